@@ -1,0 +1,162 @@
+import { wordsOf } from "../catalog.js"
+import { type Format, sentCode } from "../format.js"
+import { asArray, asObject, type Json, type JsonObject, parseJson } from "../json.js"
+import { essence, isJson } from "../mediaType.js"
+import type { Spec } from "../spec.js"
+import { exampleResponse } from "./example.js"
+import { descriptionOf } from "./guidance.js"
+import { type HeaderInfo, headersOf } from "./headers.js"
+import { type Components, type Operation, schemaInput } from "./operation.js"
+
+interface Response {
+  description?: string
+  headers?: JsonObject
+  content?: Record<string, JsonObject>
+}
+
+interface OperationObject {
+  operationId?: string
+  responses: Record<string, Response | undefined>
+}
+
+/** The parts of an OpenAPI document that errors touch. */
+export interface Document {
+  paths: Record<string, Record<string, OperationObject | undefined> | undefined>
+  components: { schemas: Components }
+}
+
+const pascalCase = (name: string) =>
+  wordsOf(name)
+    .map((word) => word.charAt(0).toUpperCase() + word.slice(1))
+    .join("")
+
+const refTo = (name: string): JsonObject => ({ $ref: `#/components/schemas/${name}` })
+
+/** Adds components under names that the user's own schemas have not taken. */
+const registry = (components: Components, formats: ReadonlyArray<Format>) => {
+  const add = (wanted: string, schema: JsonObject): string => {
+    const base = wanted.replace(/[^\w.-]/g, "_")
+    let name = base
+    for (let n = 1; Object.hasOwn(components, name); n++) name = `${base}Error${n === 1 ? "" : n}`
+    components[name] = schema
+    return name
+  }
+  const shared = new Map<string, string>()
+  const component = (wanted: string, schema: JsonObject) => {
+    const key = wanted + JSON.stringify(schema)
+    const name = shared.get(key) ?? add(wanted, schema)
+    shared.set(key, name)
+    return refTo(name)
+  }
+  const describe = (spec: Spec, format: Format) => {
+    const { body, dropped } = exampleResponse(spec, format)
+    const example = isJson(essence(format.mediaType)) ? parseJson(body) : body
+    const schema = format.schema(schemaInput(spec, components, component))
+    // An example that lacks a required field would not pass its own schema.
+    const examples = dropped.length === 0 && example !== undefined ? [example] : []
+    const name = add(spec.tag + (format === formats[0] ? "" : pascalCase(format.name)), {
+      ...schema,
+      description: descriptionOf(spec),
+      ...(examples.length > 0 && { examples })
+    })
+    return { name, examples }
+  }
+  const described = new Map<Spec, ReadonlyArray<ReturnType<typeof describe>>>()
+  return (spec: Spec, format: Format) => {
+    const all = described.get(spec) ?? formats.map((each) => describe(spec, each))
+    described.set(spec, all)
+    return all[formats.indexOf(format)] ?? describe(spec, format)
+  }
+}
+
+const union = (members: ReadonlyArray<Json>): Json | undefined =>
+  members.length === 1 ? members[0] : { anyOf: members }
+
+const headerObjects = (lists: ReadonlyArray<ReadonlyArray<HeaderInfo>>): JsonObject => {
+  const sameName = (a: HeaderInfo) => (b: HeaderInfo) => a.name.toLowerCase() === b.name.toLowerCase()
+  const distinct = <A>(items: ReadonlyArray<A>) => [
+    ...new Map(items.map((item) => [JSON.stringify(item), item])).values()
+  ]
+  const all = distinct(lists.flat())
+  return Object.fromEntries(
+    all
+      .filter((header) => all.find(sameName(header)) === header)
+      .map((header) => [
+        header.name,
+        {
+          description: distinct(all.filter(sameName(header)).map((each) => each.description)).join(" "),
+          required: lists.every((list) => list.find(sameName(header))?.required === true),
+          schema: union(distinct(all.filter(sameName(header)).map((each) => each.schema)))
+        }
+      ])
+  )
+}
+
+const operationIn = (document: Document, { id, method, path }: Operation): OperationObject | undefined =>
+  document.paths[path.replace(/:(\w+)\??/g, "{$1}")]?.[method.toLowerCase()] ??
+  Object.values(document.paths)
+    .flatMap((item) => Object.values(item ?? {}))
+    .find((operation) => operation?.operationId === id)
+
+/**
+ * Describes our errors in a document that the platform made, in place. `withoutOurs` is the same API's document with
+ * only the errors that are not ours, which keep their descriptions where they share a status with ours.
+ */
+export const describeErrors = (
+  document: Document,
+  withoutOurs: Document,
+  operations: ReadonlyArray<Operation>,
+  offered: ReadonlyArray<Format>
+): void => {
+  const formats = offered.filter(
+    (format) => offered.find((each) => essence(each.mediaType) === essence(format.mediaType)) === format
+  )
+  const components = document.components.schemas
+  const componentOf = registry(components, formats)
+
+  const responseOf = (specs: ReadonlyArray<Spec>, foreign: Response | undefined): Response => {
+    const content = { ...foreign?.content }
+    for (const format of formats) {
+      const mediaType = essence(format.mediaType)
+      const theirs = asObject(content[mediaType]?.schema)
+      const ours = specs.map((spec) => ({ spec, ...componentOf(spec, format) }))
+      content[mediaType] = {
+        schema: union([
+          ...ours.map(({ name }) => refTo(name)),
+          ...(theirs?.anyOf ? asArray(theirs.anyOf) : theirs ? [theirs] : [])
+        ]),
+        examples: Object.fromEntries(
+          ours.flatMap(({ spec, name, examples }) =>
+            examples.map((value) => [name, { summary: sentCode(format, spec) ?? spec.code, value }])
+          )
+        )
+      }
+    }
+    const descriptions = specs.map((spec) => (specs.length > 1 || foreign ? `${spec.tag}: ` : "") + descriptionOf(spec))
+    return {
+      description: [...descriptions, ...(foreign?.description ? [foreign.description] : [])].join("\n\n"),
+      headers: {
+        ...foreign?.headers,
+        ...headerObjects([...specs.map((spec) => headersOf(spec, components)), ...(foreign ? [[]] : [])])
+      },
+      content
+    }
+  }
+
+  for (const operation of operations) {
+    const target = operation.hidden ? undefined : operationIn(document, operation)
+    if (target === undefined) continue
+    const foreign = operationIn(withoutOurs, operation)?.responses ?? {}
+    const responses = {
+      ...target.responses,
+      ...Object.fromEntries(Object.entries(foreign).filter(([status]) => Number(status) >= 400))
+    }
+    for (const status of new Set(operation.specs.map((spec) => spec.status))) {
+      responses[status] = responseOf(
+        operation.specs.filter((spec) => spec.status === status),
+        foreign[status]
+      )
+    }
+    target.responses = responses
+  }
+}

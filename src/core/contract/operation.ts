@@ -1,0 +1,102 @@
+import { attempt } from "../attempt.js"
+import { type Format, type SchemaInput, sentCode } from "../format.js"
+import { asArray, asObject, type Json, type JsonObject } from "../json.js"
+import { type Field, isBodyField, type Spec } from "../spec.js"
+
+/** An endpoint, as the documents that describe an API need it. */
+export interface Operation {
+  /** The operationId. */
+  readonly id: string
+  readonly method: string
+  /** As the router spells it: `/users/:id`. */
+  readonly path: string
+  /** Excluded from the OpenAPI document, and so from the reference too. */
+  readonly hidden: boolean
+  /** The errors that it declares, then those that any such endpoint can give. */
+  readonly specs: ReadonlyArray<Spec>
+}
+
+export type Components = Record<string, JsonObject>
+
+// Effect marks `Unknown` and the like with one `$id` each, which validators refuse to see twice.
+const withoutIds = (schema: JsonObject): JsonObject =>
+  JSON.parse(
+    JSON.stringify(schema, (key, value) => (key === "$id" && String(value).startsWith("/schemas/") ? undefined : value))
+  )
+
+/** A field whose schema has no JSON Schema is described as anything. */
+export const schemaOfField = (field: Field, components: Components): JsonObject => {
+  const named: Components = {}
+  const schema = attempt(() => field.jsonSchema(named))
+  if (schema === undefined) return {}
+  for (const [name, each] of Object.entries(named)) components[name] ??= withoutIds(each)
+  return withoutIds(schema)
+}
+
+export const schemaInput = (spec: Spec, components: Components, component: SchemaInput["component"]): SchemaInput => {
+  const fields = spec.fields.filter(isBodyField)
+  return {
+    type: spec,
+    fields: Object.fromEntries(fields.map((field) => [field.key, schemaOfField(field, components)])),
+    required: fields.filter((field) => field.required).map((field) => field.key),
+    component
+  }
+}
+
+/** Follows a reference to a component. */
+export const resolve = (schema: Json | undefined, components: Components): JsonObject => {
+  const object = asObject(schema) ?? {}
+  const name = typeof object.$ref === "string" ? object.$ref.split("/").at(-1) : undefined
+  return name === undefined ? object : (components[name.replaceAll("~1", "/").replaceAll("~0", "~")] ?? {})
+}
+
+const literalsOf = (schema: JsonObject): ReadonlyArray<Json> =>
+  schema.const === undefined ? asArray(schema.enum) : [schema.const]
+
+const typeOf = ({ type }: JsonObject) => (type === "integer" ? "number" : type)
+
+const areDisjoint = (a: JsonObject, b: JsonObject): boolean =>
+  (typeof typeOf(a) === "string" && typeof typeOf(b) === "string" && typeOf(a) !== typeOf(b)) ||
+  (literalsOf(a).length > 0 &&
+    literalsOf(b).length > 0 &&
+    !literalsOf(a).some((value) => literalsOf(b).includes(value)))
+
+/** Whether some body of bare fields would fit both. */
+const fieldsOverlap = (a: Spec, b: Spec): boolean => {
+  const components: Components = {}
+  const schemaOf = (field: Field) => resolve(schemaOfField(field, components), components)
+  const shared = (field: Field, other: Spec) => {
+    const twin = other.fields.find((each) => isBodyField(each) && each.key === field.key)
+    return twin !== undefined && !areDisjoint(schemaOf(field), schemaOf(twin))
+  }
+  const fitsInto = (one: Spec, other: Spec) =>
+    one.fields.every((field) => !isBodyField(field) || !field.required || shared(field, other))
+  return fitsInto(a, b) && fitsInto(b, a) && a.fields.some((field) => isBodyField(field) && shared(field, b))
+}
+
+const lookAlike = (a: Spec, b: Spec, format: Format): boolean => {
+  if (a.status !== b.status || (a.ready && b.ready)) return false
+  const [codeA, codeB] = [sentCode(format, a), sentCode(format, b)]
+  if (codeA !== undefined || codeB !== undefined) return codeA === codeB
+  if (a.ready || b.ready) return false
+  // A format that gives a code to an error without fields tells the others apart by their fields.
+  return sentCode(format, { ...a, fieldKeys: [] }) === undefined || fieldsOverlap(a, b)
+}
+
+/** Throws if a client could not tell which of two errors of an endpoint it got. */
+export const refuseLookAlikes = ({ method, path, specs }: Operation, format: Format): void => {
+  // Only errors of one status and code can look alike, and an endpoint may declare hundreds.
+  const seen = new Map<string, ReadonlyArray<Spec>>()
+  for (const spec of specs) {
+    const key = `${spec.status} ${sentCode(format, spec)}`
+    const earlier = seen.get(key) ?? []
+    const twin = earlier.find((other) => lookAlike(other, spec, format))
+    if (twin !== undefined) {
+      throw new Error(
+        `HttpErrors.api: ${twin.tag} and ${spec.tag} of ${method} ${path} look the same in the format "${format.name}", ` +
+          "so a client could not tell them apart. Give them different codes, statuses or fields, or use a format that sends the code."
+      )
+    }
+    seen.set(key, [...earlier, spec])
+  }
+}

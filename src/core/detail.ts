@@ -1,0 +1,54 @@
+import { asText, isEmpty, isObject, type JsonObject } from "./json.js"
+
+/** One thing that is wrong. Every member is public: it is sent to the client. */
+export interface Detail {
+  /** The area that the detail is about, such as `user.auth` or `request.body`. */
+  readonly domain?: string | undefined
+  /** What a program branches on, such as `invalid_email`. */
+  readonly code?: string | undefined
+  /** A summary that is the same for every occurrence. */
+  readonly description?: string | undefined
+  /** Where it went wrong: `user.email`, `items[0].sku`, `labels["a.b"]`. */
+  readonly field?: string | undefined
+  /** What is wrong this time. */
+  readonly reason?: string | undefined
+  /** Anything else, as JSON. Values that JSON lacks are converted when the error is written. */
+  readonly meta?: { readonly [key: string]: unknown } | undefined
+}
+
+/** A detail whose `meta` is known to be JSON. */
+export type JsonDetail = {
+  readonly [Member in keyof Detail]: Member extends "meta" ? JsonObject | undefined : Detail[Member]
+}
+
+export const textMembers = ["domain", "code", "description", "field", "reason"] as const
+
+export const noDetails: ReadonlyArray<never> = Object.freeze([])
+
+// Spelled out member by member because it runs for every detail of every error, and keyed access is slower.
+const toDetail = (input: JsonObject): JsonDetail | undefined => {
+  const { domain, code, description, field, reason, meta } = input
+  const detail: Record<string, unknown> = {}
+  if (asText(domain)) detail.domain = domain
+  if (asText(code)) detail.code = code
+  if (asText(description)) detail.description = description
+  if (asText(field)) detail.field = field
+  if (asText(reason)) detail.reason = reason
+  if (isObject(meta) && (meta instanceof Map ? meta.size > 0 : !isEmpty(meta))) detail.meta = meta
+  return isEmpty(detail) ? undefined : detail
+}
+
+/** Copies a list of details, leaving out members that are empty or wrongly typed and details with nothing left. */
+export const toDetails = (list: unknown): ReadonlyArray<JsonDetail> => {
+  if (!Array.isArray(list)) return noDetails
+  const details: Array<JsonDetail> = []
+  for (const input of list) {
+    try {
+      const detail = isObject(input) ? toDetail(input) : undefined
+      if (detail !== undefined) details.push(detail)
+    } catch {
+      // A detail whose getter throws must not cost the error its other details.
+    }
+  }
+  return details.length === 0 ? noDetails : details
+}

@@ -1,0 +1,60 @@
+import { toDetails } from "../detail.js"
+import { type Format, makeFormat, type Reader } from "../format.js"
+import { asObject, asText, type Json } from "../json.js"
+import { constant, detailList, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
+
+/** Options of `Format.errdetail`. */
+export interface ErrdetailOptions {
+  /** Adds `error.message`. */
+  readonly message?: boolean | undefined
+  /** Adds `error.requestId`. */
+  readonly requestId?: boolean | undefined
+}
+
+export const errdetailReader: Reader = {
+  name: "errdetail",
+  read: ({ json }) => {
+    const error = asObject(asObject(json)?.error)
+    if (!error || typeof error.code !== "string" || !("title" in error || typeof error.status === "number")) return
+    return {
+      code: error.code,
+      // The Go original's example service sends this code with a 504.
+      kind: error.code === "CANCELLED" && error.status === 504 ? "Cancelled" : undefined,
+      message: asText(error.message),
+      details: toDetails(error.details),
+      fields: asObject(error.data),
+      requestId: asText(error.requestId)
+    }
+  }
+}
+
+/** `{ error: { status, title, code, data?, details? } }`, the envelope of the Go library errdetail. The default. */
+export const errdetail = (options: ErrdetailOptions = {}): Format =>
+  makeFormat({
+    ...errdetailReader,
+    mediaType: "application/json",
+    write: ({ type, status, message, fields, details, requestId }) => {
+      const error: Record<string, Json | undefined> = { status, title: type.title, code: type.code }
+      if (options.message) error.message = message
+      if (options.requestId) error.requestId = requestId
+      if (fields !== undefined) error.data = fields
+      if (details.length > 0) error.details = details
+      return { error }
+    },
+    schema: (input) => {
+      const [data, optionalData] = fieldsMember("data", fieldProperties(input))
+      const { status, code } = input.type
+      return object({
+        error: object(
+          {
+            status: constant(status),
+            title: string,
+            code: constant(code),
+            message: options.message ? string : undefined,
+            ...data
+          },
+          { ...optionalData, details: detailList(input), requestId: options.requestId ? string : undefined }
+        )
+      })
+    }
+  })

@@ -1,0 +1,174 @@
+import { catalog, type Kind, kinds, lineage } from "../catalog.js"
+import { toDetails } from "../detail.js"
+import { findKind } from "../errorType.js"
+import { normalizeField } from "../fieldPath.js"
+import { type Format, type Incoming, makeFormat, type Reader, type Reading } from "../format.js"
+import { asArray, asObject, asText, type JsonObject, objectsIn, unlessEmpty } from "../json.js"
+import { asStrings, readDetailMap, writeDetailMap } from "./detailMap.js"
+import { array, constant, object, string, stringMap } from "./jsonSchema.js"
+
+/** Options of `Format.google`. */
+export interface GoogleOptions {
+  /** The `domain` of the ErrorInfo, by convention the service's host name. Default: `api`. */
+  readonly domain?: string | undefined
+}
+
+/** The kind that each google.rpc.Code stands for. */
+const kindOfRpcCode: Readonly<Record<string, Kind>> = {
+  INVALID_ARGUMENT: "InvalidArgument",
+  FAILED_PRECONDITION: "FailedPrecondition",
+  OUT_OF_RANGE: "OutOfRange",
+  UNAUTHENTICATED: "Unauthenticated",
+  PERMISSION_DENIED: "PermissionDenied",
+  NOT_FOUND: "NotFound",
+  ABORTED: "Aborted",
+  ALREADY_EXISTS: "AlreadyExists",
+  RESOURCE_EXHAUSTED: "ResourceExhausted",
+  CANCELLED: "Cancelled",
+  INTERNAL: "Internal",
+  UNKNOWN: "Unknown",
+  DATA_LOSS: "DataCorrupted",
+  UNIMPLEMENTED: "NotImplemented",
+  UNAVAILABLE: "Unavailable",
+  DEADLINE_EXCEEDED: "DeadlineExceeded"
+}
+
+/** For kinds with no code of their own, nor a parent that has one. The rest are FAILED_PRECONDITION. */
+const nearest: Readonly<Partial<Record<Kind, Kind>>> = {
+  BadRequest: "InvalidArgument",
+  MethodNotAllowed: "NotImplemented",
+  NotAcceptable: "InvalidArgument",
+  RequestTimeout: "DeadlineExceeded",
+  Conflict: "Aborted",
+  Removed: "NotFound",
+  LengthRequired: "InvalidArgument",
+  PayloadTooLarge: "InvalidArgument",
+  UnsupportedMediaType: "InvalidArgument",
+  UnprocessableEntity: "InvalidArgument",
+  BadGateway: "Unavailable"
+}
+
+const rpcCodeOf = (kind: Kind): string =>
+  lineage(nearest[kind] ?? kind).flatMap((each) =>
+    Object.keys(kindOfRpcCode).filter((code) => kindOfRpcCode[code] === each)
+  )[0] ?? "FAILED_PRECONDITION"
+
+const typeUrl = (name: string) => `type.googleapis.com/google.rpc.${name}`
+
+/** Reads a google.rpc.Status whose details are `messages`, each with its type's name under "@type". */
+const readStatus = (
+  response: Incoming,
+  status: JsonObject,
+  rpcCode: string | undefined,
+  messages: ReadonlyArray<JsonObject>
+): Reading => {
+  const all = (name: string) => messages.filter((message) => asText(message["@type"])?.endsWith(`.${name}`))
+  const [info] = all("ErrorInfo")
+  const { details = [], fields } = readDetailMap(info?.metadata, response, false)
+  const violations = ["BadRequest", "PreconditionFailure", "QuotaFailure"]
+    .flatMap(all)
+    .flatMap((message) => objectsIn(message.fieldViolations ?? message.field_violations ?? message.violations))
+    .map(({ field, description, reason, type, subject }) => ({
+      field: normalizeField(asText(field) ?? ""),
+      code: reason ?? type,
+      reason: description,
+      domain: subject
+    }))
+  const delay = parseFloat(asText(all("RetryInfo")[0]?.retryDelay) ?? "")
+  const kind = Object.entries(kindOfRpcCode).find(([code]) => code === rpcCode)?.[1]
+  return {
+    code: asText(info?.reason) ?? rpcCode,
+    kind:
+      findKind(response.status, asText(info?.reason)) ??
+      (kind && catalog[kind].status === response.status ? kind : undefined),
+    message: asText(status.message),
+    details: [...toDetails(violations), ...details],
+    fields,
+    fieldsAreText: true,
+    retryAfterMillis: delay >= 0 ? Math.round(delay * 1000) : undefined,
+    requestId: asText(all("RequestInfo")[0]?.requestId)
+  }
+}
+
+export const googleReader: Reader = {
+  name: "google",
+  read: (response) => {
+    // Streaming methods send their error as the only item of an array.
+    const error = asObject(asObject(asArray(response.json)[0] ?? response.json)?.error)
+    const rpcCode = asText(error?.status)
+    if (
+      !error ||
+      !(
+        (rpcCode && Object.hasOwn(kindOfRpcCode, rpcCode)) ||
+        objectsIn(error.details).some((message) => "@type" in message)
+      )
+    )
+      return
+    return readStatus(response, error, rpcCode, objectsIn(error.details))
+  }
+}
+
+/** Connect sends the same Status with a lower-case code, and each detail's readable form under "debug". */
+export const connectReader: Reader = {
+  name: "connect",
+  read: (response) => {
+    const body = asObject(response.json)
+    const code = asText(body?.code) ?? ""
+    const rpcCode = code === "canceled" ? "CANCELLED" : code.toUpperCase()
+    if (!body || code !== code.toLowerCase() || !Object.hasOwn(kindOfRpcCode, rpcCode) || "errors" in body) return
+    const messages = objectsIn(body.details).map(({ type, debug }) => ({ ...asObject(debug), "@type": type }))
+    return { ...readStatus(response, body, rpcCode, messages), code }
+  }
+}
+
+/** Google's error model (AIP-193). Our code is the `reason` of its ErrorInfo. */
+export const google = ({ domain = "api" }: GoogleOptions = {}): Format => {
+  const rpcCodes = new Map(kinds.map((kind) => [kind, rpcCodeOf(kind)]))
+  return makeFormat({
+    ...googleReader,
+    mediaType: "application/json",
+    write: ({ type, status, message, details, fields, retryAfterMillis, requestId }) => {
+      const metadata = asStrings(
+        writeDetailMap(
+          details.filter((detail) => detail.field === undefined),
+          fields
+        )
+      )
+      const fieldViolations = details
+        .filter((detail) => detail.field !== undefined)
+        .map(({ field, reason, description, code }) => ({ field, description: reason ?? description, reason: code }))
+      const messages = [
+        { "@type": typeUrl("ErrorInfo"), reason: type.code, domain, metadata },
+        unlessEmpty(fieldViolations) && { "@type": typeUrl("BadRequest"), fieldViolations },
+        retryAfterMillis === undefined
+          ? undefined
+          : { "@type": typeUrl("RetryInfo"), retryDelay: `${Math.ceil(retryAfterMillis) / 1000}s` },
+        requestId === undefined ? undefined : { "@type": typeUrl("RequestInfo"), requestId }
+      ].filter((each) => each !== undefined)
+      return { error: { code: status, message, status: rpcCodes.get(type.kind), details: messages } }
+    },
+    schema: ({ type, required, component }) => {
+      const typed = (name: string, members: JsonObject, optional?: JsonObject) =>
+        object({ "@type": constant(typeUrl(name)), ...members }, optional)
+      const shared = (name: string, members: JsonObject) => component(`Google${name}`, typed(name, members))
+      const properties = Object.fromEntries(type.fieldKeys.map((key) => [key, string]))
+      const metadata = { ...stringMap, properties, ...(required.length > 0 && { required }) }
+      const messages = [
+        typed("ErrorInfo", { reason: constant(type.code), domain: string }, { metadata }),
+        shared("BadRequest", {
+          fieldViolations: array(object({ field: string }, { description: string, reason: string }))
+        }),
+        shared("RetryInfo", { retryDelay: string }),
+        shared("RequestInfo", { requestId: string })
+      ]
+      return object({
+        error: object({
+          code: constant(type.status),
+          message: string,
+          status: constant(rpcCodeOf(type.kind)),
+          details: { ...array({ anyOf: messages }), minItems: 1 }
+        })
+      })
+    }
+  })
+}

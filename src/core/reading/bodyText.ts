@@ -1,0 +1,59 @@
+import { attempt } from "../attempt.js"
+import { type Json, parseJson } from "../json.js"
+
+export type Body = string | Uint8Array | ArrayBuffer | null | undefined
+
+const utf16Of = ([first, second]: Uint8Array): string | undefined => {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le"
+  return (first === 0xfe && second === 0xff) || (first === 0 && second) ? "utf-16be" : undefined
+}
+
+// As a stream, so that a character which the end of the body cuts in two is no error.
+const decodeAs = (encoding: string | undefined, bytes: Uint8Array, fatal = false): string | undefined =>
+  encoding && attempt(() => new TextDecoder(encoding, { fatal }).decode(bytes, { stream: true }))
+
+/** The bytes outrank the header: a declared charset counts only for bytes that are not valid UTF-8. */
+const decodeText = (bytes: Uint8Array, contentType = ""): string =>
+  decodeAs(utf16Of(bytes), bytes) ??
+  decodeAs("utf-8", bytes, true) ??
+  decodeAs(/charset\s*=\s*"?([\w-]+)/i.exec(contentType)?.[1], bytes) ??
+  decodeAs("windows-1252", bytes) ??
+  ""
+
+export const bodyText = (body: Body, contentType: string | undefined, maxBytes: number): string => {
+  if (typeof body === "string") return body.slice(0, maxBytes).replace(/^\uFEFF/, "")
+  const bytes = ArrayBuffer.isView(body)
+    ? new Uint8Array(body.buffer, body.byteOffset, body.byteLength)
+    : new Uint8Array(body ?? [])
+  return decodeText(bytes.subarray(0, maxBytes), contentType)
+}
+
+/** Closes JSON that was cut off after its last whole value, so that a long or broken-off body keeps its code. */
+const closeJson = (text: string): string => {
+  const open: Array<string> = []
+  let end = 0
+  let inString = false
+  let isValue = false
+  for (let index = 0; index < text.length; index++) {
+    const char = text[index]
+    if (inString) {
+      if (char === "\\") index++
+      else if (char === '"') {
+        inString = false
+        if (isValue) end = index + 1
+      }
+    } else if (char === '"') inString = true
+    else if (char === ":") isValue = true
+    else if (char === "," || char === "{" || char === "[" || char === "}" || char === "]") {
+      if (char === "{" || char === "[") open.push(char === "{" ? "}" : "]")
+      else if (char !== ",") open.pop()
+      end = char === "," ? index : index + 1
+      isValue = open.at(-1) === "]"
+      if (open.length === 0) break
+    }
+  }
+  return text.slice(0, end) + open.reverse().join("")
+}
+
+export const bodyJson = (text: string): Json | undefined =>
+  parseJson(text) ?? (/^\s*(\{|\[\s*\{)/.test(text) ? parseJson(closeJson(text)) : undefined)

@@ -1,0 +1,88 @@
+import { attempt } from "../attempt.js"
+import { statusPhrase } from "../catalog.js"
+import { percentDecode } from "../fieldPath.js"
+import { type Incoming, type Reader, sentCode } from "../format.js"
+import { craftgoReader } from "../formats/craftgo.js"
+import { asObject, getKey, parseJson } from "../json.js"
+import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
+import { decodeHeaderValue } from "../writing/headerText.js"
+import { detect, type Found, readWith } from "./response.js"
+
+export interface Identified extends Found {
+  /** The declared class that the response is an error of, if any. */
+  readonly spec: Spec | undefined
+  /** Its decoded fields, by name. */
+  readonly values: Readonly<Record<string, unknown>>
+}
+
+export interface IdentifyOptions {
+  readonly specs: ReadonlyArray<Spec>
+  readonly formats: ReadonlyArray<Reader>
+  /** The caller cannot see the response's headers, so their absence says nothing of the class. */
+  readonly withoutHeaders?: boolean | undefined
+}
+
+const cookieValue = (setCookie: string | undefined, name: string): string | undefined => {
+  const cookie = setCookie?.split(/\n|, (?=[^\s;,=]+=)/).findLast((each) => each.startsWith(`${name}=`))
+  return cookie && percentDecode(cookie.slice(name.length + 1).split(";", 1)[0] ?? "")
+}
+
+/** Text may be a string, or the JSON text of something else. The field's schema decides. */
+const decodeText = (field: Field, text: unknown): unknown => {
+  const parsed = typeof text === "string" ? parseJson(text) : undefined
+  const value = parsed === undefined || typeof parsed === "string" ? invalid : field.decode(parsed)
+  return value === invalid ? field.decode(text) : value
+}
+
+const decodeField = (field: Field, { reading, response: { headers } }: Found): unknown => {
+  if (field.cookie !== undefined) return decodeText(field, cookieValue(headers["set-cookie"], field.cookie.name))
+  if (field.header !== undefined) {
+    const value = getKey(headers, field.header.toLowerCase())
+    return decodeText(field, value && decodeHeaderValue(value))
+  }
+  const value = getKey(asObject(reading.fields) ?? {}, field.key)
+  return reading.fieldsAreText ? decodeText(field, value) : field.decode(value)
+}
+
+/** How strongly a reading points to a class: 0 for not at all. */
+const evidence = (spec: Spec, { reader, reading }: Found): number => {
+  const code = attempt(() => sentCode(reader, spec))
+  if (reading.code === (code ?? spec.code)) return 1000
+  if (code !== undefined || (reading.code !== undefined && !spec.fieldKeys.includes("code"))) return 0
+  const fields = asObject(reading.fields)
+  if (fields) return spec.fieldKeys.filter((key) => Object.hasOwn(fields, key)).length
+  // With neither code nor fields only the message is left, and a bare status phrase is what ready classes send.
+  if (reading.message === spec.defaultMessage) return 2
+  return reading.message === statusPhrase(spec.status) ? 0 : 1
+}
+
+const hasCodeOf = (spec: Spec, { reader, reading }: Found): boolean => {
+  const code = attempt(() => sentCode(reader, spec))
+  return code === undefined || code === reading.code
+}
+
+/** Finds which of the declared classes a response is an error of. Among equals, the first declared wins. */
+export const identify = (response: Incoming, { specs, formats, withoutHeaders }: IdentifyOptions): Identified => {
+  const detected = detect(response, formats)
+  // A body of bare fields shows its format only to a reader that knows which fields to look for.
+  const others = formats.length > 0 ? formats : [craftgoReader()]
+  let best: Identified = { ...detected, spec: undefined, values: {} }
+  let bestEvidence = 0
+  for (const spec of specs) {
+    if (spec.status !== response.status) continue
+    const withKeys = { ...response, fieldKeys: spec.fieldKeys }
+    for (const reader of new Set([detected.reader, ...others])) {
+      if (reader === detected.reader && !hasCodeOf(spec, detected)) continue
+      const found = readWith(reader, withKeys)
+      const weight = found ? evidence(spec, found) : 0
+      if (!found || weight <= bestEvidence) continue
+      const values = spec.fields
+        .filter((field) => !withoutHeaders || isBodyField(field))
+        .map((field) => [field.name, decodeField(field, found)] as const)
+      if (values.some(([, value]) => value === invalid)) continue
+      best = { ...found, spec, values: Object.fromEntries(values.filter(([, value]) => value !== undefined)) }
+      bestEvidence = weight
+    }
+  }
+  return best
+}

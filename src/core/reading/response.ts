@@ -1,0 +1,118 @@
+import { attempt } from "../attempt.js"
+import { isErrorStatus, isKind, type Kind, kindOfStatus } from "../catalog.js"
+import { type JsonDetail, toDetails } from "../detail.js"
+import { findKind } from "../errorType.js"
+import { type Incoming, type Reader, type Reading, sentCode } from "../format.js"
+import { bborbeReader } from "../formats/bborbe.js"
+import { craftgoReader } from "../formats/craftgo.js"
+import { errdetailReader } from "../formats/errdetail.js"
+import { connectReader, googleReader } from "../formats/google.js"
+import { jsonApiReader } from "../formats/jsonApi.js"
+import { plumegoReader } from "../formats/plumego.js"
+import { problemReader } from "../formats/problem.js"
+import { textReader } from "../formats/text.js"
+import { asText } from "../json.js"
+import { requestIdHeader } from "../requestId.js"
+import { type Body, bodyJson, bodyText } from "./bodyText.js"
+import { htmlReader, jsonReader, plainReader } from "./foreign.js"
+import { type HeadersInput, normalizeHeaders, retryAfterMillis } from "./headers.js"
+
+/** A response from any HTTP client. */
+export interface RawResponse {
+  readonly status: number
+  readonly headers?: HeadersInput | undefined
+  readonly body?: Body
+}
+
+/** Where a decoded error came from. None of it is ever sent on. */
+export interface Remote {
+  /** The response's status, even if it was not an error status. */
+  readonly status: number
+  /** The code as it was sent. */
+  readonly code: string | undefined
+  /** The name of the format, or `connect`, `json`, `html` or `unknown`. */
+  readonly format: string
+  readonly requestId: string | undefined
+  /** With lower-case names. */
+  readonly headers: Readonly<Record<string, string>>
+  /** The first 1,000 characters of the body. */
+  readonly body: string
+}
+
+/** A response and what one reader found in it. */
+export interface Found {
+  readonly reader: Reader
+  readonly reading: Reading
+  readonly response: Incoming
+}
+
+/** What is known of an error whatever its class. */
+export interface Facts {
+  readonly kind: Kind
+  readonly status: number
+  readonly message: string | undefined
+  readonly details: ReadonlyArray<JsonDetail>
+  readonly retryAfterMillis: number | undefined
+  readonly remote: Remote
+}
+
+// From the most distinctive shape to the least. Only the body decides, as content types are so often wrong.
+const readers: ReadonlyArray<Reader> = [
+  googleReader,
+  errdetailReader,
+  plumegoReader(false),
+  plumegoReader(true),
+  bborbeReader(),
+  jsonApiReader,
+  problemReader,
+  connectReader,
+  craftgoReader(),
+  textReader,
+  jsonReader,
+  htmlReader
+]
+
+export const toIncoming = (raw: RawResponse, maxBytes: number): Incoming => {
+  const headers = attempt(() => normalizeHeaders(raw.headers)) ?? {}
+  const text = attempt(() => bodyText(raw.body, headers["content-type"], maxBytes)) ?? ""
+  return { status: attempt(() => Number(raw.status)) ?? NaN, headers, text, json: bodyJson(text), fieldKeys: [] }
+}
+
+/** A reader that throws has not recognised the response. */
+export const readWith = (reader: Reader, response: Incoming): Found | undefined => {
+  const reading = attempt(() => reader.read(response))
+  return reading ? { reader, reading, response } : undefined
+}
+
+/** Reads a response with the first of the expected formats that recognises it, or else with any that does. */
+export const detect = (response: Incoming, expected: ReadonlyArray<Reader>): Found => {
+  for (const reader of [...expected, ...readers, plainReader]) {
+    const found = readWith(reader, response)
+    if (found) return found
+  }
+  return { reader: plainReader, reading: {}, response }
+}
+
+export const factsOf = ({ reader, reading, response }: Found): Facts => {
+  const { status, headers, text } = response
+  const code = asText(reading.code)
+  return {
+    kind:
+      (isKind(reading.kind) && isErrorStatus(status) ? reading.kind : undefined) ??
+      attempt(() => findKind(status, code, (type) => sentCode(reader, type))) ??
+      findKind(status, code) ??
+      kindOfStatus(status),
+    status: isErrorStatus(status) ? status : 500,
+    message: asText(reading.message),
+    details: toDetails(reading.details),
+    retryAfterMillis: retryAfterMillis(headers) ?? reading.retryAfterMillis,
+    remote: {
+      status,
+      code,
+      format: reader.name,
+      requestId: asText(reading.requestId) ?? headers[requestIdHeader] ?? headers["request-id"],
+      headers,
+      body: text.slice(0, 1000)
+    }
+  }
+}

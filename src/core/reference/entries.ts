@@ -1,0 +1,108 @@
+import { type Category, type Kind, kinds } from "../catalog.js"
+import { exampleResponse } from "../contract/example.js"
+import { descriptionOf, remedyOf } from "../contract/guidance.js"
+import { headersOf } from "../contract/headers.js"
+import { type Components, type Operation, resolve, schemaOfField } from "../contract/operation.js"
+import { type Format, sentCode } from "../format.js"
+import { asArray, asText, type Json, parseJson } from "../json.js"
+import { essence, isJson } from "../mediaType.js"
+import { type Field, readySpec, type Spec } from "../spec.js"
+
+/** All that the reference says of one error class. It is also the reference's JSON form. */
+export interface Entry {
+  readonly code: string
+  /** The code as the service's format sends it, if it does. */
+  readonly sentAs: string | undefined
+  readonly name: string
+  readonly kind: Kind
+  readonly status: number
+  readonly category: Category
+  readonly title: string
+  readonly message: string
+  readonly description: string
+  readonly remedy: string
+  readonly retryable: boolean
+  readonly endpoints: ReadonlyArray<{ readonly method: string; readonly path: string }>
+  readonly fields: ReadonlyArray<{
+    readonly name: string
+    readonly type: string
+    readonly required: boolean
+    readonly sentIn: string
+    readonly description: string | undefined
+  }>
+  readonly headers: ReadonlyArray<{ readonly name: string; readonly description: string }>
+  readonly example: {
+    readonly status: number
+    readonly headers: ReadonlyArray<readonly [name: string, value: string]>
+    readonly body: Json
+  }
+}
+
+const typeName = (json: Json | undefined, components: Components, depth = 0): string => {
+  const schema = resolve(json, components)
+  const inner = (each: Json | undefined) => (depth < 4 ? typeName(each, components, depth + 1) : "…")
+  const values = schema.const === undefined ? asArray(schema.enum) : [schema.const]
+  const members = asArray(schema.anyOf ?? schema.oneOf ?? (schema.type === undefined ? schema.allOf : undefined))
+  if (values.length > 0) return values.map((value) => JSON.stringify(value)).join(" or ")
+  if (members.length > 0) return [...new Set(members.map(inner))].join(" or ")
+  return schema.type === "array" && schema.items
+    ? `array of ${inner(schema.items)}`
+    : (asText(schema.type) ?? "any JSON")
+}
+
+const fieldEntry = (field: Field): Entry["fields"][number] => {
+  const components: Components = {}
+  const schema = schemaOfField(field, components)
+  return {
+    name: field.key,
+    type: typeName(schema, components),
+    required: field.required,
+    sentIn: field.header ? `header ${field.header}` : field.cookie ? `cookie ${field.cookie.name}` : "body",
+    description: asText(schema.description ?? resolve(schema, components).description)
+  }
+}
+
+const entryOf = (spec: Spec, endpoints: ReadonlyArray<Operation>, format: Format): Entry => {
+  const { status, headers, cookies, body } = exampleResponse(spec, format)
+  return {
+    code: spec.code,
+    sentAs: sentCode(format, spec),
+    name: spec.tag,
+    kind: spec.kind,
+    status,
+    category: spec.category,
+    title: spec.title,
+    message: spec.defaultMessage,
+    description: descriptionOf(spec),
+    remedy: remedyOf(spec),
+    retryable: spec.retryable,
+    endpoints: endpoints.map(({ method, path }) => ({ method, path })),
+    fields: spec.fields.map(fieldEntry),
+    headers: headersOf(spec, {}).map(({ name, description }) => ({ name, description })),
+    example: {
+      status,
+      headers: [...Object.entries(headers), ...cookies.map((cookie) => ["set-cookie", cookie] as const)],
+      body: (isJson(essence(format.mediaType)) ? parseJson(body) : undefined) ?? body
+    }
+  }
+}
+
+/** The errors that the endpoints list, and the rest of the catalog, which any of them may send undeclared. */
+export const entriesOf = (
+  operations: ReadonlyArray<Operation>,
+  format: Format
+): { readonly declared: ReadonlyArray<Entry>; readonly general: ReadonlyArray<Entry> } => {
+  const endpoints = new Map<Spec, Array<Operation>>()
+  for (const operation of operations.filter(({ hidden }) => !hidden)) {
+    for (const spec of operation.specs) endpoints.set(spec, [...(endpoints.get(spec) ?? []), operation])
+  }
+  const listed = [...endpoints.keys()]
+  return {
+    declared: [...endpoints]
+      .map(([spec, where]) => entryOf(spec, where, format))
+      .sort((a, b) => a.status - b.status || (a.code < b.code ? -1 : 1)),
+    general: kinds
+      .filter((kind) => !listed.some((spec) => spec.ready && spec.kind === kind))
+      .map((kind) => entryOf(readySpec(kind), [], format))
+  }
+}

@@ -1,0 +1,164 @@
+import { catalog, codeOf, isErrorStatus, isKind, type Kind, kinds, kindWithStatus, statusPhrase } from "./catalog.js"
+import { type ErrorType, readyType } from "./errorType.js"
+import { getKey, type JsonObject } from "./json.js"
+import { type Cookie, cookieProblem } from "./writing/cookie.js"
+import { isHeaderName } from "./writing/headerText.js"
+
+/** What a codec gives for a value that its schema rejects. */
+export const invalid: unique symbol = Symbol.for("effect-errdetail/invalid")
+
+/** One field's schema, as the core needs it. `undefined` stands for an absent value, and neither direction throws. */
+export interface FieldCodec {
+  /** The field's name on the wire. */
+  readonly key: string
+  readonly required: boolean
+  readonly encode: (value: unknown) => unknown
+  readonly decode: (encoded: unknown) => unknown
+  /** Named schemas that it refers to are added to `components`. */
+  readonly jsonSchema: (components: Record<string, JsonObject>) => JsonObject
+}
+
+export interface Field extends FieldCodec {
+  readonly name: string
+  readonly header: string | undefined
+  readonly cookie: Cookie | undefined
+}
+
+/** All that is known of an error class, worked out once when it is defined. */
+export interface Spec extends ErrorType {
+  readonly fields: ReadonlyArray<Field>
+  readonly description: string | undefined
+  readonly remedy: string | undefined
+}
+
+export interface SpecOptions {
+  readonly kind: Kind
+  readonly status?: number | undefined
+  readonly code?: string | undefined
+  readonly title?: string | undefined
+  readonly message?: string | undefined
+  readonly retryable?: boolean | undefined
+  readonly description?: string | undefined
+  readonly remedy?: string | undefined
+  readonly headers?: Readonly<Record<string, string | undefined>> | undefined
+  readonly cookies?: Readonly<Record<string, Cookie | undefined>> | undefined
+  readonly wireNames?: Readonly<Record<string, string | undefined>> | undefined
+}
+
+const reservedNames = [
+  "_tag",
+  "kind",
+  "status",
+  "code",
+  "title",
+  "category",
+  "message",
+  "details",
+  "retryable",
+  "retryAfter",
+  "cause",
+  "remote",
+  // What makes the value an Error and an Effect.
+  "stack",
+  "pipe",
+  "commit",
+  "_op",
+  "toJSON",
+  "toString",
+  "constructor",
+  "__proto__"
+] as const
+
+/** The names that a field cannot take, because every error has a member of that name. */
+export type ReservedName = (typeof reservedNames)[number]
+
+const ownedHeaders = [
+  "content-type",
+  "content-length",
+  "content-encoding",
+  "transfer-encoding",
+  "connection",
+  "set-cookie"
+]
+
+export const isBodyField = (field: Field): boolean => field.header === undefined && field.cookie === undefined
+
+const placeOf = (field: Field): string =>
+  field.header !== undefined
+    ? `the header ${field.header.toLowerCase()}`
+    : field.cookie !== undefined
+      ? `the cookie ${field.cookie.name}`
+      : `the wire name "${field.key}"`
+
+const fieldProblem = (field: Field, fields: ReadonlyArray<Field>): string | undefined => {
+  if (reservedNames.some((name) => name === field.name)) {
+    return "has a reserved name. Rename it, and use wireNames to keep that name on the wire"
+  }
+  if (field.header !== undefined && field.cookie !== undefined) return "is both a header and a cookie"
+  if (
+    field.header !== undefined &&
+    (!isHeaderName(field.header) || ownedHeaders.includes(field.header.toLowerCase()))
+  ) {
+    return `cannot be sent as the header ${JSON.stringify(field.header)}`
+  }
+  const twin = fields.find((other) => other !== field && placeOf(other) === placeOf(field))
+  return twin ? `shares ${placeOf(field)} with "${twin.name}"` : field.cookie && cookieProblem(field.cookie)
+}
+
+const definitionError = (tag: string, problem: string): Error =>
+  new Error(`Cannot define the error ${JSON.stringify(tag)}: ${problem}.`)
+
+export const notASchema = (tag: string, field: string): Error =>
+  definitionError(tag, `the field "${field}" is not a Schema of this version of Effect`)
+
+/** Checks the options of `define`, and throws an error that names what is wrong with them. */
+export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Record<string, FieldCodec>>): Spec => {
+  const refuse = (problem: string): never => {
+    throw definitionError(tag, problem)
+  }
+  if (typeof tag !== "string" || tag === "") refuse("its tag must be a name")
+  const { kind, headers = {}, cookies = {}, wireNames = {} } = options
+  if (!isKind(kind)) refuse(`${JSON.stringify(kind)} is not a kind. The kinds are ${kinds.join(", ")}`)
+
+  const status = options.status ?? catalog[kind].status
+  if (!isErrorStatus(status)) refuse(`its status must be from 400 to 599, not ${status}`)
+  if (status !== catalog[kind].status && kindWithStatus(status) !== undefined) {
+    refuse(`the status ${status} belongs to the kind ${kindWithStatus(status)}; use that kind and leave out status`)
+  }
+  const code = options.code ?? codeOf(tag)
+  if (typeof code !== "string" || code === "") refuse("it needs a code")
+
+  for (const name of Object.keys({ ...headers, ...cookies, ...wireNames })) {
+    if (!Object.hasOwn(codecs, name)) refuse(`"${name}" in headers, cookies or wireNames is not one of its fields`)
+  }
+  const fields = Object.entries(codecs).map(([name, codec]): Field => ({
+    ...codec,
+    name,
+    key: getKey(wireNames, name) ?? codec.key,
+    header: getKey(headers, name),
+    cookie: getKey(cookies, name)
+  }))
+  for (const field of fields) {
+    const problem = fieldProblem(field, fields)
+    if (problem !== undefined) refuse(`the field "${field.name}" ${problem}`)
+  }
+
+  const ofKind = readyType(kind)
+  return {
+    tag,
+    kind,
+    status,
+    code,
+    title: options.title ?? ofKind.title,
+    category: ofKind.category,
+    retryable: options.retryable ?? ofKind.retryable,
+    defaultMessage: options.message || statusPhrase(status),
+    ready: false,
+    fieldKeys: fields.filter(isBodyField).map((field) => field.key),
+    fields,
+    description: options.description,
+    remedy: options.remedy
+  }
+}
+
+export const readySpec = (kind: Kind): Spec => ({ ...makeSpec(kind, { kind }, {}), ready: true })

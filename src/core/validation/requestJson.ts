@@ -1,0 +1,54 @@
+/** Whether JSON text nests deeper than a limit. Schemas and `JSON.stringify` recurse, so depth overflows the stack. */
+export const nestsDeeperThan = (text: string, limit: number): boolean => {
+  if (text.length <= 2 * limit) return false
+  let depth = 0
+  for (let index = 0; index < text.length; index++) {
+    const char = text[index]
+    if (char === '"') {
+      for (index++; index < text.length && text[index] !== '"'; index++) if (text[index] === "\\") index++
+    } else if (char === "{" || char === "[") {
+      if (++depth > limit) return true
+    } else if (char === "}" || char === "]") depth--
+  }
+  return false
+}
+
+// The parser's own message quotes the body, so only its position is used.
+const syntaxReason = (text: string, error: unknown): string => {
+  if (text.slice(0, 8).includes("\0")) return "The body is in UTF-16 or UTF-32; send JSON in UTF-8"
+  if (text.trim() === "") return "The body is empty but for white space; send JSON"
+  const position = /at position (\d+)/.exec(String(error))?.[1]
+  if (/end of JSON/.test(String(error)) || Number(position) >= text.length)
+    return "The body is not valid JSON: it ends too early"
+  return `The body is not valid JSON${position === undefined ? "" : `: see character ${Number(position) + 1}`}`
+}
+
+/** Parses a request body. An empty one has no value, and a byte-order mark is ignored. */
+export const parseRequestJson = (
+  body: string,
+  maxDepth: number
+): { readonly value: unknown } | { readonly reason: string } => {
+  const text = body.startsWith("\uFEFF") ? body.slice(1) : body
+  if (text === "") return { value: undefined }
+  if (nestsDeeperThan(text, maxDepth)) return { reason: `The body is nested more than ${maxDepth} levels deep` }
+  try {
+    return { value: JSON.parse(text) }
+  } catch (error) {
+    return { reason: syntaxReason(text, error) }
+  }
+}
+
+/** Whether a parsed value holds at most this many values. A long string counts as several. */
+export const isWithin = (value: unknown, maxValues: number): boolean => {
+  const pending = [value]
+  let count = 1
+  while (pending.length > 0 && count <= maxValues) {
+    const next = pending.pop()
+    if (typeof next === "string") count += next.length >> 7
+    if (typeof next !== "object" || next === null || ArrayBuffer.isView(next)) continue
+    const children: ReadonlyArray<unknown> = Array.isArray(next) ? next : Object.keys(next)
+    if ((count += children.length) > maxValues) break
+    for (const child of children) pending.push(children === next ? child : Reflect.get(next, String(child)))
+  }
+  return count <= maxValues
+}

@@ -1,0 +1,89 @@
+import type { Detail } from "../detail.js"
+import type { Format } from "../format.js"
+import { type Json, jsonText, setKey } from "../json.js"
+import type { ResolvedLimits } from "../limits.js"
+import { requestIdHeader } from "../requestId.js"
+import { invalid, isBodyField, type Spec } from "../spec.js"
+import { toJsonDetail, writeBody } from "./body.js"
+import { writeCookie } from "./cookie.js"
+import { encodeHeaderValue, maxHeaderLength } from "./headerText.js"
+import { toSafeJson } from "./safeJson.js"
+
+/** The public side of one error. */
+export interface Answer {
+  readonly spec: Spec
+  readonly status: number
+  readonly message: string
+  readonly details: ReadonlyArray<Detail>
+  /** Holds the fields' values, by name. */
+  readonly values: object
+  readonly retryAfterMillis: number | undefined
+  /** Its header and cookie fields are another service's, and stay behind. */
+  readonly forwarded: boolean
+}
+
+export interface WriteOptions {
+  readonly format: Format
+  readonly limits: ResolvedLimits
+  readonly requestId?: string | undefined
+  /** For WWW-Authenticate. Default: `Bearer`. */
+  readonly challenge?: string | undefined
+  /** For Allow. */
+  readonly allow?: ReadonlyArray<string> | undefined
+}
+
+export interface Written {
+  readonly status: number
+  readonly headers: Record<string, string>
+  readonly cookies: ReadonlyArray<string>
+  readonly body: string
+  /** The names of fields that were left out because their schema or their header would not take them. */
+  readonly dropped: ReadonlyArray<string>
+}
+
+const challengeFor = (spec: Spec, challenge = "Bearer"): string =>
+  challenge === "Bearer" && (spec.kind === "InvalidToken" || spec.kind === "ExpiredToken")
+    ? 'Bearer error="invalid_token"'
+    : challenge
+
+const standardHeaders = ({ spec, status, retryAfterMillis }: Answer, options: WriteOptions): Record<string, string> => {
+  const { format, requestId } = options
+  const headers: Record<string, string> = { "content-type": format.mediaType }
+  if (format.headers !== undefined) Object.assign(headers, format.headers)
+  if (requestId !== undefined) headers[requestIdHeader] = requestId
+  if (retryAfterMillis !== undefined) headers["retry-after"] = String(Math.ceil(retryAfterMillis / 1000))
+  if (status === 401) headers["www-authenticate"] = challengeFor(spec, options.challenge)
+  if (status === 405) headers["allow"] = options.allow?.join(", ") ?? ""
+  return headers
+}
+
+/** Writes one error. Whatever the error holds, it throws only if the format does. */
+export const writeResponse = (answer: Answer, options: WriteOptions): Written => {
+  const { spec, status, message, details, retryAfterMillis } = answer
+  const { format, limits, requestId } = options
+  const headers = standardHeaders(answer, options)
+  const cookies: Array<string> = []
+  const dropped: Array<string> = []
+  let fields: Record<string, Json> | undefined
+
+  for (const field of spec.fields) {
+    if (answer.forwarded && !isBodyField(field)) continue
+    const encoded = field.encode(Reflect.get(answer.values, field.name))
+    if (encoded === invalid) dropped.push(field.name)
+    const value = toSafeJson(encoded, limits)
+    if (value === undefined) continue
+    if (isBodyField(field)) {
+      setKey((fields ??= {}), field.key, value)
+      continue
+    }
+    const text = field.cookie ? writeCookie(field.cookie, jsonText(value)) : encodeHeaderValue(jsonText(value))
+    if (text.length > maxHeaderLength) dropped.push(field.name)
+    else if (field.header !== undefined) headers[field.header.toLowerCase()] = text
+    else cookies.push(text)
+  }
+
+  const shown = details.length > limits.maxDetails ? details.slice(0, limits.maxDetails) : details
+  const safeDetails = shown.map((detail) => toJsonDetail(detail, limits))
+  const outgoing = { type: spec, status, message, details: safeDetails, fields, retryAfterMillis, requestId }
+  return { status, headers, cookies, body: writeBody(format, outgoing, details.length, limits), dropped }
+}
