@@ -1,0 +1,325 @@
+/**
+ * Defines errors, and composes them.
+ *
+ * @module
+ */
+import { type DurationInput, leavesOf, mapFailures, toDuration } from "#binding/runtime.js"
+import { fieldCodecs, type Fields, type FieldsServices } from "#binding/schema.js"
+import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
+import { type Detail, noDetails, toDetails } from "#core/detail.js"
+import { asText } from "#core/json.js"
+import type { Remote } from "#core/reading/response.js"
+import { makeSpec, type ReservedName } from "#core/spec.js"
+import type { Cookie } from "#core/writing/cookie.js"
+import type * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import * as Option from "effect/Option"
+import type { Unknown } from "./Errors.js"
+import * as Algebra from "./internal/algebra.js"
+import { describe as describeError } from "./internal/describe.js"
+import { makeErrorClass } from "./internal/errorClass.js"
+import { fold, type MapForeign } from "./internal/fold.js"
+import {
+  type AnyClass,
+  type ApiError,
+  type CommonArgs,
+  type Encoded,
+  type ErrorClass,
+  isApiError
+} from "./internal/model.js"
+import { retry as retryEffect, type RetryOptions } from "./internal/retry.js"
+import { setCaptureAll } from "./internal/stack.js"
+import { copy } from "./internal/trail.js"
+import { type Checks, validate as validateAll } from "./internal/validate.js"
+
+export { isApiError }
+export type { AnyClass, ApiError, Category, CommonArgs, Encoded, ErrorClass, Kind, Remote, RetryOptions }
+
+/** The cookie that a field is sent in. */
+export interface CookieOptions extends Omit<Cookie, "maxAge"> {
+  /** A number is in seconds, as in the header. */
+  readonly maxAge?: DurationInput | undefined
+}
+
+type CheckFields<F extends Fields> = [keyof F & ReservedName] extends [never]
+  ? [FieldsServices<F>] extends [never]
+    ? unknown
+    : "A field's schema cannot need services: errors are written synchronously"
+  : `"${keyof F & ReservedName}" is a reserved name: rename the field, and use wireNames to keep it on the wire`
+
+/** Options of {@link define}. */
+export interface DefineOptions<K extends Kind, F extends Fields> {
+  /** Gives the status and the category. */
+  readonly kind: K
+  /** Default: the tag in upper snake case. */
+  readonly code?: string | undefined
+  /** Default: the kind's name in lower-case words. */
+  readonly title?: string | undefined
+  /** The message of an error that is given none. Default: the status phrase. */
+  readonly message?: string | undefined
+  /** Typed data that the error carries. It is public. */
+  readonly fields?: (F & NoInfer<CheckFields<F>>) | undefined
+  /** Fields that are sent as a header instead of in the body: `{ remaining: "X-RateLimit-Remaining" }`. */
+  readonly headers?: NoInfer<{ readonly [Name in keyof F]?: string }> | undefined
+  /** Fields that are sent as a cookie instead of in the body: its name, or its name and attributes. */
+  readonly cookies?: NoInfer<{ readonly [Name in keyof F]?: string | CookieOptions }> | undefined
+  /** Fields that have another name in the body: `{ errorCode: "code" }`. */
+  readonly wireNames?: NoInfer<{ readonly [Name in keyof F]?: string }> | undefined
+  /** Default: as for the kind. */
+  readonly retryable?: boolean | undefined
+  /** When it happens, for OpenAPI and the reference page. */
+  readonly description?: string | undefined
+  /** What the client should do, for the reference page. */
+  readonly remedy?: string | undefined
+  /** Only for a status that no kind has, such as 451. */
+  readonly status?: number | undefined
+  /** Captures a stack although the status is below 500. */
+  readonly stack?: boolean | undefined
+}
+
+const toCookie = (cookie: string | CookieOptions): Cookie => {
+  if (typeof cookie === "string") return { name: cookie }
+  const { maxAge } = cookie
+  if (maxAge === undefined || typeof maxAge === "number") return { ...cookie, maxAge }
+  const duration = toDuration(maxAge)
+  return { ...cookie, maxAge: duration === undefined ? NaN : Duration.toSeconds(duration) }
+}
+
+/**
+ * Defines an error class: a `Data.TaggedError` that is also its own Schema.
+ *
+ * @example
+ * class EmailTaken extends ApiError.define<EmailTaken>()("EmailTaken", {
+ *   kind: "AlreadyExists",
+ *   message: "That email is already registered",
+ *   fields: { email: Schema.String }
+ * }) {}
+ */
+export const define =
+  <Self = never>() =>
+  <const Tag extends string, K extends Kind, F extends Fields = {}>(
+    tag: Tag,
+    options: DefineOptions<K, F>
+  ): [Self] extends [never]
+    ? "Missing type argument: write `class Self extends ApiError.define<Self>()(…)`"
+    : ErrorClass<Self, Tag, K, F> => {
+    const fields: Fields = options.fields ?? {}
+    const cookies = Object.fromEntries(
+      Object.entries<string | CookieOptions | undefined>(options.cookies ?? {}).map(([name, cookie]) => [
+        name,
+        cookie === undefined ? undefined : toCookie(cookie)
+      ])
+    )
+    const spec = makeSpec(tag, { ...options, cookies }, fieldCodecs(tag, fields))
+    // The compiler cannot see which branch of the return type applies.
+    return makeErrorClass(spec, fields, options.stack) as never
+  }
+
+/**
+ * Turns stacks on or off for all errors below 500 that this copy of the package makes from now on. They are expected
+ * outcomes and capture none by default, which is most of what makes them cheap.
+ */
+export const captureStacks = (enabled: boolean): void => setCaptureAll(enabled)
+
+/** `E` with whatever is not one of our errors replaced by `Errors.Unknown`. */
+export type Wrapped<E> = unknown extends E ? ApiError : E extends ApiError ? E : Unknown
+
+/**
+ * Adds context for the log, and details for the client. The class, the fields and the message stay. Anything that is
+ * not one of our errors becomes `Errors.Unknown`, with it as the cause.
+ *
+ * @example
+ * ApiError.wrap(new Errors.NotFound(), "loading the discount", [{ code: "no_discount" }])
+ */
+export const wrap: {
+  (context: string, details?: ReadonlyArray<Detail>): <E>(error: E) => Wrapped<E>
+  <E>(error: E, context: string, details?: ReadonlyArray<Detail>): Wrapped<E>
+} = /* @__PURE__ */ dual((args) => typeof args[1] === "string", Algebra.wrap)
+
+/**
+ * {@link wrap} on the failure channel.
+ *
+ * @example
+ * findUser(id).pipe(ApiError.withContext(`loading the buyer of order ${orderId}`))
+ */
+export const withContext: {
+  (
+    context: string,
+    details?: ReadonlyArray<Detail>
+  ): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, Wrapped<E>, R>
+  <A, E, R>(
+    effect: Effect.Effect<A, E, R>,
+    context: string,
+    details?: ReadonlyArray<Detail>
+  ): Effect.Effect<A, Wrapped<E>, R>
+} = /* @__PURE__ */ dual(
+  (args) => Effect.isEffect(args[0]),
+  <A, E, R>(effect: Effect.Effect<A, E, R>, context: string, details?: ReadonlyArray<Detail>) =>
+    mapFailures(effect, (error) => Algebra.wrap(error, context, details))
+)
+
+/** What {@link update} can replace. */
+export type Changes = Omit<CommonArgs, "cause">
+
+/**
+ * A copy with another message, other details or another `retryAfter`. This is how a `transform` hook localises.
+ *
+ * @example
+ * ApiError.update(error, { message: "Diese E-Mail-Adresse ist schon vergeben" })
+ */
+export const update: {
+  (changes: Changes): <E extends ApiError>(error: E) => E
+  <E extends ApiError>(error: E, changes: Changes): E
+} = /* @__PURE__ */ dual(2, <E extends ApiError>(error: E, { message, details, retryAfter }: Changes): E => {
+  const duration = retryAfter === undefined ? undefined : toDuration(retryAfter)
+  return Object.assign(
+    copy(error, details === undefined ? {} : { details: toDetails(details) }),
+    asText(message) === undefined ? {} : { message },
+    duration === undefined ? {} : { retryAfter: duration }
+  )
+})
+
+/** The outermost of our errors in a value and its `cause` chain. */
+export const find = (u: unknown): Option.Option<ApiError> => {
+  const error = Algebra.held(u)
+  return error === undefined ? Option.none() : Option.some(error)
+}
+
+/** The details of the error that {@link find} gives, or none. */
+export const details = (u: unknown): ReadonlyArray<Detail> => Algebra.held(u)?.details ?? noDetails
+
+/**
+ * Whether {@link find} gives an error, and if a kind is named, one of that kind or of a kind below it.
+ *
+ * @example
+ * ApiError.is(new Errors.ExpiredToken(), "Unauthenticated") // true
+ */
+export const is: {
+  (kind: Kind): (u: unknown) => boolean
+  (u: unknown, kind?: Kind): boolean
+} = /* @__PURE__ */ dual(
+  (args) => args.length !== 1 || !isKind(args[0]),
+  (u: unknown, kind?: Kind) => {
+    const error = Algebra.held(u)
+    // `array.filter(ApiError.is)` passes an index.
+    return error !== undefined && (typeof kind !== "string" || lineage(error.kind).includes(kind))
+  }
+)
+
+/** The text for a log: `outer: inner: message`, then the causes. It is private. */
+export const describe = (u: unknown): string => describeError(u)
+
+/**
+ * The error that answers for both. The graver status wins: 500, other 5xx, 401, 403, 429, 404, other 4xx, 400, 499.
+ * On equal status the left one stays and the details are joined. The other error is kept for the log.
+ */
+export const combine: {
+  <B extends ApiError>(that: B): <A extends ApiError>(self: A) => A | B
+  <A extends ApiError, B extends ApiError>(self: A, that: B): A | B
+} = /* @__PURE__ */ dual(2, (self: ApiError, that: ApiError) => Algebra.combineAll([self, that]))
+
+type SuccessOf<T> = T extends Effect.Effect<infer A, unknown, unknown> ? A : never
+
+type CheckOf<T> = T extends Iterable<infer Check> ? Check : T[keyof T]
+
+/** What {@link validate} gives for a tuple, an iterable or a record of effects. */
+export type Validated<T> = Effect.Effect<
+  T extends ReadonlyArray<unknown>
+    ? { -readonly [Key in keyof T]: SuccessOf<T[Key]> }
+    : T extends Iterable<infer Check>
+      ? Array<SuccessOf<Check>>
+      : { -readonly [Key in keyof T]: SuccessOf<T[Key]> },
+  Wrapped<
+    CheckOf<T> extends infer Check ? (Check extends Effect.Effect<unknown, infer E, unknown> ? E : never) : never
+  >,
+  CheckOf<T> extends infer Check ? (Check extends Effect.Effect<unknown, unknown, infer R> ? R : never) : never
+>
+
+/**
+ * Runs every effect, also after one fails. Gives all the values, or all the errors combined in their order.
+ *
+ * @example
+ * const { email, password } = yield* ApiError.validate({ email: checkEmail(input), password: checkPassword(input) })
+ */
+export const validate = <const T extends Checks>(
+  effects: T,
+  options?: { readonly concurrency?: number | "unbounded" | undefined }
+): Validated<T> => validateAll(effects, options?.concurrency) as Validated<T>
+
+type OfKind<E, K extends Kind> = unknown extends E
+  ? ApiError
+  : E extends ApiError
+    ? K extends Lineage<E["kind"]>
+      ? E
+      : never
+    : ApiError
+
+/** The cases of {@link match}. A kind's case also takes the kinds below it that have none of their own. */
+export type Cases<E> = { readonly [K in Kind]?: (error: OfKind<E, K>) => unknown } & {
+  readonly orElse?: (error: E) => unknown
+}
+
+type Uncovered<K, Handled> = K extends Kind ? ([Lineage<K> & Handled] extends [never] ? K : never) : never
+
+type Missing<E, Handled> = E extends ApiError ? Uncovered<E["kind"], Handled> : "orElse"
+
+type Exhaustive<E, C> = { readonly [Name in Exclude<keyof C, Kind | "orElse">]: never } & ("orElse" extends keyof C
+  ? unknown
+  : { readonly [Name in Missing<E, keyof C>]: unknown })
+
+type Result<C> = { [Name in keyof C]-?: C[Name] extends (error: never) => infer A ? A : never }[keyof C]
+
+/**
+ * Branches on the kind of the error that {@link find} gives. Without `orElse`, a kind that has no case is a compile
+ * error.
+ *
+ * @example
+ * ApiError.match(error, { NotFound: () => "missing", Conflict: (error) => error.code, orElse: () => "other" })
+ */
+export const match: {
+  <E, C extends Cases<E>>(cases: C & Exhaustive<E, C>): (u: E) => Result<C>
+  <E, C extends Cases<E>>(u: E, cases: C & Exhaustive<E, C>): Result<C>
+} = /* @__PURE__ */ dual(2, (u: unknown, cases: Cases<unknown>) => {
+  const error = Algebra.held(u)
+  const handler =
+    error &&
+    lineage(error.kind)
+      .map((kind) => cases[kind])
+      .find((each) => each !== undefined)
+  if (handler) return handler(error)
+  if (cases.orElse) return cases.orElse(u)
+  throw new Error(
+    `ApiError.match has no case for ${error ? error.kind : "a value that is not an ApiError"}, and no orElse`,
+    { cause: u }
+  )
+})
+
+/**
+ * The one error that answers for a whole Cause: what `HttpErrors.layer` would send. Defects and foreign failures
+ * become `Errors.Unknown`, unless `map` knows them.
+ */
+export const fromCause = (cause: Cause.Cause<unknown>, options?: { readonly map?: MapForeign | undefined }): ApiError =>
+  fold(leavesOf(cause), options?.map)
+
+/**
+ * Lets an error that was decoded from another service answer our own caller, who would otherwise get a 502. The
+ * other service's headers and cookies still stay behind.
+ *
+ * @example
+ * client.users.get({ path: { id } }).pipe(Effect.catchTag("UserNotFound", ApiError.forward))
+ */
+export const forward = <E extends ApiError>(error: E): E => copy(error, { upstream: false })
+
+/**
+ * Tries again while the effect fails with retryable errors, with jittered back-off. It waits at least as long as the
+ * error's `retryAfter`, and gives up at once if that is over `maxDelay`.
+ *
+ * @example
+ * client.orders.list().pipe(ApiError.retry({ times: 5, maxDelay: "10 seconds" }))
+ */
+export const retry: {
+  <A, E, R>(effect: Effect.Effect<A, E, R>, options?: RetryOptions): Effect.Effect<A, E, R>
+  (options?: RetryOptions): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+} = /* @__PURE__ */ dual((args) => Effect.isEffect(args[0]), retryEffect)

@@ -1,0 +1,42 @@
+/**
+ * The detail, and details from validation failures.
+ *
+ * @module
+ */
+import { findingsOfParseError, type ParseFailure } from "#binding/parseIssues.js"
+import { type Codec, DetailSchema } from "#binding/schema.js"
+import type { Detail as DetailType } from "#core/detail.js"
+import { detailsOfFindings, type ValidationCode, type ValidationOptions } from "#core/validation/finding.js"
+import { findingsOfIssue, type Issue } from "#core/validation/standardSchema.js"
+
+export type { Issue, ValidationCode, ValidationOptions }
+
+/** One thing that is wrong: five strings and a JSON object, all optional and all public. */
+export interface Detail extends DetailType {}
+
+/** The Schema of a detail. */
+export const Detail: Codec<Detail> = DetailSchema
+
+/**
+ * One detail for each field that a Schema rejected. Decode with `{ errors: "all" }` to get more than the first.
+ *
+ * @example
+ * Schema.decodeUnknown(NewUser, { errors: "all" })(input).pipe(
+ *   Effect.mapError((error) => new Errors.InvalidArgument({ details: Detail.fromParseError(error) }))
+ * )
+ */
+export const fromParseError = (error: ParseFailure, options?: ValidationOptions): ReadonlyArray<Detail> =>
+  detailsOfFindings(findingsOfParseError(error), options)
+
+/**
+ * One detail for each field that a Standard Schema validator rejected.
+ *
+ * @example
+ * const result = NewUser.safeParse(input)
+ * if (!result.success) yield* new Errors.InvalidArgument({ details: Detail.fromIssues(result.error.issues) })
+ */
+export const fromIssues = (issues: ReadonlyArray<Issue>, options?: ValidationOptions): ReadonlyArray<Detail> =>
+  detailsOfFindings(
+    issues.flatMap((issue) => findingsOfIssue(issue, options?.echoValues)),
+    options
+  )

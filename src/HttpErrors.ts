@@ -1,0 +1,112 @@
+/**
+ * Binds an HttpApi to a format, and derives its server's answers, its client and its reference from that.
+ *
+ * @module
+ */
+import { type Bind, rewrite } from "#binding/api.js"
+import { HttpClient, type HttpClientResponse, type MakeClient } from "#binding/client.js"
+import { layer as makeLayer, type MakeLayer, type Middleware, middleware as makeMiddleware } from "#binding/layer.js"
+import { type MakeReference, reference as makeReference } from "#binding/reference.js"
+import { currentExchange, withFiber } from "#binding/server.js"
+import type { Limits } from "#core/limits.js"
+import type { ReferenceOptions } from "#core/reference/site.js"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import { hasProperty } from "effect/Predicate"
+import { bind } from "./internal/http/binding.js"
+import * as Client from "./internal/http/client.js"
+import type { Implied } from "./internal/http/endpoint.js"
+import type { ApiOptions, ClientOptions, Failure, LayerOptions, MiddlewareOptions } from "./internal/http/options.js"
+import type { AnyClass } from "./internal/model.js"
+import type { Decoded, DecodeOptions } from "./internal/wire.js"
+
+export type { ErrorLayer } from "#binding/api.js"
+export type { ApiOptions, ClientOptions, Failure, Implied, LayerOptions, Limits, MiddlewareOptions, ReferenceOptions }
+
+/**
+ * Binds an API to a format. The result is an ordinary HttpApi whose OpenAPI document and derived client match the
+ * wire. Build the handlers from it, and serve it with {@link layer}: without that the program does not compile.
+ *
+ * Throws if two errors of one endpoint would look the same in the default format.
+ *
+ * @example
+ * const Api = HttpErrors.api(HttpApi.make("shop").add(Users), { format: Format.problem() })
+ */
+export const api: Bind = (source, options = {}) => bind(source as never, options, rewrite) as never
+
+/**
+ * Answers every failure of a bound API, and logs, counts and traces it. It also gives each request an id.
+ *
+ * @example
+ * const ApiLive = HttpApiBuilder.api(Api).pipe(Layer.provide(UsersLive), Layer.provide(HttpErrors.layer(Api)))
+ */
+export const layer: MakeLayer = makeLayer
+
+/**
+ * What {@link layer} does, for a plain HttpApp or router. Apply it to the app: as the middleware argument of `serve`
+ * it would come after the response is sent.
+ *
+ * @example
+ * router.pipe(HttpErrors.middleware({ format: Format.problem() }), HttpServer.serve())
+ */
+export const middleware: (options?: MiddlewareOptions) => Middleware = makeMiddleware
+
+/** The id of the request that is being handled. There is none outside a request, or when ids are turned off. */
+export const requestId: Effect.Effect<string | undefined> = /* @__PURE__ */ withFiber((fiber) =>
+  Effect.succeed(currentExchange(fiber)?.id)
+)
+
+/**
+ * The API's client. Every response that is not a declared success fails with one of our errors, marked `remote`:
+ * the endpoint's own class where it is one, and otherwise a class of `Errors`.
+ *
+ * @example
+ * const client = yield* HttpErrors.client(Api, { baseUrl: "https://shop.example" })
+ */
+export const client: MakeClient = (bound, options) => Client.client(bound, options) as never
+
+/**
+ * Reads a response of a plain HttpClient as an error, as `Wire.decode` does.
+ *
+ * @example
+ * if (response.status >= 400) yield* Effect.flatMap(HttpErrors.fromResponse(response), Effect.fail)
+ */
+export const fromResponse = <const Classes extends ReadonlyArray<AnyClass> = []>(
+  response: HttpClientResponse,
+  options?: DecodeOptions<Classes>
+): Effect.Effect<Decoded<Classes>> => Client.fromResponse(response, options)
+
+/**
+ * Makes a plain HttpClient fail with one of our errors on any status from 400 up.
+ *
+ * @example
+ * const github = (yield* HttpClient.HttpClient).pipe(HttpErrors.failOnError())
+ */
+export const failOnError: {
+  <E, R, const Classes extends ReadonlyArray<AnyClass> = []>(
+    client: HttpClient.HttpClient.With<E, R>,
+    options?: DecodeOptions<Classes>
+  ): HttpClient.HttpClient.With<E | Decoded<Classes>, R>
+  <const Classes extends ReadonlyArray<AnyClass> = []>(
+    options?: DecodeOptions<Classes>
+  ): <E, R>(client: HttpClient.HttpClient.With<E, R>) => HttpClient.HttpClient.With<E | Decoded<Classes>, R>
+} = /* @__PURE__ */ dual(
+  (args) => hasProperty(args[0], "execute"),
+  <E, R>(httpClient: HttpClient.HttpClient.With<E, R>, options?: DecodeOptions) =>
+    HttpClient.transformResponse(httpClient, (send) =>
+      Effect.flatMap(send, (response) =>
+        response.status < 400
+          ? Effect.succeed(response)
+          : Effect.flatMap(Client.fromResponse(response, options), Effect.fail)
+      )
+    )
+)
+
+/**
+ * Serves the API's error reference: an index at `/errors` and a page for each code at `/errors/CODE`. With `.md` or
+ * `.json` appended, each gives the same content as Markdown or JSON.
+ *
+ * @example
+ * HttpApiBuilder.serve().pipe(Layer.provide(HttpErrors.reference(Api)), Layer.provide(ApiLive))
+ */
+export const reference: MakeReference = makeReference

@@ -1,0 +1,83 @@
+/**
+ * Errors to responses and back, without a server or a client. Both directions are synchronous and never throw.
+ *
+ * @module
+ */
+import type { Formats } from "#core/format.js"
+import { type Limits, resolveLimits } from "#core/limits.js"
+import { negotiate } from "#core/mediaType.js"
+import type { RawResponse } from "#core/reading/response.js"
+import { isSaneRequestId } from "#core/requestId.js"
+import type { Written } from "#core/writing/response.js"
+import { answerTo } from "./internal/fold.js"
+import type { AnyClass } from "./internal/model.js"
+import {
+  type Decoded,
+  type DecodeOptions,
+  firstOf,
+  listOf,
+  readError,
+  writeError,
+  writePlain500
+} from "./internal/wire.js"
+
+export type { Decoded, DecodeOptions, Limits, RawResponse }
+
+/** Options of {@link encode}. */
+export interface EncodeOptions {
+  /** Default: `Format.errdetail()`. Of a list, the one that `accept` picks. */
+  readonly format?: Formats | undefined
+  /** The request's Accept header. */
+  readonly accept?: string | undefined
+  /** Sent as X-Request-Id, and in the body where the format has a place. Ignored unless it is a sane one. */
+  readonly requestId?: string | undefined
+  readonly limits?: Limits | undefined
+}
+
+/** An error as an HTTP response. */
+export interface EncodedResponse {
+  readonly status: number
+  /** With lower-case names. `set-cookie` is an array when there are several cookies. */
+  readonly headers: Record<string, string> & { "set-cookie"?: string | Array<string> }
+  readonly body: string
+}
+
+const toResponse = ({ status, headers, cookies, body }: Written): EncodedResponse => {
+  if (cookies.length > 0) Object.assign(headers, { "set-cookie": cookies.length === 1 ? cookies[0] : cookies })
+  return { status, headers, body }
+}
+
+/**
+ * Writes an error as a response. As in the fold, what is not one of our errors is a 500 that shows nothing, and
+ * another service's error is a 502 unless it was forwarded.
+ *
+ * @example
+ * const { status, headers, body } = Wire.encode(new Errors.NotFound(), { format: Format.problem() })
+ */
+export const encode = (error: unknown, options?: EncodeOptions): EncodedResponse => {
+  const offers = options?.accept === undefined ? [] : listOf(options.format)
+  const writeOptions = {
+    format: negotiate([firstOf(options?.format), ...offers.slice(1)], options?.accept),
+    limits: resolveLimits(options?.limits),
+    requestId: isSaneRequestId(options?.requestId) ? options.requestId : undefined
+  }
+  try {
+    const response = toResponse(writeError(answerTo({ _tag: "Fail", value: error }), writeOptions))
+    if (offers.length > 1) response.headers["vary"] = "Accept"
+    return response
+  } catch {
+    return toResponse(writePlain500(writeOptions))
+  }
+}
+
+/**
+ * Reads a response as an error, in whatever format it is. A known code whose fields decode gives that class from
+ * `errors`; anything else gives the class in `Errors` for its code or its status. The result is marked `remote`.
+ *
+ * @example
+ * const error = Wire.decode({ status, headers, body }, { errors: [EmailTaken] })
+ */
+export const decode = <const Classes extends ReadonlyArray<AnyClass> = []>(
+  response: RawResponse,
+  options?: DecodeOptions<Classes>
+): Decoded<Classes> => readError(response, options)
