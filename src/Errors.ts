@@ -78,14 +78,10 @@ export class PreconditionFailed extends readyClass<PreconditionFailed, "Precondi
 export class PayloadTooLarge extends readyClass<PayloadTooLarge, "PayloadTooLarge">("PayloadTooLarge") {}
 
 /** 415: The endpoint does not take a body of this type. */
-export class UnsupportedMediaType extends readyClass<UnsupportedMediaType, "UnsupportedMediaType">(
-  "UnsupportedMediaType"
-) {}
+export class UnsupportedMediaType extends readyClass<UnsupportedMediaType, "UnsupportedMediaType">("UnsupportedMediaType") {}
 
 /** 422: The request is well-formed, but makes no sense to act on. */
-export class UnprocessableEntity extends readyClass<UnprocessableEntity, "UnprocessableEntity">(
-  "UnprocessableEntity"
-) {}
+export class UnprocessableEntity extends readyClass<UnprocessableEntity, "UnprocessableEntity">("UnprocessableEntity") {}
 
 /** 423: The resource is locked. */
 export class Locked extends readyClass<Locked, "Locked">("Locked") {}

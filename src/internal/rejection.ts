@@ -22,8 +22,8 @@ const inBody = (code: string, reason: string): ReadonlyArray<Detail> => [{ domai
 export const invalidJson = (reason = "The body is not valid JSON"): ApiError =>
   new Errors.InvalidJson({ details: inBody("invalid_format", reason) })
 
-export const unreadableBody = (): ApiError =>
-  new Errors.InvalidArgument({ details: inBody("invalid_format", "The body cannot be read as its Content-Type says") })
+export const unreadableBody = (reason = "The body cannot be read as its Content-Type says"): ApiError =>
+  new Errors.InvalidArgument({ details: inBody("invalid_format", reason) })
 
 export const bodyTooLarge = (): ApiError =>
   new Errors.PayloadTooLarge({ details: inBody("out_of_range", "The body is larger than the server takes") })

@@ -104,7 +104,7 @@ const transformationVerdict = (ast: AST.Transformation, { message, actual }: Par
   if (filterName(ast) === "ParseJson" || /JSON/.test(message ?? "")) return mustBe("invalid_format", "valid JSON")
   // Effect's own transformations quote the value.
   const quotesValue =
-    /^(Unable to|Invalid character)|no match for/.test(message ?? "") ||
+    /^(Unable to|Invalid (character|input)|Length must be a multiple|Found a '=')|no match for/.test(message ?? "") ||
     (actual !== "" && message?.includes(String(actual)))
   if (message && !quotesValue) return withMessage(invalidValue, message)
   const [type] = expectationOf(ast.to).types

@@ -2,23 +2,15 @@ import { collector } from "#core/reading/chunks.js"
 import { MaxBodySize } from "@effect/platform/HttpIncomingMessage"
 import { RequestError } from "@effect/platform/HttpServerError"
 import * as Effect from "effect/Effect"
-import { hasProperty } from "effect/Predicate"
 import { combineAll } from "../internal/algebra.js"
-import { jsonOf } from "../internal/http/checkRequest.js"
+import { bodyTypeOf, jsonOf } from "../internal/http/checkRequest.js"
 import type { Service } from "../internal/http/exchange.js"
 import { platformReader, replaceReader } from "../internal/http/platformParts.js"
 import type { ApiError } from "../internal/model.js"
 import { bodyTooLarge, isRejection, rejection } from "../internal/rejection.js"
 import { withoutStack } from "../internal/stack.js"
+import { isNodeRequest, watchUpload } from "./nodeRequest.js"
 import type { HttpServerRequest } from "./server.js"
-
-interface NodeRequest {
-  iterator(options: { readonly destroyOnReturn: boolean }): AsyncIterable<Uint8Array>
-  resume(): void
-}
-
-const isNodeRequest = (source: unknown): source is NodeRequest =>
-  hasProperty(source, "iterator") && hasProperty(source, "resume")
 
 /** The bytes of a body of unknown length, or `undefined` once they are over the limit. */
 const readWithin = async (source: unknown, limit: number): Promise<Uint8Array<ArrayBuffer> | undefined> => {
@@ -32,6 +24,10 @@ const readWithin = async (source: unknown, limit: number): Promise<Uint8Array<Ar
     if (isNodeRequest(source)) source.resume()
   }
 }
+
+/** By middleware further out, and the platform has kept what it read. */
+const wasRead = (source: unknown): boolean =>
+  isNodeRequest(source) ? source.readableEnded : (source as Request).bodyUsed
 
 const requestError = (request: HttpServerRequest, cause: unknown) =>
   withoutStack(() => new RequestError({ request, reason: "Decode", cause }))
@@ -54,7 +50,8 @@ export const guardBody = (
   ): Effect.Effect<A, unknown> =>
     Effect.flatMap(MaxBodySize, (limit): Effect.Effect<A, unknown> => {
       const length = request.headers["content-length"]
-      if (limit._tag === "None" || Number(length) <= limit.value) return platformReader(request, name)
+      if (limit._tag === "None" || Number(length) <= limit.value || (!bytes && wasRead(request.source)))
+        return platformReader(request, name)
       const read = Effect.tryPromise({
         try: async () =>
           length === undefined ? (bytes ??= readWithin(request.source, Number(limit.value))) : undefined,
@@ -81,4 +78,8 @@ export const guardBody = (
     limited("arrayBuffer", (all) => all.buffer)
   )
   replaceReader(request, "json", json)
+  if (bodyTypeOf(request) === "multipart/form-data" && isNodeRequest(request.source)) {
+    const upload = watchUpload(request.source, platformReader<HttpServerRequest["multipart"]>(request, "multipart"))
+    replaceReader(request, "multipart", Effect.runSync(Effect.cached(upload)))
+  }
 }

@@ -163,12 +163,13 @@ const findingsOf = (issue: Issue, outer: Place): ReadonlyArray<Finding> => {
         : findingsOf(issue.issue, { path, value })
     case "Composite":
       return issue.issues.flatMap((inner) => findingsOf(inner, { ...place, ast: issue.ast }))
-    case "AnyOf":
-      return issue.issues.every(isMismatch)
-        ? noMemberFindings(issue.ast, place)
-        : closest(
-            issue.issues.filter((member) => !isMismatch(member)).map((member) => findingsOf(member, { path, value }))
-          )
+    case "AnyOf": {
+      const entered = issue.issues.filter((member) => !isMismatch(member))
+      if (entered.length === 0) return noMemberFindings(issue.ast, place)
+      // A member that has a tag was tried only because the value has that tag.
+      const tagged = entered.filter((member) => "ast" in member && tagsOf(member.ast).length > 0)
+      return closest((tagged.length > 0 ? tagged : entered).map((member) => findingsOf(member, { path, value })))
+    }
   }
 }
 

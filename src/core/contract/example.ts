@@ -6,7 +6,7 @@ import { defaultLimits } from "../limits.js"
 import { type Field, invalid, type Spec } from "../spec.js"
 import { required } from "../validation/finding.js"
 import { writeResponse, type Written } from "../writing/response.js"
-import { type Components, resolve, schemaOfField } from "./operation.js"
+import { type Components, literalsOf, resolve, schemaOfField } from "./operation.js"
 import { textMatching } from "./pattern.js"
 
 const uuid = "6f1c2a9e-4b7d-4c3a-9e58-2d0b7a41c6f3"
@@ -25,13 +25,11 @@ const texts = [
 ]
 
 const sampleText = (schema: JsonObject, fallback: string): string => {
-  const patterns = [schema, ...asArray(schema.allOf)].flatMap((each) => asText(asObject(each)?.pattern) ?? [])
+  const pattern = asText(schema.pattern) ?? ""
   const fitted = (text: string) =>
     text.padEnd(Number(schema.minLength ?? 0), text.at(-1)).slice(0, Number(schema.maxLength ?? Infinity))
-  const candidates = [schema.format === "uuid" ? uuid : fallback, ...texts, ...patterns.map(textMatching)].map(fitted)
-  return (
-    candidates.find((text) => patterns.every((pattern) => attempt(() => new RegExp(pattern).test(text)))) ?? fallback
-  )
+  const candidates = [schema.format === "uuid" ? uuid : fallback, ...texts, textMatching(pattern)].map(fitted)
+  return candidates.find((text) => attempt(() => new RegExp(pattern).test(text))) ?? fallback
 }
 
 const sampleNumber = ({ minimum, maximum, exclusiveMinimum, exclusiveMaximum, multipleOf }: JsonObject): number => {
@@ -59,18 +57,16 @@ const maxDepth = 6
 const sample = (json: Json | undefined, components: Components, text: string, depth = 0): Json => {
   const schema = resolve(json, components)
   const inner = (each: Json | undefined) => sample(each, components, text, depth + 1)
-  const given = [asArray(schema.examples)[0], schema.default, schema.const, asArray(schema.enum)[0]].find(
-    (each) => each !== undefined
-  )
+  const given = [asArray(schema.examples)[0], schema.default, literalsOf(schema)[0]].find((each) => each !== undefined)
   if (given !== undefined) return given
   if (depth > 2 * maxDepth) return null
-  const alternatives = asArray(schema.anyOf ?? schema.oneOf ?? (schema.type === undefined ? schema.allOf : undefined))
+  const alternatives = asArray(schema.anyOf ?? schema.oneOf)
   // Deep down the last alternative is taken, which in a recursive type is usually the one that ends it.
   if (alternatives.length > 0) return inner(alternatives.at(depth < maxDepth ? 0 : -1))
   switch ([schema.type].flat()[0]) {
     case "number":
     case "integer":
-      return sampleNumber(Object.assign({}, schema, ...asArray(schema.allOf)))
+      return sampleNumber(schema)
     case "boolean":
       return true
     case "null":

@@ -1,6 +1,6 @@
 import { attempt } from "../attempt.js"
 import { type Format, type SchemaInput, sentCode } from "../format.js"
-import { asArray, asObject, type Json, type JsonObject } from "../json.js"
+import { asArray, asObject, asText, isObject, type Json, type JsonObject } from "../json.js"
 import { type Field, isBodyField, type Spec } from "../spec.js"
 
 /** An endpoint, as the documents that describe an API need it. */
@@ -43,14 +43,15 @@ export const schemaInput = (spec: Spec, components: Components, component: Schem
   }
 }
 
-/** Follows a reference to a component. */
-export const resolve = (schema: Json | undefined, components: Components): JsonObject => {
-  const object = asObject(schema) ?? {}
-  const name = typeof object.$ref === "string" ? object.$ref.split("/").at(-1) : undefined
-  return name === undefined ? object : (components[name.replaceAll("~1", "/").replaceAll("~0", "~")] ?? {})
+/** A schema with what its `$ref` and `allOf` say merged into it. */
+export const resolve = (schema: Json | undefined, components: Components, depth = 0): JsonObject => {
+  const { $ref, allOf, ...own } = asObject(schema) ?? {}
+  const name = asText($ref)?.split("/").at(-1)?.replaceAll("~1", "/").replaceAll("~0", "~")
+  const parts = depth > 8 ? [] : [name && components[name], ...asArray(allOf)]
+  return Object.assign({}, ...parts.filter(isObject).map((part) => resolve(part, components, depth + 1)), own)
 }
 
-const literalsOf = (schema: JsonObject): ReadonlyArray<Json> =>
+export const literalsOf = (schema: JsonObject): ReadonlyArray<Json> =>
   schema.const === undefined ? asArray(schema.enum) : [schema.const]
 
 const typeOf = ({ type }: JsonObject) => (type === "integer" ? "number" : type)

@@ -2,7 +2,7 @@ import { type Category, type Kind, kinds } from "../catalog.js"
 import { exampleResponse } from "../contract/example.js"
 import { descriptionOf, remedyOf } from "../contract/guidance.js"
 import { headersOf } from "../contract/headers.js"
-import { type Components, type Operation, resolve, schemaOfField } from "../contract/operation.js"
+import { type Components, literalsOf, type Operation, resolve, schemaOfField } from "../contract/operation.js"
 import { type Format, sentCode } from "../format.js"
 import { asArray, asText, type Json, parseJson } from "../json.js"
 import { essence, isJson } from "../mediaType.js"
@@ -41,8 +41,8 @@ export interface Entry {
 const typeName = (json: Json | undefined, components: Components, depth = 0): string => {
   const schema = resolve(json, components)
   const inner = (each: Json | undefined) => (depth < 4 ? typeName(each, components, depth + 1) : "…")
-  const values = schema.const === undefined ? asArray(schema.enum) : [schema.const]
-  const members = asArray(schema.anyOf ?? schema.oneOf ?? (schema.type === undefined ? schema.allOf : undefined))
+  const values = literalsOf(schema)
+  const members = asArray(schema.anyOf ?? schema.oneOf)
   if (values.length > 0) return values.map((value) => JSON.stringify(value)).join(" or ")
   if (members.length > 0) return [...new Set(members.map(inner))].join(" or ")
   return schema.type === "array" && schema.items
@@ -58,7 +58,7 @@ const fieldEntry = (field: Field): Entry["fields"][number] => {
     type: typeName(schema, components),
     required: field.required,
     sentIn: field.header ? `header ${field.header}` : field.cookie ? `cookie ${field.cookie.name}` : "body",
-    description: asText(schema.description ?? resolve(schema, components).description)
+    description: asText(resolve(schema, components).description)
   }
 }
 

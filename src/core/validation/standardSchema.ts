@@ -17,7 +17,7 @@ const codes: ReadonlyArray<readonly [RegExp, ValidationCode]> = [
 
 // Some validators end a message with the value. A bare type name there gives nothing away.
 const echo =
-  /(?:,? (?:but )?(?:received|actual) (?!(?:string|number|boolean|null|undefined|object|array|NaN)$)| \(was )[^]*$/
+  /(?:(?:[,:] | but )(?:received|actual) (?!(?:string|number|boolean|null|undefined|object|array|NaN)$)| \(was )[^]*$/i
 
 export const findingsOfIssue = (issue: Issue, echoValues: boolean | undefined): ReadonlyArray<Finding> => {
   const own = (name: string): unknown => Reflect.get(issue, name)

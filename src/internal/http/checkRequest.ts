@@ -9,7 +9,7 @@ import * as Errors from "../../Errors.js"
 import { combineAll } from "../algebra.js"
 import { fold } from "../fold.js"
 import type { ApiError } from "../model.js"
-import { invalidJson, rejection, unsupportedMediaType } from "../rejection.js"
+import { invalidJson, rejection, unreadableBody, unsupportedMediaType } from "../rejection.js"
 import type { Endpoint, RequestInput, RequestPart } from "./endpoint.js"
 import type { Service } from "./exchange.js"
 
@@ -17,11 +17,14 @@ import type { Service } from "./exchange.js"
 export const bodyTypeOf = (request: HttpServerRequest): string =>
   essence(request.headers["content-type"] || "application/json")
 
-/** The 415, if the endpoint does not take a body of the request's type. */
+/** The answer, if the request's Content-Type rules its body out. */
 export const wrongBodyType = ({ bodyTypes }: Endpoint, request: HttpServerRequest): ApiError | undefined => {
   if (bodyTypes.length === 0) return undefined
   const type = bodyTypeOf(request)
-  return bodyTypes.some((range) => inRange(type, range)) ? undefined : unsupportedMediaType(bodyTypes)
+  if (!bodyTypes.some((range) => inRange(type, range))) return unsupportedMediaType(bodyTypes)
+  return type === "multipart/form-data" && !/boundary=("[^"]|[^";\s])/i.test(request.headers["content-type"] ?? "")
+    ? unreadableBody("The Content-Type of a multipart body must name its boundary")
+    : undefined
 }
 
 export const jsonOf = (text: Effect.Effect<string, unknown>, { limits }: Service): Effect.Effect<unknown, unknown> =>

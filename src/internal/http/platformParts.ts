@@ -24,10 +24,12 @@ export const onNodeStreamError = (body: unknown, listener: (error: unknown) => v
   })
 }
 
+type Reader = "text" | "json" | "arrayBuffer" | "multipart"
+
 /** Replaces a way to read one request's body. The platform has no hook between the bytes and the schema. */
-export const replaceReader = <A>(request: object, name: "text" | "json" | "arrayBuffer", value: A): void => {
+export const replaceReader = <A>(request: object, name: Reader, value: A): void => {
   Object.defineProperty(request, name, { value, configurable: true })
 }
 
-export const platformReader = <A>(request: object, name: "text" | "arrayBuffer"): A =>
+export const platformReader = <A>(request: object, name: Reader): A =>
   Reflect.get(Object.getPrototypeOf(request), name, request)

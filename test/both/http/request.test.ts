@@ -134,6 +134,11 @@ describe.each(modes)("an upload, served by %s", (mode) => {
       { field: "file", code: "required" }
     ])
     expect((await server.call("/upload", post("junk", "multipart/form-data"))).body.error.status).toBe(400)
+    const cutOff = '--b\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\nabc'
+    for (const body of ["", "junk", cutOff]) {
+      expect((await server.call("/upload", post(body, "multipart/form-data; boundary=b"))).body.error.status).toBe(400)
+    }
+    for (const size of [2000, 200_000]) expect((await server.call("/upload", form("file", size))).status).toBe(413)
     expect((await server.call("/upload", { json: {} })).status).toBe(415)
   })
 })
