@@ -15,7 +15,7 @@ export const publicSide = (error: ApiError): Record<string, unknown> => {
 }
 
 /** Unlike `instanceof`, it knows the class when a second copy of the module that defines it made the error. */
-export const isInstance = (Class: AnyClass, u: unknown): u is ApiError =>
+export const isInstance = (Class: AnyClass<unknown>, u: unknown): u is ApiError =>
   isApiError(u) && u._tag === Class._tag && u.code === Class.code
 
 /** The annotation by which a bound API finds the class behind a schema. */
