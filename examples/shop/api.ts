@@ -1,0 +1,76 @@
+// The shop's contract. It imports nothing of the server, so a browser client can use it too.
+import {
+  HttpApi,
+  HttpApiEndpoint,
+  HttpApiGroup,
+  HttpApiMiddleware,
+  HttpApiSchema,
+  HttpApiSecurity,
+  OpenApi
+} from "@effect/platform"
+import { Context, Schema } from "effect"
+import { Errors, Format, HttpErrors } from "effect-errdetail"
+import { EmailTaken, OrderNotFound, OutOfStock, TooManyOrders, WrongCredentials } from "./errors.js"
+
+export const Credentials = Schema.Struct({ email: Schema.String, password: Schema.String }).annotations({
+  identifier: "Credentials"
+})
+
+export const Session = Schema.Struct({ token: Schema.String }).annotations({ identifier: "Session" })
+
+export const Line = Schema.Struct({
+  sku: Schema.String,
+  quantity: Schema.Int.pipe(Schema.between(1, 100))
+}).annotations({ identifier: "Line" })
+
+export const NewOrder = Schema.Struct({
+  items: Schema.Array(Line).pipe(Schema.minItems(1), Schema.maxItems(50)),
+  discount: Schema.optional(Schema.String)
+}).annotations({ identifier: "NewOrder" })
+
+export const Order = Schema.Struct({ id: Schema.Int, totalCents: Schema.Int }).annotations({ identifier: "Order" })
+
+export class CurrentUser extends Context.Tag("CurrentUser")<CurrentUser, { readonly id: number }>() {}
+
+export class Authentication extends HttpApiMiddleware.Tag<Authentication>()("Authentication", {
+  failure: Schema.Union(Errors.Unauthenticated, Errors.InvalidToken),
+  provides: CurrentUser,
+  security: { bearer: HttpApiSecurity.bearer }
+}) {}
+
+const Users = HttpApiGroup.make("users")
+  .add(
+    HttpApiEndpoint.post("register", "/users")
+      .setPayload(Credentials)
+      .addSuccess(Session, { status: 201 })
+      .addError(EmailTaken)
+  )
+  .add(
+    HttpApiEndpoint.post("signIn", "/sessions")
+      .setPayload(Credentials)
+      .addSuccess(Session, { status: 201 })
+      .addError(WrongCredentials)
+  )
+
+const Orders = HttpApiGroup.make("orders")
+  .add(
+    HttpApiEndpoint.post("place", "/orders")
+      .setPayload(NewOrder)
+      .addSuccess(Order, { status: 201 })
+      .addError(Schema.Union(Errors.NotFound, OutOfStock, TooManyOrders))
+  )
+  .add(
+    HttpApiEndpoint.get("get")`/orders/${HttpApiSchema.param("id", Schema.NumberFromString.pipe(Schema.int()))}`
+      .addSuccess(Order)
+      .addError(OrderNotFound)
+  )
+  .middleware(Authentication)
+
+const Shop = HttpApi.make("shop")
+  .add(Users)
+  .add(Orders)
+  // What any SQL transaction can fail with.
+  .addError(Schema.Union(Errors.AlreadyExists, Errors.Aborted, Errors.FailedPrecondition, Errors.Unavailable))
+  .annotate(OpenApi.Title, "Shop")
+
+export const Api = HttpErrors.api(Shop, { format: [Format.errdetail(), Format.problem({ baseUrl: "/errors" })] })

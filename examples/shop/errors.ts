@@ -1,0 +1,44 @@
+import { Schema } from "effect"
+import { ApiError } from "effect-errdetail"
+
+export class EmailTaken extends ApiError.define<EmailTaken>()("EmailTaken", {
+  kind: "AlreadyExists",
+  message: "That email is already registered",
+  fields: { email: Schema.String },
+  description: "An account with this email address exists.",
+  remedy: "Sign in, or register with another address."
+}) {}
+
+export class WrongCredentials extends ApiError.define<WrongCredentials>()("WrongCredentials", {
+  kind: "Unauthenticated",
+  message: "The email or the password is wrong",
+  description: "No account has this email address and password.",
+  remedy: "Check both, and sign in again."
+}) {}
+
+export class OutOfStock extends ApiError.define<OutOfStock>()("OutOfStock", {
+  kind: "Conflict",
+  message: "There is not enough in stock",
+  fields: {
+    sku: Schema.String.annotations({ description: "The first product that is short.", examples: ["teapot"] }),
+    available: Schema.Number.annotations({ description: "How many of it can be ordered." })
+  },
+  description: "The order asks for more of a product than the shop has.",
+  remedy: "Order no more than is available. The details name every line that is short."
+}) {}
+
+export class OrderNotFound extends ApiError.define<OrderNotFound>()("OrderNotFound", {
+  kind: "NotFound",
+  message: "No such order",
+  fields: { id: Schema.Int },
+  description: "The caller has no order with this id.",
+  remedy: "Use an id that placing an order returned."
+}) {}
+
+export class TooManyOrders extends ApiError.define<TooManyOrders>()("TooManyOrders", {
+  kind: "ResourceExhausted",
+  message: "Too many orders in one minute",
+  fields: { limit: Schema.Int },
+  headers: { limit: "X-RateLimit-Limit" },
+  description: "The caller has placed as many orders as one minute allows."
+}) {}
