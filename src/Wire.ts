@@ -11,15 +11,7 @@ import { isSaneRequestId } from "#core/requestId.js"
 import type { Written } from "#core/writing/response.js"
 import { answerTo } from "./internal/fold.js"
 import type { AnyClass } from "./internal/model.js"
-import {
-  type Decoded,
-  type DecodeOptions,
-  firstOf,
-  listOf,
-  readError,
-  writeError,
-  writePlain500
-} from "./internal/wire.js"
+import { type Decoded, type DecodeOptions, offersOf, readError, writeError, writePlain500 } from "./internal/wire.js"
 
 export type { Decoded, DecodeOptions, Limits, RawResponse }
 
@@ -55,15 +47,15 @@ const toResponse = ({ status, headers, cookies, body }: Written): EncodedRespons
  * const { status, headers, body } = Wire.encode(new Errors.NotFound(), { format: Format.problem() })
  */
 export const encode = (error: unknown, options?: EncodeOptions): EncodedResponse => {
-  const offers = options?.accept === undefined ? [] : listOf(options.format)
+  const formats = offersOf(options?.format)
   const writeOptions = {
-    format: negotiate([firstOf(options?.format), ...offers.slice(1)], options?.accept),
+    format: negotiate(formats, options?.accept),
     limits: resolveLimits(options?.limits),
     requestId: isSaneRequestId(options?.requestId) ? options.requestId : undefined
   }
   try {
     const response = toResponse(writeError(answerTo({ _tag: "Fail", value: error }), writeOptions))
-    if (offers.length > 1) response.headers["vary"] = "Accept"
+    if (formats.length > 1) response.headers["vary"] = "Accept"
     return response
   } catch {
     return toResponse(writePlain500(writeOptions))

@@ -34,8 +34,11 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
     constructor(input?: Args) {
       const args = input ?? noArgs
       const message = asText(args.message) ?? defaultMessage
-      if (alwaysStack || wantsStack(status)) super({ message })
-      else {
+      if (alwaysStack || wantsStack(status)) {
+        // The stack's first line needs the message now, and Error would keep it out of spreads and encodings.
+        super({ message })
+        Object.defineProperty(this, "message", { enumerable: true })
+      } else {
         const limit = setStackLimit(0)
         try {
           super()

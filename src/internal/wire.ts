@@ -12,15 +12,22 @@ import { retryAfterMillis } from "./retryAfter.js"
 import { withoutStack } from "./stack.js"
 import { startTrail } from "./trail.js"
 
-export const defaultFormat: Format = /* @__PURE__ */ errdetail()
+const defaultFormat: Format = /* @__PURE__ */ errdetail()
 
 const isList = (formats: Formats): formats is ReadonlyArray<Format> => Array.isArray(formats)
 
-export const listOf = (formats: Formats | undefined): ReadonlyArray<Format> =>
+const listOf = (formats: Formats | undefined): ReadonlyArray<Format> =>
   formats === undefined ? [] : isList(formats) ? formats : [formats]
 
-export const firstOf = (formats: Formats | undefined): Format =>
-  (formats !== undefined && isList(formats) ? formats[0] : formats) ?? defaultFormat
+export type FormatList = readonly [Format, ...ReadonlyArray<Format>]
+
+const isFormatList = (list: ReadonlyArray<Format>): list is FormatList => list.length > 0
+
+/** The formats to write with: those given, or else the default. */
+export const offersOf = (formats: Formats | undefined): FormatList => {
+  const list = listOf(formats)
+  return isFormatList(list) ? list : [defaultFormat]
+}
 
 /** Throws if the format does. */
 export const writeError = (error: ApiError, options: WriteOptions): Written =>

@@ -19,7 +19,10 @@ export const craftgoReader = (options: CraftgoOptions = {}): Reader => ({
     const code = asText(body.code)
     // Bare fields can look like anything, so a body counts only with an envelope of its own or a field we expect.
     const isEnvelope =
-      code !== undefined && Object.keys(body).every((key) => ["code", "message", "details"].includes(key))
+      code !== undefined &&
+      (options.envelope
+        ? "message" in body
+        : Object.keys(body).every((key) => ["code", "message", "details"].includes(key)))
     if (!isEnvelope && !fieldKeys.some((key) => Object.hasOwn(body, key))) return
     const details = fieldKeys.includes("details") ? undefined : toDetails(body.details)
     return { code, message: asText(body.message), details, fields: body }

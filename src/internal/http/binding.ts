@@ -1,20 +1,18 @@
 import { type Document, describeErrors } from "#core/contract/openApi.js"
-import type { Format } from "#core/format.js"
+
 import { checkLimits, type Limits } from "#core/limits.js"
 import { type AnyClass, type ApiError, specOf } from "../model.js"
-import { defaultFormat, listOf, readError } from "../wire.js"
+import { type FormatList, offersOf, readError } from "../wire.js"
 import type { Endpoint } from "./endpoint.js"
 import type { ApiOptions } from "./options.js"
 
-export type FormatList = readonly [Format, ...ReadonlyArray<Format>]
-
 export const formatsOf = ({ format, limits }: ApiOptions): FormatList => {
   checkLimits(limits)
-  const [first, ...rest] = format === undefined ? [defaultFormat] : listOf(format)
-  if (first === undefined || [first, ...rest].some((each) => typeof each?.write !== "function")) {
+  const formats = offersOf(format)
+  if ((Array.isArray(format) && format.length === 0) || formats.some((each) => typeof each?.write !== "function")) {
     throw new Error("HttpErrors: format must be a format, such as Format.problem(), or a list of at least one.")
   }
-  return [first, ...rest]
+  return formats
 }
 
 /** What `HttpErrors.api` leaves on an API for the layer, the client and the reference. */
