@@ -35,7 +35,9 @@ import { copy } from "./internal/trail.js"
 import { type Checks, validate as validateAll } from "./internal/validate.js"
 
 export { isApiError }
-export type { AnyClass, ApiError, Category, CommonArgs, Encoded, ErrorClass, Kind, Remote, RetryOptions }
+export type { AnyClass, ApiError, Category, CommonArgs, Detail, Encoded, ErrorClass, Kind, Remote, RetryOptions }
+// So that a user's declaration files can name them.
+export type { Checks, Lineage, MapForeign }
 
 /** The cookie that a field is sent in. */
 export interface CookieOptions extends Omit<Cookie, "maxAge"> {

@@ -4,7 +4,7 @@
  * @module
  */
 import { findingsOfParseError, type ParseFailure } from "#binding/parseIssues.js"
-import { type Codec, DetailSchema } from "#binding/schema.js"
+import { DetailSchema } from "#binding/schema.js"
 import type { Detail as DetailType } from "#core/detail.js"
 import { detailsOfFindings, type ValidationCode, type ValidationOptions } from "#core/validation/finding.js"
 import { findingsOfIssue, type Issue } from "#core/validation/standardSchema.js"
@@ -12,10 +12,10 @@ import { findingsOfIssue, type Issue } from "#core/validation/standardSchema.js"
 export type { Issue, ValidationCode, ValidationOptions }
 
 /** One thing that is wrong: five strings and a JSON object, all optional and all public. */
-export interface Detail extends DetailType {}
+export type Detail = DetailType
 
 /** The Schema of a detail. */
-export const Detail: Codec<Detail> = DetailSchema
+export const Detail = DetailSchema
 
 /**
  * One detail for each field that a Schema rejected. Decode with `{ errors: "all" }` to get more than the first.

@@ -7,7 +7,7 @@ import { type Definition, type Format, makeFormat } from "#core/format.js"
 
 export type { JsonDetail } from "#core/detail.js"
 export type { ErrorType } from "#core/errorType.js"
-export type { Definition, Format, Incoming, Outgoing, Reading, SchemaInput } from "#core/format.js"
+export type { Definition, Format, Formats, Incoming, Outgoing, Reading, SchemaInput } from "#core/format.js"
 export { bborbe } from "#core/formats/bborbe.js"
 export { craftgo, type CraftgoOptions } from "#core/formats/craftgo.js"
 export type { DetailMapOptions } from "#core/formats/detailMap.js"

@@ -22,6 +22,8 @@ import type { Decoded, DecodeOptions } from "./internal/wire.js"
 
 export type { ErrorLayer } from "#binding/api.js"
 export type { ApiOptions, ClientOptions, Failure, Implied, LayerOptions, Limits, MiddlewareOptions, ReferenceOptions }
+// So that a user's declaration files can name them.
+export type { Bind, MakeClient, MakeLayer, MakeReference, Middleware }
 
 /**
  * Binds an API to a format. The result is an ordinary HttpApi whose OpenAPI document and derived client match the

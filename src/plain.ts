@@ -3,31 +3,28 @@
  *
  * @module
  */
-import type { Category, Kind } from "./core/catalog.js"
+
 import type { JsonDetail } from "./core/detail.js"
-import { readyType } from "./core/errorType.js"
+
 import { asObject, getKey, type JsonObject, setKey } from "./core/json.js"
 import { defaultLimits } from "./core/limits.js"
 import { collector } from "./core/reading/chunks.js"
-import { detect, factsOf, type RawResponse, toIncoming } from "./core/reading/response.js"
+import { detect, factsOf, type RawResponse, readers, toIncoming } from "./core/reading/response.js"
 
-export type { Category, JsonDetail as Detail, Kind, RawResponse }
+export type { JsonDetail as Detail, RawResponse }
 
 /** An error response as data that `JSON.stringify` and `structuredClone` keep. */
 export interface PlainError {
   /** The HTTP status. */
   readonly status: number
-  readonly kind: Kind
-  /** The code that was sent, or else the kind's. */
-  readonly code: string
-  readonly category: Category
-  /** The message that was sent, or else the status phrase. */
-  readonly message: string
+  /** The code, if one was sent. */
+  readonly code: string | undefined
+  /** The message, if one was sent. */
+  readonly message: string | undefined
   readonly details: ReadonlyArray<JsonDetail>
   /** The error's own fields, as they were sent. */
   readonly data: JsonObject
-  /** Whether errors of this kind are worth trying again. */
-  readonly retryable: boolean
+
   readonly retryAfterMillis: number | undefined
   readonly requestId: string | undefined
   /** The name of the format that was detected. */
@@ -42,22 +39,10 @@ export interface ReadOptions {
 
 /** Reads a response whose body you already have. It detects the format and never throws. */
 export const parseError = (response: RawResponse, options?: ReadOptions): PlainError => {
-  const found = detect(toIncoming(response, options?.maxReadBytes ?? defaultLimits.maxReadBytes), [])
-  const { kind, message, details, retryAfterMillis, remote } = factsOf(found)
-  const { code, category, retryable, defaultMessage } = readyType(kind)
-  return {
-    status: remote.status,
-    kind,
-    code: remote.code ?? code,
-    category,
-    message: message ?? defaultMessage,
-    details,
-    data: asObject(found.reading.fields) ?? {},
-    retryable,
-    retryAfterMillis,
-    requestId: remote.requestId,
-    format: remote.format
-  }
+  const found = detect(toIncoming(response, options?.maxReadBytes ?? defaultLimits.maxReadBytes), readers)
+  const { remote, ...facts } = factsOf(found)
+  const { status, code, requestId, format } = remote
+  return { status, code, ...facts, data: asObject(found.reading.fields) ?? {}, requestId, format }
 }
 
 /**
@@ -86,14 +71,14 @@ export const readError = async (response: Response, options?: ReadOptions): Prom
 
 /** The messages for each field, in order, for a form to show. Details that name no field are left out. */
 export const fieldErrors = (error: {
-  readonly message: string
+  readonly message: string | undefined
   readonly details: ReadonlyArray<Omit<JsonDetail, "meta">>
 }): Record<string, Array<string>> => {
   const messages: Record<string, Array<string>> = {}
   for (const { field, reason, description, code } of error.details) {
     if (!field) continue
     if (!getKey(messages, field)) setKey(messages, field, [])
-    messages[field]?.push(reason ?? description ?? code ?? error.message)
+    messages[field]?.push(reason ?? description ?? code ?? error.message ?? "Invalid")
   }
   return messages
 }

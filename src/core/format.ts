@@ -33,8 +33,7 @@ export interface Incoming {
 export interface Reading {
   /** The code as it was sent. */
   readonly code?: string | undefined
-  /** The kind, where the body says more than its code and status do. */
-  readonly kind?: Kind | undefined
+
   readonly message?: string | undefined
   readonly details?: ReadonlyArray<JsonDetail> | undefined
   /** The body fields by wire name. */
@@ -63,7 +62,12 @@ export interface Reader {
   readonly read: (response: Incoming) => Reading | undefined
   /** The code that errors of this type are sent with, or `undefined` for none. Default: `type.code`. */
   readonly code?: ((type: ErrorType) => string | undefined) | undefined
+  /** The kind of a response that `read` has taken, where its body says more than its code and status do. */
+  readonly kind?: ((response: Incoming) => Kind | undefined) | undefined
 }
+
+/** How a format's names relate to the catalog. */
+export type Naming = Pick<Reader, "code" | "kind">
 
 /** What `Format.make` takes. */
 export interface Definition extends Reader {

@@ -5,6 +5,7 @@ import { combineAll, toApiError } from "./algebra.js"
 
 type Check = Effect.Effect<unknown, unknown, unknown>
 
+/** What `ApiError.validate` takes: a tuple, an iterable or a record of effects. */
 export type Checks = Iterable<Check> | Readonly<Record<string, Check>>
 
 export const validate = (checks: Checks, concurrency: number | "unbounded" = 1): Check =>

@@ -1,7 +1,8 @@
+import { isErrorStatus } from "#core/catalog.js"
 import type { Format, Formats } from "#core/format.js"
 import { errdetail } from "#core/formats/errdetail.js"
 import { type Limits, resolveLimits } from "#core/limits.js"
-import { identify } from "#core/reading/identify.js"
+import { identify, kindOf } from "#core/reading/identify.js"
 import { factsOf, type RawResponse, toIncoming } from "#core/reading/response.js"
 import { type WriteOptions, writeResponse, type Written } from "#core/writing/response.js"
 import * as Errors from "../Errors.js"
@@ -76,8 +77,9 @@ export const readError = <Classes extends ReadonlyArray<AnyClass>>(
   const classes: ReadonlyArray<AnyClass> = options.errors ?? []
   const incoming = toIncoming(response, resolveLimits(options.limits).maxReadBytes)
   const found = identify(incoming, { specs: classes.map(specOf), formats: listOf(options.format), withoutHeaders })
-  const { kind, status, message, details, retryAfterMillis, remote } = factsOf(found)
-  const Class: AnyClass = classes.find((each) => specOf(each) === found.spec) ?? Errors[kind]
+  const { message, details, retryAfterMillis, remote } = factsOf(found)
+  const status = isErrorStatus(remote.status) ? remote.status : 500
+  const Class: AnyClass = classes.find((each) => specOf(each) === found.spec) ?? Errors[kindOf(found)]
   const error = withoutStack(() =>
     construct(Class, { ...found.values, message, details, retryAfter: retryAfterMillis })
   )

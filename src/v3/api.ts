@@ -33,6 +33,7 @@ export interface ErrorLayer extends HttpApiMiddleware.HttpApiMiddleware.AnyId {
   readonly _: unique symbol
 }
 
+/** The type of `HttpErrors.api`. */
 export type Bind = <Id extends string, Groups extends HttpApiGroup.Any, E, R>(
   api: HttpApi.HttpApi<Id, Groups, E, R>,
   options?: ApiOptions

@@ -17,6 +17,7 @@ export * as HttpClient from "@effect/platform/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
 
+/** The type of `HttpErrors.client`. */
 export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Any, E, R>(
   api: HttpApi.HttpApi<Id, Groups, E, R>,
   options?: ClientOptions

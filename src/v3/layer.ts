@@ -21,6 +21,7 @@ import type { ApiService } from "./requestHooks.js"
 import { currentExchange, withFiber } from "./server.js"
 import { stopOnShutdown } from "./shutdown.js"
 
+/** The type of `HttpErrors.layer`. */
 export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => Layer.Layer<ErrorLayer>
 
 /** An app that no longer fails. HttpLayerRouter's marker for other routes' errors stays, as it insists. */

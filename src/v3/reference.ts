@@ -13,6 +13,7 @@ import { bindingOf } from "../internal/http/binding.js"
 import { referenceRoutes } from "../internal/http/reference.js"
 import type { AnyApi } from "./api.js"
 
+/** The type of `HttpErrors.reference`. */
 export type MakeReference = (api: HttpApi.HttpApi.Any, options?: ReferenceOptions) => Layer.Layer<never>
 
 export const reference: MakeReference = (api, options) => {

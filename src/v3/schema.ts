@@ -16,7 +16,7 @@ export type FieldsType<F extends Fields> = Schema.Struct.Type<F>
 export type FieldsInput<F extends Fields> = Schema.Struct.Constructor<F>
 export type FieldsEncoded<F extends Fields> = Schema.Struct.Encoded<F>
 export type FieldsServices<F extends Fields> = Schema.Struct.Context<F>
-export type Codec<A> = Schema.Schema<A>
+
 export interface ErrorSchema<Self, Encoded> extends Schema.Schema<Self, Encoded> {}
 
 type Values = Readonly<Record<string, unknown>>
@@ -26,7 +26,7 @@ export const structOf = (fields: Fields): Schema.Schema<Values> => Schema.make(S
 
 const optionalText = Schema.optional(Schema.String)
 
-export const DetailSchema: Codec<Detail> = Schema.Struct({
+export const DetailSchema: Schema.Schema<Detail> = Schema.Struct({
   domain: optionalText,
   code: optionalText,
   description: optionalText,

@@ -36,6 +36,7 @@ export interface ErrorLayer {
   }
 }
 
+/** The type of `HttpErrors.api`. */
 export type Bind = <Id extends string, Groups extends HttpApiGroup.Constraint>(
   api: HttpApi.HttpApi<Id, Groups>,
   options?: ApiOptions

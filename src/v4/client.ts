@@ -16,6 +16,7 @@ export * as HttpClient from "effect/http/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
 
+/** The type of `HttpErrors.client`. */
 export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Constraint>(
   api: HttpApi.HttpApi<Id, Groups>,
   options?: ClientOptions

@@ -13,6 +13,7 @@ import { type App, claimRespondable, serve } from "../internal/http/serve.js"
 import { type ErrorLayer, middlewareKeys } from "./api.js"
 import { answering, checking } from "./endpointMiddleware.js"
 
+/** The type of `HttpErrors.layer`. */
 export type MakeLayer = (
   api: HttpApi.Constraint,
   options?: LayerOptions

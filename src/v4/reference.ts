@@ -9,6 +9,7 @@ import { bindingOf } from "../internal/http/binding.js"
 import { referenceRoutes } from "../internal/http/reference.js"
 import type { AnyApi } from "./api.js"
 
+/** The type of `HttpErrors.reference`. */
 export type MakeReference = (
   api: HttpApi.Constraint,
   options?: ReferenceOptions

@@ -17,7 +17,7 @@ export type FieldsType<F extends Fields> = Schema.Struct.Type<F>
 export type FieldsInput<F extends Fields> = Schema.Struct.MakeIn<F>
 export type FieldsEncoded<F extends Fields> = Schema.Struct.Encoded<F>
 export type FieldsServices<F extends Fields> = Schema.Struct.DecodingServices<F> | Schema.Struct.EncodingServices<F>
-export type Codec<A> = Schema.Codec<A>
+
 export interface ErrorSchema<Self, Encoded> extends Schema.BottomWithoutNew<
   Self,
   Encoded,
@@ -34,7 +34,7 @@ export const structOf = (fields: Fields): Schema.Codec<Values> => Schema.make(Sc
 
 const optionalText = Schema.optional(Schema.String)
 
-export const DetailSchema: Codec<Detail> = Schema.Struct({
+export const DetailSchema: Schema.Codec<Detail> = Schema.Struct({
   domain: optionalText,
   code: optionalText,
   description: optionalText,

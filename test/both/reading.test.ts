@@ -258,13 +258,12 @@ describe("/plain", () => {
     )
     expect(structuredClone(await readError(new Response(encoded.body, encoded)))).toEqual({
       status: 409,
-      kind: "Conflict",
+
       code: "EMAIL_TAKEN",
-      category: "client_error",
-      message: "Conflict",
+
       details: [{ field: "email", code: "taken" }],
       data: { email: "a@b.c" },
-      retryable: false,
+
       retryAfterMillis: 1000,
       requestId: "r-1",
       format: "errdetail"
@@ -272,8 +271,8 @@ describe("/plain", () => {
   })
 
   it.each(formats)("reads $name", (format) => {
-    expect(parseError(Wire.encode(new Errors.NotFound(), { format }))).toMatchObject({
-      kind: "NotFound",
+    expect(parseError(Wire.encode(new Errors.Locked(), { format }))).toMatchObject({
+      code: format.name === "text" ? undefined : "LOCKED",
       format: format.name
     })
   })

@@ -1,6 +1,6 @@
 import type { ErrorType } from "../errorType.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
-import { asObject, asText } from "../json.js"
+import { asText, errorIn } from "../json.js"
 import { asStrings, type DetailMapOptions, readDetailMap, writeDetailMap } from "./detailMap.js"
 import { constant, object, string, stringMap } from "./jsonSchema.js"
 
@@ -17,14 +17,15 @@ const code = (type: ErrorType): string => (type.ready ? codes[type.status] : und
 export const bborbeReader = (options: DetailMapOptions = {}): Reader => ({
   name: "bborbe",
   code,
+  kind: ({ json, status }) => (status === 400 && errorIn(json)?.code === codes[400] ? "InvalidArgument" : undefined),
   read: (response) => {
-    const error = asObject(asObject(response.json)?.error)
+    const error = errorIn(response.json)
     if (!error || !asText(error.code) || Array.isArray(error.details)) return
     // Many stacks send a code and a message under "error"; theirs have more beside them.
     if (Object.keys(error).some((key) => !["code", "message", "details"].includes(key))) return
     return {
       code: asText(error.code),
-      kind: response.status === 400 && error.code === codes[400] ? "InvalidArgument" : undefined,
+
       message: asText(error.message),
       fieldsAreText: true,
       ...readDetailMap(error.details, response, options.byField || undefined)

@@ -1,6 +1,6 @@
 import { toDetails } from "../detail.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
-import { asObject, asText, type Json } from "../json.js"
+import { asObject, asText, errorIn, type Json } from "../json.js"
 import { constant, detailList, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
 
 /** Options of `Format.errdetail`. */
@@ -13,13 +13,14 @@ export interface ErrdetailOptions {
 
 export const errdetailReader: Reader = {
   name: "errdetail",
+  // The Go original's example service sends this code with a 504.
+  kind: ({ json, status }) => (status === 504 && errorIn(json)?.code === "CANCELLED" ? "Cancelled" : undefined),
   read: ({ json }) => {
-    const error = asObject(asObject(json)?.error)
+    const error = errorIn(json)
     if (!error || typeof error.code !== "string" || !("title" in error || typeof error.status === "number")) return
     return {
       code: error.code,
-      // The Go original's example service sends this code with a 504.
-      kind: error.code === "CANCELLED" && error.status === 504 ? "Cancelled" : undefined,
+
       message: asText(error.message),
       details: toDetails(error.details),
       fields: asObject(error.data),

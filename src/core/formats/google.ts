@@ -2,8 +2,8 @@ import { catalog, type Kind, kinds, lineage } from "../catalog.js"
 import { toDetails } from "../detail.js"
 import { findKind } from "../errorType.js"
 import { normalizeField } from "../fieldPath.js"
-import { type Format, type Incoming, makeFormat, type Reader, type Reading } from "../format.js"
-import { asArray, asObject, asText, type JsonObject, objectsIn, unlessEmpty } from "../json.js"
+import { type Format, type Incoming, makeFormat, type Naming, type Reader, type Reading } from "../format.js"
+import { asArray, asObject, asText, errorIn, getKey, type JsonObject, objectsIn, unlessEmpty } from "../json.js"
 import { asStrings, readDetailMap, writeDetailMap } from "./detailMap.js"
 import { array, constant, object, string, stringMap } from "./jsonSchema.js"
 
@@ -55,6 +55,9 @@ const rpcCodeOf = (kind: Kind): string =>
 
 const typeUrl = (name: string) => `type.googleapis.com/google.rpc.${name}`
 
+const ofType = (messages: ReadonlyArray<JsonObject>, name: string) =>
+  messages.filter((message) => asText(message["@type"])?.endsWith(`.${name}`))
+
 /** Reads a google.rpc.Status whose details are `messages`, each with its type's name under "@type". */
 const readStatus = (
   response: Incoming,
@@ -62,7 +65,7 @@ const readStatus = (
   rpcCode: string | undefined,
   messages: ReadonlyArray<JsonObject>
 ): Reading => {
-  const all = (name: string) => messages.filter((message) => asText(message["@type"])?.endsWith(`.${name}`))
+  const all = (name: string) => ofType(messages, name)
   const [info] = all("ErrorInfo")
   const { details = [], fields } = readDetailMap(info?.metadata, response, false)
   const violations = ["BadRequest", "PreconditionFailure", "QuotaFailure"]
@@ -75,12 +78,10 @@ const readStatus = (
       domain: subject
     }))
   const delay = parseFloat(asText(all("RetryInfo")[0]?.retryDelay) ?? "")
-  const kind = Object.entries(kindOfRpcCode).find(([code]) => code === rpcCode)?.[1]
+
   return {
     code: asText(info?.reason) ?? rpcCode,
-    kind:
-      findKind(response.status, asText(info?.reason)) ??
-      (kind && catalog[kind].status === response.status ? kind : undefined),
+
     message: asText(status.message),
     details: [...toDetails(violations), ...details],
     fields,
@@ -90,23 +91,21 @@ const readStatus = (
   }
 }
 
+// Streaming methods send their error as the only item of an array.
+const statusIn = (json: unknown) => errorIn(asArray(json)[0] ?? json)
+
 export const googleReader: Reader = {
   name: "google",
   read: (response) => {
-    // Streaming methods send their error as the only item of an array.
-    const error = asObject(asObject(asArray(response.json)[0] ?? response.json)?.error)
-    const rpcCode = asText(error?.status)
-    if (
-      !error ||
-      !(
-        (rpcCode && Object.hasOwn(kindOfRpcCode, rpcCode)) ||
-        objectsIn(error.details).some((message) => "@type" in message)
-      )
-    )
-      return
-    return readStatus(response, error, rpcCode, objectsIn(error.details))
+    const error = statusIn(response.json) ?? {}
+    const rpcCode = asText(error.status)
+    const messages = objectsIn(error.details)
+    if (!getKey(kindOfRpcCode, rpcCode ?? "") && !messages.some((message) => "@type" in message)) return
+    return readStatus(response, error, rpcCode, messages)
   }
 }
+
+const fromConnectCode = (code = ""): string => (code === "canceled" ? "CANCELLED" : code.toUpperCase())
 
 /** Connect sends the same Status with a lower-case code, and each detail's readable form under "debug". */
 export const connectReader: Reader = {
@@ -114,11 +113,28 @@ export const connectReader: Reader = {
   read: (response) => {
     const body = asObject(response.json)
     const code = asText(body?.code) ?? ""
-    const rpcCode = code === "canceled" ? "CANCELLED" : code.toUpperCase()
-    if (!body || code !== code.toLowerCase() || !Object.hasOwn(kindOfRpcCode, rpcCode) || "errors" in body) return
+    if (!body || code !== code.toLowerCase() || !getKey(kindOfRpcCode, fromConnectCode(code)) || "errors" in body)
+      return
     const messages = objectsIn(body.details).map(({ type, debug }) => ({ ...asObject(debug), "@type": type }))
-    return { ...readStatus(response, body, rpcCode, messages), code }
+    return { ...readStatus(response, body, code, messages), code }
   }
+}
+
+const kindOfRpc = (status: number, rpcCode = ""): Kind | undefined => {
+  const kind = getKey(kindOfRpcCode, rpcCode)
+  return kind && catalog[kind].status === status ? kind : undefined
+}
+
+export const googleNaming: Naming = {
+  kind: ({ json, status }) => {
+    const error = statusIn(json)
+    const [info] = ofType(objectsIn(error?.details), "ErrorInfo")
+    return findKind(status, asText(info?.reason)) ?? kindOfRpc(status, asText(error?.status))
+  }
+}
+
+export const connectNaming: Naming = {
+  kind: ({ json, status }) => kindOfRpc(status, fromConnectCode(asText(asObject(json)?.code)))
 }
 
 /** Google's error model (AIP-193). Our code is the `reason` of its ErrorInfo. */
@@ -126,6 +142,7 @@ export const google = ({ domain = "api" }: GoogleOptions = {}): Format => {
   const rpcCodes = new Map(kinds.map((kind) => [kind, rpcCodeOf(kind)]))
   return makeFormat({
     ...googleReader,
+    ...googleNaming,
     mediaType: "application/json",
     write: ({ type, status, message, details, fields, retryAfterMillis, requestId }) => {
       const metadata = asStrings(

@@ -1,7 +1,7 @@
 import type { Kind } from "../catalog.js"
 import { type ErrorType, findKind, readyType } from "../errorType.js"
-import { type Format, makeFormat, type Reader } from "../format.js"
-import { asObject, asText } from "../json.js"
+import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
+import { asObject, asText, errorIn } from "../json.js"
 import { type DetailMapOptions, readDetailMap, writeDetailMap } from "./detailMap.js"
 import { constant, fieldProperties, object, string } from "./jsonSchema.js"
 
@@ -62,32 +62,35 @@ const namesOf = (type: ErrorType, reference: boolean) => {
   }
 }
 
-export const plumegoReader = (reference: boolean, options: DetailMapOptions = {}): Reader => {
+export const plumegoNaming = (reference: boolean): Naming => {
   const code = (type: ErrorType) => namesOf(type, reference).code
   return {
-    name: reference ? "plumegoReference" : "plumego",
     code,
-    read: (response) => {
-      const body = asObject(response.json)
-      const error = asObject(body?.error)
-      if (!error || !asText(error.category) || "severity" in error !== reference) return
-      return {
-        code: asText(error.code),
-        kind:
-          findKind(response.status, asText(error.code), code) ??
-          findKind(response.status, asText(error.type), (type) => namesOf(type, reference).type),
-        message: asText(error.message),
-        requestId: asText(body?.request_id),
-        ...readDetailMap(error.details, response, options.byField || undefined)
-      }
-    }
+    kind: ({ json, status }) =>
+      findKind(status, asText(errorIn(json)?.code), code) ??
+      findKind(status, asText(errorIn(json)?.type), (type) => namesOf(type, reference).type)
   }
 }
+
+export const plumegoReader = (reference: boolean, options: DetailMapOptions = {}): Reader => ({
+  name: reference ? "plumegoReference" : "plumego",
+  read: (response) => {
+    const error = errorIn(response.json)
+    if (!error || !asText(error.category) || "severity" in error !== reference) return
+    return {
+      code: asText(error.code),
+      message: asText(error.message),
+      requestId: asText(asObject(response.json)?.request_id),
+      ...readDetailMap(error.details, response, options.byField || undefined)
+    }
+  }
+})
 
 const make = (reference: boolean, options: DetailMapOptions): Format => {
   const severity = reference ? "error" : undefined
   return makeFormat({
     ...plumegoReader(reference, options),
+    ...plumegoNaming(reference),
     mediaType: "application/json",
     write: ({ type, message, details, fields, requestId }) => {
       const { code, category, type: name } = namesOf(type, reference)

@@ -1,12 +1,15 @@
 import { attempt } from "../attempt.js"
-import { statusPhrase } from "../catalog.js"
+import { isErrorStatus, isKind, type Kind, kindOfStatus, statusPhrase } from "../catalog.js"
+import { findKind } from "../errorType.js"
 import { percentDecode } from "../fieldPath.js"
-import { type Incoming, type Reader, sentCode } from "../format.js"
+import { type Incoming, type Naming, type Reader, sentCode } from "../format.js"
 import { craftgoReader } from "../formats/craftgo.js"
-import { asObject, getKey, parseJson } from "../json.js"
+import { connectNaming, googleNaming } from "../formats/google.js"
+import { plumegoNaming } from "../formats/plumego.js"
+import { asObject, asText, getKey, parseJson } from "../json.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { decodeHeaderValue } from "../writing/headerText.js"
-import { detect, type Found, readWith } from "./response.js"
+import { detect, type Found, readers, readWith } from "./response.js"
 
 export interface Identified extends Found {
   /** The declared class that the response is an error of, if any. */
@@ -20,6 +23,29 @@ export interface IdentifyOptions {
   readonly formats: ReadonlyArray<Reader>
   /** The caller cannot see the response's headers, so their absence says nothing of the class. */
   readonly withoutHeaders?: boolean | undefined
+}
+
+// These need the catalog, so they are kept apart from their readers: `/plain` bundles none of it.
+const namings: Readonly<Record<string, Naming>> = {
+  google: googleNaming,
+  connect: connectNaming,
+  plumego: plumegoNaming(false),
+  plumegoReference: plumegoNaming(true)
+}
+
+const namedReaders = readers.map((reader): Reader => ({ ...reader, ...namings[reader.name] }))
+
+/** The kind of a response that is an error of no declared class. */
+export const kindOf = ({ reader, reading, response }: Found): Kind => {
+  const { status } = response
+  const code = asText(reading.code)
+  const said = isErrorStatus(status) ? attempt(() => reader.kind?.(response)) : undefined
+  return (
+    (isKind(said) ? said : undefined) ??
+    attempt(() => findKind(status, code, (type) => sentCode(reader, type))) ??
+    findKind(status, code) ??
+    kindOfStatus(status)
+  )
 }
 
 const cookieValue = (setCookie: string | undefined, name: string): string | undefined => {
@@ -63,7 +89,7 @@ const hasCodeOf = (spec: Spec, { reader, reading }: Found): boolean => {
 
 /** Finds which of the declared classes a response is an error of. Among equals, the first declared wins. */
 export const identify = (response: Incoming, { specs, formats, withoutHeaders }: IdentifyOptions): Identified => {
-  const detected = detect(response, formats)
+  const detected = detect(response, [...formats, ...namedReaders])
   // A body of bare fields shows its format only to a reader that knows which fields to look for.
   const others = formats.length > 0 ? formats : [craftgoReader()]
   let best: Identified = { ...detected, spec: undefined, values: {} }

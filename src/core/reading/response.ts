@@ -1,8 +1,8 @@
 import { attempt } from "../attempt.js"
-import { isErrorStatus, isKind, type Kind, kindOfStatus } from "../catalog.js"
+
 import { type JsonDetail, toDetails } from "../detail.js"
-import { findKind } from "../errorType.js"
-import { type Incoming, type Reader, type Reading, sentCode } from "../format.js"
+
+import { type Incoming, type Reader, type Reading } from "../format.js"
 import { bborbeReader } from "../formats/bborbe.js"
 import { craftgoReader } from "../formats/craftgo.js"
 import { errdetailReader } from "../formats/errdetail.js"
@@ -48,8 +48,6 @@ export interface Found {
 
 /** What is known of an error whatever its class. */
 export interface Facts {
-  readonly kind: Kind
-  readonly status: number
   readonly message: string | undefined
   readonly details: ReadonlyArray<JsonDetail>
   readonly retryAfterMillis: number | undefined
@@ -57,7 +55,7 @@ export interface Facts {
 }
 
 // From the most distinctive shape to the least. Only the body decides, as content types are so often wrong.
-const readers: ReadonlyArray<Reader> = [
+export const readers: ReadonlyArray<Reader> = [
   googleReader,
   errdetailReader,
   plumegoReader(false),
@@ -69,7 +67,8 @@ const readers: ReadonlyArray<Reader> = [
   craftgoReader(),
   textReader,
   jsonReader,
-  htmlReader
+  htmlReader,
+  plainReader
 ]
 
 export const toIncoming = (raw: RawResponse, maxBytes: number): Incoming => {
@@ -84,9 +83,9 @@ export const readWith = (reader: Reader, response: Incoming): Found | undefined 
   return reading ? { reader, reading, response } : undefined
 }
 
-/** Reads a response with the first of the expected formats that recognises it, or else with any that does. */
-export const detect = (response: Incoming, expected: ReadonlyArray<Reader>): Found => {
-  for (const reader of [...expected, ...readers, plainReader]) {
+/** Reads a response with the first of these readers that recognises it. */
+export const detect = (response: Incoming, candidates: ReadonlyArray<Reader>): Found => {
+  for (const reader of candidates) {
     const found = readWith(reader, response)
     if (found) return found
   }
@@ -95,20 +94,13 @@ export const detect = (response: Incoming, expected: ReadonlyArray<Reader>): Fou
 
 export const factsOf = ({ reader, reading, response }: Found): Facts => {
   const { status, headers, text } = response
-  const code = asText(reading.code)
   return {
-    kind:
-      (isKind(reading.kind) && isErrorStatus(status) ? reading.kind : undefined) ??
-      attempt(() => findKind(status, code, (type) => sentCode(reader, type))) ??
-      findKind(status, code) ??
-      kindOfStatus(status),
-    status: isErrorStatus(status) ? status : 500,
     message: asText(reading.message),
     details: toDetails(reading.details),
     retryAfterMillis: retryAfterMillis(headers) ?? reading.retryAfterMillis,
     remote: {
       status,
-      code,
+      code: asText(reading.code),
       format: reader.name,
       requestId: asText(reading.requestId) ?? headers[requestIdHeader] ?? headers["request-id"],
       headers,
