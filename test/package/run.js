@@ -1,0 +1,144 @@
+// Tests the packed package as users get it, in a project for each version of Effect. It needs the npm registry.
+// An argument picks checks by name: `npm run test:package -- README`.
+import assert from "node:assert/strict"
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { gzipSync } from "node:zlib"
+import { checkPage } from "./docs.js"
+import { bundle } from "./bundle.js"
+import { compile, compilers, install, pinned, root, run, start, write } from "./project.js"
+import { undocumented } from "./docComments.js"
+
+const scratch = mkdtempSync(join(tmpdir(), "effect-errdetail-"))
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }))
+
+const check = async (name, body) => {
+  if (!name.match(process.argv[2] ?? "")) return
+  const began = Date.now()
+  try {
+    await body()
+    console.log(`ok    ${name} (${Math.round((Date.now() - began) / 1000)} s)`)
+  } catch (error) {
+    console.log(`FAIL  ${name}\n${error.message.slice(0, 5000)}`)
+    process.exitCode = 1
+  }
+}
+
+const node = (cwd, args, env) => run(cwd, process.execPath, args, env)
+
+const packed = await run(root, "npm", ["pack", "--silent", "--pack-destination", scratch])
+const tarball = join(scratch, packed.trim().split("\n").at(-1))
+const projects = { v3: join(scratch, "v3"), v4: join(scratch, "v4") }
+const common = [tarball, "typescript@5.9", pinned("@types/node")]
+await Promise.all([
+  install(projects.v3, [
+    ...common,
+    "openapi-typescript@7",
+    ...["effect", "@effect/platform", "@effect/platform-node", "@effect/sql", "@effect/sql-libsql"].map((name) =>
+      pinned(name)
+    )
+  ]),
+  install(projects.v4, [
+    ...common,
+    "fast-check@4",
+    ...["effect", "@effect/platform-node"].map((name) => pinned(name, "effect4"))
+  ])
+])
+
+for (const [version, project] of Object.entries(projects)) {
+  for (const folder of ["both", version].map((name) => join(root, "test/package/programs", name))) {
+    for (const name of readdirSync(folder)) {
+      const code = readFileSync(join(folder, name), "utf8")
+      write(
+        join(project, "programs", name),
+        version === "v4" ? code.replace(/"effect-errdetail(?!\/plain|\/v4)/g, '"effect-errdetail/v4') : code
+      )
+    }
+  }
+  await check(`${version}: users' programs compile under TypeScript 5.9 and 7`, async () => {
+    for (const [declaration, exactOptionalPropertyTypes] of [
+      [true, true],
+      [false, false]
+    ]) {
+      for (const compiler of Object.keys(compilers))
+        await compile(project, "programs", { declaration, exactOptionalPropertyTypes }, compiler)
+    }
+  })
+  await check(`${version}: importing has no side effects`, () => node(project, ["programs/imports.js"]))
+  await check(`${version}: errors work under --frozen-intrinsics`, () =>
+    node(project, ["--frozen-intrinsics", "programs/frozen.js"])
+  )
+  await check(`${version}: every export has a doc comment`, () => assert.deepEqual(undocumented(project, version), []))
+  await check(`${version}: a client bundles for browsers`, async () => {
+    const entry = version === "v4" ? "effect-errdetail/v4" : "effect-errdetail"
+    // The bundler refuses any import from Node.
+    await bundle(project, `export * from "${entry}"`)
+  })
+}
+
+await check("a client on either version decodes the server that both programs compile to", async () => {
+  for (const serving of Object.values(projects)) {
+    const { PORT, stop } = await start(serving, ["programs/server.js"])
+    await Promise.all(
+      Object.values(projects).map((project) => node(project, ["programs/client.js"], { PORT }))
+    ).finally(stop)
+  }
+})
+
+await check("v4: nothing of Effect 3 is installed", () =>
+  assert.equal(existsSync(join(projects.v4, "node_modules/@effect/platform")), false)
+)
+
+const conformance = join(root, "../shared/conformance/run")
+if (existsSync(conformance))
+  await check("v4: conformance", () => run(projects.v4, conformance, [], { ENTRY: "effect-errdetail/v4" }))
+
+await check("/plain bundles to under 6 kB, with no Effect", async () => {
+  const code = await bundle(projects.v3, 'export * from "effect-errdetail/plain"')
+  assert.doesNotMatch(code, /effect\//)
+  assert.ok(gzipSync(code, { level: 9 }).length < 6000, `${gzipSync(code, { level: 9 }).length} bytes`)
+})
+
+await check("publint and Are The Types Wrong", async () => {
+  await run(root, "npx", ["publint", "run", "--strict", tarball])
+  await run(root, "npx", ["attw", "--profile", "esm-only", tarball])
+})
+
+await check("the examples run, and the types that openapi-typescript makes for the shop narrow on code", async () => {
+  const filter = (path) => !/\.test\.ts$|dist$|effect4$/.test(path)
+  cpSync(join(root, "examples"), join(projects.v3, "examples"), { recursive: true, filter })
+  cpSync(join(root, "examples/effect4"), join(projects.v4, "examples"), { recursive: true })
+  await Promise.all(Object.values(projects).map((project) => compile(project, "examples")))
+  assert.match(await node(projects.v3, ["examples/without-http.js"]), /row 3, sku: A value is required/)
+
+  const notes = await start(projects.v4, ["examples/main.js"])
+  const problem = await fetch(`${notes.url}/notes/1`)
+    .then((response) => response.json())
+    .finally(notes.stop)
+  assert.equal(problem.type, "/errors/NOTE_NOT_FOUND")
+
+  const shop = await start(projects.v3, ["examples/shop/main.js"])
+  await run(projects.v3, "npx", ["openapi-typescript", `${shop.url}/openapi.json`, "-o", "generated/shop.ts"]).finally(
+    shop.stop
+  )
+  cpSync(join(root, "test/package/programs/narrowing.ts"), join(projects.v3, "generated/narrowing.ts"))
+  await compile(projects.v3, "generated")
+})
+
+for (const page of [
+  "README.md",
+  ...readdirSync(join(root, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`)
+]) {
+  await check(`the code in ${page}`, () => checkPage(page, projects))
+}
+
+await check("the last commit installs from a git+file URL", async () => {
+  const project = join(scratch, "git")
+  await install(project, [`git+file://${root}`, pinned("effect"), pinned("@effect/platform")])
+  const program =
+    'import { Errors, Wire } from "effect-errdetail"; console.log(Wire.encode(new Errors.Locked()).status)'
+  assert.equal(await node(project, ["--input-type=module", "-e", program]), "423\n")
+})
