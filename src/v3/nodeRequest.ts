@@ -20,6 +20,14 @@ interface NodeRequest {
 export const isNodeRequest = (source: unknown): source is NodeRequest =>
   hasProperty(source, "iterator") && hasProperty(source, "unpipe")
 
+interface Socket {
+  readonly writable?: boolean
+  destroySoon?(): void
+}
+
+export const socketOf = (source: unknown): Socket | undefined =>
+  hasProperty(source, "socket") ? (source.socket as Socket) : undefined
+
 const reasons: Readonly<Record<string, MultipartError["reason"]>> = {
   MaxParts: "TooManyParts",
   MaxFieldSize: "FieldTooLarge",

@@ -23,6 +23,7 @@ import * as Stream from "effect/Stream"
 import * as Tracer from "effect/Tracer"
 import type { Exchange } from "../internal/http/exchange.js"
 import { enclosingServerSpan, onNodeStreamError, varyWithAccept } from "../internal/http/platformParts.js"
+import { socketOf } from "./nodeRequest.js"
 import { leavesOf } from "./runtime.js"
 
 export { FindMyWay } from "@effect/platform/HttpLayerRouter"
@@ -111,11 +112,12 @@ export const respondableResponse = (failure: unknown): Effect.Effect<HttpServerR
     ? Effect.orElseSucceed(failure[Respondable.symbol](), () => undefined)
     : Effect.succeed(undefined)
 
+/** The platform would wait for ever to write a body to a client that has left, and never close the request's scope. */
+export const deliverable = (response: HttpServerResponse, request: HttpServerRequest): HttpServerResponse =>
+  socketOf(request.source)?.writable === false ? Response.setBody(response, HttpBody.empty) : response
+
 /** The platform would end the response normally, and the client would take the part for the whole. */
-const cutOff = ({ source }: HttpServerRequest): void => {
-  const socket = hasProperty(source, "socket") ? source.socket : undefined
-  if (hasProperty(socket, "destroySoon") && typeof socket.destroySoon === "function") socket.destroySoon()
-}
+const cutOff = (request: HttpServerRequest): void => socketOf(request.source)?.destroySoon?.()
 
 export const onStreamFailure = (
   response: HttpServerResponse,

@@ -4,6 +4,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as ErrorReporter from "effect/ErrorReporter"
 import type * as Fibers from "effect/Fiber"
+import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import * as Cookies from "effect/http/Cookies"
 import * as HttpBody from "effect/http/HttpBody"
 import * as HttpEffect from "effect/http/HttpEffect"
@@ -14,6 +15,7 @@ import * as Respondable from "effect/http/HttpServerRespondable"
 import * as Response from "effect/http/HttpServerResponse"
 import * as LogLevel from "effect/LogLevel"
 import * as Metric from "effect/Metric"
+import { isTagged } from "effect/Predicate"
 import * as References from "effect/References"
 import * as Stream from "effect/Stream"
 import * as Tracer from "effect/Tracer"
@@ -83,14 +85,20 @@ export const withHeader = (response: HttpServerResponse, name: string, value: st
 export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
   Response.text(body, { status, headers, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) })
 
+/** Effect 4 itself writes nothing to a client that has left. */
+export const deliverable = (response: HttpServerResponse, _request: HttpServerRequest): HttpServerResponse => response
+
 /** Just before sending, so that what the CORS middleware varies on is kept. */
 export const varyOnAccept = /* @__PURE__ */ HttpEffect.appendPreResponseHandler((_, response) =>
   Effect.succeed(Response.setHeader(response, "vary", varyWithAccept(response.headers["vary"])))
 ) as Effect.Effect<void>
 
+const isPlatformError = (u: unknown): boolean =>
+  isHttpServerError(u) || HttpApiSchemaError.is(u) || isTagged(u, "MultipartError")
+
 export const respondableResponse = (failure: unknown): Effect.Effect<HttpServerResponse | undefined> =>
   // The platform's own errors would respond with an empty body.
-  Respondable.isRespondable(failure) && !isHttpServerError(failure)
+  Respondable.isRespondable(failure) && !isPlatformError(failure)
     ? Effect.orElseSucceed(failure[Respondable.symbol](), () => undefined)
     : Effect.succeed(undefined)
 

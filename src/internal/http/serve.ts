@@ -1,6 +1,7 @@
 import { leavesOf } from "#binding/runtime.js"
 import {
   currentExchange,
+  deliverable,
   enter,
   type Fiber,
   type HttpServerResponse,
@@ -74,6 +75,8 @@ export const serve = <R>(
     return Effect.matchCauseEffect(app, {
       onSuccess: (response) => Effect.succeed(finish(exchange, fiber, response)),
       onFailure: (cause) =>
-        Effect.map(answer(exchange, fiber, cause, claim), (response) => finish(exchange, fiber, response))
+        Effect.map(answer(exchange, fiber, cause, claim), (response) =>
+          finish(exchange, fiber, deliverable(response, request))
+        )
     })
   })

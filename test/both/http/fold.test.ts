@@ -63,7 +63,7 @@ const api = HttpErrors.api(
 const handlers = {
   run: ({ params }) => cases[params.name](),
   create: () => Effect.succeed("made"),
-  replace: () => Effect.succeed("")
+  replace: cases.badResponse
 }
 
 const serveBy = async (mode) => {
@@ -82,6 +82,10 @@ describe.each([...modes, "web"])("the fold, served by %s", (mode) => {
     expect(JSON.stringify(response)).not.toContain(secret)
     return { ...response, logs: server.logs }
   }
+
+  it("answers a bad response of an endpoint that has no input with the 500", async () => {
+    expect((await (await serveBy(mode)).call("/users", { method: "PUT" })).body).toEqual(unknownBody)
+  })
 
   it("answers a declared error with its envelope", async () => {
     const { status, headers, body, logs } = await run("declared")

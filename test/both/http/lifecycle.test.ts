@@ -44,6 +44,8 @@ describe.each(modes)("served by %s", (mode) => {
       ])
     )
     expect(server.logs.filter(({ level }) => level !== "Debug")).toEqual([])
+    // A request that never ended would hold on to its memory and its scope.
+    await vi.waitFor(() => expect(server.spans.map(({ status }) => status._tag)).toEqual(["Ended"]))
   })
 
   it("a request that outlasts a shutdown gets a 503", async () => {
