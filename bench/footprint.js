@@ -1,0 +1,94 @@
+// What the library adds before any request: import time, bundle size and type checking.
+import { execFileSync } from "node:child_process"
+import { mkdirSync, writeFileSync } from "node:fs"
+import { join } from "node:path"
+import { gzipSync } from "node:zlib"
+import { bundle } from "../test/package/bundle.js"
+import { root } from "../test/package/project.js"
+import { compare } from "./measure.js"
+
+const node = (...args) => execFileSync(process.execPath, args, { cwd: root, encoding: "utf8" })
+
+export const importTime = async () => {
+  const added =
+    (before, name, flags = []) =>
+    () => {
+      const cpu = "process.cpuUsage().user + process.cpuUsage().system"
+      const program = `${before.map((each) => `await import("${each}");`).join("")} const began = ${cpu}; await import("${name}"); console.log(${cpu} - began)`
+      return Number(node(...flags, "--input-type=module", "-e", program)) / 1000
+    }
+  const contenders = {
+    "effect 3 and @effect/platform": added([], "@effect/platform"),
+    "effect-errdetail, after those": added(["effect", "@effect/platform"], "effect-errdetail"),
+    "effect-errdetail/v4, after Effect 4": added(["effect", "effect/http", "effect/http-api"], "effect-errdetail/v4", [
+      "--import",
+      "./effect4/resolve.js"
+    ]),
+    "effect-errdetail/plain": added([], "effect-errdetail/plain")
+  }
+  await compare("Import time", contenders, { rounds: 5, warmUp: 0, unit: "ms" })
+}
+
+export const bundleSize = async () => {
+  const modules = (from, ...names) => names.map((name) => `import * as ${name} from "${from}/${name}";`).join("")
+  const common = `${modules("@effect/platform", "HttpApi", "HttpApiEndpoint", "HttpApiGroup", "FetchHttpClient")} ${modules("effect", "Effect", "Schema")}
+    const apiWith = (error) => HttpApi.make("a").add(HttpApiGroup.make("g").add(HttpApiEndpoint.get("e", "/").addError(error)))
+    const run = (client) => Effect.runPromise(Effect.provide(client, FetchHttpClient.layer));`
+  const ours = 'run(HttpErrors.client(HttpErrors.api(apiWith(ApiError.define()("E", { kind: "NotFound" })))))'
+  const programs = {
+    "/plain": 'export * from "effect-errdetail/plain"',
+    "the stock client": `${common} ${modules("@effect/platform", "HttpApiClient")} run(HttpApiClient.make(apiWith(Schema.TaggedError()("E", {}))))`,
+    "our client, imported by module": `${common} ${modules("effect-errdetail", "ApiError", "HttpErrors")} ${ours}`,
+    "our client, imported from the root": `${common} import { ApiError, HttpErrors } from "effect-errdetail"; ${ours}`
+  }
+  console.log("\nA browser bundle on Effect 3, minified and gzipped")
+  for (const [name, program] of Object.entries(programs)) {
+    console.log(
+      `  ${name.padEnd(44)} ${(gzipSync(await bundle(root, program), { level: 9 }).length / 1000).toFixed(1).padStart(7)} kB`
+    )
+  }
+}
+
+const largeApi = (isOurs) => {
+  const range = (length, line) => Array.from({ length }, (_, index) => line(index)).join("\n")
+  const inGroup = (group, line) => range(10, (index) => line(group * 10 + index))
+  const declare = (name) =>
+    isOurs
+      ? `ApiError.define<${name}>()("${name}", { kind: "NotFound", fields: { id: Schema.String } })`
+      : `Schema.TaggedError<${name}>()("${name}", { id: Schema.String }, HttpApiSchema.annotations({ status: 404 }))`
+  return `
+import { HttpApi, HttpApiBuilder, HttpApiClient, HttpApiEndpoint, HttpApiGroup, HttpApiSchema } from "@effect/platform"
+import { Effect, Schema } from "effect"
+${isOurs ? 'import { ApiError, HttpErrors } from "effect-errdetail"' : ""}
+${range(200, (n) => `class E${n} extends ${declare(`E${n}`)} {}`)}
+${range(20, (g) => `const G${g} = HttpApiGroup.make("g${g}")${inGroup(g, (n) => `.add(HttpApiEndpoint.get("e${n}", "/e${n}").addSuccess(Schema.String).addError(E${n}))`)}`)}
+const Api = ${isOurs ? "HttpErrors.api" : ""}(HttpApi.make("api")${range(20, (g) => `.add(G${g})`)})
+${range(20, (g) => `HttpApiBuilder.group(Api, "g${g}", (handlers) => handlers${inGroup(g, (n) => `.handle("e${n}", () => Effect.fail(new E${n}({ id: "a" })))`)})`)}
+const client = ${isOurs ? "HttpErrors.client" : "HttpApiClient.make"}(Api)
+${range(20, (g) => `Effect.flatMap(client, (each) => each.g${g}.e${g * 10}().pipe(Effect.catchTag("E${g * 10}", (error) => Effect.succeed(error.id))))`)}
+`
+}
+
+export const typeCheck = async () => {
+  const checking = (name, isOurs) => {
+    const folder = join(root, "bench/dist", name)
+    mkdirSync(folder, { recursive: true })
+    writeFileSync(join(folder, "api.ts"), largeApi(isOurs))
+    writeFileSync(
+      join(folder, "tsconfig.json"),
+      JSON.stringify({ compilerOptions: { strict: true, module: "NodeNext", skipLibCheck: true, noEmit: true } })
+    )
+    return () => {
+      const began = performance.now()
+      node("node_modules/typescript/bin/tsc", "--singleThreaded", "-p", folder)
+      return performance.now() - began
+    }
+  }
+  const contenders = { "Schema.TaggedError": checking("stock", false), ours: checking("ours", true) }
+  const ratio = await compare(
+    "tsc, wall time, on 200 endpoints and 200 errors with handlers and a client",
+    contenders,
+    { rounds: 7, warmUp: 1, unit: "ms" }
+  )
+  ratio("ours", "Schema.TaggedError", "1.3 or less")
+}

@@ -1,0 +1,16 @@
+// `npm run bench` runs everything. An argument picks by name: `npm run bench -- 'create|errors4'`.
+import { cpus } from "node:os"
+import * as footprint from "./footprint.js"
+import * as http from "./http.js"
+import * as values from "./values.js"
+
+const onEachEffect = [3, 4].flatMap((effect) =>
+  Object.entries(http).map(([name, run]) => [name + effect, () => run(effect)])
+)
+
+console.log(
+  `Node ${process.version} on ${cpus().length} x ${cpus()[0].model}. Medians, with quartiles; CPU time unless it says otherwise.`
+)
+for (const [name, run] of [...Object.entries(values), ...onEachEffect, ...Object.entries(footprint)]) {
+  if (name.match(process.argv[2] ?? "")) await run()
+}

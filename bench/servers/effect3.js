@@ -1,0 +1,49 @@
+// How the benchmark's and the soak test's services are served on Effect 3.
+import {
+  HttpApi,
+  HttpApiBuilder,
+  HttpApiEndpoint,
+  HttpApiGroup,
+  HttpApiSchema,
+  HttpIncomingMessage
+} from "@effect/platform"
+import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
+import { Effect, Layer, Logger, Option, Schema } from "effect"
+import { HttpErrors } from "effect-errdetail"
+import { loopback } from "./control.js"
+
+export * from "effect-errdetail"
+
+export const stockError = (tag, fields, status) =>
+  class extends Schema.TaggedError()(tag, fields, HttpApiSchema.annotations({ status })) {}
+
+const toEndpoint = (name, { payload, success = Schema.String, errors = [] }) => {
+  const made = payload
+    ? HttpApiEndpoint.post(name, `/${name}`).setPayload(payload)
+    : HttpApiEndpoint.get(name, `/${name}`)
+  return errors.reduce((each, error) => each.addError(error), made.addSuccess(success))
+}
+
+export const serve = (server, endpoints, { stock, options, onLog, maxBodySize }) => {
+  const entries = Object.entries(endpoints)
+  const source = HttpApi.make("bench").add(
+    entries.reduce((group, entry) => group.add(toEndpoint(...entry)), HttpApiGroup.make("main"))
+  )
+  const api = stock ? source : HttpErrors.api(source)
+  HttpApiBuilder.serve().pipe(
+    Layer.provide(HttpApiBuilder.api(api)),
+    Layer.provide(
+      HttpApiBuilder.group(api, "main", (handlers) =>
+        entries.reduce((each, [name, { handle }]) => each.handle(name, handle), handlers)
+      )
+    ),
+    Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
+    Layer.provide(
+      maxBodySize ? Layer.succeed(HttpIncomingMessage.MaxBodySize, Option.some(BigInt(maxBodySize))) : Layer.empty
+    ),
+    Layer.provide(NodeHttpServer.layer(() => server, loopback)),
+    Layer.provide(onLog ? Logger.replace(Logger.defaultLogger, Logger.map(Logger.logfmtLogger, onLog)) : Layer.empty),
+    Layer.launch,
+    Effect.runPromise
+  )
+}

@@ -1,0 +1,38 @@
+// How the benchmark's and the soak test's services are served on Effect 4.
+import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
+import { ByteSize, Effect, Layer, Logger, Schema } from "effect"
+import { HttpErrors } from "effect-errdetail/v4"
+import { HttpIncomingMessage, HttpRouter } from "effect/http"
+import { HttpApi, HttpApiBuilder, HttpApiEndpoint, HttpApiGroup } from "effect/http-api"
+import { loopback } from "./control.js"
+
+export * from "effect-errdetail/v4"
+
+export const stockError = (tag, fields, httpApiStatus) =>
+  class extends Schema.TaggedError()(tag, fields, { httpApiStatus }) {}
+
+const toEndpoint = ([name, { payload, success = Schema.String, errors }]) =>
+  HttpApiEndpoint.make(payload ? "POST" : "GET")(name, `/${name}`, { payload, success, error: errors })
+
+export const serve = (server, endpoints, { stock, options, onLog, maxBodySize }) => {
+  const entries = Object.entries(endpoints)
+  const source = HttpApi.make("bench").add(HttpApiGroup.make("main").add(...entries.map(toEndpoint)))
+  const api = stock ? source : HttpErrors.api(source)
+  const routes = HttpApiBuilder.layer(api).pipe(
+    Layer.provide(
+      HttpApiBuilder.group(api, "main", (handlers) =>
+        entries.reduce((each, [name, { handle }]) => each.handle(name, handle), handlers)
+      )
+    ),
+    Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options))
+  )
+  HttpRouter.serve(routes, { disableLogger: true, disableListenLog: true }).pipe(
+    Layer.provide(
+      maxBodySize ? Layer.succeed(HttpIncomingMessage.MaxBodySize, ByteSize.bytes(maxBodySize)) : Layer.empty
+    ),
+    Layer.provide(NodeHttpServer.layer(() => server, loopback)),
+    Layer.provide(onLog ? Logger.layer([Logger.map(Logger.formatLogFmt, onLog)]) : Layer.empty),
+    Layer.launch,
+    Effect.runPromise
+  )
+}

@@ -1,0 +1,31 @@
+// The benchmark's service, with the library or stock.
+import { createServer } from "node:http"
+import { Effect, Schema } from "effect"
+import { details, envelope } from "../answer.js"
+import { offer, settings } from "./control.js"
+
+const { ApiError, Detail, serve, stockError } = await import(`./effect${settings.effect}.js`)
+const { stock, declared = 1 } = settings
+
+const Details = Schema.Array(Detail.Detail)
+const errors = Array.from({ length: declared }, (_, index) => {
+  const tag = `Invalid${index}`
+  return stock
+    ? stockError(tag, { details: Details }, 400)
+    : class extends ApiError.define()(tag, { kind: "InvalidArgument" }) {}
+})
+const Invalid = errors.at(-1)
+
+const Envelope = Schema.Struct({
+  error: Schema.Struct({ status: Schema.Number, title: Schema.String, code: Schema.String, details: Details })
+})
+const User = Schema.Struct({ name: Schema.NonEmptyString, email: Schema.String, age: Schema.Int })
+
+const endpoints = {
+  error: { errors, handle: () => Effect.fail(new Invalid({ details: details() })) },
+  success: { success: Envelope, handle: () => Effect.succeed(envelope()) },
+  user: { payload: User, success: User, handle: ({ payload }) => Effect.succeed(payload) },
+  users: { payload: Schema.Array(User), handle: () => Effect.succeed("ok") }
+}
+
+serve(offer(createServer()), endpoints, settings)
