@@ -36,4 +36,10 @@ const project = (version: "v3" | "v4") => ({
   }
 })
 
-export default defineConfig({ test: { projects: [project("v3"), project("v4")] } })
+export default defineConfig({
+  test: {
+    // Importing Effect again for each file would take longer than the tests.
+    isolate: false,
+    projects: [project("v3"), project("v4")]
+  }
+})

@@ -15,10 +15,10 @@ const requests = {
 }
 
 const contender =
-  ({ port, ask }, { text, status, hasDetails }, times = 1000) =>
+  ({ connections, ask }, { text, status, hasDetails }, times = 600) =>
   async () => {
     const began = await ask("cpu")
-    await spread(port, Math.min(8, times), times, async (connection, index) => {
+    await spread(connections, times, async (connection, index) => {
       const response = await connection.send(text)
       if (hasDetails && index === 0) assertAnswer(text, response, status)
       else assert.equal(response.status, status)
@@ -46,7 +46,7 @@ const variants = (effect) => ({
   "ours, ids off": { effect, options: { requestId: false } }
 })
 
-const manyRounds = { rounds: 41, warmUp: 12 }
+const manyRounds = { rounds: 31, warmUp: 12 }
 
 export const errors = (effect) =>
   withServers({ ...variants(effect), "node:http": {}, Fastify: {}, Express: {} }, async (servers) => {

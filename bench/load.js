@@ -15,14 +15,15 @@ export const startServer = async (file, settings) => {
   child.once("exit", failed)
   const [port] = await once(child, "message")
   const ask = async (reading) => (child.send(reading), (await once(child, "message"))[0])
-  return { port, ask, stop: () => child.off("exit", failed).disconnect() }
+  const connections = await Promise.all(Array.from({ length: 32 }, () => open(port)))
+  return { port, connections, ask, stop: () => child.off("exit", failed).disconnect() }
 }
 
 export const requestText = (method, path, body = "", type = "application/json") =>
   `${method} ${path} HTTP/1.1\r\nhost: localhost\r\n${body && `content-type: ${type}\r\ncontent-length: ${Buffer.byteLength(body)}\r\n`}\r\n${body}`
 
 /** A kept-alive connection with one request at a time. Responses must have a Content-Length. */
-export const open = async (port) => {
+const open = async (port) => {
   const socket = connect({ port, host: "127.0.0.1", noDelay: true }).setEncoding("latin1")
   await once(socket, "connect")
   let received = ""
@@ -40,16 +41,14 @@ export const open = async (port) => {
       pending = { resolve, reject }
       socket.write(request)
     })
-  return { send, close: () => socket.destroy() }
+  return { send }
 }
 
-/** Runs `job` this many times, spread over some connections. */
-export const spread = (port, connections, times, job) => {
+/** Runs `job` this many times, spread over the connections. */
+export const spread = (connections, times, job) => {
   let started = 0
-  const work = async () => {
-    const connection = await open(port)
+  const work = async (connection) => {
     while (started < times) await job(connection, started++)
-    connection.close()
   }
-  return Promise.all(Array.from({ length: connections }, work))
+  return Promise.all(connections.map(work))
 }

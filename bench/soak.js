@@ -49,12 +49,12 @@ const sendAndLeave = (port, request) =>
   })
 
 const soak = async (effect) => {
-  const { port, ask, stop } = await startServer("soaked", { effect })
+  const { port, connections, ask, stop } = await startServer("soaked", { effect })
   const counts = { sent: 0, aborted: 0, malformed: 0, answers5xx: 0 }
   const heaps = []
   const began = Date.now()
   for (let phase = 0; phase < phases; phase++) {
-    await spread(port, 16, total / phases, async (connection) => {
+    await spread(connections, total / phases, async (connection) => {
       const [request, status] = mix[counts.sent++ % mix.length]
       if (status === undefined) return (counts.aborted++, sendAndLeave(port, request))
       const response = await connection.send(request)

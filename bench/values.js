@@ -9,6 +9,9 @@ import createHttpError from "http-errors"
 import { assertAnswer, details, envelope } from "./answer.js"
 import { compare, timed } from "./measure.js"
 
+// A handler's stack is deeper than the ten frames that V8 records, and what a stack costs depends on that.
+const deepInStack = (run, depth = 10) => (depth === 0 ? run() : deepInStack(run, depth - 1) + 0)
+
 const respond = (status, error) => ({ status, body: JSON.stringify(envelope(error.details, status)) })
 
 export const create = async () => {
@@ -41,7 +44,9 @@ export const create = async () => {
   for (const [name, operation] of Object.entries(all)) assertAnswer(name, operation())
   const ratio = await compare(
     "Create a 400 with two details and serialise it",
-    Object.fromEntries(Object.entries(all).map(([name, operation]) => [name, timed(operation, 10_000)])),
+    Object.fromEntries(
+      Object.entries(all).map(([name, operation]) => [name, () => deepInStack(timed(operation, 10_000))])
+    ),
     { rounds: 21 }
   )
   for (const peer of Object.keys(peers)) ratio(peer, "ours", "3 or more")

@@ -6,7 +6,7 @@ import { asText } from "#core/json.js"
 import { readySpec, type Spec } from "#core/spec.js"
 import * as Data from "effect/Data"
 import { type ApiError, type CommonArgs, type ErrorClass, SpecId } from "./model.js"
-import { setStackLimit, wantsStack } from "./stack.js"
+import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
 
 type Args = CommonArgs & Readonly<Record<string, unknown>>
 
@@ -39,12 +39,13 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
         super({ message })
         Object.defineProperty(this, "message", { enumerable: true })
       } else {
-        const limit = setStackLimit(0)
+        const limit = suspendStacks()
         try {
           super()
         } finally {
-          setStackLimit(limit)
+          restoreStacks(limit)
         }
+        if (limit !== undefined) this.stack = `${tag}: ${message}`
       }
       this.message = message
       const values = withDefaults(args)

@@ -13,26 +13,33 @@ const engine = Error as { stackTraceLimit?: number | undefined }
 // Under `node --frozen-intrinsics` the limit is read-only, and errors simply keep their stacks.
 let isWritable = true
 
-/** Sets how many frames a new Error captures, and gives the number to restore. */
-export const setStackLimit = (limit: number | undefined): number | undefined => {
-  const previous = engine.stackTraceLimit
+/** Stops new Errors from capturing a stack, and gives the limit to restore. */
+export const suspendStacks = (): number | undefined => {
+  const limit = engine.stackTraceLimit
+  if (!isWritable || limit === undefined) return undefined
   try {
-    if (isWritable && typeof previous === "number") engine.stackTraceLimit = limit
+    // With a limit of 0, V8 would still walk the stack.
+    engine.stackTraceLimit = undefined
+    return limit
   } catch {
     isWritable = false
+    return undefined
   }
-  return previous
+}
+
+export const restoreStacks = (limit: number | undefined): void => {
+  if (limit !== undefined) engine.stackTraceLimit = limit
 }
 
 /** For errors that the library makes: their stack would show only its own frames. */
 export const withoutStack = <A>(make: () => A): A => {
   const wasSuspended = suspended
-  const limit = setStackLimit(0)
+  const limit = suspendStacks()
   suspended = true
   try {
     return make()
   } finally {
     suspended = wasSuspended
-    setStackLimit(limit)
+    restoreStacks(limit)
   }
 }

@@ -19,7 +19,7 @@ export interface Trail {
 
 const TrailId = Symbol.for("effect-errdetail/Trail")
 
-const storedTrail = (error: ApiError): Trail | undefined => Reflect.get(error, TrailId)
+const storedTrail = (error: ApiError & { readonly [TrailId]?: Trail }): Trail | undefined => error[TrailId]
 
 export const trailOf = (error: ApiError): Trail =>
   storedTrail(error) ?? { contexts: [], others: [], details: error.details, upstream: false, standsIn: false }
@@ -43,19 +43,15 @@ export const copy = <E extends ApiError>(error: E, changes: Partial<Trail>): E =
   const trail = { ...trailOf(error), ...changes }
   for (const key of Object.getOwnPropertyNames(error)) {
     if (key === "details") continue
-    const enumerable = Object.prototype.propertyIsEnumerable.call(error, key)
-    Object.defineProperty(next, key, { value: Reflect.get(error, key), enumerable, writable: true, configurable: true })
+    const isPrivate = !Object.hasOwn(next, key) && !Object.prototype.propertyIsEnumerable.call(error, key)
+    if (isPrivate) setPrivate(next, key, Reflect.get(error, key))
+    else Reflect.set(next, key, Reflect.get(error, key))
   }
   if (SpanId in error) setPrivate(next, SpanId, error[SpanId])
   setPrivate(next, TrailId, trail)
+  if (Array.isArray(trail.details)) return Object.assign(next, { details: trail.details })
   let details: ReadonlyArray<Detail> | undefined
-  return Object.defineProperty(
-    next,
-    "details",
-    Array.isArray(trail.details)
-      ? { value: trail.details, enumerable: true }
-      : { get: () => (details ??= flatten(trail.details)), enumerable: true }
-  )
+  return Object.defineProperty(next, "details", { get: () => (details ??= flatten(trail.details)), enumerable: true })
 }
 
 const UpstreamId = Symbol.for("effect-errdetail/Upstream")

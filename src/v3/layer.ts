@@ -77,9 +77,8 @@ export const layer: MakeLayer = (api, options = {}) => {
       ...makeService({ format: formats, limits }, options, makeRoutes(endpoints.map(routeOf), config)),
       endpointOf: (method, path) => byRoute.get(`${method} ${path}`)
     }
-    const claim = yield* claimDeclared(withoutOurs)
-    const track = yield* stopOnShutdown
-    const around = <R>(app: App<unknown, R>) => track(serve(app, service, claim))
+    const hooks = { claim: yield* claimDeclared(withoutOurs), ...(yield* stopOnShutdown) }
+    const around = <R>(app: App<unknown, R>) => serve(app, service, hooks)
 
     // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it.
     const middleware = yield* HttpApiBuilder.Middleware
@@ -96,7 +95,10 @@ export const layer: MakeLayer = (api, options = {}) => {
       if (exchange !== undefined) exchange.service = service
       return Effect.void
     })
-    return Context.make(serviceTag<Effect.Effect<void>>(serviceKey), claimRequest)
+    return Context.make(
+      serviceTag<Effect.Effect<void>>(serviceKey),
+      layerRouter._tag === "Some" ? claimRequest : Effect.void
+    )
   })
   return Layer.scopedContext(build).pipe(Layer.provide(HttpApiBuilder.Middleware.layer))
 }
@@ -121,6 +123,6 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
       if (request.method !== "GET") guardBody(request, service)
     }
     // With no API there is nothing to leave to the platform, so it cannot fail.
-    return serve(app, service, claimRespondable, guard) as App<never, never>
+    return serve(app, service, { claim: claimRespondable, onEnter: guard }) as App<never, never>
   }
 }

@@ -8,6 +8,7 @@ import {
   codeOfFilter,
   type Expectation,
   type Finding,
+  findingAt,
   invalidValue,
   mismatch,
   mustBe,
@@ -140,7 +141,7 @@ const unionFindings = (union: ParseResult.Composite, path: Path): ReadonlyArray<
   if (entered.length === 0) {
     const message = members.flatMap((member) => ownMessage(member).text ?? [])[0]
     const verdict = union.actual === undefined ? required : mismatch(expectationOf(union.ast))
-    return [{ ...withMessage(verdict, ownMessage(union).text ?? message), path, received: union.actual }]
+    return [findingAt(path, union.actual, verdict, ownMessage(union).text ?? message)]
   }
   const tagged = entered.filter(
     (member) => "ast" in member && member._tag !== "Missing" && hasTagOf(member.ast, union.actual)
@@ -155,7 +156,7 @@ const findingsOf = (
   verdictOf: (issue: ParseResult.Type) => Verdict = typeVerdict
 ): ReadonlyArray<Finding> => {
   const own = ownMessage(issue)
-  const found = (verdict: Verdict) => [{ ...withMessage(verdict, own.text), path, received: issue.actual }]
+  const found = (verdict: Verdict) => [findingAt(path, issue.actual, verdict, own.text)]
   const through = (inner: ReadonlyArray<Finding>, isOwnFailure: boolean) =>
     own.text !== undefined && (own.override || isOwnFailure) ? found(inner[0] ?? invalidValue) : inner
   switch (issue._tag) {

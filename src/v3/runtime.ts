@@ -3,6 +3,7 @@ import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Equal from "effect/Equal"
+import * as Exit from "effect/Exit"
 import * as FiberId from "effect/FiberId"
 import * as Hash from "effect/Hash"
 import * as HashSet from "effect/HashSet"
@@ -57,6 +58,10 @@ export const mapFailures = <A, E, R, E2>(
   effect: Effect.Effect<A, E, R>,
   f: (error: E) => E2
 ): Effect.Effect<A, E2, R> => Effect.mapErrorCause(effect, Cause.map(f))
+
+/** `Effect.map` that takes no step for an effect which has its value already. */
+export const mapEager = <A, E, R, B>(effect: Effect.Effect<A, E, R>, f: (value: A) => B): Effect.Effect<B, E, R> =>
+  Exit.isExit(effect) && Exit.isSuccess(effect) ? Effect.succeed(f(effect.value as A)) : Effect.map(effect, f)
 
 /** Effect 3 compares the arrays and objects inside an error by reference, so no two with details would be equal. */
 export const equalityMembers: PropertyDescriptorMap = {

@@ -15,6 +15,7 @@ import { globalValue } from "effect/GlobalValue"
 import * as HashMap from "effect/HashMap"
 import * as LogLevel from "effect/LogLevel"
 import * as Metric from "effect/Metric"
+import * as MetricKey from "effect/MetricKey"
 import * as MetricLabel from "effect/MetricLabel"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
@@ -22,7 +23,12 @@ import * as Runtime from "effect/Runtime"
 import * as Stream from "effect/Stream"
 import * as Tracer from "effect/Tracer"
 import type { Exchange } from "../internal/http/exchange.js"
-import { enclosingServerSpan, onNodeStreamError, varyWithAccept } from "../internal/http/platformParts.js"
+import {
+  enclosingServerSpan,
+  onNodeStreamError,
+  varyWithAccept,
+  withOwnHeaders
+} from "../internal/http/platformParts.js"
 import { socketOf } from "./nodeRequest.js"
 import { leavesOf } from "./runtime.js"
 
@@ -69,17 +75,15 @@ export const routeInContext = (fiber: Fiber): string | undefined => {
   return typeof route === "string" ? route : undefined
 }
 
-export const counter = (
-  name: string,
-  description: string,
-  labels: Readonly<Record<string, string>>
-): Effect.Effect<void> =>
-  Metric.increment(
-    Metric.taggedWithLabels(
-      Metric.counter(name, { description, incremental: true }),
-      Object.entries(labels).map(([key, value]) => MetricLabel.make(key, value))
-    )
+/** Gives the function that adds one. */
+export const counter = (name: string, description: string, labels: Readonly<Record<string, string>>) => {
+  // In the key, the labels are hashed once and not for each update.
+  const tags = Object.entries(labels).map(([key, value]) => MetricLabel.make(key, value))
+  const metric = Metric.fromMetricKey(
+    MetricKey.taggedWithLabels(MetricKey.counter(name, { description, incremental: true }), tags)
   )
+  return (fiber: Fiber): void => metric.unsafeUpdate(1, fiber.getFiberRef(FiberRef.currentMetricLabels))
+}
 
 /** Effect 3 has no error reporters. */
 export const report = (_cause: Cause.Cause<unknown>): Effect.Effect<void> => Effect.void
@@ -93,13 +97,16 @@ export const withHeader = (response: HttpServerResponse, name: string, value: st
   Response.setHeader(response, name, value)
 
 /** A raw string goes out in one write with the headers, and is not encoded twice. */
-export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
-  Response.raw(body, {
-    status,
-    headers,
-    contentLength: byteLength(body),
-    cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies)
-  })
+export const toResponse = (written: Omit<Written, "dropped">): HttpServerResponse =>
+  withOwnHeaders(
+    Response.raw(written.body, {
+      status: written.status,
+      contentType: written.headers["content-type"],
+      contentLength: byteLength(written.body),
+      cookies: written.cookies.length === 0 ? undefined : Cookies.fromSetCookie(written.cookies)
+    }),
+    written.headers
+  )
 
 /** Just before sending, because the CORS middleware overwrites Vary at that point. */
 export const varyOnAccept: Effect.Effect<void> = /* @__PURE__ */ HttpApp.appendPreResponseHandler((_, response) =>

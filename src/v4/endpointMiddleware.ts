@@ -44,9 +44,7 @@ export const answering =
       const stray = answerToStrayProblem(failure)
       return stray ? Effect.succeed(stray) : claimRespondable(failure, exchange)
     }
-    return serve(app, service, claim, (exchange) => {
-      exchange.endpoint = endpoint
-    })
+    return serve(app, service, { claim, onEnter: (exchange) => void (exchange.endpoint = endpoint) })
   }
 
 /** Keeps JSON that is nested too deeply from a schema, whose recursion would overflow the stack. */

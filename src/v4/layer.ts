@@ -34,7 +34,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     )
     // Global middleware runs in the order of the layers. Wrapping the finished app puts ours outside all of it.
     const { asHttpEffect } = router
-    Object.assign(router, { asHttpEffect: () => serve(asHttpEffect(), service, claimRespondable) })
+    Object.assign(router, { asHttpEffect: () => serve(asHttpEffect(), service, { claim: claimRespondable }) })
     return Context.makeUnsafe<ErrorLayer>(
       new Map([
         [keys.answering.key, answering(service)],
@@ -48,5 +48,5 @@ export const layer: MakeLayer = (api, options = {}) => {
 export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const service = makeService(options, options, makeRoutes([]))
   // With no API there is nothing to leave to the platform, so it cannot fail.
-  return (app) => serve(app, service, claimRespondable) as App<never, never>
+  return (app) => serve(app, service, { claim: claimRespondable }) as App<never, never>
 }

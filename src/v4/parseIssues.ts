@@ -7,6 +7,7 @@ import {
   codeOfFilter,
   type Expectation,
   type Finding,
+  findingAt,
   invalidValue,
   mismatch,
   mustBe,
@@ -95,9 +96,9 @@ interface Place {
   /** Issues hold no input unless asked to, so it is passed down from the top, where it is known. */
   readonly value: unknown
   /** The innermost schema that has been entered. */
-  readonly ast?: AST.AST
+  readonly ast?: AST.AST | undefined
   /** What the filter that an issue is directly inside says of it. */
-  readonly verdict?: Verdict
+  readonly verdict?: Verdict | undefined
 }
 
 /** A union that tried none of its members says no more than that, so the tag has to be looked for. */
@@ -105,21 +106,21 @@ const noMemberFindings = (union: AST.Union, { path, value }: Place): ReadonlyArr
   const tags = union.types.flatMap(tagsOf)
   const name = tags[0]?.[0]
   if (name === undefined || (value !== undefined && asObject(value) === undefined)) {
-    return [{ ...withMessage(mismatch(expectationOf(union)), messageIn(union.annotations)), path, received: value }]
+    return [findingAt(path, value, mismatch(expectationOf(union)), messageIn(union.annotations))]
   }
   const values = tags.filter(([key]) => key === name).map(([, literal]) => literal)
   const received = hasProperty(value, name) ? value[name] : undefined
   const verdict = value !== undefined && received === undefined ? required : mismatch({ types: [], values })
-  return [{ ...withMessage(verdict, messageIn(union.annotations)), path: [...path, name], received }]
+  return [findingAt([...path, name], received, verdict, messageIn(union.annotations))]
 }
 
 const isMismatch = (issue: Issue): boolean =>
   issue._tag === "InvalidType" || (issue._tag === "AnyOf" && issue.issues.every(isMismatch))
 
-const findingsOf = (issue: Issue, outer: Place): ReadonlyArray<Finding> => {
-  const place = "input" in issue ? { ...outer, value: issue.input } : outer
-  const { path, value } = place
-  const found = (verdict: Verdict, message?: string) => [{ ...withMessage(verdict, message), path, received: value }]
+const findingsOf = (issue: Issue, place: Place): ReadonlyArray<Finding> => {
+  const { path } = place
+  const value = "input" in issue ? issue.input : place.value
+  const found = (verdict: Verdict, message?: string) => [findingAt(path, value, verdict, message)]
   switch (issue._tag) {
     case "InvalidType": {
       const expected = issue.ast._tag === "Declaration" ? messageIn(issue.ast.annotations, "expected") : undefined
@@ -142,9 +143,10 @@ const findingsOf = (issue: Issue, outer: Place): ReadonlyArray<Finding> => {
       return found(invalidValue)
     case "Pointer":
       return findingsOf(issue.issue, {
-        ...place,
-        path: [...path, ...issue.path],
-        value: issue.path.reduce((inner, key) => (hasProperty(inner, key) ? inner[key] : undefined), value)
+        path: path.concat(issue.path),
+        value: issue.path.reduce((inner, key) => (hasProperty(inner, key) ? inner[key] : undefined), value),
+        ast: place.ast,
+        verdict: place.verdict
       })
     case "Filter": {
       const verdict = filterVerdict(issue.filter, value, place.ast?._tag === "Arrays")
@@ -162,10 +164,10 @@ const findingsOf = (issue: Issue, outer: Place): ReadonlyArray<Finding> => {
         ? found(mismatch(expectationOf(issue.ast)), messageIn(issue.ast.annotations))
         : findingsOf(issue.issue, { path, value })
     case "Composite":
-      return issue.issues.flatMap((inner) => findingsOf(inner, { ...place, ast: issue.ast }))
+      return issue.issues.flatMap((inner) => findingsOf(inner, { path, value, ast: issue.ast, verdict: place.verdict }))
     case "AnyOf": {
       const entered = issue.issues.filter((member) => !isMismatch(member))
-      if (entered.length === 0) return noMemberFindings(issue.ast, place)
+      if (entered.length === 0) return noMemberFindings(issue.ast, { path, value })
       // A member that has a tag was tried only because the value has that tag.
       const tagged = entered.filter((member) => "ast" in member && tagsOf(member.ast).length > 0)
       return closest((tagged.length > 0 ? tagged : entered).map((member) => findingsOf(member, { path, value })))

@@ -35,5 +35,7 @@ export const mapFailures = <A, E, R, E2>(
   f: (error: E) => E2
 ): Effect.Effect<A, E2, R> => Effect.catchCause(effect, (cause) => Effect.failCause(Cause.map(cause, f)))
 
+export { mapEager } from "effect/Effect"
+
 /** Effect 4 compares by structure already. */
 export const equalityMembers: PropertyDescriptorMap = {}

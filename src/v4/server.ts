@@ -20,7 +20,12 @@ import * as References from "effect/References"
 import * as Stream from "effect/Stream"
 import * as Tracer from "effect/Tracer"
 import type { Exchange } from "../internal/http/exchange.js"
-import { enclosingServerSpan, onNodeStreamError, varyWithAccept } from "../internal/http/platformParts.js"
+import {
+  enclosingServerSpan,
+  onNodeStreamError,
+  varyWithAccept,
+  withOwnHeaders
+} from "../internal/http/platformParts.js"
 import { leavesOf } from "./runtime.js"
 
 export * as FindMyWay from "effect/http/FindMyWay"
@@ -65,11 +70,11 @@ export const serverSpan = (fiber: Fiber): Tracer.Span | undefined =>
 export const routeInContext = (fiber: Fiber): string | undefined =>
   Context.getOrUndefined(fiber.context, RouteContext)?.route.path
 
-export const counter = (
-  name: string,
-  description: string,
-  attributes: Readonly<Record<string, string>>
-): Effect.Effect<void> => Metric.update(Metric.counter(name, { description, incremental: true, attributes }), 1)
+/** Gives the function that adds one. */
+export const counter = (name: string, description: string, attributes: Readonly<Record<string, string>>) => {
+  const metric = Metric.counter(name, { description, incremental: true, attributes })
+  return (fiber: Fiber): void => metric.updateUnsafe(1, fiber.context)
+}
 
 /** A Cause that has been answered no longer reaches the reporters by itself. */
 export const report = (cause: Cause.Cause<unknown>): Effect.Effect<void> => ErrorReporter.report(cause)
@@ -83,7 +88,10 @@ export const withHeader = (response: HttpServerResponse, name: string, value: st
   Response.setHeader(response, name, value)
 
 export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
-  Response.text(body, { status, headers, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) })
+  withOwnHeaders(
+    Response.text(body, { status, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) }),
+    headers
+  )
 
 /** Effect 4 itself writes nothing to a client that has left. */
 export const deliverable = (response: HttpServerResponse, _request: HttpServerRequest): HttpServerResponse => response

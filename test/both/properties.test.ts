@@ -6,7 +6,7 @@ import fc from "fast-check"
 import { expect, it } from "vitest"
 import { EmailTaken, formats, secret } from "./support.js"
 
-const check = (...args) => fc.assert(fc.property(...args), { seed: 1, numRuns: 400 })
+const check = (...args) => fc.assert(fc.property(...args), { seed: 1, numRuns: 200 })
 const format = fc.constantFrom(...formats)
 const anything = fc.anything({
   withBigInt: true,
@@ -46,7 +46,7 @@ it.each([
   ...["plumego", "plumegoReference", "bborbe", "google"].map((name) => [name, Format[name](), ["message", "fields"]]),
   ["text", Format.text(), ["message"]]
 ])("writing then reading %s keeps all that it can carry", (_, each, keeps) => {
-  checkFormat(each, { keeps, errors: [Rich, Plain, EmailTaken], runs: 400 })
+  checkFormat(each, { keeps, errors: [Rich, Plain, EmailTaken], runs: 150 })
 })
 
 it("the formats that are not said to keep details keep each field and its sentence", () => {

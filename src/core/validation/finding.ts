@@ -46,6 +46,13 @@ export const mustBe = (code: ValidationCode, what: string): Verdict => ({ code, 
 export const withMessage = (verdict: Verdict, message: string | undefined): Verdict =>
   message ? { code: verdict.code, reason: message } : verdict
 
+export const findingAt = (path: Path, received: unknown, verdict: Verdict, message?: string): Finding => ({
+  code: verdict.code,
+  reason: message || verdict.reason,
+  path,
+  received
+})
+
 export const anyOf = (expectations: ReadonlyArray<Expectation>): Expectation => ({
   types: [...new Set(expectations.flatMap(({ types }) => types))],
   values: [...new Set(expectations.flatMap(({ values }) => values))]

@@ -12,7 +12,7 @@ import {
 import { kindOfStatus } from "#core/catalog.js"
 import { negotiate } from "#core/mediaType.js"
 import type { WriteOptions } from "#core/writing/response.js"
-import type * as Cause from "effect/Cause"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Errors from "../../Errors.js"
 import { combineAll, gravest } from "../algebra.js"
@@ -20,7 +20,6 @@ import { setPrivate } from "../errorClass.js"
 import { answerToRest, causedBy, cleared, decisive, recognise } from "../fold.js"
 import type { Leaf } from "../leaf.js"
 import { type ApiError, isApiError } from "../model.js"
-import { isRejection } from "../rejection.js"
 import { writeError, writePlain500 } from "../wire.js"
 import { type Exchange, matchOf, otherMethods } from "./exchange.js"
 import { observe, routePattern } from "./observe.js"
@@ -64,10 +63,10 @@ const writeOptions = (exchange: Exchange, status: number): WriteOptions => {
   }
 }
 
-const awaited = (result: unknown): Effect.Effect<unknown, unknown> => {
+const awaited = (result: unknown): Effect.Effect<unknown, unknown> | undefined => {
   // Our errors are Effects too, and a hook that hands one back does not mean to fail.
   if (Effect.isEffect(result) && !isApiError(result)) return result as Effect.Effect<unknown, unknown>
-  return result instanceof Promise ? Effect.promise(() => result) : Effect.void
+  return result instanceof Promise ? Effect.promise(() => result) : undefined
 }
 
 const transformed = (error: ApiError, { service, request }: Exchange): ApiError => {
@@ -77,37 +76,58 @@ const transformed = (error: ApiError, { service, request }: Exchange): ApiError 
   throw new Error("The transform hook of HttpErrors must return an ApiError.")
 }
 
-/** A Rejection is only an envelope; the log should show the error inside it. */
-const forLog = (leaf: Leaf): Leaf => (isRejection(leaf.value) ? { _tag: "Fail", value: leaf.value.error } : leaf)
-
 type Send = Effect.Effect<HttpServerResponse, unknown>
 
-/** Runs all that a user's hook or format can break, and gives what is left to do. */
-const prepare = (
-  exchange: Exchange,
-  fiber: Fiber,
-  cause: Cause.Cause<unknown>,
-  leaves: ReadonlyArray<Leaf>,
-  candidates: ReadonlyArray<Candidate>
-): Effect.Effect<Send, unknown> => {
-  const { error: first, respond } = gravest(candidates)
-  const error = respond ? first : transformed(combineAll(candidates.map((candidate) => candidate.error)), exchange)
-  let send = respond
-  if (send === undefined) {
-    const written = writeError(error, writeOptions(exchange, error.status))
-    send = Effect.succeed(toResponse(written))
-    if (exchange.service.formats.length > 1) send = Effect.andThen(varyOnAccept, send)
-    if (written.dropped.length > 0) {
-      const warning = `${error._tag} was sent without ${written.dropped.join(", ")}: the value does not fit its schema or its header`
-      send = Effect.andThen(Effect.logWarning(warning), send)
-    }
+const after = (first: Effect.Effect<void> | undefined, send: Send): Send =>
+  first ? Effect.flatMap(first, () => send) : send
+
+const written = (error: ApiError, exchange: Exchange): Send => {
+  const response = writeError(error, writeOptions(exchange, error.status))
+  const send = after(
+    exchange.service.formats.length > 1 ? varyOnAccept : undefined,
+    Effect.succeed(toResponse(response))
+  )
+  if (response.dropped.length === 0) return send
+  const names = response.dropped.join(", ")
+  return after(
+    Effect.logWarning(`${error._tag} was sent without ${names}: the value does not fit its schema or its header`),
+    send
+  )
+}
+
+/** A request that has failed. */
+interface Failed {
+  readonly exchange: Exchange
+  readonly fiber: Fiber
+  readonly cause: Cause.Cause<unknown>
+  readonly leaves: ReadonlyArray<Leaf>
+}
+
+/** The answer when a user's hook or format has failed too. */
+const plain500 = ({ exchange, fiber, leaves }: Failed, fault: Cause.Cause<unknown>): Send =>
+  after(
+    observe(exchange, fiber, causedBy(Errors.Unknown, undefined), [...leaves, ...leavesOf(fault)]),
+    Effect.succeed(toResponse(writePlain500(writeOptions(exchange, 500))))
+  )
+
+// It builds an Effect only for what has to wait, since each step of one costs more than the work here.
+const respond = (failed: Failed, candidates: ReadonlyArray<Candidate>): Send => {
+  const { exchange, fiber, cause, leaves } = failed
+  try {
+    const first = gravest(candidates)
+    const error = first.respond ? first.error : transformed(combineAll(candidates.map((each) => each.error)), exchange)
+    const send = first.respond ?? written(error, exchange)
+    const finish = () => after(observe(exchange, fiber, error, leaves), send)
+    const { request, id, service } = exchange
+    const reported =
+      service.options.onError &&
+      awaited(service.options.onError(error, { cause, request, requestId: id, route: routePattern(exchange, fiber) }))
+    return reported
+      ? Effect.matchCauseEffect(reported, { onSuccess: finish, onFailure: (fault) => plain500(failed, fault) })
+      : finish()
+  } catch (fault) {
+    return plain500(failed, Cause.die(fault))
   }
-  const finish = send
-  const rest = Effect.suspend(() => Effect.flatMap(observe(exchange, fiber, error, leaves.map(forLog)), () => finish))
-  const { onError } = exchange.service.options
-  if (onError === undefined) return Effect.succeed(rest)
-  const failure = { cause, request: exchange.request, requestId: exchange.id, route: routePattern(exchange, fiber) }
-  return Effect.as(awaited(onError(error, failure)), rest)
 }
 
 const knownAnswer = (leaf: Leaf, exchange: Exchange): ApiError | undefined => {
@@ -130,30 +150,21 @@ export const answer = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unkn
   if (early && wasAnswered(exchange.request)) return Effect.as(Effect.logError(tooLate, cause), early)
 
   const leaves = decisive(rest, rest.every((leaf) => leaf._tag === "Interrupt") && clientLeft(fiber))
-  const prepared = Effect.suspend(() => {
-    const known = leaves.map((leaf) => knownAnswer(leaf, exchange))
-    if (known.every(isApiError))
-      return prepare(
-        exchange,
-        fiber,
-        cause,
-        leaves,
-        known.map((error) => candidateOf(error))
-      )
-    const candidates = Effect.forEach(leaves, (leaf, index) =>
-      Effect.map(
-        known[index] === undefined && leaf._tag === "Fail" ? claim(leaf.value, exchange) : Effect.succeed(known[index]),
-        (claimed) => candidateOf(claimed ?? answerToRest(leaf, exchange.service.options.map), leaf.value)
-      )
+  const failed = { exchange, fiber, cause, leaves }
+  const known = leaves.map((leaf) => knownAnswer(leaf, exchange))
+  if (known.every(isApiError))
+    return respond(
+      failed,
+      known.map((error) => candidateOf(error))
     )
-    return Effect.flatMap(candidates, (found) => prepare(exchange, fiber, cause, leaves, found))
-  })
-  return Effect.matchCauseEffect(prepared, {
-    onSuccess: (send) => send,
-    onFailure: (fault) =>
-      Effect.as(
-        observe(exchange, fiber, causedBy(Errors.Unknown, undefined), [...leaves.map(forLog), ...leavesOf(fault)]),
-        toResponse(writePlain500(writeOptions(exchange, 500)))
-      )
+  const candidates = Effect.forEach(leaves, (leaf, index) =>
+    Effect.map(
+      known[index] === undefined && leaf._tag === "Fail" ? claim(leaf.value, exchange) : Effect.succeed(known[index]),
+      (claimed) => candidateOf(claimed ?? answerToRest(leaf, exchange.service.options.map), leaf.value)
+    )
+  )
+  return Effect.matchCauseEffect(candidates, {
+    onSuccess: (found) => respond(failed, found),
+    onFailure: (fault) => plain500(failed, fault)
   })
 }

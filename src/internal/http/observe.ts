@@ -7,6 +7,7 @@ import { causeChain } from "../algebra.js"
 import { describe } from "../describe.js"
 import type { Leaf } from "../leaf.js"
 import { type ApiError, isApiError } from "../model.js"
+import { isRejection } from "../rejection.js"
 import { withoutStack } from "../stack.js"
 import { trailOf } from "../trail.js"
 import { type Exchange, matchOf } from "./exchange.js"
@@ -14,9 +15,12 @@ import { type Exchange, matchOf } from "./exchange.js"
 export const routePattern = (exchange: Exchange, fiber: Fiber): string | undefined =>
   routeInContext(fiber) ?? exchange.endpoint?.path ?? matchOf(exchange)?.handler.path
 
+/** A Rejection is only an envelope; the log should show the error inside it. */
+const forLog = (leaf: Leaf): Leaf => (isRejection(leaf.value) ? { _tag: "Fail", value: leaf.value.error } : leaf)
+
 /** The leaves, and after them the errors that lost to one of them in a `combine`. */
 const withCombined = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
-  const all = [...leaves]
+  const all = leaves.map(forLog)
   const seen = new Set<ApiError>()
   for (const { value } of all) {
     for (const error of causeChain(value).filter(isApiError)) {
@@ -54,12 +58,12 @@ export interface Outcome {
   readonly _tag: string
 }
 
-const counters = new Map<string, Effect.Effect<void>>()
+const counters = new Map<string, (fiber: Fiber) => void>()
 
 // Codes come from classes, so only a program that defines them without end could reach this.
 const maxCounters = 2000
 
-const count = ({ status, code, category }: Outcome): Effect.Effect<void> => {
+const count = (fiber: Fiber, { status, code, category }: Outcome): void => {
   const label = counters.size < maxCounters || counters.has(`${status} ${code}`) ? code : "OTHER"
   const key = `${status} ${label}`
   let increment = counters.get(key)
@@ -71,7 +75,7 @@ const count = ({ status, code, category }: Outcome): Effect.Effect<void> => {
     })
     counters.set(key, increment)
   }
-  return increment
+  increment(fiber)
 }
 
 /** The request succeeds as an Effect once it has its answer, so its span has to be told otherwise. */
@@ -85,17 +89,18 @@ const markSpan = (fiber: Fiber, outcome: Outcome, failure: string | undefined): 
   span.end = (time) => end(time, Exit.fail(withoutStack(() => new Error(failure))))
 }
 
-/** Logs, counts and traces one failure. `isFault` says that it is the server's. */
+/** Counts and traces one failure, and gives the effect that logs it, if any. `isFault` says that it is the server's. */
 export const observe = (
   exchange: Exchange,
   fiber: Fiber,
   outcome: Outcome,
   leaves: ReadonlyArray<Leaf>,
   isFault = outcome.status >= 500
-): Effect.Effect<void> => {
+): Effect.Effect<void> | undefined => {
+  count(fiber, outcome)
   if (!isFault && !logsDebug(fiber)) {
     markSpan(fiber, outcome, undefined)
-    return count(outcome)
+    return undefined
   }
   const { status, code, category } = outcome
   const { method } = exchange.request
@@ -115,9 +120,9 @@ export const observe = (
     code,
     category
   }
-  return Effect.annotateLogs(logged, annotations).pipe(
-    Effect.andThen(isFault ? orElse(report(cause), () => Effect.void) : Effect.void),
-    Effect.andThen(count(outcome))
+  return Effect.andThen(
+    Effect.annotateLogs(logged, annotations),
+    isFault ? orElse(report(cause), () => Effect.void) : Effect.void
   )
 }
 

@@ -33,3 +33,12 @@ export const replaceReader = <A>(request: object, name: Reader, value: A): void 
 
 export const platformReader = <A>(request: object, name: Reader): A =>
   Reflect.get(Object.getPrototypeOf(request), name, request)
+
+/** For a response that was just made with a content type, whose headers are its own. The platform would copy ours twice. */
+export const withOwnHeaders = <Response extends { readonly headers: object }>(
+  response: Response,
+  headers: object
+): Response => {
+  Object.assign(response.headers, headers)
+  return response
+}

@@ -1,9 +1,10 @@
-import { leavesOf } from "#binding/runtime.js"
+import { leavesOf, mapEager } from "#binding/runtime.js"
 import {
   currentExchange,
   deliverable,
   enter,
   type Fiber,
+  type HttpServerRequest,
   type HttpServerResponse,
   onStreamFailure,
   requestOf,
@@ -43,40 +44,43 @@ const finish = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse):
   if (response.body._tag !== "Stream" && response.body._tag !== "Raw") return identified
   return onStreamFailure(identified, request, fiber, (cause) => {
     const leaves = leavesOf(cause).filter((leaf) => leaf._tag !== "Interrupt")
-    return leaves.length === 0
-      ? Effect.void
-      : observe(exchange, fiber, { ...streamBroke, status: response.status }, leaves, true)
+    const outcome = { ...streamBroke, status: response.status }
+    return (leaves.length > 0 && observe(exchange, fiber, outcome, leaves, true)) || Effect.void
   })
 }
 
-/** Runs an app so that every failure gets its answer. `onEnter` sees each request before the app does. */
-export const serve = <R>(
-  app: App<unknown, R>,
-  service: Service,
-  claim: ClaimFailure,
-  onEnter?: (exchange: Exchange) => void
-): App<unknown, R> =>
+/** What a binding adds to {@link serve}. They are plain calls, which cost less than another Effect around the app. */
+export interface Hooks {
+  readonly claim: ClaimFailure
+  /** Sees each request before the app does. */
+  readonly onEnter?: (exchange: Exchange, fiber: Fiber) => void
+  readonly onLeave?: (response: HttpServerResponse, fiber: Fiber) => HttpServerResponse
+}
+
+const begin = (fiber: Fiber, request: HttpServerRequest, service: Service): Exchange => {
+  const id = requestIdFor(request.headers[requestIdHeader], service)
+  const exchange = { request, id, passed: [service], service, endpoint: undefined }
+  enter(fiber, exchange)
+  return exchange
+}
+
+/** Runs an app so that every failure gets its answer. */
+export const serve = <R>(app: App<unknown, R>, service: Service, { claim, onEnter, onLeave }: Hooks): App<unknown, R> =>
   withFiber((fiber) => {
     const request = requestOf(fiber)
     const outer = currentExchange(fiber)
-    if (outer !== undefined && outer.request.source === request.source) {
-      outer.service = service
-      if (!outer.passed.includes(service)) outer.passed.push(service)
-      onEnter?.(outer)
-      return Effect.matchCauseEffect(app, {
-        onSuccess: Effect.succeed,
-        onFailure: (cause) => answer(outer, fiber, cause, claim)
-      })
+    const exchange =
+      outer !== undefined && outer.request.source === request.source ? outer : begin(fiber, request, service)
+    exchange.service = service
+    if (!exchange.passed.includes(service)) exchange.passed.push(service)
+    onEnter?.(exchange, fiber)
+    const leave = (response: HttpServerResponse) => {
+      const finished = exchange === outer ? response : finish(exchange, fiber, response)
+      return onLeave ? onLeave(finished, fiber) : finished
     }
-    const id = requestIdFor(request.headers[requestIdHeader], service)
-    const exchange: Exchange = { request, id, passed: [service], service, endpoint: undefined }
-    enter(fiber, exchange)
-    onEnter?.(exchange)
     return Effect.matchCauseEffect(app, {
-      onSuccess: (response) => Effect.succeed(finish(exchange, fiber, response)),
+      onSuccess: (response) => Effect.succeed(leave(response)),
       onFailure: (cause) =>
-        Effect.map(answer(exchange, fiber, cause, claim), (response) =>
-          finish(exchange, fiber, deliverable(response, request))
-        )
+        mapEager(answer(exchange, fiber, cause, claim), (response) => leave(deliverable(response, request)))
     })
   })
