@@ -6,7 +6,7 @@ import { fieldErrors, readError } from "effect-errdetail/plain"
 import { Api } from "../../examples/shop/api.js"
 import { EmailTaken } from "../../examples/shop/errors.js"
 
-globalThis.callShop = async (baseUrl: string) => {
+export const callShop = async (baseUrl: string) => {
   const payload = { email: "ada@example.com", password: "long enough" }
   const error = await HttpErrors.client(Api, { baseUrl }).pipe(
     Effect.flatMap((client) => Effect.andThen(client.users.register({ payload }), client.users.register({ payload }))),

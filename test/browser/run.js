@@ -12,12 +12,12 @@ import { root, run, start } from "../package/project.js"
 
 const pictures = process.argv[2]
 const executablePath = process.env.CHROMIUM ?? (await run(root, "which", ["chromium"])).trim()
-const script = await bundle(root, 'import "./test/browser/page.ts"')
+const script = await bundle(root, 'export * from "./test/browser/page.ts"')
 const scratch = mkdtempSync(join(tmpdir(), "shop-"))
 const site = createServer((request, response) =>
   request.url === "/page.js"
     ? response.setHeader("content-type", "text/javascript").end(script)
-    : response.setHeader("content-type", "text/html").end('<script type="module" src="/page.js"></script>')
+    : response.setHeader("content-type", "text/html").end("<title>Client</title>")
 ).listen(0, "127.0.0.1")
 await once(site, "listening")
 
@@ -26,7 +26,7 @@ const shop = await start(root, ["examples/dist/shop/main.js"], { SHOP_DB: join(s
 try {
   const page = await browser.newPage()
   await page.goto(`http://127.0.0.1:${site.address().port}`)
-  assert.deepEqual(await page.evaluate((url) => globalThis.callShop(url), shop.url), {
+  assert.deepEqual(await page.evaluate(async (url) => (await import("/page.js")).callShop(url), shop.url), {
     typed: { email: "ada@example.com", hasRequestId: true },
     plain: { email: ["A value is required"], password: ["A value is required"] }
   })
