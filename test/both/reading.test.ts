@@ -198,6 +198,12 @@ describe("the same body, sent badly", () => {
     ["UTF-16 with no mark", utf16(text), {}],
     ["Latin-1", Buffer.from(text, "latin1"), { "Content-Type": 'application/json; Charset="ISO-8859-1"' }],
     ["a wrong charset", Buffer.from(text), { "CONTENT-TYPE": "application/json; charset=utf-16" }],
+    [
+      "a stray byte",
+      Buffer.concat([Buffer.from(text.replace(/}$/, ',"x":"')), Buffer.from([0xff]), Buffer.from('"}')]),
+      {}
+    ],
+    ["NaN and a trailing comma", text.replace(/}$/, ',"input":[NaN,-Infinity],}'), {}],
     ["a wrong content type", text, { "content-type": "text/html" }]
   ])("%s", (_, body, headers) => {
     expect(decode(400, body, headers)).toMatchObject({

@@ -12,11 +12,18 @@ const utf16Of = ([first, second]: Uint8Array): string | undefined => {
 const decodeAs = (encoding: string | undefined, bytes: Uint8Array, fatal = false): string | undefined =>
   encoding && attempt(() => new TextDecoder(encoding, { fatal }).decode(bytes, { stream: true }))
 
+/** UTF-8 with a stray byte still has whole characters beyond ASCII, which text in a code page hardly ever does. */
+const mostlyUtf8 = (bytes: Uint8Array): string | undefined => {
+  const text = decodeAs("utf-8", bytes) ?? ""
+  return /[\u00A0-\uFFFC]/.test(text) ? text : undefined
+}
+
 /** The bytes outrank the header: a declared charset counts only for bytes that are not valid UTF-8. */
 const decodeText = (bytes: Uint8Array, contentType = ""): string =>
   decodeAs(utf16Of(bytes), bytes) ??
   decodeAs("utf-8", bytes, true) ??
   decodeAs(/charset\s*=\s*"?([\w-]+)/i.exec(contentType)?.[1], bytes) ??
+  mostlyUtf8(bytes) ??
   decodeAs("windows-1252", bytes) ??
   ""
 
@@ -55,5 +62,12 @@ const closeJson = (text: string): string => {
   return text.slice(0, end) + open.reverse().join("")
 }
 
+/** Python writes NaN and Infinity, and templates leave a comma after the last member. Strings stay as they are. */
+const mendJson = (text: string): string =>
+  text.replace(
+    /("(?:[^"\\]+|\\.)*"?)|(-?Infinity|NaN)|,(?=\s*[}\]])/g,
+    (_, string, number) => string ?? (number ? "null" : "")
+  )
+
 export const bodyJson = (text: string): Json | undefined =>
-  parseJson(text) ?? (/^\s*(\{|\[\s*\{)/.test(text) ? parseJson(closeJson(text)) : undefined)
+  parseJson(text) ?? (/^\s*(\{|\[\s*\{)/.test(text) ? attempt(() => parseJson(mendJson(closeJson(text)))) : undefined)
