@@ -9,7 +9,7 @@ import { negotiate } from "#core/mediaType.js"
 import type { RawResponse } from "#core/reading/response.js"
 import { isSaneRequestId } from "#core/requestId.js"
 import type { Written } from "#core/writing/response.js"
-import { answerTo } from "./internal/fold.js"
+import { answerToFailure } from "./internal/fold.js"
 import type { AnyClass } from "./internal/model.js"
 import { type Decoded, type DecodeOptions, offersOf, readError, writeError, writePlain500 } from "./internal/wire.js"
 
@@ -54,7 +54,7 @@ export const encode = (error: unknown, options?: EncodeOptions): EncodedResponse
     requestId: isSaneRequestId(options?.requestId) ? options.requestId : undefined
   }
   try {
-    const response = toResponse(writeError(answerTo({ _tag: "Fail", value: error }), writeOptions))
+    const response = toResponse(writeError(answerToFailure(error), writeOptions))
     if (formats.length > 1) response.headers["vary"] = "Accept"
     return response
   } catch {

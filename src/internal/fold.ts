@@ -8,7 +8,7 @@ import type { Leaf } from "./leaf.js"
 import { type AnyClass, type ApiError, construct, isApiError } from "./model.js"
 import { isRejection } from "./rejection.js"
 import { withoutStack } from "./stack.js"
-import { isForeignUpstream, isUpstream, standsIn } from "./trail.js"
+import { hasTrail, isForeignUpstream, isUpstream, standsIn } from "./trail.js"
 
 /** Turns an error that is not ours into one that is, or gives `undefined` to leave it a 500. */
 export type MapForeign = (error: unknown) => ApiError | undefined
@@ -52,7 +52,11 @@ export const answerToRest = ({ _tag, value }: Leaf, map: MapForeign | undefined)
   return isApiError(mapped) ? cleared(mapped) : causedBy(Errors.Unknown, value)
 }
 
-export const answerTo = (leaf: Leaf, map?: MapForeign): ApiError => recognise(leaf) ?? answerToRest(leaf, map)
+const answerTo = (leaf: Leaf, map?: MapForeign): ApiError => recognise(leaf) ?? answerToRest(leaf, map)
+
+/** The fold of a single failure. Most are errors just as they were made, which answer for themselves. */
+export const answerToFailure = (u: unknown): ApiError =>
+  isApiError(u) && !hasTrail(u) ? u : answerTo({ _tag: "Fail", value: u })
 
 /**
  * The leaves that decide the answer. Beside a failure an interruption is only that failure's effect on its siblings,

@@ -24,6 +24,8 @@ const storedTrail = (error: ApiError & { readonly [TrailId]?: Trail }): Trail | 
 export const trailOf = (error: ApiError): Trail =>
   storedTrail(error) ?? { contexts: [], others: [], details: error.details, upstream: false, standsIn: false }
 
+export const hasTrail = (error: ApiError): boolean => storedTrail(error) !== undefined
+
 export const isUpstream = (error: ApiError): boolean => storedTrail(error)?.upstream === true
 
 export const standsIn = (error: ApiError): boolean => storedTrail(error)?.standsIn === true

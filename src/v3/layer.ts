@@ -10,7 +10,7 @@ import * as Layer from "effect/Layer"
 import { hasProperty, isTagged } from "effect/Predicate"
 import type { ClaimFailure } from "../internal/http/answer.js"
 import { bindingOf, withMembers } from "../internal/http/binding.js"
-import { explain, jsonOf, wrongBodyType } from "../internal/http/checkRequest.js"
+import { explain, requestInput, wrongBodyType } from "../internal/http/checkRequest.js"
 import { type Exchange, makeService, matchOf } from "../internal/http/exchange.js"
 import type { LayerOptions, MiddlewareOptions } from "../internal/http/options.js"
 import { makeRoutes, type Route, routeOf } from "../internal/http/routes.js"
@@ -39,15 +39,7 @@ const explainUnmarked = (exchange: Exchange) => {
   if (match === undefined || endpoint === undefined) return Effect.succeed(undefined)
   const { request, service } = exchange
   const wrongType = wrongBodyType(endpoint, request)
-  const input = {
-    request,
-    params: match.params,
-    query: match.searchParams,
-    json: jsonOf(
-      Effect.suspend(() => request.text),
-      service
-    )
-  }
+  const input = requestInput(request, match.params, match.searchParams, service)
   return wrongType ? Effect.succeed(wrongType) : explain(endpoint.parts, input, service)
 }
 

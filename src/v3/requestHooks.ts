@@ -7,7 +7,7 @@ import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { explain, jsonOf, rejectRequest, wrongBodyType } from "../internal/http/checkRequest.js"
+import { explain, rejectRequest, requestInput, wrongBodyType } from "../internal/http/checkRequest.js"
 import type { Endpoint, RequestInput } from "../internal/http/endpoint.js"
 import type { Service } from "../internal/http/exchange.js"
 import { rejection } from "../internal/rejection.js"
@@ -17,16 +17,8 @@ import type { Part } from "./requestParts.js"
 import { currentExchange, type Fiber, requestOf, withFiber } from "./server.js"
 
 const inputOf = (fiber: Fiber, service: Service): RequestInput => {
-  const request = requestOf(fiber)
-  return {
-    request,
-    params: Context.unsafeGet(fiber.currentContext, RouteContext).params,
-    query: Context.unsafeGet(fiber.currentContext, ParsedSearchParams),
-    json: jsonOf(
-      Effect.suspend(() => request.text),
-      service
-    )
-  }
+  const { params } = Context.unsafeGet(fiber.currentContext, RouteContext)
+  return requestInput(requestOf(fiber), params, Context.unsafeGet(fiber.currentContext, ParsedSearchParams), service)
 }
 
 /**

@@ -8,7 +8,7 @@ import { RouteContext } from "effect/http/HttpRouter"
 import { HttpServerError, RequestParseError } from "effect/http/HttpServerError"
 import { ParsedSearchParams } from "effect/http/HttpServerRequest"
 import type { ClaimFailure } from "../internal/http/answer.js"
-import { bodyTypeOf, jsonOf, rejectRequest, wrongBodyType } from "../internal/http/checkRequest.js"
+import { bodyTypeOf, jsonOf, rejectRequest, requestInput, wrongBodyType } from "../internal/http/checkRequest.js"
 import type { Endpoint } from "../internal/http/endpoint.js"
 import type { Service } from "../internal/http/exchange.js"
 import { platformReader, replaceReader } from "../internal/http/platformParts.js"
@@ -66,16 +66,13 @@ export const checking =
     const { endpoint, parts } = Context.getUnsafe(options.endpoint.annotations, Plan)
     if (parts.length === 0) return app
     const reject = (fiber: Fiber, part: Part, { cause }: HttpApiSchemaError) => {
-      const request = requestOf(fiber)
-      const input = {
-        request,
-        params: Context.getUnsafe(fiber.context, RouteContext).params,
-        query: Context.getUnsafe(fiber.context, ParsedSearchParams),
-        json: jsonOf(
-          Effect.suspend(() => request.text),
-          service
-        )
-      }
+      const { params } = Context.getUnsafe(fiber.context, RouteContext)
+      const input = requestInput(
+        requestOf(fiber),
+        params,
+        Context.getUnsafe(fiber.context, ParsedSearchParams),
+        service
+      )
       return rejectRequest(endpoint, input, service, { part, findings: (value) => findingsOfParseError(cause, value) })
     }
     const explained = Effect.catchCause(app, (cause) => {

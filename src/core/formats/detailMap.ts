@@ -10,7 +10,7 @@ export interface DetailMapOptions {
 }
 
 /** The one sentence that stands for a detail. */
-export const sentenceOf = (detail: JsonDetail): string => detail.reason ?? detail.description ?? detail.code ?? ""
+const sentenceOf = (detail: JsonDetail): string => detail.reason ?? detail.description ?? detail.code ?? ""
 
 export const writeDetailMap = (
   details: ReadonlyArray<JsonDetail>,

@@ -3,7 +3,7 @@ import { type Json, type JsonObject, unlessEmpty } from "../json.js"
 
 export const string: JsonObject = { type: "string" }
 
-export const anyObject: JsonObject = { type: "object", additionalProperties: true }
+const anyObject: JsonObject = { type: "object", additionalProperties: true }
 
 export const stringMap: JsonObject = { type: "object", additionalProperties: string }
 

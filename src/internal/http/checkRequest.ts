@@ -33,6 +33,21 @@ export const jsonOf = (text: Effect.Effect<string, unknown>, { limits }: Service
     return "value" in parsed ? Effect.succeed(parsed.value) : Effect.fail(rejection(invalidJson(parsed.reason)))
   })
 
+export const requestInput = (
+  request: HttpServerRequest,
+  params: RequestInput["params"],
+  query: RequestInput["query"],
+  service: Service
+): RequestInput => ({
+  request,
+  params,
+  query,
+  json: jsonOf(
+    Effect.suspend(() => request.text),
+    service
+  )
+})
+
 /** The part that the platform stopped at, and what it found there. */
 export interface FirstFailure {
   readonly part: RequestPart

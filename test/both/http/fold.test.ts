@@ -11,6 +11,8 @@ import {
   webHandler
 } from "#harness"
 import { Cause, Effect, Schema } from "effect"
+import { arbitraryCause, arbitraryError } from "effect-errdetail/testing"
+import fc from "fast-check"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { call, EmailTaken, secret, unknownBody, using } from "../support.js"
@@ -196,4 +198,21 @@ describe.each([...modes, "web"])("the fold, served by %s", (mode) => {
     const server = await serveBy(mode)
     expect(await server.call("/run/declared", { method: "HEAD" })).toMatchObject({ status: 409, text: "" })
   })
+})
+
+it("any Cause gets the answer of fromCause over HTTP, and one log line", async () => {
+  let cause
+  const server = await using(start({ api, handlers: { ...handlers, run: () => Effect.failCause(cause) } }))
+  const odd = fc.anything({ withBigInt: true, withMap: true, withNullPrototype: true, withTypedArray: true })
+  const property = fc.asyncProperty(
+    arbitraryCause({ failures: fc.oneof(arbitraryError(), odd), defects: odd }),
+    async (each) => {
+      cause = each
+      server.logs.length = 0
+      const { status, text } = await server.call("/run/any")
+      expect({ status, body: text }).toEqual({ ...Wire.encode(ApiError.fromCause(cause)), headers: undefined })
+      expect(server.logs.map(({ annotations }) => annotations.status)).toEqual([status])
+    }
+  )
+  await fc.assert(property, { seed: 1, numRuns: 150 })
 })
