@@ -142,12 +142,15 @@ const refuseChangedStatus = (ast: AST.AST): void => {
 export const serviceTag = <Service>(key: string): Context.Tag<ErrorLayer, Service> =>
   Context.GenericTag<ErrorLayer, Service>(key)
 
+const BoundId = Symbol.for("effect-errdetail/BoundEndpoint")
+
 export const rewrite: Rewrite<AnyApi> = (api, settings) => {
   const endpoints: Array<Endpoint> = []
   const onlyForeign = <A extends { readonly errorSchema: { readonly ast: AST.AST } }>(level: A): A =>
     withMembers(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isForeign)) })
 
   const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
+    if (BoundId in source) throw alreadyBound()
     const errors = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
     errors.forEach(refuseChangedStatus)
     const parts = partsOf(source)
@@ -155,6 +158,13 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     endpoints.push(endpoint)
     const [before, after] = statusReaders(endpoint, settings)
     return withMembers(source, {
+      [BoundId]: true,
+      // The first is the innermost, and the group's would come before any of the endpoint's own.
+      middlewares: new Set([
+        ...(HttpMethod.hasBody(source.method) ? [BeforeDecoding] : []),
+        ...group.middlewares,
+        ...source.middlewares
+      ]),
       ...Object.fromEntries(parts.map((part) => [part.member, Option.some(markedSchema(endpoint, part))])),
       errorSchema: unionOf([
         ...before.map(ourMember),
@@ -164,14 +174,12 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     })
   }
 
-  const bindGroup = (group: Group) => {
-    if ([...group.middlewares].some(({ key }) => key === BeforeDecoding.key)) throw alreadyBound()
-    return withMembers(group, {
+  const bindGroup = (group: Group) =>
+    withMembers(group, {
       endpoints: Record.map(group.endpoints, (endpoint) => bindEndpoint(group, endpoint)),
       errorSchema: Schema.Never,
-      middlewares: new Set([BeforeDecoding, ...group.middlewares])
+      middlewares: new Set()
     })
-  }
 
   // Copied by a builder, since `class Api extends HttpApi.make(…) {}` has its members only by inheritance.
   const plain = api.annotateContext(Context.empty())

@@ -1,16 +1,18 @@
 import { collector } from "#core/reading/chunks.js"
+import { parseRequestJson } from "#core/validation/requestJson.js"
 import { MaxBodySize } from "@effect/platform/HttpIncomingMessage"
 import { RequestError } from "@effect/platform/HttpServerError"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { combineAll } from "../internal/algebra.js"
-import { bodyTypeOf, jsonOf } from "../internal/http/checkRequest.js"
+import { bodyTypeOf } from "../internal/http/checkRequest.js"
 import type { Service } from "../internal/http/exchange.js"
 import { platformReader, replaceReader } from "../internal/http/platformParts.js"
 import type { ApiError } from "../internal/model.js"
-import { bodyTooLarge, isRejection, rejection } from "../internal/rejection.js"
+import { bodyTooLarge, invalidJson, rejection } from "../internal/rejection.js"
 import { withoutStack } from "../internal/stack.js"
 import { isNodeRequest, watchUpload } from "./nodeRequest.js"
-import type { HttpServerRequest } from "./server.js"
+import { type Fiber, type HttpServerRequest, withFiber } from "./server.js"
 
 /** The bytes of a body of unknown length, or `undefined` once they are over the limit. */
 const readWithin = async (source: unknown, limit: number): Promise<Uint8Array<ArrayBuffer> | undefined> => {
@@ -45,39 +47,42 @@ export const guardBody = (
 ): void => {
   let bytes: ReturnType<typeof readWithin> | undefined
   const limited = <A>(
+    fiber: Fiber,
     name: "text" | "arrayBuffer",
     convert: (bytes: Uint8Array<ArrayBuffer>) => A
-  ): Effect.Effect<A, unknown> =>
-    Effect.flatMap(MaxBodySize, (limit): Effect.Effect<A, unknown> => {
-      const length = request.headers["content-length"]
-      if (limit._tag === "None" || Number(length) <= limit.value || (!bytes && wasRead(request.source)))
-        return platformReader(request, name)
-      const read = Effect.tryPromise({
-        try: async () =>
-          length === undefined ? (bytes ??= readWithin(request.source, Number(limit.value))) : undefined,
-        catch: (cause) => requestError(request, cause)
-      })
-      return Effect.flatMap(read, (all) =>
-        all ? Effect.succeed(convert(all)) : Effect.fail(requestError(request, rejection(bodyTooLarge())))
-      )
+  ): Effect.Effect<A, unknown> => {
+    const limit = Context.get(fiber.currentContext, MaxBodySize)
+    const length = request.headers["content-length"]
+    if (limit._tag === "None" || Number(length) <= limit.value || (!bytes && wasRead(request.source)))
+      return platformReader(request, name)
+    const read = Effect.tryPromise({
+      try: async () => (length === undefined ? (bytes ??= readWithin(request.source, Number(limit.value))) : undefined),
+      catch: (cause) => requestError(request, cause)
     })
-  const text = limited("text", (all) => new TextDecoder().decode(all))
-  const json = Effect.matchEffect(jsonOf(text, service), {
-    onSuccess: (value) => Effect.succeed(value ?? null),
-    onFailure: (failure) =>
-      isRejection(failure)
-        ? Effect.flatMap(otherProblems?.() ?? Effect.succeed(undefined), (other) =>
-            Effect.fail(requestError(request, other ? rejection(combineAll([failure.error, other])) : failure))
-          )
-        : Effect.fail(failure)
-  })
-  replaceReader(request, "text", text)
+    return Effect.flatMap(read, (all) =>
+      all ? Effect.succeed(convert(all)) : Effect.fail(requestError(request, rejection(bodyTooLarge())))
+    )
+  }
+  const text = (fiber: Fiber) => limited(fiber, "text", (all) => new TextDecoder().decode(all))
+  const parse = (body: string): Effect.Effect<unknown, unknown> => {
+    const parsed = parseRequestJson(body, service.limits.maxRequestDepth)
+    if ("value" in parsed) return Effect.succeed(parsed.value ?? null)
+    const error = invalidJson(parsed.reason)
+    return Effect.flatMap(otherProblems?.() ?? Effect.succeed(undefined), (other) =>
+      Effect.fail(requestError(request, rejection(other ? combineAll([error, other]) : error)))
+    )
+  }
+  replaceReader(request, "text", withFiber(text))
   replaceReader(
     request,
     "arrayBuffer",
-    limited("arrayBuffer", (all) => all.buffer)
+    withFiber((fiber) => limited(fiber, "arrayBuffer", (all) => all.buffer))
   )
-  replaceReader(request, "json", json)
+  replaceReader(
+    request,
+    "json",
+    withFiber((fiber) => Effect.flatMap(text(fiber), parse))
+  )
   if (bodyTypeOf(request) === "multipart/form-data" && isNodeRequest(request.source)) {
     const upload = watchUpload(request.source, platformReader<HttpServerRequest["multipart"]>(request, "multipart"))
     replaceReader(request, "multipart", Effect.runSync(Effect.cached(upload)))

@@ -59,7 +59,7 @@ const beforeDecoding = withFiber((fiber): Effect.Effect<void> => {
     service.endpointOf(route.method, route.path) ??
     service.endpointOf(route.method, route.path.slice(prefix.length) || "/")
   exchange.endpoint = endpoint
-  if (endpoint === undefined || route.method === "GET") return Effect.void
+  if (endpoint === undefined) return Effect.void
   const request = requestOf(fiber)
   const wrongType = wrongBodyType(endpoint, request)
   if (wrongType !== undefined) return Effect.die(rejection(wrongType))
@@ -70,7 +70,7 @@ const beforeDecoding = withFiber((fiber): Effect.Effect<void> => {
   return Effect.void
 })
 
-/** A group's innermost middleware, so that a 401 comes before a 415. As a Reference it needs no layer. */
+/** The innermost middleware of an endpoint that may get a body, so that a 401 comes before a 415. As a Reference it needs no layer. */
 export class BeforeDecoding extends Context.Reference<BeforeDecoding>()("effect-errdetail/BeforeDecoding", {
   defaultValue: () => beforeDecoding
 }) {}
