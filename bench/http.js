@@ -62,17 +62,29 @@ export const errors = (effect) =>
     ratio("ours", "ours, a success of that size", "1 or less")
   })
 
-export const successes = (effect) =>
-  withServers(variants(effect), async (servers) => {
+// Two processes of one program differ by as much as these targets allow, so each contender is the mean of several.
+export const successes = (effect) => {
+  const copiesOf = (name) => [1, 2, 3, 4].map((copy) => `${name} ${copy}`)
+  const specs = Object.entries(variants(effect)).flatMap(([name, settings]) =>
+    copiesOf(name).map((copy) => [copy, settings])
+  )
+  return withServers(Object.fromEntries(specs), async (servers) => {
+    const meanOf = (name, request) => async () => {
+      let sum = 0
+      for (const copy of copiesOf(name)) sum += await contender(servers[copy], request, 300)()
+      return sum / copiesOf(name).length
+    }
     for (const [title, request] of [
       ["a successful GET", requests.success],
       ["a successful POST", requests.valid]
     ]) {
-      const ratio = await compare(`Effect ${effect}: ${title}`, allOn(servers, request), manyRounds)
+      const contenders = Object.fromEntries(Object.keys(variants(effect)).map((name) => [name, meanOf(name, request)]))
+      const ratio = await compare(`Effect ${effect}: ${title}`, contenders, { rounds: 31, warmUp: 25 })
       ratio("ours, ids off", "stock", "1.05 or less")
       ratio("ours", "stock", "1.10 or less")
     }
   })
+}
 
 export const validation = (effect) =>
   withServers(variants(effect), async (servers) => {
