@@ -132,13 +132,15 @@ for (const page of [
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`)
 ]) {
-  await check(`the code in ${page}`, () => checkPage(page, projects))
+  if (readFileSync(join(root, page), "utf8").includes("```ts"))
+    await check(`the code in ${page}`, () => checkPage(page, projects))
 }
 
-await check("the last commit installs from a git+file URL", async () => {
-  const project = join(scratch, "git")
-  await install(project, [`git+file://${root}`, pinned("effect"), pinned("@effect/platform")])
-  const program =
-    'import { Errors, Wire } from "effect-errdetail"; console.log(Wire.encode(new Errors.Locked()).status)'
-  assert.equal(await node(project, ["--input-type=module", "-e", program]), "423\n")
-})
+if (existsSync(join(root, ".git")))
+  await check("the last commit installs from a git+file URL", async () => {
+    const project = join(scratch, "git")
+    await install(project, [`git+file://${root}`, pinned("effect"), pinned("@effect/platform")])
+    const program =
+      'import { Errors, Wire } from "effect-errdetail"; console.log(Wire.encode(new Errors.Locked()).status)'
+    assert.equal(await node(project, ["--input-type=module", "-e", program]), "423\n")
+  })
