@@ -45,7 +45,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
         } finally {
           restoreStacks(limit)
         }
-        if (limit !== undefined) this.stack = `${tag}: ${message}`
+        this.stack = `${tag}: ${message}`
       }
       this.message = message
       const values = withDefaults(args)

@@ -10,7 +10,7 @@ export const wantsStack = (status: number): boolean => !suspended && (status >= 
 
 const engine = Error as { stackTraceLimit?: number | undefined }
 
-// Under `node --frozen-intrinsics` the limit is read-only, and errors simply keep their stacks.
+// Under `node --frozen-intrinsics` the limit is read-only, and every error pays for a stack.
 let isWritable = true
 
 /** Stops new Errors from capturing a stack, and gives the limit to restore. */

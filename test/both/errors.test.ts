@@ -172,3 +172,8 @@ it("an error of a second copy of the package counts, and a look-alike does not",
   expect(Wire.encode(ApiError.wrap(new second.Errors.NotFound(), "c")).status).toBe(404)
   expect(Wire.encode({ ...new Errors.NotFound(), status: 404, kind: "NotFound", code: "NOT_FOUND" }).status).toBe(500)
 })
+
+it("an error without a captured stack still has its first line", () => {
+  const made = [new Errors.NotFound(), ApiError.wrap(new Errors.NotFound(), "c"), Wire.decode({ status: 404 })]
+  expect(made.map((error) => error.stack)).toEqual(Array(3).fill("NotFound: Not Found"))
+})
