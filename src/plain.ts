@@ -4,7 +4,7 @@
  * @module
  */
 
-import type { JsonDetail } from "./core/detail.js"
+import { type JsonDetail, sentenceOf } from "./core/detail.js"
 
 import { asObject, getKey, type JsonObject, setKey } from "./core/json.js"
 import { defaultLimits } from "./core/limits.js"
@@ -75,10 +75,11 @@ export const fieldErrors = (error: {
   readonly details: ReadonlyArray<Omit<JsonDetail, "meta">>
 }): Record<string, Array<string>> => {
   const messages: Record<string, Array<string>> = {}
-  for (const { field, reason, description, code } of error.details) {
+  for (const detail of error.details) {
+    const { field } = detail
     if (!field) continue
     if (!getKey(messages, field)) setKey(messages, field, [])
-    messages[field]?.push(reason ?? description ?? code ?? error.message ?? "Invalid")
+    messages[field]?.push(sentenceOf(detail) ?? error.message ?? "Invalid")
   }
   return messages
 }

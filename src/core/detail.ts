@@ -23,6 +23,9 @@ export type JsonDetail = {
 
 export const textMembers = ["domain", "code", "description", "field", "reason"] as const
 
+/** The one sentence that stands for a detail. */
+export const sentenceOf = (detail: Detail): string | undefined => detail.reason ?? detail.description ?? detail.code
+
 export const noDetails: ReadonlyArray<never> = Object.freeze([])
 
 // Spelled out member by member because it runs for every detail of every error, and keyed access is slower.

@@ -33,7 +33,6 @@ export interface Incoming {
 export interface Reading {
   /** The code as it was sent. */
   readonly code?: string | undefined
-
   readonly message?: string | undefined
   readonly details?: ReadonlyArray<JsonDetail> | undefined
   /** The body fields by wire name. */

@@ -25,7 +25,6 @@ export const bborbeReader = (options: DetailMapOptions = {}): Reader => ({
     if (Object.keys(error).some((key) => !["code", "message", "details"].includes(key))) return
     return {
       code: asText(error.code),
-
       message: asText(error.message),
       fieldsAreText: true,
       ...readDetailMap(error.details, response, options.byField || undefined)

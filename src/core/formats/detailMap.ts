@@ -1,4 +1,4 @@
-import { type JsonDetail, textMembers, toDetails } from "../detail.js"
+import { type JsonDetail, sentenceOf, textMembers, toDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
 import type { Incoming, Reading } from "../format.js"
 import { asObject, filterKeys, getKey, type Json, type JsonObject, jsonText, setKey, unlessEmpty } from "../json.js"
@@ -8,9 +8,6 @@ export interface DetailMapOptions {
   /** Sends `{ name: "required" }` for a single detail too, as for several, not `{ field: "name", … }`. */
   readonly byField?: boolean | undefined
 }
-
-/** The one sentence that stands for a detail. */
-const sentenceOf = (detail: JsonDetail): string => detail.reason ?? detail.description ?? detail.code ?? ""
 
 export const writeDetailMap = (
   details: ReadonlyArray<JsonDetail>,
@@ -24,7 +21,7 @@ export const writeDetailMap = (
   }
   for (const detail of details) {
     const { meta, ...members } = detail
-    if (detail.field !== undefined && (byField || details.length > 1)) add(detail.field, sentenceOf(detail))
+    if (detail.field !== undefined && (byField || details.length > 1)) add(detail.field, sentenceOf(detail) ?? "")
     else for (const [key, value] of Object.entries({ ...meta, ...members })) if (value !== undefined) add(key, value)
   }
   return unlessEmpty({ ...map, ...fields })

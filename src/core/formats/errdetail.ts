@@ -20,7 +20,6 @@ export const errdetailReader: Reader = {
     if (!error || typeof error.code !== "string" || !("title" in error || typeof error.status === "number")) return
     return {
       code: error.code,
-
       message: asText(error.message),
       details: toDetails(error.details),
       fields: asObject(error.data),

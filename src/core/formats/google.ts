@@ -78,10 +78,8 @@ const readStatus = (
       domain: subject
     }))
   const delay = parseFloat(asText(all("RetryInfo")[0]?.retryDelay) ?? "")
-
   return {
     code: asText(info?.reason) ?? rpcCode,
-
     message: asText(status.message),
     details: [...toDetails(violations), ...details],
     fields,

@@ -1,7 +1,5 @@
 import { attempt } from "../attempt.js"
-
 import { type JsonDetail, toDetails } from "../detail.js"
-
 import { type Incoming, type Reader, type Reading } from "../format.js"
 import { bborbeReader } from "../formats/bborbe.js"
 import { craftgoReader } from "../formats/craftgo.js"

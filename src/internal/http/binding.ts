@@ -1,5 +1,4 @@
 import { type Document, describeErrors } from "#core/contract/openApi.js"
-
 import { checkLimits, type Limits } from "#core/limits.js"
 import { type AnyClass, type ApiError, specOf } from "../model.js"
 import { type FormatList, offersOf, readError } from "../wire.js"

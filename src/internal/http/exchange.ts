@@ -31,7 +31,7 @@ export interface Exchange {
   readonly passed: Array<Service>
   /** The service that answers: the innermost, or that of the API whose endpoint matched. */
   service: Service
-  /** Set once the request has reached a bound endpoint. */
+  /** Set once the request has reached a bound endpoint; on Effect 3, only one that may get a body. */
   endpoint: Endpoint | undefined
 }
 
