@@ -12,25 +12,22 @@ const effect4: Plugin = {
   }
 }
 
-/** The tests in test/both run on each version, and import the package by the same name in both. */
+/** A test runs on both versions unless its name has one. Tests import the package by the same name in both. */
 const project = (version: "v3" | "v4") => ({
   plugins: version === "v4" ? [effect4] : [],
   resolve: {
     alias: [
       { find: /^effect-errdetail(\/v4)?$/, replacement: path("src/index.ts") },
-      { find: /^effect-errdetail(?:\/v4)?\/(sql|testing|plain)$/, replacement: path("src/$1.ts") },
+      { find: /^effect-errdetail(?:\/v4)?\/(sql|rpc|testing|plain)$/, replacement: path("src/$1.ts") },
       { find: /^#core/, replacement: path("src/core") },
-      { find: /^#binding/, replacement: path(`src/${version}`) },
-      { find: /^#harness/, replacement: path(`test/${version}/harness`) }
+      { find: /^#(adapter|binding)/, replacement: path(`src/$1s/${version}`) },
+      { find: /^#harness/, replacement: path(`test/harness/${version}/harness`) }
     ]
   },
   test: {
     name: version,
-    include: [
-      "test/both/**/*.test.ts",
-      `test/${version}/**/*.test.ts`,
-      ...(version === "v3" ? ["examples/**/*.test.ts"] : [])
-    ],
+    include: ["test/**/*.test.ts", ...(version === "v3" ? ["examples/**/*.test.ts"] : [])],
+    exclude: ["**/node_modules", version === "v3" ? "**/*.v4.test.ts" : "**/*.v3.test.ts"],
     testTimeout: 30_000,
     hookTimeout: 60_000
   }

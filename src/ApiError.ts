@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { type DurationInput, leavesOf, mapFailures, toDuration } from "#binding/runtime.js"
-import { fieldCodecs, type Fields, type FieldsServices } from "#binding/schema.js"
+import { type DurationInput, leavesOf, mapFailures, toDuration } from "#adapter/runtime.js"
+import { fieldCodecs, type Fields, type FieldsServices } from "#adapter/schema.js"
 import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
 import { type Detail, noDetails, toDetails } from "#core/detail.js"
 import { asText } from "#core/json.js"
@@ -17,10 +17,10 @@ import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Option from "effect/Option"
 import type { Unknown } from "./Errors.js"
-import * as Algebra from "./internal/algebra.js"
-import { describe as describeError } from "./internal/describe.js"
-import { makeErrorClass } from "./internal/errorClass.js"
-import { fold, type MapForeign } from "./internal/fold.js"
+import * as Algebra from "./errors/algebra.js"
+import { describe as describeError } from "./errors/describe.js"
+import { makeErrorClass } from "./errors/errorClass.js"
+import { fold, type MapForeign } from "./errors/fold.js"
 import {
   type AnyClass,
   type ApiError,
@@ -28,11 +28,11 @@ import {
   type Encoded,
   type ErrorClass,
   isApiError
-} from "./internal/model.js"
-import { retry as retryEffect, type RetryOptions } from "./internal/retry.js"
-import { setCaptureAll } from "./internal/stack.js"
-import { copy } from "./internal/trail.js"
-import { type Checks, validate as validateAll } from "./internal/validate.js"
+} from "./errors/model.js"
+import { retry as retryEffect, type RetryOptions } from "./errors/retry.js"
+import { setCaptureAll } from "./errors/stack.js"
+import { copy } from "./errors/trail.js"
+import { type Checks, validate as validateAll } from "./errors/validate.js"
 
 export { isApiError }
 export type { AnyClass, ApiError, Category, CommonArgs, Detail, Encoded, ErrorClass, Kind, Remote, RetryOptions }

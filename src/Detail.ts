@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { findingsOfParseError, type ParseFailure } from "#binding/parseIssues.js"
-import { DetailSchema } from "#binding/schema.js"
+import { findingsOfParseError, type ParseFailure } from "#adapter/parseIssues.js"
+import { DetailSchema } from "#adapter/schema.js"
 import type { Detail as DetailType } from "#core/detail.js"
 import { detailsOfFindings, type ValidationCode, type ValidationOptions } from "#core/validation/finding.js"
 import { findingsOfIssue, type Issue } from "#core/validation/standardSchema.js"

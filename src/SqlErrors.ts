@@ -3,17 +3,17 @@
  *
  * @module
  */
-import { causeOf, leavesOf } from "#binding/runtime.js"
-import { SqlClient, type SqlError, withTransaction } from "#binding/sql.js"
+import { causeOf, leavesOf } from "#adapter/runtime.js"
+import { SqlClient, type SqlError, withTransaction } from "#adapter/sql.js"
 import { kindOfSqlError } from "#core/sqlKinds.js"
 import * as Effect from "effect/Effect"
 import { isTagged } from "effect/Predicate"
 import * as Errors from "./Errors.js"
-import { causeChain } from "./internal/algebra.js"
-import type { Leaf } from "./internal/leaf.js"
-import { mendLibsql } from "./internal/libsql.js"
-import { isApiError } from "./internal/model.js"
-import { standsIn } from "./internal/trail.js"
+import { causeChain } from "./errors/algebra.js"
+import type { Leaf } from "./adapters/leaf.js"
+import { mendLibsql } from "./features/sql/libsql.js"
+import { isApiError } from "./errors/model.js"
+import { standsIn } from "./errors/trail.js"
 
 /** What an SQL failure can become. A bound API declares `Unknown` by itself; the endpoint declares the others. */
 export type Classified =

@@ -9,9 +9,9 @@ import { negotiate } from "#core/mediaType.js"
 import type { RawResponse } from "#core/reading/response.js"
 import { isSaneRequestId } from "#core/requestId.js"
 import type { Written } from "#core/writing/response.js"
-import { answerToFailure } from "./internal/fold.js"
-import type { AnyClass } from "./internal/model.js"
-import { type Decoded, type DecodeOptions, offersOf, readError, writeError, writePlain500 } from "./internal/wire.js"
+import { answerToFailure } from "./errors/fold.js"
+import type { AnyClass } from "./errors/model.js"
+import { type Decoded, type DecodeOptions, offersOf, readError, writeError, writePlain500 } from "./errors/wire.js"
 
 export type { Decoded, DecodeOptions, Limits, RawResponse }
 

@@ -3,6 +3,6 @@
  *
  * @module
  */
-export { arbitraryCause, arbitraryDetail, arbitraryError, type CauseOptions } from "./internal/testing/arbitraries.js"
-export { assertFailure, assertResponse, type Expected } from "./internal/testing/assertions.js"
-export { checkFormat, type FormatCheck } from "./internal/testing/formatLaws.js"
+export { arbitraryCause, arbitraryDetail, arbitraryError, type CauseOptions } from "./features/testing/arbitraries.js"
+export { assertFailure, assertResponse, type Expected } from "./features/testing/assertions.js"
+export { checkFormat, type FormatCheck } from "./features/testing/formatLaws.js"

@@ -1,0 +1,51 @@
+import type { HeadersInput } from "#core/reading/headers.js"
+import * as Cookies from "@effect/platform/Cookies"
+import type * as HttpApi from "@effect/platform/HttpApi"
+import * as HttpApiClient from "@effect/platform/HttpApiClient"
+import type { HttpApiGroup } from "@effect/platform/HttpApiGroup"
+import type { HttpApiMiddleware } from "@effect/platform/HttpApiMiddleware"
+import type * as HttpClient from "@effect/platform/HttpClient"
+import type { HttpClientError } from "@effect/platform/HttpClientError"
+import * as Response from "@effect/platform/HttpClientResponse"
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import type { Simplify } from "effect/Types"
+import type * as Errors from "../../errors/ready.js"
+import type { ClientOptions } from "../../features/serving/options.js"
+
+export * as HttpClient from "@effect/platform/HttpClient"
+
+export type HttpClientResponse = Response.HttpClientResponse
+
+/** The type of `HttpErrors.client`. */
+export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Any, E, R>(
+  api: HttpApi.HttpApi<Id, Groups, E, R>,
+  options?: ClientOptions
+) => Effect.Effect<
+  Simplify<HttpApiClient.Client<Groups, E | Errors.Any, never>>,
+  never,
+  HttpApiMiddleware.Without<R | HttpApiGroup.ClientContext<Groups>> | HttpClient.HttpClient
+>
+
+export const makeClient = (api: unknown, options: ClientOptions): Effect.Effect<object, never, HttpClient.HttpClient> =>
+  HttpApiClient.make(api as HttpApi.HttpApi<string>, options)
+
+export const serviceKey = <A>(name: string): Context.Tag<A, A> => Context.GenericTag<A>(name)
+
+/** A response's own `headers` keep only one of its cookies. */
+export const headersOf = (response: HttpClientResponse): HeadersInput => ({
+  ...response.headers,
+  "set-cookie": Cookies.toSetCookieHeaders(response.cookies)
+})
+
+/** A response whose body can be read again. */
+export const replayed = (
+  { request, status, headers }: HttpClientResponse,
+  body: Uint8Array<ArrayBuffer>
+): HttpClientResponse => Response.fromWeb(request, new globalThis.Response(body, { status, headers }))
+
+export const rejectedResponse = (error: HttpClientError): HttpClientResponse | undefined =>
+  error._tag === "ResponseError" && error.reason === "StatusCode" ? error.response : undefined
+
+/** Effect 3's client always decodes. */
+export const isRawCall = (_request: unknown): boolean => false

@@ -1,0 +1,78 @@
+import { attempt } from "#core/attempt.js"
+import * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Equal from "effect/Equal"
+import * as Exit from "effect/Exit"
+import * as FiberId from "effect/FiberId"
+import * as Hash from "effect/Hash"
+import * as HashSet from "effect/HashSet"
+import * as Utils from "effect/Utils"
+import type { Leaf } from "../leaf.js"
+
+export type DurationInput = Duration.DurationInput
+
+export const toDuration = (input: DurationInput): Duration.Duration | undefined => attempt(() => Duration.decode(input))
+
+export const isTimeout = (u: unknown): boolean => Cause.isTimeoutException(u)
+
+// The id of `HttpServerError.clientAbortFiberId`, which would bring the whole server into a client's bundle.
+const clientAbortId = -499
+
+// Inside a span, Effect 3 hands a failure on in a proxy.
+const unwrapped = (u: unknown): unknown => attempt(() => Cause.originalError(u)) ?? u
+
+/** In order, and without recursion. */
+export const leavesOf = (cause: Cause.Cause<unknown>): ReadonlyArray<Leaf> => {
+  const leaves: Array<Leaf> = []
+  const pending = [cause]
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    if (next._tag === "Fail") leaves.push({ _tag: "Fail", value: unwrapped(next.error), original: next })
+    else if (next._tag === "Die") leaves.push({ _tag: "Die", value: unwrapped(next.defect), original: next })
+    else if (next._tag === "Interrupt") {
+      leaves.push({
+        _tag: "Interrupt",
+        byClient: HashSet.has(FiberId.ids(next.fiberId), clientAbortId),
+        original: next
+      })
+    } else if (next._tag !== "Empty") pending.push(next.right, next.left)
+  }
+  return leaves
+}
+
+const causeOfLeaf = (leaf: Leaf): Cause.Cause<unknown> => {
+  if (Cause.isCause(leaf.original)) return leaf.original
+  if (leaf._tag !== "Interrupt") return leaf._tag === "Fail" ? Cause.fail(leaf.value) : Cause.die(leaf.value)
+  return Cause.interrupt(leaf.byClient ? FiberId.runtime(clientAbortId, 0) : FiberId.none)
+}
+
+/** A balanced tree, because `Cause.pretty` takes quadratic time on a lopsided one. */
+export const causeOf = (leaves: ReadonlyArray<Leaf>): Cause.Cause<unknown> => {
+  if (leaves.length <= 1) return leaves[0] === undefined ? Cause.empty : causeOfLeaf(leaves[0])
+  const middle = leaves.length >> 1
+  return Cause.parallel(causeOf(leaves.slice(0, middle)), causeOf(leaves.slice(middle)))
+}
+
+/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
+export const mapFailures = <A, E, R, E2>(
+  effect: Effect.Effect<A, E, R>,
+  f: (error: E) => E2
+): Effect.Effect<A, E2, R> => Effect.mapErrorCause(effect, Cause.map(f))
+
+/** `Effect.map` that takes no step for an effect which has its value already. */
+export const mapEager = <A, E, R, B>(effect: Effect.Effect<A, E, R>, f: (value: A) => B): Effect.Effect<B, E, R> =>
+  Exit.isExit(effect) && Exit.isSuccess(effect) ? Effect.succeed(f(effect.value as A)) : Effect.map(effect, f)
+
+/** Effect 3 compares the arrays and objects inside an error by reference, so no two with details would be equal. */
+export const equalityMembers: PropertyDescriptorMap = {
+  [Equal.symbol]: {
+    value(this: object, that: object) {
+      return Utils.structuralRegion(() => Equal.equals({ ...this }, { ...that }))
+    }
+  },
+  [Hash.symbol]: {
+    value(this: Error) {
+      return Hash.string(this.message)
+    }
+  }
+}

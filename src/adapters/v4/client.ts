@@ -1,0 +1,53 @@
+import type { HeadersInput } from "#core/reading/headers.js"
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import type * as HttpApi from "effect/http-api/HttpApi"
+import * as HttpApiClient from "effect/http-api/HttpApiClient"
+import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
+import * as Cookies from "effect/http/Cookies"
+import type * as HttpClient from "effect/http/HttpClient"
+import type { HttpClientError } from "effect/http/HttpClientError"
+import * as Response from "effect/http/HttpClientResponse"
+import { hasProperty } from "effect/Predicate"
+import type * as Errors from "../../errors/ready.js"
+import type { ClientOptions } from "../../features/serving/options.js"
+
+export * as HttpClient from "effect/http/HttpClient"
+
+export type HttpClientResponse = Response.HttpClientResponse
+
+/** The type of `HttpErrors.client`. */
+export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Constraint>(
+  api: HttpApi.HttpApi<Id, Groups>,
+  options?: ClientOptions
+) => Effect.Effect<
+  HttpApiClient.Client<Groups, Errors.Any>,
+  never,
+  HttpClient.HttpClient | HttpApiGroup.MiddlewareClient<Groups>
+>
+
+type StockOptions = Parameters<typeof HttpApiClient.make>[1]
+
+export const makeClient = (api: unknown, options: ClientOptions): Effect.Effect<object, never, HttpClient.HttpClient> =>
+  HttpApiClient.make(api as HttpApi.HttpApi<string>, options as StockOptions)
+
+export const serviceKey = <A>(name: string): Context.Service<A, A> => Context.Service<A>(name)
+
+/** A response's own `headers` keep only one of its cookies. */
+export const headersOf = (response: HttpClientResponse): HeadersInput => ({
+  ...response.headers,
+  "set-cookie": Cookies.toSetCookieHeaders(response.cookies)
+})
+
+/** A response whose body can be read again. */
+export const replayed = (
+  { request, status, headers }: HttpClientResponse,
+  body: Uint8Array<ArrayBuffer>
+): HttpClientResponse => Response.fromWeb(request, new globalThis.Response(body, { status, headers }))
+
+export const rejectedResponse = ({ reason }: HttpClientError): HttpClientResponse | undefined =>
+  reason._tag === "StatusCodeError" ? reason.response : undefined
+
+/** A call that asks for the response as it is, whatever its status. */
+export const isRawCall = (request: unknown): boolean =>
+  hasProperty(request, "responseMode") && request.responseMode === "response-only"

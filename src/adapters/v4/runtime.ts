@@ -1,0 +1,41 @@
+import * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { Leaf } from "../leaf.js"
+
+export type DurationInput = Duration.Input
+
+export const toDuration = (input: DurationInput): Duration.Duration | undefined =>
+  Option.getOrUndefined(Duration.fromInput(input))
+
+export const isTimeout = (u: unknown): boolean => Cause.isTimeoutError(u)
+
+// The key of `HttpServerError.ClientAbort`, which would bring the whole server into a client's bundle.
+const clientAbortKey = "effect/http/HttpServerError/ClientAbort"
+
+export const leavesOf = (cause: Cause.Cause<unknown>): ReadonlyArray<Leaf> =>
+  cause.reasons.map((reason): Leaf =>
+    reason._tag === "Interrupt"
+      ? { _tag: "Interrupt", byClient: reason.annotations.has(clientAbortKey), original: reason }
+      : { _tag: reason._tag, value: reason._tag === "Fail" ? reason.error : reason.defect, original: reason }
+  )
+
+const reasonOf = (leaf: Leaf): Cause.Reason<unknown> => {
+  if (Cause.isReason(leaf.original)) return leaf.original
+  if (leaf._tag === "Interrupt") return Cause.makeInterruptReason()
+  return leaf._tag === "Fail" ? Cause.makeFailReason(leaf.value) : Cause.makeDieReason(leaf.value)
+}
+
+export const causeOf = (leaves: ReadonlyArray<Leaf>): Cause.Cause<unknown> => Cause.fromReasons(leaves.map(reasonOf))
+
+/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
+export const mapFailures = <A, E, R, E2>(
+  effect: Effect.Effect<A, E, R>,
+  f: (error: E) => E2
+): Effect.Effect<A, E2, R> => Effect.catchCause(effect, (cause) => Effect.failCause(Cause.map(cause, f)))
+
+export { mapEager } from "effect/Effect"
+
+/** Effect 4 compares by structure already. */
+export const equalityMembers: PropertyDescriptorMap = {}

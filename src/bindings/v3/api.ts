@@ -1,0 +1,203 @@
+import { essence } from "#core/mediaType.js"
+import type * as HttpApi from "@effect/platform/HttpApi"
+import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
+import { HttpApiDecodeError } from "@effect/platform/HttpApiError"
+import type { HttpApiGroup } from "@effect/platform/HttpApiGroup"
+import * as HttpApiMiddleware from "@effect/platform/HttpApiMiddleware"
+import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
+import * as HttpMethod from "@effect/platform/HttpMethod"
+import * as OpenApi from "@effect/platform/OpenApi"
+import * as Context from "effect/Context"
+import * as Option from "effect/Option"
+import * as ParseResult from "effect/ParseResult"
+import * as Record from "effect/Record"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import {
+  alreadyBound,
+  changedStatus,
+  openApiTransform,
+  type Rewrite,
+  type StatusReader,
+  statusReaders,
+  withMembers
+} from "../../features/api/binding.js"
+import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
+import type { ApiOptions } from "../../features/serving/options.js"
+import { BeforeDecoding, markedSchema } from "./requestHooks.js"
+import { type Part, partsOf } from "./requestParts.js"
+import { classOfAst } from "#adapter/schema.js"
+
+/** What a bound API needs in order to be served. `HttpErrors.layer` provides it. */
+export interface ErrorLayer extends HttpApiMiddleware.HttpApiMiddleware.AnyId {
+  readonly _: unique symbol
+}
+
+/** The type of `HttpErrors.api`. */
+export type Bind = <Id extends string, Groups extends HttpApiGroup.Any, E, R>(
+  api: HttpApi.HttpApi<Id, Groups, E, R>,
+  options?: ApiOptions
+) => HttpApi.HttpApi<Id, Groups, Exclude<E, HttpApiDecodeError> | Implied, R | ErrorLayer>
+
+export type AnyApi = HttpApi.HttpApi.AnyWithProps
+
+type Group = HttpApiGroup.AnyWithProps
+
+/** The members of an error schema. Each takes the HTTP annotations of the union that it is in. */
+const membersOf = ({ ast }: { readonly ast: AST.AST }): ReadonlyArray<AST.AST> => {
+  if (AST.isNeverKeyword(ast) || ast === HttpApiDecodeError.ast) return []
+  if (!AST.isUnion(ast)) return [ast]
+  const inherited = HttpApiSchema.extractAnnotations(ast.annotations)
+  return ast.types
+    .flatMap((member) => membersOf({ ast: member }))
+    .map((member) =>
+      Reflect.ownKeys(inherited).length === 0
+        ? member
+        : AST.annotations(member, { ...inherited, ...member.annotations })
+    )
+}
+
+const isForeign = (ast: AST.AST): boolean => classOfAst(ast) === undefined
+
+const unionOf = (members: ReadonlyArray<AST.AST>) => Schema.make(AST.Union.make(members))
+
+/**
+ * The type side of a schema that only decodes. The platform would encode just one failure of a Cause before the layer
+ * sees it. No error has this tag, so its union of all errors refuses them in one step, however many there are.
+ */
+const neverEncoded = Schema.declare((_): _ is unknown => true, {
+  [AST.SurrogateAnnotationId]: Schema.Struct({ "answered by HttpErrors.layer": Schema.Literal(true) }).ast
+})
+
+const decodeOnly = <A>(from: Schema.Schema<A>, read: (value: A) => unknown, annotations: AST.Annotations): AST.AST =>
+  Schema.transformOrFail(from, neverEncoded, {
+    decode: (value, _, ast) =>
+      ParseResult.fromOption(Option.fromNullable(read(value)), () => new ParseResult.Type(ast, value)),
+    encode: (error, _, ast) =>
+      ParseResult.fail(new ParseResult.Forbidden(ast, error, "HttpErrors.layer answers this error"))
+  }).annotations(annotations).ast
+
+const foreignMember = (ast: AST.AST): AST.AST =>
+  decodeOnly(
+    Schema.make(ast),
+    (error) => error,
+    HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations })
+  )
+
+const bytes = Schema.Uint8ArrayFromSelf.annotations({ jsonSchema: { type: "string" } })
+
+const ourMember = ({ status, read }: StatusReader): AST.AST =>
+  decodeOnly(bytes, read, {
+    [HttpApiSchema.AnnotationStatus]: status,
+    [HttpApiSchema.AnnotationEncoding]: { kind: "Uint8Array", contentType: "application/octet-stream" }
+  })
+
+const bodyEncodings = (
+  endpoint: HttpApiEndpoint.AnyWithProps
+): ReadonlyArray<{ readonly kind: string; readonly contentType: string }> =>
+  endpoint.payloadSchema._tag === "None" || !HttpMethod.hasBody(endpoint.method)
+    ? []
+    : membersOf(endpoint.payloadSchema.value).map((ast) =>
+        (HttpApiSchema.getMultipart(ast) ?? HttpApiSchema.getMultipartStream(ast))
+          ? { kind: "Multipart", contentType: "multipart/form-data" }
+          : HttpApiSchema.getEncoding(ast)
+      )
+
+const factsOf = (
+  api: AnyApi,
+  group: Group,
+  endpoint: HttpApiEndpoint.AnyWithProps,
+  errors: ReadonlyArray<AST.AST>,
+  parts: ReadonlyArray<Part>
+): EndpointFacts => {
+  const annotations = Context.merge(Context.merge(api.annotations, group.annotations), endpoint.annotations)
+  const successes = membersOf(endpoint.successSchema).map(HttpApiSchema.getStatusSuccessAST)
+  const encodings = bodyEncodings(endpoint)
+  const security = [...api.middlewares, ...group.middlewares, ...endpoint.middlewares].filter(
+    HttpApiMiddleware.isSecurity
+  )
+  const clientPath = group.topLevel ? ([endpoint.name] as const) : ([group.identifier, endpoint.name] as const)
+  return {
+    id: Context.getOrElse(endpoint.annotations, OpenApi.Identifier, () => clientPath.join(".")),
+    method: endpoint.method,
+    path: endpoint.path,
+    hidden: Context.get(annotations, OpenApi.Exclude),
+    clientPath,
+    declared: errors.flatMap((ast) => classOfAst(ast) ?? []),
+    foreignStatuses: errors.filter(isForeign).map(HttpApiSchema.getStatusErrorAST),
+    isSuccess: (status) => successes.includes(status),
+    parts,
+    bodyTypes: [...new Set(encodings.map(({ contentType }) => essence(contentType)))],
+    hasJsonBody: encodings.some(({ kind }) => kind === "Json"),
+    schemes: [...new Set(security.flatMap((middleware) => Object.values(middleware.security).map(({ _tag }) => _tag)))]
+  }
+}
+
+const refuseChangedStatus = (ast: AST.AST): void => {
+  const Class = classOfAst(ast)
+  if (Class !== undefined && HttpApiSchema.getStatusErrorAST(ast) !== Class.status)
+    throw changedStatus(Class, HttpApiSchema.getStatusErrorAST(ast))
+}
+
+export const serviceTag = <Service>(key: string): Context.Tag<ErrorLayer, Service> =>
+  Context.GenericTag<ErrorLayer, Service>(key)
+
+const BoundId = Symbol.for("effect-errdetail/BoundEndpoint")
+
+export const rewrite: Rewrite<AnyApi> = (api, settings) => {
+  const endpoints: Array<Endpoint> = []
+  const onlyForeign = <A extends { readonly errorSchema: { readonly ast: AST.AST } }>(level: A): A =>
+    withMembers(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isForeign)) })
+
+  const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
+    if (BoundId in source) throw alreadyBound()
+    const errors = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
+    errors.forEach(refuseChangedStatus)
+    const parts = partsOf(source)
+    const endpoint = toEndpoint(factsOf(api, group, source, errors, parts), settings.formats[0])
+    endpoints.push(endpoint)
+    const [before, after] = statusReaders(endpoint, settings)
+    return withMembers(source, {
+      [BoundId]: true,
+      // The first is the innermost, and the group's would come before any of the endpoint's own.
+      middlewares: new Set([
+        ...(HttpMethod.hasBody(source.method) ? [BeforeDecoding] : []),
+        ...group.middlewares,
+        ...source.middlewares
+      ]),
+      ...Object.fromEntries(parts.map((part) => [part.member, Option.some(markedSchema(endpoint, part))])),
+      errorSchema: unionOf([
+        ...before.map(ourMember),
+        ...errors.filter(isForeign).map(foreignMember),
+        ...after.map(ourMember)
+      ])
+    })
+  }
+
+  const bindGroup = (group: Group) =>
+    withMembers(group, {
+      endpoints: Record.map(group.endpoints, (endpoint) => bindEndpoint(group, endpoint)),
+      errorSchema: Schema.Never,
+      middlewares: new Set()
+    })
+
+  // Copied by a builder, since `class Api extends HttpApi.make(…) {}` has its members only by inheritance.
+  const plain = api.annotateContext(Context.empty())
+  const groups = Record.map(plain.groups, (group) => group.annotateContext(Context.empty()))
+  const withoutOurs = withMembers(onlyForeign(plain), {
+    annotations: Context.omit(OpenApi.Transform)(api.annotations),
+    groups: Record.map(groups, (group) =>
+      withMembers(onlyForeign(group), { endpoints: Record.map(group.endpoints, onlyForeign) })
+    )
+  })
+  const ownTransform = Option.getOrUndefined(Context.getOption(api.annotations, OpenApi.Transform))
+  const transform = openApiTransform(endpoints, settings.formats, () => OpenApi.fromApi(withoutOurs), ownTransform)
+  const bound = withMembers(plain, {
+    groups: Record.map(groups, bindGroup),
+    errorSchema: Schema.Never,
+    annotations: Context.add(api.annotations, OpenApi.Transform, transform),
+    // The last is the outermost.
+    middlewares: new Set([...api.middlewares, serviceTag(settings.serviceKey)])
+  })
+  return { bound, withoutOurs, endpoints }
+}

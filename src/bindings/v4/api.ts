@@ -1,0 +1,186 @@
+import * as Context from "effect/Context"
+import * as HttpApi from "effect/http-api/HttpApi"
+import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
+import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
+import * as HttpApiMiddleware from "effect/http-api/HttpApiMiddleware"
+import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
+import * as OpenApi from "effect/http-api/OpenApi"
+import * as HttpMethod from "effect/http/HttpMethod"
+import * as Record from "effect/Record"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import {
+  alreadyBound,
+  changedStatus,
+  openApiTransform,
+  type Rewrite,
+  type StatusReader,
+  statusReaders,
+  withMembers
+} from "../../features/api/binding.js"
+import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
+import type { ApiOptions } from "../../features/serving/options.js"
+import { type ApiError, isApiError } from "../../errors/model.js"
+import { Plan } from "./endpointMiddleware.js"
+import { type Part, partsOf } from "./requestParts.js"
+import { classOfAst } from "#adapter/schema.js"
+
+/** What a bound API's handlers need in order to be built. `HttpErrors.layer` provides it. */
+export interface ErrorLayer {
+  readonly "~effect/http-api/HttpApiMiddleware": {
+    readonly provides: never
+    readonly requires: never
+    readonly error: Schema.Codec<Implied, unknown>
+    readonly clientError: never
+    readonly requiredForClient: false
+  }
+}
+
+/** The type of `HttpErrors.api`. */
+export type Bind = <Id extends string, Groups extends HttpApiGroup.Constraint>(
+  api: HttpApi.HttpApi<Id, Groups>,
+  options?: ApiOptions
+) => HttpApi.HttpApi<Id, HttpApiGroup.AddMiddleware<Groups, ErrorLayer>>
+
+export type AnyApi = HttpApi.Top
+
+type Reflected = Parameters<Parameters<typeof HttpApi.reflect>[1]["onEndpoint"]>[0]
+
+interface Declared {
+  readonly schema: Schema.Top
+  readonly status: number
+}
+
+const statusOf = AST.resolveAt<number>("httpApiStatus")
+
+const holdsOurs = (ast: AST.AST): boolean =>
+  classOfAst(ast) !== undefined || (ast._tag === "Union" && ast.types.some(holdsOurs))
+
+/** Takes apart the unions that hold one of our errors, since each member has a status of its own. */
+const membersOf = (declared: Declared): ReadonlyArray<Declared> => {
+  const { ast } = declared.schema
+  const Class = classOfAst(ast)
+  if (Class !== undefined && declared.status !== Class.status) throw changedStatus(Class, declared.status)
+  return ast._tag === "Union" && holdsOurs(ast)
+    ? ast.types.flatMap((member) =>
+        membersOf({ schema: Schema.make(member), status: statusOf(member) ?? declared.status })
+      )
+    : [declared]
+}
+
+const withHeadersKey = "~httpApiWithHeaders"
+
+/** A schema for the stock client to decode with. The server never encodes with it: the layer has answered by then. */
+const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.Top => {
+  const body = Schema.Uint8Array.pipe(HttpApiSchema.asUint8Array({ contentType }), HttpApiSchema.status(status))
+  const transformation = {
+    decode: (response: { readonly body: Uint8Array; readonly headers: Readonly<Record<string, string>> }) =>
+      read(response.body, response.headers),
+    encode: () => ({ body: new Uint8Array(), headers: {} })
+  }
+  const schema = HttpApiSchema.encodeToWithHeaders(
+    { body, headers: {} },
+    transformation
+  )(Schema.declare((u): u is ApiError | undefined => isApiError(u)))
+  // The public function takes a fixed list of headers, and `remote` holds them all.
+  const annotation = {
+    ...AST.resolveAt<object>(withHeadersKey)(schema.ast),
+    headersCodec: Schema.Record(Schema.String, Schema.String)
+  }
+  return schema.annotate({ [withHeadersKey]: annotation })
+}
+
+const factsOf = (
+  { group, endpoint, mergedAnnotations, middleware, successes }: Reflected,
+  errors: ReadonlyArray<Declared>,
+  parts: ReadonlyArray<Part>
+): EndpointFacts => {
+  const clientPath = group.topLevel
+    ? ([endpoint.identifier] as const)
+    : ([group.identifier, endpoint.identifier] as const)
+  const bodies = HttpMethod.hasBody(endpoint.method) ? [...endpoint.payload] : []
+  // Streams and upgrades are not among the successes that are listed by status.
+  const hasUnlisted = [...successes.values()].flat().length < endpoint.success.size
+  const security = [...middleware].filter(HttpApiMiddleware.isSecurity).flatMap((each) => Object.values(each.security))
+  return {
+    id: Context.getOrElse(endpoint.annotations, OpenApi.Identifier, () => clientPath.join(".")),
+    method: endpoint.method,
+    path: endpoint.path,
+    hidden: Context.get(mergedAnnotations, OpenApi.Exclude),
+    clientPath,
+    declared: errors.flatMap(({ schema }) => classOfAst(schema.ast) ?? []),
+    foreignStatuses: errors.filter(({ schema }) => !holdsOurs(schema.ast)).map(({ status }) => status),
+    isSuccess: (status) => successes.has(status) || (hasUnlisted && status < 300),
+    parts,
+    bodyTypes: bodies.map(([type]) => type),
+    hasJsonBody: bodies.some(([, { encoding }]) => encoding._tag === "Json"),
+    schemes: [...new Set(security.map((scheme) => (scheme._tag === "Http" ? scheme.scheme : scheme._tag)))]
+  }
+}
+
+/** The keys of the two middlewares that the layer provides. */
+export const middlewareKeys = (serviceKey: string) => ({
+  answering: HttpApiMiddleware.Service<ErrorLayer>()(serviceKey),
+  checking: HttpApiMiddleware.Service<ErrorLayer>()(`${serviceKey}.`)
+})
+
+export const rewrite: Rewrite<AnyApi> = (api, settings) => {
+  const { answering, checking } = middlewareKeys(settings.serviceKey)
+  const endpoints: Array<Endpoint> = []
+  const rewritten = new Map<string, Record<"bound" | "withoutOurs", HttpApiEndpoint.Top>>()
+
+  const bindEndpoint = (reflected: Reflected) => {
+    const source = reflected.endpoint
+    if (Context.getOrUndefined(source.annotations, Plan) !== undefined) throw alreadyBound()
+    const errors = [...reflected.errors].flatMap(([status, schemas]) =>
+      schemas.flatMap((schema) => membersOf({ schema, status }))
+    )
+    const foreign = errors.filter(({ schema }) => !holdsOurs(schema.ast))
+    const parts = partsOf(source, reflected.mergedAnnotations)
+    const endpoint = toEndpoint(factsOf(reflected, errors, parts), settings.formats[0])
+    endpoints.push(endpoint)
+
+    const guards = foreign.map(({ schema, status }) => ({ is: Schema.is(schema), status }))
+    const plan: Plan = { endpoint, parts, foreignStatusOf: (failure) => guards.find(({ is }) => is(failure))?.status }
+    // A middleware's errors are now among the endpoint's own, so its key must no longer list them.
+    const middlewares = [...source.middlewares].map((key) => Object.create(key, { error: { value: new Set() } }))
+    const withoutOurs = withMembers(source.annotateMerge(Context.empty()), {
+      error: new Set(foreign.map(({ schema }) => schema)),
+      middlewares: new Set(middlewares)
+    })
+    const [before, after] = statusReaders(endpoint, settings).map((readers) =>
+      readers.map((reader) => ourSchema(reader, settings.formats[0].mediaType))
+    )
+    const bound = withMembers(withoutOurs, {
+      error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
+      // The last is the outermost.
+      middlewares: new Set([checking, ...middlewares, answering]),
+      annotations: Context.add(source.annotations, Plan, plan)
+    })
+    return { bound, withoutOurs }
+  }
+  const keyOf = (group: string, endpoint: string) => JSON.stringify([group, endpoint])
+  HttpApi.reflect(api, {
+    onGroup: () => {},
+    onEndpoint: (reflected) =>
+      rewritten.set(keyOf(reflected.group.identifier, reflected.endpoint.identifier), bindEndpoint(reflected))
+  })
+
+  // Copied by builders, since `class Api extends HttpApi.make(…) {}` has its members only by inheritance.
+  const variant = (name: "bound" | "withoutOurs", annotations: Context.Context<never>): AnyApi =>
+    withMembers(api.annotateMerge(Context.empty()), {
+      annotations,
+      groups: Record.map(api.groups, (group) =>
+        withMembers(group.annotateMerge(Context.empty()), {
+          endpoints: Record.map(
+            group.endpoints,
+            ({ identifier }) => rewritten.get(keyOf(group.identifier, identifier))?.[name]
+          )
+        })
+      )
+    })
+  const withoutOurs = variant("withoutOurs", Context.omit(OpenApi.Transform)(api.annotations))
+  const ownTransform = Context.getOrUndefined(api.annotations, OpenApi.Transform)
+  const transform = openApiTransform(endpoints, settings.formats, () => OpenApi.fromApi(withoutOurs), ownTransform)
+  return { bound: variant("bound", Context.add(api.annotations, OpenApi.Transform, transform)), withoutOurs, endpoints }
+}

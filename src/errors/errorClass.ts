@@ -1,0 +1,75 @@
+import { equalityMembers, toDuration } from "#adapter/runtime.js"
+import { addSchemaMembers, constructorDefaults, type Fields } from "#adapter/schema.js"
+import type { Kind } from "#core/catalog.js"
+import { toDetails } from "#core/detail.js"
+import { asText } from "#core/json.js"
+import { readySpec, type Spec } from "#core/spec.js"
+import * as Data from "effect/Data"
+import { type ApiError, type CommonArgs, type ErrorClass, SpecId } from "./model.js"
+import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
+
+type Args = CommonArgs & Readonly<Record<string, unknown>>
+
+const noArgs: Args = {}
+
+/** Keeps a member out of spreads and `JSON.stringify`. */
+export const setPrivate = (target: object, key: PropertyKey, value: unknown): void => {
+  Object.defineProperty(target, key, { value, writable: true, configurable: true })
+}
+
+/** Builds a class at run time. Its type depends on the fields, which is the one thing that the cast asserts. */
+export const makeErrorClass = <Self, Tag extends string, K extends Kind, F extends Fields>(
+  spec: Spec,
+  fields: F,
+  alwaysStack = false
+): ErrorClass<Self, Tag, K, F> => {
+  const { tag, kind, status, code, title, category, retryable, defaultMessage } = spec
+  const names = spec.fields.map((field) => field.name)
+  const withDefaults = constructorDefaults(fields)
+  const Tagged: new (args?: { readonly message: string }) => object = Data.TaggedError(tag)<{}> as never
+
+  class Base extends Tagged {
+    [member: string]: unknown
+
+    constructor(input?: Args) {
+      const args = input ?? noArgs
+      const message = asText(args.message) ?? defaultMessage
+      if (alwaysStack || wantsStack(status)) {
+        // The stack's first line needs the message now, and Error would keep it out of spreads and encodings.
+        super({ message })
+        Object.defineProperty(this, "message", { enumerable: true })
+      } else {
+        const limit = suspendStacks()
+        try {
+          super()
+        } finally {
+          restoreStacks(limit)
+        }
+        this.stack = `${tag}: ${message}`
+      }
+      this.message = message
+      const values = withDefaults(args)
+      for (const name of names) if (values[name] !== undefined) this[name] = values[name]
+      this.details = toDetails(args.details)
+      const retryAfter = args.retryAfter === undefined ? undefined : toDuration(args.retryAfter)
+      if (retryAfter !== undefined) this.retryAfter = retryAfter
+      if (args.cause !== undefined) setPrivate(this, "cause", args.cause)
+    }
+
+    /** The public members only, so that an error which is serialised by accident gives nothing away. */
+    toJSON(this: ApiError) {
+      return { ...this, status: this.status, code: this.code }
+    }
+  }
+
+  // What all errors of the class share lives on the prototype, so making one does no work for it.
+  Object.assign(Base.prototype, { [SpecId]: spec, kind, status, code, title, category, retryable })
+  Object.defineProperties(Base.prototype, equalityMembers)
+  Object.assign(Base, { [SpecId]: spec, _tag: tag, kind, status, code, fields })
+  Object.defineProperty(Base, "name", { value: tag })
+  addSchemaMembers(Base)
+  return Base as never
+}
+
+export const readyClass = <Self, K extends Kind>(kind: K): ErrorClass<Self, K, K, {}> =>
+  makeErrorClass(readySpec(kind), {})

@@ -1,0 +1,99 @@
+import type { DurationInput } from "#adapter/runtime.js"
+import type { ErrorSchema, Fields, FieldsEncoded, FieldsInput, FieldsType } from "#adapter/schema.js"
+import type { Category, Kind } from "#core/catalog.js"
+import type { Detail } from "#core/detail.js"
+import type { Remote } from "#core/reading/response.js"
+import type { Spec } from "#core/spec.js"
+import type * as Cause from "effect/Cause"
+import type * as Duration from "effect/Duration"
+
+/** Holds the class's Spec, on every error and on its class. Registered, so that a second copy of the package agrees. */
+export const SpecId: unique symbol = Symbol.for("effect-errdetail/ApiError")
+
+/** An error of this library: a `Data.TaggedError` with a kind, a code and details. */
+export interface ApiError<out Tag extends string = string, out K extends Kind = Kind> extends Cause.YieldableError {
+  /** Marks the type, so that an object which merely has these members is not taken for an error. */
+  readonly [SpecId]: unknown
+  readonly _tag: Tag
+  readonly kind: K
+  /** The HTTP status. */
+  readonly status: number
+  /** What programs branch on, such as `EMAIL_TAKEN`. */
+  readonly code: string
+  /** A short name that is the same for every occurrence. */
+  readonly title: string
+  readonly category: Category
+  /** Public: most formats send it. */
+  readonly message: string
+  /** Public. */
+  readonly details: ReadonlyArray<Detail>
+  /** Whether the same request may succeed later. */
+  readonly retryable: boolean
+  /** Sent as Retry-After. */
+  readonly retryAfter: Duration.Duration | undefined
+  /** Private: it is logged and never sent. */
+  readonly cause?: unknown
+  /** Present on an error that was decoded from a response. */
+  readonly remote: Remote | undefined
+}
+
+/** What the constructor of every error takes beside its fields. */
+export interface CommonArgs {
+  /** Public. Default: the class's message. */
+  readonly message?: string | undefined
+  /** Public. */
+  readonly details?: ReadonlyArray<Detail> | undefined
+  readonly retryAfter?: DurationInput | undefined
+  /** Private: it is logged and never sent. */
+  readonly cause?: unknown
+}
+
+/** What an error's Schema encodes it to, beside its fields. */
+export interface Encoded<out Tag extends string = string> {
+  readonly _tag: Tag
+  readonly message?: string | undefined
+  readonly details?: ReadonlyArray<Detail> | undefined
+  /** In milliseconds. */
+  readonly retryAfter?: number | undefined
+}
+
+/** What every error class knows without an instance. */
+export interface ClassInfo<out Tag extends string = string, out K extends Kind = Kind> {
+  /** Marks the type. */
+  readonly [SpecId]: unknown
+  readonly _tag: Tag
+  readonly kind: K
+  readonly status: number
+  readonly code: string
+}
+
+/** An error class. It is also the error's Schema. */
+export interface ErrorClass<Self, Tag extends string, K extends Kind, F extends Fields>
+  extends ErrorSchema<Self, Encoded<Tag> & FieldsEncoded<F>>, ClassInfo<Tag, K> {
+  new (
+    ...args: {} extends FieldsInput<F> ? [args?: FieldsInput<F> & CommonArgs] : [args: FieldsInput<F> & CommonArgs]
+  ): ApiError<Tag, K> & FieldsType<F>
+  /** The schemas of its fields. */
+  readonly fields: F
+}
+
+/** Any class from `Errors` or `ApiError.define` whose instances are `E`. */
+export interface AnyClass<out E = ApiError> extends ClassInfo {
+  new (args: never): E
+  readonly fields: Fields
+}
+
+export const specOf = (errorOrClass: ApiError | AnyClass<unknown>): Spec => errorOrClass[SpecId] as Spec
+
+/** Builds an error from arguments that are known only at run time. */
+export const construct = <E>(Class: AnyClass<E>, args: CommonArgs): E => new Class(args as never)
+
+/** Whether a value is one of this library's errors, from this or any other copy of the package. */
+export const isApiError = (u: unknown): u is ApiError => {
+  try {
+    return typeof u === "object" && u !== null && typeof (u as ApiError)[SpecId] === "object"
+  } catch {
+    // A revoked proxy throws on any access.
+    return false
+  }
+}

@@ -1,0 +1,146 @@
+import { type Document, describeErrors } from "#core/contract/openApi.js"
+import { checkLimits, type Limits } from "#core/limits.js"
+import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
+import { type FormatList, offersOf, readError } from "../../errors/wire.js"
+import type { Endpoint } from "./endpoint.js"
+import type { ApiOptions } from "../serving/options.js"
+
+export const formatsOf = ({ format, limits }: ApiOptions): FormatList => {
+  checkLimits(limits)
+  const formats = offersOf(format)
+  if ((Array.isArray(format) && format.length === 0) || formats.some((each) => typeof each?.write !== "function")) {
+    throw new Error("HttpErrors: format must be a format, such as Format.problem(), or a list of at least one.")
+  }
+  return formats
+}
+
+/** What `HttpErrors.api` leaves on an API for the layer, the client and the reference. */
+export interface Binding<Api = unknown> {
+  /** The API as the user declared it. */
+  readonly source: Api
+  /** The same with only the errors that are not ours. */
+  readonly withoutOurs: Api
+  readonly formats: FormatList
+  readonly limits: Limits | undefined
+  readonly endpoints: ReadonlyArray<Endpoint>
+  /** The key of the service that the layer provides. It doubles as the message when the layer is missing. */
+  readonly serviceKey: string
+}
+
+const BindingId = Symbol.for("effect-errdetail/Binding")
+
+const storedBinding = <Api>(api: object): Binding<Api> | undefined => Reflect.get(api, BindingId)
+
+export const bindingOf = <Api>(api: object, caller: string): Binding<Api> => {
+  const binding = storedBinding<Api>(api)
+  if (binding === undefined)
+    throw new Error(`HttpErrors.${caller} needs the API that HttpErrors.api returned, not the one it was given.`)
+  return binding
+}
+
+/** What an Effect version does to bind an API. */
+export type Rewrite<Api> = (
+  source: Api,
+  settings: Pick<Binding, "formats" | "limits" | "serviceKey">
+) => Pick<Binding<Api>, "withoutOurs" | "endpoints"> & { readonly bound: Api }
+
+let bindings = 0
+
+/** Binds an API. Its builder methods then work on the source and bind the result, so the order of calls is free. */
+export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite: Rewrite<Api>): Api => {
+  const serviceKey = `HttpErrors.layer(api) for bound API no. ${++bindings}: provide that layer`
+  const settings = { formats: formatsOf(options), limits: options.limits, serviceKey }
+  const bindSource = (source: Api): Api => {
+    const { bound, ...found } = rewrite(source, settings)
+    const builders = Object.entries(Object.getPrototypeOf(bound)).filter(
+      ([name, member]) => typeof member === "function" && name !== "pipe"
+    )
+    return Object.assign(
+      bound,
+      { [BindingId]: { ...settings, ...found, source } },
+      Object.fromEntries(
+        builders.map(([name, build]) => [
+          name,
+          (...args: ReadonlyArray<object>) =>
+            bindSource(
+              Reflect.apply(
+                build as () => Api,
+                source,
+                args.map((arg) => (typeof arg === "function" ? sourceOf(arg) : arg))
+              )
+            )
+        ])
+      )
+    )
+  }
+  return bindSource(sourceOf(api))
+}
+
+const sourceOf = <Api extends object>(api: Api): Api => storedBinding<Api>(api)?.source ?? api
+
+/** A copy of one of the platform's declarations with some members replaced. They have no public way to do that. */
+export const withMembers = <A extends object>(declaration: A, members: object): A => {
+  const copy = Object.setPrototypeOf(
+    typeof declaration === "function" ? function () {} : {},
+    Object.getPrototypeOf(declaration)
+  )
+  return Object.assign(copy, declaration, members)
+}
+
+export const alreadyBound = (): Error =>
+  new Error("HttpErrors.api: this API holds groups of an API that is already bound. Bind only the outermost API.")
+
+export const changedStatus = (Class: AnyClass, status: number): Error =>
+  new Error(
+    `HttpErrors.api: ${Class._tag} is declared with the status ${status}, but its kind gives it ${Class.status}. Change its kind instead.`
+  )
+
+type Transform = (document: Record<string, unknown>) => Record<string, unknown>
+
+/** The OpenAPI transform of a bound API. The user's own runs after it. */
+export const openApiTransform =
+  (
+    endpoints: ReadonlyArray<Endpoint>,
+    formats: FormatList,
+    withoutOurs: () => object,
+    own: Transform | undefined
+  ): Transform =>
+  (document) => {
+    describeErrors(document as object as Document, withoutOurs() as Document, endpoints, formats)
+    return own ? own(document) : document
+  }
+
+/** Whether a decoded error is surely ours, and not one of another library that shares its status. */
+export const isRecognised = (error: ApiError, formats: FormatList): boolean =>
+  formats.some((format) => format.name === error.remote?.format) &&
+  (!specOf(error).ready || error.remote?.code !== undefined)
+
+/** One of the schemas through which the stock client reads an endpoint's errors. */
+export interface StatusReader {
+  readonly status: number
+  /** Gives `undefined` for a response that is left to the endpoint's other errors. */
+  readonly read: (body: Uint8Array, headers?: Readonly<Record<string, string>>) => ApiError | undefined
+}
+
+/** The readers to try before and after the errors that are not ours. The last ones take any response. */
+export const statusReaders = (
+  { classes, foreignStatuses }: Endpoint,
+  { formats, limits }: Pick<Binding, "formats" | "limits">
+): readonly [before: ReadonlyArray<StatusReader>, after: ReadonlyArray<StatusReader>] => {
+  const statuses = [...new Set(classes.map((Class) => Class.status))]
+  const reader = (status: number, onlyRecognised: boolean): StatusReader => ({
+    status,
+    read: (body, headers) => {
+      const error = readError(
+        { status, headers, body },
+        { errors: classes, format: formats, limits },
+        headers === undefined
+      )
+      return onlyRecognised && !isRecognised(error, formats) ? undefined : error
+    }
+  })
+  return [
+    statuses.filter((status) => foreignStatuses.includes(status)).map((status) => reader(status, true)),
+    statuses.map((status) => reader(status, false))
+  ]
+}

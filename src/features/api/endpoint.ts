@@ -1,0 +1,75 @@
+import type { HttpServerRequest } from "#adapter/server.js"
+import { type Operation, refuseLookAlikes } from "#core/contract/operation.js"
+import type { Format } from "#core/format.js"
+import type { Spec } from "#core/spec.js"
+import type { Finding } from "#core/validation/finding.js"
+import type * as Effect from "effect/Effect"
+import * as Errors from "../../errors/ready.js"
+import { type AnyClass, specOf } from "../../errors/model.js"
+
+/** What a request's parts are read from. */
+export interface RequestInput {
+  readonly request: HttpServerRequest
+  readonly params: Readonly<Record<string, string | undefined>>
+  readonly query: Readonly<Record<string, string | Array<string>>>
+  /** The body as JSON. It fails with a Rejection. */
+  readonly json: Effect.Effect<unknown, unknown>
+}
+
+/** The path, the query, the headers or the body of a request, with its schema. */
+export interface RequestPart {
+  readonly domain: "request.path" | "request.query" | "request.headers" | "request.body"
+  readonly read: (input: RequestInput) => Effect.Effect<unknown, unknown>
+  readonly check: (
+    value: unknown,
+    errors: "all" | "first",
+    input: RequestInput
+  ) => Effect.Effect<ReadonlyArray<Finding>>
+}
+
+/** What a binding finds out about an endpoint. */
+export interface EndpointFacts extends Omit<Operation, "specs"> {
+  /** Where the client has its method. */
+  readonly clientPath: readonly [name: string] | readonly [group: string, name: string]
+  readonly declared: ReadonlyArray<AnyClass>
+  /** The statuses of the errors that it declares and that are not ours. */
+  readonly foreignStatuses: ReadonlyArray<number>
+  readonly isSuccess: (status: number) => boolean
+  /** In the order in which the platform decodes them. */
+  readonly parts: ReadonlyArray<RequestPart>
+  /** The media types that its body may have. */
+  readonly bodyTypes: ReadonlyArray<string>
+  readonly hasJsonBody: boolean
+  /** Its security schemes: `Bearer`, `Basic`, `ApiKey`. */
+  readonly schemes: ReadonlyArray<string>
+}
+
+export interface Endpoint extends EndpointFacts, Operation {
+  readonly classes: ReadonlyArray<AnyClass>
+}
+
+/** The errors that a bound API adds to its endpoints. */
+export type Implied =
+  | Errors.InvalidArgument
+  | Errors.InvalidJson
+  | Errors.PayloadTooLarge
+  | Errors.UnsupportedMediaType
+  | Errors.Unknown
+
+export const toEndpoint = (facts: EndpointFacts, format: Format): Endpoint => {
+  const hasBody = facts.bodyTypes.length > 0
+  const implied = [
+    (facts.parts.length > 0 || hasBody) && Errors.InvalidArgument,
+    facts.hasJsonBody && Errors.InvalidJson,
+    hasBody && Errors.PayloadTooLarge,
+    hasBody && Errors.UnsupportedMediaType,
+    Errors.Unknown
+  ].filter((Class) => Class !== false)
+  // By Spec, so that a subclass and its parent count once.
+  const classes = new Map<Spec, AnyClass>()
+  for (const Class of [...facts.declared, ...implied])
+    if (!classes.has(specOf(Class))) classes.set(specOf(Class), Class)
+  const endpoint = { ...facts, specs: [...classes.keys()], classes: [...classes.values()] }
+  refuseLookAlikes(endpoint, format)
+  return endpoint
+}

@@ -1,0 +1,34 @@
+import { type HttpServerRequest, type HttpServerResponse, toResponse } from "#adapter/server.js"
+import { makeSite, type ReferenceOptions } from "#core/reference/site.js"
+import * as Effect from "effect/Effect"
+import * as Errors from "../../errors/ready.js"
+import type { Binding } from "../api/binding.js"
+
+export interface PageRoute {
+  readonly path: `/${string}`
+  readonly handler: (
+    request: HttpServerRequest,
+    code: string | undefined
+  ) => Effect.Effect<HttpServerResponse, Errors.NotFound>
+}
+
+const noSuchCode = [{ code: "unknown_error_code", reason: "The reference has no page for this code" }]
+
+/** The routes of the reference site, each with `:code` where it takes one. */
+export const referenceRoutes = (
+  { endpoints, formats }: Binding,
+  apiTitle: string | undefined,
+  options: ReferenceOptions = {}
+): ReadonlyArray<PageRoute> =>
+  makeSite(endpoints, formats, {
+    ...options,
+    title: options.title ?? (apiTitle && `${apiTitle}: error reference`)
+  }).map(({ path, page }) => ({
+    path,
+    handler: (request, code) => {
+      const found = page(code, request.headers["accept"])
+      return found
+        ? Effect.succeed(toResponse({ status: 200, cookies: [], ...found }))
+        : Effect.fail(new Errors.NotFound({ details: noSuchCode }))
+    }
+  }))

@@ -1,0 +1,44 @@
+// The files that repeat the catalog are made from it. After a change to it, `npx vitest run -u` rewrites them.
+import { readFileSync } from "node:fs"
+import { catalog, kinds } from "#core/catalog.js"
+import { descriptionOf } from "#core/contract/guidance.js"
+import { readySpec } from "#core/spec.js"
+import { expect, it } from "vitest"
+
+const specs = kinds.map(readySpec)
+
+it("src/errors/ready.ts has a class for each kind", async () => {
+  const classes = specs.map(
+    (spec) =>
+      `/** ${spec.status}: ${descriptionOf(spec)} */\nexport class ${spec.kind} extends readyClass<${spec.kind}, "${spec.kind}">("${spec.kind}") {}\n`
+  )
+  const source = `/**
+ * One ready class for each kind in the catalog. Generated from it by test/errors/generated.v3.test.ts.
+ */
+import { readyClass } from "./errorClass.js"
+
+${classes.join("\n")}
+/** An error of any ready class. */
+export type Any =
+${kinds.map((kind) => `  | ${kind}\n`).join("")}`
+  await expect(source).toMatchFileSnapshot("../../src/errors/ready.ts")
+})
+
+it("docs/errors.md has a row for each kind", async () => {
+  const rows = specs.map((spec) => {
+    const cells = [
+      spec.kind,
+      spec.status,
+      catalog[spec.kind].parent ?? "",
+      spec.category,
+      spec.retryable ? "yes" : "",
+      descriptionOf(spec)
+    ]
+    return `| ${cells.join(" | ")} |\n`
+  })
+  const page = readFileSync(new URL("../../docs/errors.md", import.meta.url), "utf8")
+  const table = `| Kind | Status | Parent | Category | Retryable | When |\n|---|---|---|---|---|---|\n${rows.join("")}`
+  await expect(page.replace(/^\| Kind \| Status .*\n(\|.*\n)*/m, () => table)).toMatchFileSnapshot(
+    "../../docs/errors.md"
+  )
+})
