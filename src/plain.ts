@@ -7,7 +7,7 @@
 import { type JsonDetail, sentenceOf } from "./core/detail.js"
 
 import { asObject, getKey, type JsonObject, setKey } from "./core/json.js"
-import { defaultLimits } from "./core/limits.js"
+import { defaultMaxReadBytes } from "./core/limits.js"
 import { collector } from "./core/reading/chunks.js"
 import { detect, factsOf, type RawResponse, readers, toIncoming } from "./core/reading/response.js"
 
@@ -39,7 +39,7 @@ export interface ReadOptions {
 
 /** Reads a response whose body you already have. It detects the format and never throws. */
 export const parseError = (response: RawResponse, options?: ReadOptions): PlainError => {
-  const found = detect(toIncoming(response, options?.maxReadBytes ?? defaultLimits.maxReadBytes), readers)
+  const found = detect(toIncoming(response, options?.maxReadBytes ?? defaultMaxReadBytes), readers)
   const { remote, ...facts } = factsOf(found)
   const { status, code, requestId, format } = remote
   return { status, code, ...facts, data: asObject(found.reading.fields) ?? {}, requestId, format }
@@ -53,7 +53,7 @@ export const parseError = (response: RawResponse, options?: ReadOptions): PlainE
  * if (!response.ok) showMessages(fieldErrors(await readError(response)))
  */
 export const readError = async (response: Response, options?: ReadOptions): Promise<PlainError> => {
-  const body = collector(options?.maxReadBytes ?? defaultLimits.maxReadBytes)
+  const body = collector(options?.maxReadBytes ?? defaultMaxReadBytes)
   try {
     const reader = response.body?.getReader()
     // Some fetch implementations, React Native's for one, have no streams.

@@ -16,11 +16,14 @@ export interface Limits {
 
 export type ResolvedLimits = { readonly [Name in keyof Limits]-?: number }
 
+/** By itself, so that `/plain` bundles no other limit. */
+export const defaultMaxReadBytes = 1_048_576
+
 export const defaultLimits: ResolvedLimits = {
   maxDetails: 100,
   maxMetaDepth: 32,
   maxBodyBytes: 262_144,
-  maxReadBytes: 1_048_576,
+  maxReadBytes: defaultMaxReadBytes,
   maxRequestDepth: 256,
   maxCheckedValues: 5000
 }

@@ -94,10 +94,10 @@ const conformance = join(root, "../shared/conformance/run")
 if (existsSync(conformance))
   await check("v4: conformance", () => run(projects.v4, conformance, [], { ENTRY: "effect-errdetail/v4" }))
 
-await check("/plain bundles to under 6 kB, with no Effect", async () => {
+await check("/plain bundles to under 7 kB, with no Effect", async () => {
   const code = await bundle(projects.v3, 'export * from "effect-errdetail/plain"')
   assert.doesNotMatch(code, /effect\//)
-  assert.ok(gzipSync(code, { level: 9 }).length < 6000, `${gzipSync(code, { level: 9 }).length} bytes`)
+  assert.ok(gzipSync(code, { level: 9 }).length < 7000, `${gzipSync(code, { level: 9 }).length} bytes`)
 })
 
 await check("publint and Are The Types Wrong", async () => {

@@ -1,5 +1,5 @@
 import type { ErrorType } from "../errorType.js"
-import { type Format, makeFormat, type Reader } from "../format.js"
+import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
 import { asText, errorIn } from "../json.js"
 import { asStrings, type DetailMapOptions, readDetailMap, writeDetailMap } from "./detailMap.js"
 import { constant, object, string, stringMap } from "./jsonSchema.js"
@@ -14,10 +14,13 @@ const codes: Readonly<Record<number, string>> = {
 
 const code = (type: ErrorType): string => (type.ready ? codes[type.status] : undefined) ?? type.code
 
+export const bborbeNaming: Naming = {
+  code,
+  kind: ({ json, status }) => (status === 400 && errorIn(json)?.code === codes[400] ? "InvalidArgument" : undefined)
+}
+
 export const bborbeReader = (options: DetailMapOptions = {}): Reader => ({
   name: "bborbe",
-  code,
-  kind: ({ json, status }) => (status === 400 && errorIn(json)?.code === codes[400] ? "InvalidArgument" : undefined),
   read: (response) => {
     const error = errorIn(response.json)
     if (!error || !asText(error.code) || Array.isArray(error.details)) return
@@ -36,6 +39,7 @@ export const bborbeReader = (options: DetailMapOptions = {}): Reader => ({
 export const bborbe = (options: DetailMapOptions = {}): Format =>
   makeFormat({
     ...bborbeReader(options),
+    ...bborbeNaming,
     mediaType: "application/json",
     write: ({ type, message, details, fields }) => ({
       error: { code: code(type), message, details: asStrings(writeDetailMap(details, fields, options.byField)) }

@@ -1,5 +1,5 @@
 import { toDetails } from "../detail.js"
-import { type Format, makeFormat, type Reader } from "../format.js"
+import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
 import { asObject, asText, errorIn, type Json } from "../json.js"
 import { constant, detailList, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
 
@@ -11,10 +11,13 @@ export interface ErrdetailOptions {
   readonly requestId?: boolean | undefined
 }
 
+export const errdetailNaming: Naming = {
+  // The Go original's example service sends this code with a 504.
+  kind: ({ json, status }) => (status === 504 && errorIn(json)?.code === "CANCELLED" ? "Cancelled" : undefined)
+}
+
 export const errdetailReader: Reader = {
   name: "errdetail",
-  // The Go original's example service sends this code with a 504.
-  kind: ({ json, status }) => (status === 504 && errorIn(json)?.code === "CANCELLED" ? "Cancelled" : undefined),
   read: ({ json }) => {
     const error = errorIn(json)
     if (!error || typeof error.code !== "string" || !("title" in error || typeof error.status === "number")) return
@@ -32,6 +35,7 @@ export const errdetailReader: Reader = {
 export const errdetail = (options: ErrdetailOptions = {}): Format =>
   makeFormat({
     ...errdetailReader,
+    ...errdetailNaming,
     mediaType: "application/json",
     write: ({ type, status, message, fields, details, requestId }) => {
       const error: Record<string, Json | undefined> = { status, title: type.title, code: type.code }

@@ -1,8 +1,11 @@
 import { type JsonDetail, toDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
-import type { Reader, Reading } from "../format.js"
-import { asArray, asObject, asText, type JsonObject } from "../json.js"
-import { domainOfPart, firstText, readViolations } from "./violations.js"
+import type { Reader } from "../format.js"
+import { asArray, asObject, asText, type JsonObject, objectsIn, parseJson } from "../json.js"
+import { searchDetails, searchMessage } from "./search.js"
+import { domainOfPart, readEntry } from "./entry.js"
+import { readViolations } from "./violations.js"
+import { codeName, fieldName, messageNames, textNamed } from "./vocabulary.js"
 
 /** Fastify has the fields in its message only: "body/age must be >= 0, body must have required property 'name'". */
 const fastifyDetails = (message: string): ReadonlyArray<JsonObject> =>
@@ -12,19 +15,17 @@ const fastifyDetails = (message: string): ReadonlyArray<JsonObject> =>
     return { domain: domainOfPart(part), field: normalizeField(missing ? `${pointer}/${missing}` : pointer), reason }
   })
 
-const detailsOf = (error: JsonObject, message: string | undefined): ReadonlyArray<JsonDetail> => {
-  const lists = [
-    error.errors,
-    error.fieldErrors,
-    ...[error.details, error.detail, error.issues, error.validation, error.message].map(asArray)
-  ]
-  const listed = lists.map(readViolations).find((details) => details.length > 0)
-  if (listed) return listed
-  if (error.code === "FST_ERR_VALIDATION") return toDetails(fastifyDetails(message ?? ""))
-  // Boom lists the fields under "validation", and Stripe names one as "param".
+/** The fields of a body that has one message and no list of problems. */
+const fieldsOfMessage = (error: JsonObject, message = ""): ReadonlyArray<JsonDetail> => {
+  if (error.code === "FST_ERR_VALIDATION") return toDetails(fastifyDetails(message))
+  // A ZodError's message is the JSON text of its issues.
+  const issues = readViolations(objectsIn(parseJson(message)))
+  if (issues.length > 0) return issues
+  // Boom lists the fields under "validation", and others name one.
   const validation = asObject(error.validation)
+  const named = textNamed(error, fieldName)
   return toDetails(
-    [...asArray(validation?.keys), error.param].flatMap((field) =>
+    [...asArray(validation?.keys), named].flatMap((field) =>
       typeof field === "string" && field !== ""
         ? { domain: domainOfPart(validation?.source), code: error.code, field: normalizeField(field), reason: message }
         : []
@@ -32,41 +33,25 @@ const detailsOf = (error: JsonObject, message: string | undefined): ReadonlyArra
   )
 }
 
-const readObject = (body: JsonObject): Reading => {
-  const error = asObject(body.error) ?? asObject(body.detail) ?? body
-  const message = firstText(
-    error,
-    "message",
-    "Message",
-    "detail",
-    "error_description",
-    "errorMessage",
-    "msg",
-    "title",
-    "error",
-    "errors"
-  )
-  const details = detailsOf(error, message)
-  return {
-    code:
-      firstText(error, "code", "errorCode", "type", "_tag") ??
-      ("error_description" in error ? asText(error.error) : undefined),
-    message: message ?? (details.length === 1 && !details[0]?.field ? details[0]?.reason : undefined),
-    details,
-    fields: error,
-    requestId: firstText(body, "requestId", "request_id", "traceId")
-  }
-}
-
 /** Any JSON: what the common stacks call a message, a code and a list of problems. */
 export const jsonReader: Reader = {
   name: "json",
-  read: ({ json }) => {
+  read: ({ json, status }) => {
+    if (typeof json !== "object") return json === undefined ? undefined : { message: asText(json) }
     const first = asObject(asArray(json)[0])
-    const body = first && "error" in first ? first : asObject(json)
-    if (body) return readObject(body)
-    if (Array.isArray(json)) return { details: readViolations(json) }
-    return json === undefined ? undefined : { message: asText(json) }
+    const body = first?.error && !readEntry(first).field ? first : asObject(json)
+    const error = asObject(body?.error) ?? asObject(body?.detail) ?? body ?? {}
+    const details = searchDetails(body ?? json, status)
+    const message = textNamed(error, ...messageNames) ?? searchMessage(body ?? json, details)
+    // Beside a message, "error" is a status phrase or a code such as invalid_grant.
+    const isCode = message !== error.error && (error.error_description || /^[a-z_]+$/.test(asText(error.error) ?? ""))
+    return {
+      code: textNamed(error, codeName, /^type$/, /^_tag$/) ?? (isCode ? asText(error.error) : undefined),
+      message,
+      details: details.length > 0 ? details : fieldsOfMessage(error, message),
+      fields: body && error,
+      requestId: textNamed({ ...body, ...error }, /^requestid$/, /^traceid$/)
+    }
   }
 }
 

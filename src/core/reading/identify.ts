@@ -3,7 +3,9 @@ import { isErrorStatus, isKind, type Kind, kindOfStatus, statusPhrase } from "..
 import { findKind } from "../errorType.js"
 import { percentDecode } from "../fieldPath.js"
 import { type Incoming, type Naming, type Reader, sentCode } from "../format.js"
+import { bborbeNaming } from "../formats/bborbe.js"
 import { craftgoReader } from "../formats/craftgo.js"
+import { errdetailNaming } from "../formats/errdetail.js"
 import { connectNaming, googleNaming } from "../formats/google.js"
 import { plumegoNaming } from "../formats/plumego.js"
 import { asObject, asText, getKey, parseJson } from "../json.js"
@@ -25,8 +27,10 @@ export interface IdentifyOptions {
   readonly withoutHeaders?: boolean | undefined
 }
 
-// These need the catalog, so they are kept apart from their readers: `/plain` bundles none of it.
+// Only finding a class needs these, so they are kept apart from their readers: `/plain` bundles none of it.
 const namings: Readonly<Record<string, Naming>> = {
+  errdetail: errdetailNaming,
+  bborbe: bborbeNaming,
   google: googleNaming,
   connect: connectNaming,
   plumego: plumegoNaming(false),

@@ -9,11 +9,12 @@ import { jsonApiReader } from "../formats/jsonApi.js"
 import { plumegoReader } from "../formats/plumego.js"
 import { problemReader } from "../formats/problem.js"
 import { textReader } from "../formats/text.js"
-import { asText } from "../json.js"
+import { asObject, asText, errorIn } from "../json.js"
 import { requestIdHeader } from "../requestId.js"
 import { type Body, bodyJson, bodyText } from "./bodyText.js"
 import { htmlReader, jsonReader, plainReader } from "./foreign.js"
 import { type HeadersInput, normalizeHeaders, retryAfterMillis } from "./headers.js"
+import { searchDetails, searchMessage } from "./search.js"
 
 /** A response from any HTTP client. */
 export interface RawResponse {
@@ -81,11 +82,26 @@ export const readWith = (reader: Reader, response: Incoming): Found | undefined 
   return reading ? { reader, reading, response } : undefined
 }
 
+/** Other stacks have bodies that look like a format and hold more. In a body that we wrote, the search adds nothing. */
+const completed = ({ reader, reading, response }: Found): Found => {
+  const { json, status } = response
+  const { details = [], fields, fieldsAreText } = reading
+  // Typed fields are no problems. Where they are sent as text, a list among them shows that the body is not ours.
+  const skipped = fieldsAreText && Object.values(fields ?? {}).some((value) => !asText(value)) ? undefined : fields
+  const found = details.some((detail) => detail.reason ?? detail.description)
+    ? []
+    : searchDetails({ ...asObject(json) }, status, skipped).filter(({ reason }) => reason && reason !== reading.message)
+  // The title of errdetail's envelope is no message.
+  const message =
+    reading.message ?? (errorIn(json)?.title ? undefined : searchMessage(json, [...details, ...found], skipped))
+  return { reader, response, reading: { ...reading, message, details: found.length > 0 ? found : details } }
+}
+
 /** Reads a response with the first of these readers that recognises it. */
 export const detect = (response: Incoming, candidates: ReadonlyArray<Reader>): Found => {
   for (const reader of candidates) {
     const found = readWith(reader, response)
-    if (found) return found
+    if (found) return /^(errdetail|bborbe|problem|connect|craftgo)$/.test(reader.name) ? completed(found) : found
   }
   return { reader: plainReader, reading: {}, response }
 }

@@ -1,0 +1,33 @@
+import type { JsonDetail } from "../detail.js"
+import { formatPath, normalizeField } from "../fieldPath.js"
+import { asArray, asObject, asText, type JsonObject } from "../json.js"
+import { codeName, fieldName, messageNames, textNamed } from "./vocabulary.js"
+
+/** Our domain for the name that another stack gives to a part of the request. */
+export const domainOfPart = (part: unknown): string | undefined => {
+  const match = /^(?:(body|payload)|(query)(?:string)?|(path|params)|(header)s?|cookie)$/.exec(asText(part) ?? "")
+  return match ? `request.${match[1] ? "body" : match[2] ? "query" : match[3] ? "path" : "headers"}` : undefined
+}
+
+/** Reads an object as one problem. */
+export const readEntry = (entry: JsonObject): JsonDetail => {
+  // FastAPI's "loc" starts with the part of the request.
+  const domain = domainOfPart(asArray(entry.loc)[0])
+  const path = asArray(entry.loc ?? entry.path ?? entry.field).filter(
+    (key) => typeof key === "string" || typeof key === "number"
+  )
+  const field =
+    textNamed(asObject(entry.source) ?? {}, fieldName, /^header$/) ??
+    textNamed(entry, /^field$/, fieldName, /^(instance|data)?path$/, /^target$/, /^location$/, /^(name|key)$/) ??
+    asText(asArray(entry.fields)[0])
+  return {
+    domain: domain ?? textNamed(entry, /^(domain|resource)$/),
+    code: textNamed(entry, codeName, /^(type|keyword|rule)$/),
+    description: textNamed(entry, /^title$/, /^description$/),
+    field: path.length > 0 ? formatPath(path.slice(domain ? 1 : 0)) : normalizeField(field ?? ""),
+    reason:
+      textNamed(entry, /^detail$/, ...messageNames, /^(reason|text|error(summary|description))$/) ??
+      (entry.description ? undefined : asText(entry.error)),
+    meta: asObject(entry.meta)
+  }
+}

@@ -1,0 +1,141 @@
+// The one search of a JSON body whose shape no reader knows. It goes by the names of members, not by vendor.
+
+import { type JsonDetail, sentenceOf, toDetails } from "../detail.js"
+import { normalizeField } from "../fieldPath.js"
+import { asArray, asObject, asText, filterKeys, isObject, type Json, type JsonObject } from "../json.js"
+import { readEntry } from "./entry.js"
+import {
+  asideName,
+  fieldName,
+  isSentence,
+  lesserMessageNames,
+  listName,
+  messageNames,
+  ownProblemsName,
+  plainName,
+  problemsName,
+  textNamed,
+  wrapperName
+} from "./vocabulary.js"
+
+const maxDepth = 16
+const maxValues = 10_000
+// Every detail below a field repeats its name.
+const maxFieldLength = 2000
+
+type Details = ReadonlyArray<JsonDetail>
+
+const isNested = (u: unknown): boolean => typeof u === "object"
+
+const size = (json: Json | undefined): number => Object.keys(json ?? {}).length
+
+/** The field `inner` of the field `outer`. Either may be empty. */
+const joinFields = (outer: string, inner = ""): string =>
+  (outer + (outer && /^[^[]/.test(inner) ? "." : "") + inner).slice(0, maxFieldLength)
+
+const holdsProblems = (name: string, value: Json | undefined): boolean =>
+  problemsName.test(name) ? isNested(value) || name === "errors" : listName.test(name) && Array.isArray(value)
+
+/** The problems that a body lists, with their fields. It does not look into `skipped`. */
+export const searchDetails = (json: Json | undefined, status: number, skipped?: unknown): Details => {
+  const isBadRequest = status === 400 || status === 422
+  let valuesLeft = maxValues
+
+  /** `listed` says that the value stands under a name such as "errors", where all text is a problem. */
+  const visit = (value: Json | undefined, field: string, depth: number, listed: boolean, isItem?: boolean): Details => {
+    if (depth > maxDepth || valuesLeft-- <= 0 || value === skipped) return []
+    if (!isObject(value)) {
+      if (asText(value)) return listed || isSentence(value) ? [{ field, reason: asText(value) }] : []
+      return asArray(value).flatMap((item, index) => {
+        // A map for each item of the request, as in [{}, { sku: ["Needed"] }].
+        const isMap = isObject(item) && !item.msg && Object.values(item).every(isNested)
+        return visit(item, isMap ? `${field}[${index}]` : field, depth + 1, listed, true)
+      })
+    }
+    const entry = readEntry(value)
+    const { reason, code } = entry
+    // Forms have fields called "name" and "title" too, so the less a place promises an entry, the more it takes.
+    let isEntry: unknown
+    if (listed && isItem) isEntry = Object.values(entry).some(Boolean)
+    else if (listed) isEntry = field ? reason || code : reason && textNamed(value, fieldName)
+    else if (isItem && entry.field) isEntry = reason
+    else if (isBadRequest && field)
+      isEntry = isItem ? sentenceOf(entry) && size(value) < 4 : depth > 1 && reason && code
+    if (!isEntry) return (listed || (value.errors && value.properties) ? inMap : inUnknown)(value, field, depth + 1)
+
+    const own = (listed ? field || entry.field : entry.field || field) ?? ""
+    // An entry without a sentence may have several, and entries for the members of its field.
+    const { constraints, messages, errors, children } = value
+    const lists = reason ? [] : [Object.values(asObject(constraints) ?? {}), messages, errors, children]
+    const inner = lists.flatMap((list) => visit(list as Json, "", depth + 1, true))
+    return inner.length > 0
+      ? inner.map((detail) => ({ ...detail, field: joinFields(own, detail.field) }))
+      : [{ ...entry, field: own }]
+  }
+
+  const inMap = (map: JsonObject, field: string, depth: number): Details =>
+    Object.entries(map).flatMap(([key, value]) => {
+      const isStructure =
+        ownProblemsName.test(plainName(key)) ||
+        /^(errors|fieldErrors|detail|msg)$/.test(key) ||
+        // Trees that keep a node's own problems apart from those of its members.
+        (key === "children" ? isObject(value) : /^(properties|items)$/.test(key) && map.errors)
+      return visit(value, isStructure ? field : joinFields(field, normalizeField(key)), depth, true)
+    })
+
+  const inUnknown = (object: JsonObject, field: string, depth: number): Details => {
+    const members = Object.entries(object).map(([key, value]) => [plainName(key), value, key] as const)
+    const onlyNested = members.every(([, value]) => isNested(value))
+    const hasList = members.some(
+      ([name, value]) => problemsName.test(name) && !ownProblemsName.test(name) && size(value)
+    )
+    // Beside a message or a list of problems, other members are circumstances and not fields.
+    const namesFields = status < 500 && !hasList && !textNamed(object, ...messageNames)
+    const isMapOfSentences =
+      isBadRequest &&
+      members.every(([, value]) => isNested(value) || isSentence(value)) &&
+      members.some(
+        ([key, value]) => isSentence(value) && !textNamed({ [key]: value }, wrapperName, ...lesserMessageNames)
+      )
+    return members.flatMap(([name, value, key]) => {
+      if (ownProblemsName.test(name)) return visit(value, field, depth, true)
+      // The whole body is a map by field, as in { email: ["Taken"], message: ["Needed"] }.
+      const isField = depth === 1 && isBadRequest && onlyNested && namesFields && Array.isArray(value)
+      if (holdsProblems(name, value) && !(isField && members.length > 1 && /^(message|details)$/.test(key))) {
+        return visit(value, "", depth, true)
+      }
+      const isSearched = isNested(value) ? namesFields || !asText(asArray(value)[0]) : namesFields && isMapOfSentences
+      if (!isField && (hasList || !isSearched || asideName.test(name))) return []
+      const isWrapper = !isField && wrapperName.test(name)
+      return visit(value, isWrapper ? field : joinFields(field, normalizeField(key)), depth, isField)
+    })
+  }
+
+  return toDetails(visit(json, "", 0, Array.isArray(json)))
+}
+
+/**
+ * The message nearest to the top of a body. Failing a member with the name of one, it is a problem that has no field,
+ * or any sentence. What `details` say about a field is not the message of the whole.
+ */
+export const searchMessage = (json: Json | undefined, details: Details, skipped?: unknown): string | undefined => {
+  const passedOver = new Set([
+    skipped,
+    ...details.flatMap((each) => (each.field ? [each.reason, each.description] : []))
+  ])
+  let sentence = details.find((detail) => !detail.field && detail.reason)?.reason
+  let level = [json].flat()
+  for (let depth = 0; depth <= maxDepth; depth++) {
+    const objects = level
+      .slice(0, maxValues / maxDepth)
+      .filter(isObject)
+      .map((object) => filterKeys(object, (key) => !passedOver.has(object[key]) && !asideName.test(plainName(key))))
+    for (const object of objects) {
+      const message = textNamed(object, ...messageNames, ...lesserMessageNames)
+      if (message) return message
+    }
+    level = objects.flatMap((object) => Object.values(object).map((value) => [value].flat()[0]))
+    if (details.length === 0) sentence ??= asText(level.find(isSentence))
+  }
+  return sentence
+}

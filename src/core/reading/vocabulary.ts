@@ -1,0 +1,45 @@
+// What error bodies call things. The patterns are for a member's name as `plainName` spells it.
+
+import { asText, type JsonObject } from "../json.js"
+
+/** One spelling for `errorMessage`, `error_message` and `ErrorMessage`. A leading underscore stays. */
+export const plainName = (key: string): string => key.toLowerCase().replace(/(?!^)[_-]/g, "")
+
+const maxMembers = 1000
+
+/** The text of the member that matches the earliest of these patterns. */
+export const textNamed = (object: JsonObject, ...patterns: ReadonlyArray<RegExp>): string | undefined => {
+  const keys = Object.keys(object).slice(0, maxMembers)
+  for (const pattern of patterns) {
+    for (const key of keys) if (asText(object[key]) && pattern.test(plainName(key))) return asText(object[key])
+  }
+}
+
+/** Members that hold a message and nothing else, the likeliest first. */
+export const messageNames = [/^message$/, /(message|msg)$/, /^(error)?details?$/]
+
+/** Members that hold a message, unless they are a form's fields. */
+export const lesserMessageNames = [/(description|summary|reason|faultstring)$/, /^(title|(error)?text|err|errors?)$/]
+
+export const fieldName = /^(field|pointer|param|parameter|property|attr|attribute)(name|path)?$/
+
+export const codeName = /^(error)?code$/
+
+/** Members that hold problems, as a list or by field. */
+export const problemsName = /(errors|issues|violations|messages|modelstate)$|^invalid(param|field)/
+
+/** Members that hold problems if they are lists. As objects they hold anything. */
+export const listName = /(error|details?|causes?|validation|message|msg)$/
+
+/** Members of a map by field that hold the problems of the map as a whole. */
+export const ownProblemsName = /^(nonfielderrors|formerrors|_errors|_all)$/
+
+/** Members that wrap the content of a body, and so name no field. */
+export const wrapperName = /^(data|json|body|result|response|status|message|fields|params)$|(error|details?)$/
+
+/** Members whose text is not about the failure: debugging aids, advice, and echoes of the request. */
+export const asideName = /stack|trace|^(hint|warning|header|request|input|allowed)s?$/
+
+/** Whether text under a name that says nothing reads as a complaint, and not as a name, an id or a date. */
+export const isSentence = (u: unknown): boolean =>
+  /\p{L} \S+ \p{L}|\p{L}[.!]$|\p{sc=Han}|requir|invalid|missing|blank|taken|too |not /iu.test(asText(u) ?? "")
