@@ -4,5 +4,5 @@
  * @module
  */
 export { arbitraryCause, arbitraryDetail, arbitraryError, type CauseOptions } from "./features/testing/arbitraries.js"
-export { assertFailure, assertResponse, type Expected } from "./features/testing/assertions.js"
+export { assertFailure, assertResponse, type Expected, expectFailure } from "./features/testing/assertions.js"
 export { checkFormat, type FormatCheck } from "./features/testing/formatLaws.js"

@@ -6,6 +6,7 @@ import { asText } from "#core/json.js"
 import { readySpec, type Spec } from "#core/spec.js"
 import * as Data from "effect/Data"
 import { type ApiError, type CommonArgs, type ErrorClass, SpecId } from "./model.js"
+import { spellOut } from "./spellOut.js"
 import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
 
 type Args = CommonArgs & Readonly<Record<string, unknown>>
@@ -59,6 +60,11 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
     /** The public members only, so that an error which is serialised by accident gives nothing away. */
     toJSON(this: ApiError) {
       return { ...this, status: this.status, code: this.code }
+    }
+
+    /** What fast-check shows of a counterexample. Otherwise it would be the message alone. */
+    [Symbol.for("fast-check/toStringMethod")](this: ApiError) {
+      return spellOut(this)
     }
   }
 

@@ -1,12 +1,19 @@
 // Compiles and runs the code in a page of the manual. Each `ts` block is a whole module:
 //   ```ts file=name.ts   is not run, and later blocks can import it
 //   ```ts server         listens on PORT, and stays up for the rest of the page
+//   ```ts test           is run by vitest
 //   ```sh try            is run by the shell, with that port in place of 3000
 //   ```text output       is what the block before it prints
 import assert from "node:assert/strict"
 import { readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import { compile, root, run, start, write } from "./project.js"
+
+const runTest = (project, file) => {
+  const test = file.replace(/\.js$/, ".test.js")
+  write(join(project, test), readFileSync(join(project, file), "utf8"))
+  return run(project, "npx", ["vitest", "run", test])
+}
 
 export const checkPage = async (page, projects) => {
   const blocks = Array.from(
@@ -32,6 +39,7 @@ export const checkPage = async (page, projects) => {
       else if (info === "try")
         printed = await run(project, "bash", ["-ec", code.replaceAll(":3000", `:${server.PORT}`)])
       else if (info.includes("server")) server = await start(project, [`${file}.js`])
+      else if (info === "test") await runTest(project, `${file}.js`)
       else if (language === "ts" && info === "")
         printed = await run(project, process.execPath, [`${file}.js`], { PORT: server?.PORT })
     }

@@ -35,6 +35,7 @@ await Promise.all([
   install(projects.v3, [
     ...common,
     "openapi-typescript@7",
+    ...["vitest", "@effect/vitest"].map((name) => pinned(name)),
     ...["effect", "@effect/platform", "@effect/platform-node", "@effect/sql", "@effect/sql-libsql"].map((name) =>
       pinned(name)
     )
@@ -42,6 +43,8 @@ await Promise.all([
   install(projects.v4, [
     ...common,
     "fast-check@4",
+    "vitest@5",
+    "@effect/vitest@4.2",
     ...["effect", "@effect/platform-node"].map((name) => pinned(name, "effect4"))
   ])
 ])

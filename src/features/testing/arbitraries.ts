@@ -1,4 +1,11 @@
-import { arbitraryFields, fc } from "#adapter/arbitrary.js"
+import {
+  arbitraryFields,
+  fc,
+  forEitherRunner,
+  type Generated,
+  printCauseAs,
+  printLikeFastCheck
+} from "#adapter/arbitrary.js"
 import { causeOf } from "#adapter/runtime.js"
 import { kinds } from "#core/catalog.js"
 import { type Detail, toDetails } from "#core/detail.js"
@@ -11,7 +18,7 @@ import { type AnyClass, type ApiError, construct } from "../../errors/model.js"
 const text = () => fc.oneof(fc.string({ minLength: 1 }), fc.string({ minLength: 1, unit: "grapheme", maxLength: 8 }))
 
 /** Details as errors hold them: no empty member, a `field` in our notation, and `meta` that is JSON. */
-export const arbitraryDetail = (): fc.Arbitrary<Detail> => {
+export const arbitraryDetail = (): Generated<Detail> => {
   const field = fc
     .array(fc.oneof(fc.constantFrom("user", "email", "items"), fc.nat(9), text()), { minLength: 1, maxLength: 3 })
     .map(formatPath)
@@ -19,9 +26,10 @@ export const arbitraryDetail = (): fc.Arbitrary<Detail> => {
   const meta = fc
     .dictionary(text(), fc.jsonValue({ maxDepth: 2 }), { maxKeys: 3 })
     .map((value) => JSON.parse(JSON.stringify(value)))
-  return fc
+  const details = fc
     .record({ domain: text(), code: text(), description: text(), field, reason: text(), meta }, { requiredKeys: [] })
     .map((detail) => toDetails([detail])[0] ?? { code: "empty" })
+  return forEitherRunner<Detail>(details)
 }
 
 /**
@@ -33,7 +41,7 @@ export const arbitraryDetail = (): fc.Arbitrary<Detail> => {
  */
 export const arbitraryError = <const Classes extends ReadonlyArray<AnyClass>>(
   ...classes: Classes
-): fc.Arbitrary<Classes extends readonly [] ? Errors.Any : Classes[number] extends AnyClass<infer E> ? E : never> => {
+): Generated<Classes extends readonly [] ? Errors.Any : Classes[number] extends AnyClass<infer E> ? E : never> => {
   const common = fc.record(
     {
       message: text(),
@@ -44,10 +52,12 @@ export const arbitraryError = <const Classes extends ReadonlyArray<AnyClass>>(
   )
   const all: ReadonlyArray<AnyClass> = classes.length > 0 ? classes : kinds.map((kind) => Errors[kind])
   const each = all.map((Class) =>
-    fc.tuple(arbitraryFields(Class.fields), common).map(([fields, args]) => construct(Class, { ...fields, ...args }))
+    fc
+      .tuple(arbitraryFields(Class.fields), common)
+      .map(([fields, args]) => printLikeFastCheck(construct(Class, { ...fields, ...args })))
   )
   // Which of the two branches of the type applies is known only to the caller.
-  return fc.oneof(...each) as never
+  return forEitherRunner(fc.oneof(...each)) as never
 }
 
 /** Options of {@link arbitraryCause}. */
@@ -58,8 +68,15 @@ export interface CauseOptions<E> {
   readonly defects?: fc.Arbitrary<unknown> | undefined
 }
 
+/** A Cause whose counterexample lists its leaves. By itself, one of Effect 3 prints only their messages. */
+const printable = (leaves: ReadonlyArray<Leaf>): Cause.Cause<unknown> => {
+  const cause = causeOf(leaves)
+  const show = (leaf: Leaf) => `${leaf._tag}(${"value" in leaf ? fc.stringify(leaf.value) : ""})`
+  return printCauseAs(cause, () => `Cause([${leaves.map(show).join(", ")}])`)
+}
+
 /** Causes of up to eight failures, defects and interruptions. */
-export const arbitraryCause = <E = ApiError>(options: CauseOptions<E> = {}): fc.Arbitrary<Cause.Cause<E>> => {
+export const arbitraryCause = <E = ApiError>(options: CauseOptions<E> = {}): Generated<Cause.Cause<E>> => {
   const failures: fc.Arbitrary<unknown> = options.failures ?? arbitraryError()
   const defects =
     options.defects ??
@@ -72,5 +89,5 @@ export const arbitraryCause = <E = ApiError>(options: CauseOptions<E> = {}): fc.
     { weight: 1, arbitrary: defects.map((value): Leaf => ({ _tag: "Die", value })) },
     { weight: 1, arbitrary: fc.constant<Leaf>({ _tag: "Interrupt", byClient: false }) }
   )
-  return fc.array(leaf, { maxLength: 8 }).map((leaves) => causeOf(leaves) as Cause.Cause<E>)
+  return forEitherRunner(fc.array(leaf, { maxLength: 8 }).map((leaves) => printable(leaves) as Cause.Cause<E>))
 }

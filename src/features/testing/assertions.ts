@@ -49,6 +49,19 @@ export const assertFailure = <E, R>(
   })
 
 /**
+ * {@link assertFailure} that gives nothing, for the last step of a property: on Effect 3, `it.effect.prop` takes any
+ * result but `undefined` or `true` for a failure.
+ *
+ * @example
+ * it.effect.prop("is refused", [Email], ([email]) => expectFailure(register(email), EmailTaken, { email }))
+ */
+export const expectFailure = <E, R>(
+  effect: Effect.Effect<unknown, unknown, R>,
+  Class: AnyClass<E>,
+  expected?: NoInfer<Expected<E>>
+): Effect.Effect<void, never, R> => Effect.asVoid(assertFailure(effect, Class, expected))
+
+/**
  * Reads a fetch Response, or a status, headers and body, that must be an error of this class. It gives the error;
  * otherwise it rejects with an AssertionError that says what differs.
  *

@@ -1,6 +1,7 @@
 import { Effect, Exit } from "effect"
 import { Errors, Format, Wire } from "effect-errdetail"
-import { assertFailure, assertResponse, checkFormat } from "effect-errdetail/testing"
+import { arbitraryError, assertFailure, assertResponse, checkFormat, expectFailure } from "effect-errdetail/testing"
+import * as fc from "fast-check"
 import { expect, it } from "vitest"
 import { EmailTaken } from "../../harness/support.js"
 
@@ -28,6 +29,19 @@ it.each([
   [taken, { details: [] }, "details: expected [], got [{"]
 ])("assertFailure says what differs (%#)", async (effect, expected, message) => {
   await expect(Effect.runPromise(assertFailure(effect, EmailTaken, expected))).rejects.toThrow(message)
+})
+
+it("expectFailure gives nothing, and says what differs", async () => {
+  expect(await Effect.runPromise(expectFailure(taken, EmailTaken, { email: "a@b.c" }))).toBeUndefined()
+  await expect(Effect.runPromise(expectFailure(taken, EmailTaken, { email: "x" }))).rejects.toThrow(
+    'email: expected "x"'
+  )
+})
+
+it("a counterexample shows the class, fields and details, and no cause", () => {
+  const property = fc.property(arbitraryError(EmailTaken), (error) => error.details.length === 0)
+  expect(() => fc.assert(property, { seed: 1 })).toThrow(/Counterexample: \[EmailTaken\(.*email: .*details: \[\{/)
+  expect(fc.stringify(new Errors.Locked({ cause: "secret" }))).toBe('Locked({ message: "Locked", details: [] })')
 })
 
 it("assertResponse takes a Response or its parts, and says what differs", async () => {
