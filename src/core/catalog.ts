@@ -90,13 +90,30 @@ export const kindOfStatus = (status: number): Kind =>
 const phrases: Readonly<Record<number, string>> = {
   401: "Unauthorized",
   403: "Forbidden",
+  407: "Proxy Authentication Required",
   410: "Gone",
+  414: "URI Too Long",
+  416: "Range Not Satisfiable",
+  417: "Expectation Failed",
+  418: "I'm a Teapot",
+  421: "Misdirected Request",
+  424: "Failed Dependency",
+  425: "Too Early",
+  426: "Upgrade Required",
+  428: "Precondition Required",
   429: "Too Many Requests",
+  431: "Request Header Fields Too Large",
   451: "Unavailable For Legal Reasons",
   499: "Client Closed Request",
   500: "Internal Server Error",
   503: "Service Unavailable",
-  504: "Gateway Timeout"
+  504: "Gateway Timeout",
+  505: "HTTP Version Not Supported",
+  506: "Variant Also Negotiates",
+  507: "Insufficient Storage",
+  508: "Loop Detected",
+  510: "Not Extended",
+  511: "Network Authentication Required"
 }
 
 /** The HTTP status phrase. Most are spelled like the status's first kind, so only the others are listed. */
