@@ -69,17 +69,40 @@ export const readError = async (response: Response, options?: ReadOptions): Prom
   return parseError({ status: response.status, headers: response.headers, body: body.bytes() }, options)
 }
 
-/** The messages for each field, in order, for a form to show. Details that name no field are left out. */
-export const fieldErrors = (error: {
+type FormDetail = Omit<JsonDetail, "meta">
+
+/** What the form helpers need of an error: a {@link PlainError} has it, and so has any `ApiError`. */
+export interface WithDetails {
+  readonly code?: string | undefined
   readonly message: string | undefined
-  readonly details: ReadonlyArray<Omit<JsonDetail, "meta">>
-}): Record<string, Array<string>> => {
+  readonly details: ReadonlyArray<FormDetail>
+}
+
+const messageOf = (error: WithDetails, detail: FormDetail): string => sentenceOf(detail) ?? error.message ?? "Invalid"
+
+/** The messages for each field, in order, for a form to show. {@link formErrors} gives the rest. */
+export const fieldErrors = (error: WithDetails): Record<string, Array<string>> => {
   const messages: Record<string, Array<string>> = {}
   for (const detail of error.details) {
     const { field } = detail
     if (!field) continue
     if (!getKey(messages, field)) setKey(messages, field, [])
-    messages[field]?.push(sentenceOf(detail) ?? error.message ?? "Invalid")
+    messages[field]?.push(messageOf(error, detail))
   }
   return messages
 }
+
+/**
+ * The messages for a form as a whole: those of details that name no field, or without any details the error's message, else its code.
+ * Given the form's `fields`, it also has those of any other field, each after that field's name.
+ *
+ * @example
+ * showAboveForm(formErrors(error, ["email", "password"]))
+ */
+export const formErrors = (error: WithDetails, fields?: ReadonlyArray<string>): Array<string> =>
+  (error.details.length > 0 ? error.details : [{ reason: error.message, code: error.code }]).flatMap(
+    (detail: FormDetail) => {
+      if (!detail.field) return [messageOf(error, detail)]
+      return !fields || fields.includes(detail.field) ? [] : [`${detail.field}: ${messageOf(error, detail)}`]
+    }
+  )

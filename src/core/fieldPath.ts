@@ -55,3 +55,13 @@ export const toPointer = (field: string, encode: (token: string) => string = Str
   (field.length > maxPathLength ? [field] : parsePath(field))
     .map((segment) => `/${encode(String(segment).replaceAll("~", "~0").replaceAll("/", "~1"))}`)
     .join("")
+
+/**
+ * The name that a field is under at the top: `ids` for `ids[1]`, and `page[size]` for `["page[size]"]`.
+ * A field that is not in our notation is taken as such a name already.
+ */
+export const firstKey = (field: string): string => {
+  if (field.length > maxPathLength) return field
+  const path = parsePath(field)
+  return formatPath(path) === field ? String(path[0]) : field
+}

@@ -1,4 +1,5 @@
 import type { JsonDetail } from "../detail.js"
+import { firstKey, toPointer } from "../fieldPath.js"
 import type { Json, JsonObject } from "../json.js"
 
 /**
@@ -14,3 +15,10 @@ export const joinSentence = (sentence: Json | undefined, members: JsonObject): J
   ...members,
   reason: members.reason ?? (sentence === members.description ? undefined : sentence)
 })
+
+/** Where a detail's field is: a parameter or a header by the name that it was sent under, or a place in the body. */
+export const sourceOf = ({ domain, field }: JsonDetail, encode?: (token: string) => string) => {
+  if (field === undefined) return undefined
+  if (domain === "request.query" || domain === "request.path") return { parameter: firstKey(field) }
+  return domain === "request.headers" ? { header: firstKey(field) } : { pointer: toPointer(field, encode) }
+}

@@ -1,16 +1,9 @@
-import { type JsonDetail, toDetails } from "../detail.js"
-import { toPointer } from "../fieldPath.js"
+import { toDetails } from "../detail.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
-import { asObject, asText, type JsonObject, objectsIn, unlessEmpty } from "../json.js"
+import { asObject, asText, objectsIn, unlessEmpty } from "../json.js"
 import { readViolations } from "../reading/violations.js"
-import { joinSentence, splitSentence } from "./entry.js"
+import { joinSentence, sourceOf, splitSentence } from "./entry.js"
 import { array, constant, detailProperties, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
-
-const sourceOf = ({ domain, field }: JsonDetail): JsonObject | undefined => {
-  if (field === undefined) return undefined
-  if (domain === "request.query" || domain === "request.path") return { parameter: field }
-  return domain === "request.headers" ? { header: field } : { pointer: toPointer(field) }
-}
 
 export const jsonApiReader: Reader = {
   name: "jsonApi",

@@ -1,11 +1,11 @@
 import { statusPhrase } from "../catalog.js"
 import { type JsonDetail, toDetails } from "../detail.js"
 import type { ErrorType } from "../errorType.js"
-import { percentEncode, toPointer } from "../fieldPath.js"
+import { percentEncode } from "../fieldPath.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
 import { asArray, asObject, asText, filterKeys, type Json, type JsonObject, unlessEmpty } from "../json.js"
 import { readViolations } from "../reading/violations.js"
-import { joinSentence, splitSentence } from "./entry.js"
+import { joinSentence, sourceOf, splitSentence } from "./entry.js"
 import { array, constant, detailProperties, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
 
 /** Options of `Format.problem`. */
@@ -23,15 +23,25 @@ const isExtension = (key: string) => !isMember(key)
 
 const writeEntry = (detail: JsonDetail): JsonObject => {
   const [sentence, rest] = splitSentence(detail)
-  return { detail: sentence, pointer: detail.field && `#${toPointer(detail.field, percentEncode)}`, ...rest }
+  const source = sourceOf(detail, percentEncode)
+  return {
+    detail: sentence,
+    ...source,
+    pointer: source?.pointer === undefined ? undefined : `#${source.pointer}`,
+    ...rest
+  }
 }
 
-const ownMembers = ["detail", "pointer", "domain", "code", "description", "field", "reason", "meta"]
+const sources = ["pointer", "parameter", "header"]
+
+const ownMembers = ["detail", ...sources, "domain", "code", "description", "field", "reason", "meta"]
 
 const readEntry = (json: Json): ReadonlyArray<JsonDetail> => {
   const entry = asObject(json)
   const isOurs =
-    entry && "pointer" in entry === "field" in entry && Object.keys(entry).every((key) => ownMembers.includes(key))
+    entry &&
+    sources.some((key) => key in entry) === "field" in entry &&
+    Object.keys(entry).every((key) => ownMembers.includes(key))
   return isOurs ? toDetails([joinSentence(entry.detail, entry)]) : readViolations([json])
 }
 
@@ -76,7 +86,10 @@ export const problem = (options: ProblemOptions = {}): Format => {
       const { type, component } = input
       const [fields, optionalFields] = fieldProperties(input, isExtension)
       const [data, optionalData] = fieldsMember("data", fieldProperties(input, isMember))
-      const entry = component("ProblemEntry", object({}, { detail: string, pointer: string, ...detailProperties }))
+      const entry = component(
+        "ProblemEntry",
+        object({}, { detail: string, pointer: string, parameter: string, header: string, ...detailProperties })
+      )
       return object(
         {
           type: constant(typeOf(type)),
