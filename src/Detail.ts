@@ -6,10 +6,12 @@
 import { findingsOfParseError, type ParseFailure } from "#adapter/parseIssues.js"
 import { DetailSchema } from "#adapter/schema.js"
 import type { Detail as DetailType } from "#core/detail.js"
-import { detailsOfFindings, type ValidationCode, type ValidationOptions } from "#core/validation/finding.js"
-import { findingsOfIssue, type Issue } from "#core/validation/standardSchema.js"
+import { detailsOfFindings, type ValidationOptions } from "#core/validation/finding.js"
+import type { Rule } from "#core/validation/rule.js"
+import { findingsOfIssues, type Issue } from "#core/validation/standard/issues.js"
+import type { ValidationCode } from "#core/validation/verdict.js"
 
-export type { Issue, ValidationCode, ValidationOptions }
+export type { Issue, Rule, ValidationCode, ValidationOptions }
 
 /** One thing that is wrong: five strings and a JSON object, all optional and all public. */
 export type Detail = DetailType
@@ -18,7 +20,8 @@ export type Detail = DetailType
 export const Detail = DetailSchema
 
 /**
- * One detail for each field that a Schema rejected. Decode with `{ errors: "all" }` to get more than the first.
+ * One detail for each field that a Schema rejected. Decode with `{ errors: "all" }` to get more than the first, and
+ * on Effect 4 with `reportInput: true` too, which lets the value decide among the members of a union.
  *
  * @example
  * Schema.decodeUnknown(NewUser, { errors: "all" })(input).pipe(
@@ -36,7 +39,4 @@ export const fromParseError = (error: ParseFailure, options?: ValidationOptions)
  * if (!result.success) yield* new Errors.InvalidArgument({ details: Detail.fromIssues(result.error.issues) })
  */
 export const fromIssues = (issues: ReadonlyArray<Issue>, options?: ValidationOptions): ReadonlyArray<Detail> =>
-  detailsOfFindings(
-    issues.flatMap((issue) => findingsOfIssue(issue, options?.echoValues)),
-    options
-  )
+  detailsOfFindings(findingsOfIssues(issues, options?.echoValues), options)

@@ -28,6 +28,14 @@ export const sentenceOf = (detail: Detail): string | undefined => detail.reason 
 
 export const noDetails: ReadonlyArray<never> = Object.freeze([])
 
+const HiddenRule = Symbol.for("effect-errdetail/HiddenRule")
+
+/** Keeps the rule that a value broke with its detail, for translators, where nothing writes or compares it. */
+export const withHiddenRule = <A extends object>(detail: A, rule: object | undefined): A =>
+  rule === undefined ? detail : Object.defineProperty(detail, HiddenRule, { value: rule })
+
+export const hiddenRuleOf = (detail: object): object | undefined => (detail as { [HiddenRule]?: object })[HiddenRule]
+
 // Spelled out member by member because it runs for every detail of every error, and keyed access is slower.
 const toDetail = (input: JsonObject): JsonDetail | undefined => {
   const { domain, code, description, field, reason, meta } = input
@@ -38,7 +46,7 @@ const toDetail = (input: JsonObject): JsonDetail | undefined => {
   if (asText(field)) detail.field = field
   if (asText(reason)) detail.reason = reason
   if (isObject(meta) && (meta instanceof Map ? meta.size > 0 : !isEmpty(meta))) detail.meta = meta
-  return isEmpty(detail) ? undefined : detail
+  return isEmpty(detail) ? undefined : withHiddenRule(detail, hiddenRuleOf(input))
 }
 
 /** Copies a list of details, leaving out members that are empty or wrongly typed and details with nothing left. */

@@ -1,26 +1,13 @@
-import { attempt } from "#core/attempt.js"
 import type { Path } from "#core/fieldPath.js"
-import { asObject, asText } from "#core/json.js"
-import {
-  anyOf,
-  broken,
-  closest,
-  codeOfFilter,
-  type Expectation,
-  type Finding,
-  findingAt,
-  invalidValue,
-  mismatch,
-  mustBe,
-  required,
-  unexpected,
-  type Verdict,
-  withMessage
-} from "#core/validation/finding.js"
-import * as Effect from "effect/Effect"
+import { type Finding, Findings } from "#core/validation/finding.js"
+import { admits, anything, memberOf, mismatchOf } from "#core/validation/shape.js"
+import { explainUnion } from "#core/validation/union.js"
+import { invalidValue, mustBe, required, unexpected, type Verdict, withMessage } from "#core/validation/verdict.js"
 import type * as ParseResult from "effect/ParseResult"
-import { hasProperty } from "effect/Predicate"
 import type * as AST from "effect/SchemaAST"
+import { missingMessage, ownMessage } from "./annotations.js"
+import { shapeOf } from "./shape.js"
+import { filterVerdict, transformationVerdict } from "./verdicts.js"
 
 /** A ParseError of `effect/Schema` or of the `@effect/schema` package. */
 export interface ParseFailure {
@@ -30,175 +17,125 @@ export interface ParseFailure {
 
 type Issue = ParseResult.ParseIssue
 
-/** The two packages have the same tree, but register their annotations under different names. */
-const annotation = (name: string, oldName = name) => {
-  const [id, oldId] = [Symbol.for(`effect/annotation/${name}`), Symbol.for(`@effect/schema/annotation/${oldName}`)]
-  return ({ annotations }: AST.Annotated): unknown => annotations[id] ?? annotations[oldId]
+/** The filter or transformation that returned an issue, and the part of its input that the issue points at. */
+interface Source {
+  readonly ast: AST.Refinement | AST.Transformation
+  readonly value: unknown
 }
 
-const messageOf = annotation("Message")
-const missingMessageOf = annotation("MissingMessage")
-const descriptionOf = annotation("Description")
-const jsonSchemaOf = annotation("JSONSchema")
-const schemaIdOf = annotation("SchemaId", "Type")
+const listOf = <A>(items: A | ReadonlyArray<A>): ReadonlyArray<A> => (Array.isArray(items) ? items : [items as A])
 
-const filterName = (ast: AST.AST): string | undefined => {
-  const id = schemaIdOf(ast)
-  const symbol = hasProperty(id, "id") ? id.id : id
-  return typeof symbol === "symbol" ? symbol.description?.split("/").at(-1) : undefined
-}
+const shapeOfIssue = (issue: Issue) => ("ast" in issue && issue._tag !== "Missing" ? shapeOf(issue.ast) : anything)
 
-const textOf = (message: unknown): string | undefined =>
-  asText(Effect.isEffect(message) ? attempt(() => Effect.runSync(message as Effect.Effect<unknown>)) : message)
-
-/** The schema's own message for an issue, and whether it also stands for the issues inside it. */
-const ownMessage = (issue: Issue): { readonly text: string | undefined; readonly override: boolean } => {
-  const write = "ast" in issue && issue._tag !== "Missing" ? messageOf(issue.ast) : undefined
-  const message: unknown = typeof write === "function" ? attempt(() => write(issue)) : undefined
-  return hasProperty(message, "override") && hasProperty(message, "message")
-    ? { text: textOf(message.message), override: message.override === true }
-    : { text: textOf(message), override: false }
-}
-
-const typeNames: Readonly<Partial<Record<AST.AST["_tag"], string>>> = {
-  StringKeyword: "a string",
-  TemplateLiteral: "a string",
-  NumberKeyword: "a number",
-  BigIntKeyword: "an integer",
-  BooleanKeyword: "a boolean",
-  TupleType: "an array",
-  TypeLiteral: "an object",
-  ObjectKeyword: "an object"
-}
-
-const expectationOf = (ast: AST.AST): Expectation => {
-  if (ast._tag === "Literal") return { types: [], values: [ast.literal] }
-  if (ast._tag === "Enums") return { types: [], values: ast.enums.map(([, value]) => value) }
-  if (ast._tag === "Union") return anyOf(ast.types.map(expectationOf))
-  if (ast._tag === "Refinement" || ast._tag === "Transformation") return expectationOf(ast.from)
-  if (ast._tag === "Suspend") return expectationOf(ast.f())
-  const name = typeNames[ast._tag]
-  return { types: name === undefined ? [] : [name], values: [] }
-}
-
-const typeVerdict = ({ ast, actual }: ParseResult.Type): Verdict => {
-  if (ast._tag === "TemplateLiteral" && typeof actual === "string")
-    return mustBe("invalid_format", `of the form ${ast}`)
-  return actual === undefined ? required : mismatch(expectationOf(ast))
-}
-
-const filterVerdict = (ast: AST.Refinement): Verdict => {
-  const name = filterName(ast)
-  if (name === "Finite" || name === "NonNaN" || name === "JsonNumber") return mustBe("invalid_format", "a number")
-  const description = asText(descriptionOf(ast))
-  // Effect describes its filters as "a trimmed string", which reads better than the pattern behind them.
-  const described =
-    name && description && /^(an?|\w+ \w+ with) /.test(description)
-      ? mustBe(codeOfFilter(name), description)
-      : undefined
-  const constraint = broken(asObject(jsonSchemaOf(ast)) ?? {})
-  const isPlainPattern = name === "Pattern" || name === "UUID" || constraint?.code !== "invalid_format"
-  return (isPlainPattern ? (constraint ?? described) : (described ?? constraint)) ?? invalidValue
-}
-
-const transformationVerdict = (ast: AST.Transformation, { message, actual }: ParseResult.Type): Verdict => {
-  if (filterName(ast) === "ParseJson" || /JSON/.test(message ?? "")) return mustBe("invalid_format", "valid JSON")
-  // Effect's own transformations quote the value.
-  const quotesValue =
-    /^(Unable to|Invalid (character|input)|Length must be a multiple|Found a '=')|no match for/.test(message ?? "") ||
-    (actual !== "" && message?.includes(String(actual)))
-  if (message && !quotesValue) return withMessage(invalidValue, message)
-  const [type] = expectationOf(ast.to).types
-  return type
-    ? mustBe("invalid_format", type)
-    : { code: "invalid_format", reason: "The value is not in the expected format" }
+const typeVerdict = ({ ast, actual, message }: ParseResult.Type, source: Source | undefined): Verdict => {
+  // A filter or a transformation may also hand on the issue of a schema that it ran itself.
+  if (source && (ast === source.ast || message)) {
+    return source.ast._tag === "Refinement"
+      ? withMessage(filterVerdict(source.ast), message)
+      : transformationVerdict(source.ast, message)
+  }
+  if (actual === undefined) return withMessage(required, message)
+  const shape = shapeOf(ast)
+  const isTemplate = ast._tag === "TemplateLiteral" && typeof actual === "string"
+  if (isTemplate) return mustBe("invalid_format", `of the form ${ast}`)
+  return withMessage(source && admits(shape, actual) ? invalidValue : mismatchOf(shape), message)
 }
 
 /** Whether a union member failed at the door, because the value is of another type altogether. */
 const isOtherType = (issue: Issue): boolean => {
-  if (issue._tag === "Type") return issue.ast._tag !== "TemplateLiteral" || typeof issue.actual !== "string"
+  if (issue._tag === "Type")
+    return !issue.message && (issue.ast._tag !== "TemplateLiteral" || typeof issue.actual !== "string")
   if (issue._tag === "Refinement") return issue.kind === "From" && isOtherType(issue.issue)
   if (issue._tag === "Transformation") return issue.kind === "Encoded" && isOtherType(issue.issue)
-  return issue._tag === "Composite" && issue.ast._tag === "Union" && [issue.issues].flat().every(isOtherType)
+  return issue._tag === "Composite" && issue.ast._tag === "Union" && listOf(issue.issues).every(isOtherType)
 }
 
-/** Whether a member has a tag, and the value has that tag. */
-const hasTagOf = (ast: AST.AST, actual: unknown): boolean => {
-  if (ast._tag === "Refinement" || ast._tag === "Transformation") return hasTagOf(ast.from, actual)
-  if (ast._tag === "Suspend") return hasTagOf(ast.f(), actual)
-  if (ast._tag === "Union") return ast.types.some((member) => hasTagOf(member, actual))
-  if (ast._tag !== "TypeLiteral") return false
-  const tags = ast.propertySignatures.filter(({ type, isOptional }) => type._tag === "Literal" && !isOptional)
-  return (
-    tags.length > 0 &&
-    tags.every(({ name, type }) => hasProperty(actual, name) && expectationOf(type).values.includes(actual[name]))
-  )
+/** For a tag that names no member, the parser makes up an issue of all the members that have such a tag. */
+const isTagMiss = (issue: Issue): boolean =>
+  issue._tag === "Composite" && issue.ast._tag === "Union" && listOf(issue.issues)[0]?._tag === "Pointer"
+
+/** The user's message for a member that failed at the door. That of a filter is for the filter alone. */
+const doorMessage = (issue: Issue): string | undefined => {
+  const { text, override } = ownMessage(issue)
+  if (issue._tag === "Composite") return text ?? listOf(issue.issues).map(doorMessage).find(Boolean)
+  return "issue" in issue && !override ? doorMessage(issue.issue) : text
 }
 
-const unionFindings = (union: ParseResult.Composite, path: Path): ReadonlyArray<Finding> => {
-  const members = [union.issues].flat()
-  const entered = members.filter((member) => !isOtherType(member))
-  if (entered.length === 0) {
-    const message = members.flatMap((member) => ownMessage(member).text ?? [])[0]
-    const verdict = union.actual === undefined ? required : mismatch(expectationOf(union.ast))
-    return [findingAt(path, union.actual, verdict, ownMessage(union).text ?? message)]
-  }
-  const tagged = entered.filter(
-    (member) => "ast" in member && member._tag !== "Missing" && hasTagOf(member.ast, union.actual)
-  )
-  return closest((tagged.length > 0 ? tagged : entered).map((member) => findingsOf(member, path)))
+const isOwnFailure = (issue: Issue): boolean =>
+  "kind" in issue && (issue.kind === "Predicate" || issue.kind === "Transformation")
+
+const walkUnion = (union: ParseResult.Composite, path: Path, message: string | undefined, findings: Findings): void => {
+  const { actual: value } = union
+  const shape = shapeOf(union.ast)
+  const members = listOf(union.issues)
+  const attempts = members
+    .filter((member) => !isOtherType(member) && !isTagMiss(member))
+    .map((member) => ({ shape: shapeOfIssue(member), explain: (into: Findings) => walk(member, path, into) }))
+  if (value !== undefined && explainUnion({ shape, path, value, attempts, message }, findings)) return
+  const verdict = value === undefined ? required : mismatchOf(shape)
+  findings.add(path, value, withMessage(verdict, message ?? members.map(doorMessage).find(Boolean)))
 }
 
-/** `verdict` is what a filter or a transformation says of a plain Type issue directly inside it. */
-const findingsOf = (
-  issue: Issue,
+const walkInside = (
+  issue: ParseResult.Composite | ParseResult.Refinement | ParseResult.Transformation,
   path: Path,
-  verdictOf: (issue: ParseResult.Type) => Verdict = typeVerdict
-): ReadonlyArray<Finding> => {
-  const own = ownMessage(issue)
-  const found = (verdict: Verdict) => [findingAt(path, issue.actual, verdict, own.text)]
-  const through = (inner: ReadonlyArray<Finding>, isOwnFailure: boolean) =>
-    own.text !== undefined && (own.override || isOwnFailure) ? found(inner[0] ?? invalidValue) : inner
+  message: string | undefined,
+  findings: Findings,
+  source: Source | undefined
+): void => {
+  if (issue._tag !== "Composite") {
+    return walk(issue.issue, path, findings, isOwnFailure(issue) ? { ast: issue.ast, value: issue.actual } : undefined)
+  }
+  if (issue.ast._tag === "Union" && !isTagMiss(issue)) return walkUnion(issue, path, message, findings)
+  for (const inner of listOf(issue.issues)) {
+    if (findings.isFull) return
+    walk(inner, path, findings, source)
+  }
+}
+
+const walk = (issue: Issue, path: Path, findings: Findings, source?: Source): void => {
+  if (issue._tag === "Pointer") {
+    const inner = source && { ast: source.ast, value: listOf(issue.path).reduce(memberOf, source.value) }
+    return walk(issue.issue, path.concat(issue.path), findings, inner)
+  }
+  const { text, override } = ownMessage(issue)
   switch (issue._tag) {
     case "Type":
-      return found(verdictOf(issue))
+      // A filter that points at a field still gives its whole input as the actual value.
+      return findings.add(
+        path,
+        source?.ast === issue.ast ? source.value : issue.actual,
+        withMessage(typeVerdict(issue, source), text)
+      )
     case "Forbidden":
-      return found(invalidValue)
+      return findings.add(path, issue.actual, withMessage(invalidValue, text))
     case "Unexpected":
-      return found(unexpected)
-    case "Missing": {
-      const write = missingMessageOf(issue.ast)
-      return found(withMessage(required, typeof write === "function" ? textOf(attempt(() => write())) : undefined))
+      return findings.add(path, issue.actual, unexpected)
+    case "Missing":
+      return findings.add(path, undefined, withMessage(required, missingMessage(issue.ast) ?? issue.message))
+    default: {
+      if (text === undefined || !(override || isOwnFailure(issue)))
+        return walkInside(issue, path, text, findings, source)
+      const [first] = findings.apart((into) => walkInside(issue, path, text, into, source), 1)
+      // The rule of a field inside is not one that this value broke.
+      const verdict =
+        first?.path.length === path.length ? first : { ...invalidValue, code: (first ?? invalidValue).code }
+      return findings.add(path, issue.actual, withMessage(verdict, text))
     }
-    case "Pointer":
-      return findingsOf(issue.issue, path.concat(issue.path), verdictOf)
-    case "Refinement": {
-      if (issue.kind === "From") return through(findingsOf(issue.issue, path), false)
-      return through(
-        findingsOf(issue.issue, path, ({ message }) => withMessage(filterVerdict(issue.ast), message)),
-        true
-      )
-    }
-    case "Transformation": {
-      if (issue.kind !== "Transformation") return through(findingsOf(issue.issue, path), false)
-      return through(
-        findingsOf(issue.issue, path, (inner) => transformationVerdict(issue.ast, inner)),
-        true
-      )
-    }
-    case "Composite":
-      return through(
-        issue.ast._tag === "Union" && !isTagMiss(issue)
-          ? unionFindings(issue, path)
-          : [issue.issues].flat().flatMap((inner) => findingsOf(inner, path, verdictOf)),
-        false
-      )
   }
 }
 
-/** The parser reports an unknown tag as a union that holds just the issue of that field. */
-const isTagMiss = ({ issues }: ParseResult.Composite): boolean =>
-  !Array.isArray(issues) && (issues as Issue)._tag === "Pointer"
-
-export const findingsOfParseError = (error: Pick<ParseFailure, "issue">): ReadonlyArray<Finding> =>
-  findingsOf(error.issue as Issue, [])
+/**
+ * The first finding of each field. The walk stops at `maxFields`, so with that many there may be more.
+ * The issues of Effect 3 hold their input.
+ */
+export const findingsOfParseError = (
+  error: Pick<ParseFailure, "issue">,
+  _input?: unknown,
+  maxFields = Infinity
+): ReadonlyArray<Finding> => {
+  const issue = error.issue as Issue
+  const findings = new Findings(maxFields, shapeOfIssue(issue))
+  walk(issue, [], findings)
+  return findings.list
+}

@@ -1,0 +1,66 @@
+import { asObject } from "#core/json.js"
+import { anything, cached, type Field, type Shape } from "#core/validation/shape.js"
+import * as ParseResult from "effect/ParseResult"
+import type * as AST from "effect/SchemaAST"
+import { descriptionOf, missingMessage, ownMessage, typeConstructorOf } from "./annotations.js"
+
+// Older versions mark it by its description alone.
+const isRedacted = (ast: AST.Declaration): boolean =>
+  asObject(typeConstructorOf(ast))?._tag === "effect/Redacted" || descriptionOf(ast) === "Redacted(<redacted>)"
+
+const fieldOf = (field: AST.OptionalType): Field => ({
+  shape: shapeOf(field.type),
+  isOptional: field.isOptional,
+  message: (received) =>
+    received === undefined ? missingMessage(field) : ownMessage(new ParseResult.Type(field.type, received)).text
+})
+
+export const shapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
+  switch (ast._tag) {
+    case "StringKeyword":
+    case "TemplateLiteral":
+      return { kind: "scalar", type: "string" }
+    case "NumberKeyword":
+      return { kind: "scalar", type: "number" }
+    case "BigIntKeyword":
+      return { kind: "scalar", type: "integer" }
+    case "BooleanKeyword":
+      return { kind: "scalar", type: "boolean" }
+    case "Literal":
+      return { kind: "constant", value: ast.literal }
+    case "UndefinedKeyword":
+      return { kind: "constant", value: undefined }
+    case "NeverKeyword":
+      return { kind: "union", members: [] }
+    case "Enums":
+      return { kind: "union", members: ast.enums.map(([, value]) => ({ kind: "constant", value })) }
+    case "ObjectKeyword":
+      return { kind: "container", type: "object", fields: new Map(), rest: [anything] }
+    case "TypeLiteral":
+      return {
+        kind: "container",
+        type: "object",
+        fields: new Map(ast.propertySignatures.map((field) => [field.name, fieldOf(field)])),
+        rest: ast.indexSignatures.map(({ type }) => shapeOf(type))
+      }
+    case "TupleType":
+      return {
+        kind: "container",
+        type: "array",
+        fields: new Map(ast.elements.map((element, index) => [index, fieldOf(element)])),
+        rest: ast.rest.map(({ type }) => shapeOf(type))
+      }
+    case "Union":
+      return { kind: "union", members: ast.types.map(shapeOf) }
+    case "Refinement":
+      return shapeOf(ast.from)
+    case "Transformation":
+      return { kind: "decoded", from: shapeOf(ast.from), to: shapeOf(ast.to) }
+    case "Suspend":
+      return { kind: "lazy", get: () => shapeOf(ast.f()) }
+    case "Declaration":
+      return { kind: "opaque", parts: ast.typeParameters.map(shapeOf), isRedacted: isRedacted(ast) }
+    default:
+      return anything
+  }
+})

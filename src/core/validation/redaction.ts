@@ -1,0 +1,88 @@
+// Finds the Redacted fields of a schema in a value as it was received, where they are still plain text.
+import type { Path } from "../fieldPath.js"
+import { cached, type Container, containerTypeOf, type Shape } from "./shape.js"
+
+// A recursive schema may make a new copy of itself at every level.
+const maxLazyDepth = 4
+
+const maxValueDepth = 32
+
+const sum = (counts: ReadonlyArray<number>) => counts.reduce((total, count) => total + count, 0)
+
+const count = (shape: Shape, entered: ReadonlyArray<Shape>): number => {
+  const inner = (each: Shape) => count(each, entered)
+  switch (shape.kind) {
+    case "opaque":
+      return shape.isRedacted ? 1 : sum(shape.parts.map(inner))
+    case "container":
+      return sum([...Array.from(shape.fields.values(), (field) => field.shape), ...shape.rest].map(inner))
+    case "union":
+      return sum(shape.members.map(inner))
+    case "decoded":
+      return Math.max(inner(shape.from), inner(shape.to))
+    case "lazy":
+      return entered.includes(shape) || entered.length >= maxLazyDepth ? 0 : count(shape.get(), [...entered, shape])
+    default:
+      return 0
+  }
+}
+
+const redactedIn = cached((shape: Shape) => count(shape, []))
+
+/** The containers that a value of a shape may be, or `undefined` if all of the value is to be hidden. */
+const containersOf = cached((root: Shape): ReadonlyArray<Container> | undefined => {
+  const containers: Array<Container> = []
+  const shapes = new Set([root])
+  for (const shape of shapes) {
+    if (shape.kind === "container") containers.push(shape)
+    else if (shape.kind === "union") shape.members.forEach((member) => shapes.add(member))
+    else if (shape.kind === "lazy") shapes.add(shape.get())
+    else if (shape.kind === "opaque") {
+      if (shape.isRedacted) return undefined
+      shape.parts.forEach((part) => shapes.add(part))
+    } else if (shape.kind === "decoded") {
+      // A transformation that makes a Redacted may take it from anywhere in its input.
+      if (redactedIn(shape.to) > redactedIn(shape.from)) return undefined
+      shapes.add(shape.from).add(shape.to)
+    }
+  }
+  return containers
+})
+
+const isPublic = (shapes: ReadonlyArray<Shape>) => shapes.every((shape) => redactedIn(shape) === 0)
+
+/** The shapes of a member. There are none where it is hidden, or undeclared and so maybe a misspelt secret. */
+const shapesAt = (shapes: ReadonlyArray<Shape>, key: PropertyKey): ReadonlyArray<Shape> => {
+  const all = shapes.map(containersOf)
+  if (all.includes(undefined)) return []
+  const type = typeof key === "number" ? "array" : "object"
+  const members = all
+    .flatMap((containers) => containers ?? [])
+    .filter((container) => container.type === type)
+    .flatMap(({ fields, rest }) => fields.get(key)?.shape ?? rest)
+  return [...new Set(members)]
+}
+
+const masked = (shapes: ReadonlyArray<Shape>, value: unknown, depth: number): unknown => {
+  if (shapes.length === 0 || depth > maxValueDepth) return undefined
+  if (isPublic(shapes)) return value
+  // A text in place of an object may be that object's JSON.
+  if (containerTypeOf(value) === undefined || shapes.some((shape) => !containersOf(shape))) return undefined
+  const member = (key: PropertyKey, inner: unknown) => {
+    const shown = masked(shapesAt(shapes, key), inner, depth + 1)
+    return shown === undefined ? "<redacted>" : shown
+  }
+  return Array.isArray(value)
+    ? value.map((item, index) => member(index, item))
+    : Object.fromEntries(Object.entries(Object(value)).map(([key, item]) => [key, member(key, item)]))
+}
+
+/** What may be shown of the value at a path in a schema: `undefined` if nothing. */
+export const withoutRedacted = (root: Shape, path: Path, value: unknown): unknown => {
+  let shapes: ReadonlyArray<Shape> = [root]
+  for (const key of path) {
+    if (shapes.length === 0 || isPublic(shapes)) break
+    shapes = shapesAt(shapes, key)
+  }
+  return masked(shapes, value, 0)
+}

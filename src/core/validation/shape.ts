@@ -1,0 +1,88 @@
+import { isObject } from "../json.js"
+import type { Constant, JsonType } from "./rule.js"
+import { anyOf, mismatch, type Verdict } from "./verdict.js"
+
+/** What a schema of either Effect version takes, without its checks. */
+export type Shape =
+  | Form
+  | { readonly kind: "union"; readonly members: ReadonlyArray<Shape> }
+  | { readonly kind: "decoded"; readonly from: Shape; readonly to: Shape }
+  | { readonly kind: "lazy"; readonly get: () => Shape }
+
+/** One way that a value may look on the wire. */
+export type Form =
+  | { readonly kind: "scalar"; readonly type: JsonType }
+  /** `value` is the one to name in a sentence; `alias` is taken too, such as "1" for 1 in a query. */
+  | { readonly kind: "constant"; readonly value: Constant | undefined; readonly alias?: Constant | undefined }
+  | Container
+  /** A schema that we cannot see into, with those that it is built from. */
+  | { readonly kind: "opaque"; readonly parts: ReadonlyArray<Shape>; readonly isRedacted?: boolean }
+
+export interface Container {
+  readonly kind: "container"
+  readonly type: "object" | "array"
+  /** The named fields of an object, or the first elements of a tuple. */
+  readonly fields: ReadonlyMap<PropertyKey, Field>
+  /** What all other members may be. */
+  readonly rest: ReadonlyArray<Shape>
+}
+
+export interface Field {
+  readonly shape: Shape
+  readonly isOptional: boolean
+  /** The user's message for a wrong value, or for `undefined` a missing one. */
+  readonly message: (received: unknown) => string | undefined
+}
+
+export const anything: Shape = { kind: "opaque", parts: [] }
+
+/** Computes once for each schema node or shape. */
+export const cached = <Key extends object, Value>(compute: (key: Key) => Value): ((key: Key) => Value) => {
+  const cache = new WeakMap<Key, Value>()
+  return (key) => {
+    let value = cache.get(key)
+    if (value === undefined) cache.set(key, (value = compute(key)))
+    return value
+  }
+}
+
+/** The forms of a shape, with nested unions laid flat. */
+export const formsOf: (shape: Shape) => ReadonlyArray<Form> = cached((root) => {
+  const seen = new Set<Shape>()
+  const flat = (shape: Shape): ReadonlyArray<Form> => {
+    if (seen.has(shape)) return []
+    seen.add(shape)
+    if (shape.kind === "union") return shape.members.flatMap(flat)
+    if (shape.kind === "decoded") return flat(shape.from)
+    return shape.kind === "lazy" ? flat(shape.get()) : [shape]
+  }
+  return flat(root)
+})
+
+/** The verdict on a value that has none of the forms of a shape. */
+export const mismatchOf: (shape: Shape) => Verdict = cached((shape) =>
+  mismatch(
+    anyOf(
+      formsOf(shape).map((form) => ({
+        types: "type" in form ? [form.type] : [],
+        values: form.kind === "constant" && form.value !== undefined ? [form.value] : []
+      }))
+    )
+  )
+)
+
+export const containerTypeOf = (value: unknown): Container["type"] | undefined =>
+  Array.isArray(value) ? "array" : isObject(value) ? "object" : undefined
+
+export const hasForm = (form: Form, value: unknown): boolean => {
+  if (form.kind === "constant") return value === form.value || (value !== undefined && value === form.alias)
+  if (form.kind === "container") return form.type === containerTypeOf(value)
+  return form.kind === "opaque" || typeof value === (form.type === "integer" ? "bigint" : form.type)
+}
+
+/** Whether a value has one of the forms of a shape, whatever it holds. */
+export const admits = (shape: Shape, value: unknown): boolean => formsOf(shape).some((form) => hasForm(form, value))
+
+/** A member that the value itself has, so that `constructor` finds nothing inherited. */
+export const memberOf = (value: unknown, key: PropertyKey): unknown =>
+  typeof value === "object" && value !== null && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined
