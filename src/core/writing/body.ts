@@ -12,11 +12,19 @@ export const toJsonDetail = (detail: Detail, limits: ResolvedLimits): JsonDetail
   return meta === undefined ? withoutMeta(detail) : { ...detail, meta }
 }
 
-const withOmitted = (details: ReadonlyArray<JsonDetail>, total: number): ReadonlyArray<JsonDetail> => {
+type Reword = ((detail: Detail) => string | undefined) | undefined
+
+/** A detail with its reason in other words, if there are any for it. */
+export const reworded = <D extends Detail>(detail: D, reword: Reword): D => {
+  const reason = reword?.(detail)
+  return reason === undefined ? detail : { ...detail, reason }
+}
+
+const withOmitted = (details: ReadonlyArray<JsonDetail>, total: number, reword: Reword): ReadonlyArray<JsonDetail> => {
   const omitted = total - details.length
   if (omitted === 0) return details
   const reason = omitted === 1 ? "1 more detail was left out" : `${omitted} more details were left out`
-  return [...details, { code: "details_omitted", reason, meta: { omitted } }]
+  return [...details, reworded({ code: "details_omitted", reason, meta: { omitted } }, reword)]
 }
 
 /** The length of a text in UTF-8. */
@@ -47,13 +55,19 @@ const render = (format: Format, error: Outgoing): string => {
 }
 
 /** Writes a body within the limits. `error.details` are the first of `totalDetails`. Throws if the format does. */
-export const writeBody = (format: Format, error: Outgoing, totalDetails: number, limits: ResolvedLimits): string => {
+export const writeBody = (
+  format: Format,
+  error: Outgoing,
+  totalDetails: number,
+  limits: ResolvedLimits,
+  reword?: Reword
+): string => {
   const { details, fields, message } = error
   const { maxBodyBytes } = limits
   const fits = (body: string) => body.length * 3 <= maxBodyBytes || byteLength(body) <= maxBodyBytes
   let body = render(
     format,
-    totalDetails === details.length ? error : { ...error, details: withOmitted(details, totalDetails) }
+    totalDetails === details.length ? error : { ...error, details: withOmitted(details, totalDetails, reword) }
   )
   // Formats differ in how often they repeat a part, so each part's allowance is halved until the whole fits.
   for (let allowance = maxBodyBytes; allowance > 0 && !fits(body);) {
@@ -62,7 +76,7 @@ export const writeBody = (format: Format, error: Outgoing, totalDetails: number,
       ...error,
       message: shortened(message, budget),
       fields: fields && unlessEmpty(filterKeys(fields, (key) => sizeOf(fields[key]) <= budget)),
-      details: withOmitted(detailsWithin(details, budget), totalDetails)
+      details: withOmitted(detailsWithin(details, budget), totalDetails, reword)
     })
   }
   return body

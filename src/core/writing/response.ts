@@ -4,7 +4,7 @@ import { type Json, jsonText, setKey } from "../json.js"
 import type { ResolvedLimits } from "../limits.js"
 import { requestIdHeader } from "../requestId.js"
 import { invalid, isBodyField, type Spec } from "../spec.js"
-import { toJsonDetail, writeBody } from "./body.js"
+import { reworded, toJsonDetail, writeBody } from "./body.js"
 import { writeCookie } from "./cookie.js"
 import { encodeHeaderValue, maxHeaderLength } from "./headerText.js"
 import { toSafeJson } from "./safeJson.js"
@@ -22,6 +22,14 @@ export interface Answer {
   readonly forwarded: boolean
 }
 
+/** An error's texts in the caller's language. Where one is `undefined`, the error's own is sent. */
+export interface Wording {
+  /** For Content-Language. */
+  readonly language: string
+  readonly message: string | undefined
+  readonly reason: (detail: Detail) => string | undefined
+}
+
 export interface WriteOptions {
   readonly format: Format
   readonly limits: ResolvedLimits
@@ -30,6 +38,7 @@ export interface WriteOptions {
   readonly challenge?: string | undefined
   /** For Allow. */
   readonly allow?: ReadonlyArray<string> | undefined
+  readonly wording?: Wording | undefined
 }
 
 export interface Written {
@@ -54,13 +63,15 @@ const standardHeaders = ({ spec, status, retryAfterMillis }: Answer, options: Wr
   if (retryAfterMillis !== undefined) headers["retry-after"] = String(Math.ceil(retryAfterMillis / 1000))
   if (status === 401) headers["www-authenticate"] = challengeFor(spec, options.challenge)
   if (status === 405) headers["allow"] = options.allow?.join(", ") ?? ""
+  if (options.wording) headers["content-language"] = options.wording.language
   return headers
 }
 
 /** Writes one error. Whatever the error holds, it throws only if the format does. */
 export const writeResponse = (answer: Answer, options: WriteOptions): Written => {
-  const { spec, status, message, details, retryAfterMillis } = answer
-  const { format, limits, requestId } = options
+  const { spec, status, details, retryAfterMillis } = answer
+  const { format, limits, requestId, wording } = options
+  const message = wording?.message ?? answer.message
   const headers = standardHeaders(answer, options)
   const cookies: Array<string> = []
   const dropped: Array<string> = []
@@ -83,7 +94,13 @@ export const writeResponse = (answer: Answer, options: WriteOptions): Written =>
   }
 
   const shown = details.length > limits.maxDetails ? details.slice(0, limits.maxDetails) : details
-  const safeDetails = shown.map((detail) => toJsonDetail(detail, limits))
+  const safeDetails = shown.map((detail) => toJsonDetail(reworded(detail, wording?.reason), limits))
   const outgoing = { type: spec, status, message, details: safeDetails, fields, retryAfterMillis, requestId }
-  return { status, headers, cookies, body: writeBody(format, outgoing, details.length, limits), dropped }
+  return {
+    status,
+    headers,
+    cookies,
+    body: writeBody(format, outgoing, details.length, limits, wording?.reason),
+    dropped
+  }
 }

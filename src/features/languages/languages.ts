@@ -1,0 +1,84 @@
+import { type Detail, hiddenRuleOf } from "#core/detail.js"
+import { asText, isObject } from "#core/json.js"
+import type { Rule } from "#core/validation/rule.js"
+import type { ValidationCode } from "#core/validation/verdict.js"
+import type { Wording } from "#core/writing/response.js"
+import type { ApiError } from "../../errors/model.js"
+import { isLanguageTag, pickLanguage } from "./acceptLanguage.js"
+
+/** A detail as a translator sees it. */
+export interface DetailToTranslate extends Omit<Detail, "code" | "meta"> {
+  readonly code?: ValidationCode | (string & {}) | undefined
+  /** The rule that was broken, whether or not `constraints` sends it, and the detail's own meta. */
+  readonly meta: Rule & {
+    /** The rejected value, with `echoValues`. */
+    readonly received?: unknown
+    /** How many details were left out, in the one whose code is `details_omitted`. */
+    readonly omitted?: number
+  }
+}
+
+/** The texts of one language. Giving `undefined` keeps the text as it is. */
+export interface Language {
+  /** The error's `message`. */
+  readonly message?: ((error: ApiError) => string | undefined) | undefined
+  /** A detail's `reason`. */
+  readonly reason?: ((detail: DetailToTranslate) => string | undefined) | undefined
+}
+
+/** Languages by their tag, such as `de` or `pt-BR`. */
+export type Languages = Readonly<Record<string, Language>>
+
+/** One error in one language. */
+export interface Translation extends Wording {
+  /** What the hooks threw, once the error is written. Each such text stayed as it was. */
+  readonly faults: ReadonlyArray<unknown>
+}
+
+/** Words an error for a request with this Accept-Language header. */
+export type Translator = (error: ApiError, acceptLanguage: string | undefined) => Translation
+
+/** The language of our own texts. It takes part in the choice, so that `en, de;q=0.5` gets English. */
+const ownLanguage = "en"
+
+const check = (tag: string, language: unknown): void => {
+  if (!isLanguageTag(tag))
+    throw new Error(`HttpErrors: ${JSON.stringify(tag)} in languages is no language tag, such as "de" or "pt-BR".`)
+  const isHook = (hook: unknown) => hook === undefined || typeof hook === "function"
+  if (!isObject(language) || !isHook(language.message) || !isHook(language.reason))
+    throw new Error(`HttpErrors: languages["${tag}"] must be an object whose message and reason are functions.`)
+}
+
+const translate = (error: ApiError, tag: string, language: Language): Translation => {
+  const faults: Array<unknown> = []
+  const textOf = (hook: () => unknown): string | undefined => {
+    try {
+      return asText(hook())
+    } catch (fault) {
+      faults.push(fault)
+      return undefined
+    }
+  }
+  return {
+    language: tag,
+    message: textOf(() => language.message?.(error)),
+    reason: (detail) =>
+      textOf(() => language.reason?.({ ...detail, meta: { ...hiddenRuleOf(detail), ...detail.meta } })),
+    faults
+  }
+}
+
+/** Throws, for start-up, if a language is not well formed. */
+export const makeTranslator = (languages: Languages): Translator => {
+  const untranslated = { tag: ownLanguage, language: {} }
+  const offers = new Map<string, { readonly tag: string; readonly language: Language }>([[ownLanguage, untranslated]])
+  for (const [tag, language] of Object.entries(languages)) {
+    check(tag, language)
+    offers.set(tag.toLowerCase(), { tag, language })
+  }
+  const tags = [...offers.keys()]
+  return (error, acceptLanguage) => {
+    const { tag, language } = offers.get(pickLanguage(tags, acceptLanguage) ?? ownLanguage) ?? untranslated
+    return translate(error, tag, language)
+  }
+}
