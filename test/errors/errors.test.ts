@@ -88,6 +88,13 @@ it.each([
   [{ fields: one, headers: { a: "X A" } }, /cannot be sent as the header/],
   [{ fields: one, headers: { a: "Content-Length" } }, /cannot be sent as the header/],
   [{ fields: one, cookies: { a: { name: "a", path: "/; Secure" } } }, /invalid cookie attribute/],
+  [{ fields: one, cookies: { a: "__Host-id" } }, /cookie __Host-id, which browsers take only with secure: true\./],
+  [{ fields: one, cookies: { a: { name: "__secure-id", secure: false } } }, /only with secure: true/],
+  [{ fields: one, cookies: { a: { name: "__Http-id", secure: true } } }, /only with httpOnly: true/],
+  [
+    { fields: one, cookies: { a: { name: "__Host-id", secure: true, domain: "a.example", path: "/a" } } },
+    /only with no domain and the path "\/"/
+  ],
   [{ fields: { ...one, b: Schema.String }, wireNames: { b: "a" } }, /shares the wire name/]
 ])("define refuses %j", (options, message) => {
   expect(() => define("Bad", options)).toThrow(message)
@@ -176,4 +183,13 @@ it("an error of a second copy of the package counts, and a look-alike does not",
 it("an error without a captured stack still has its first line", () => {
   const made = [new Errors.NotFound(), ApiError.wrap(new Errors.NotFound(), "c"), Wire.decode({ status: 404 })]
   expect(made.map((error) => error.stack)).toEqual(Array(3).fill("NotFound: Not Found"))
+})
+
+it.each([
+  [{ name: "__Host-id", secure: true }, "__Host-id=1; Path=/; Secure"],
+  [{ name: "__Secure-id", secure: true, path: "/a" }, "__Secure-id=1; Path=/a; Secure"],
+  [{ name: "__Hostel" }, "__Hostel=1; Path=/"]
+])("the cookie %j keeps the promise of its name", (cookie, header) => {
+  const Class = ApiError.define()("E", { kind: "Locked", fields: { a: Schema.String }, cookies: { a: cookie } })
+  expect(Wire.encode(new Class({ a: "1" })).headers["set-cookie"]).toBe(header)
 })

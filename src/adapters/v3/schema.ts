@@ -10,6 +10,7 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { classAnnotation, encodedMembers, isInstance, perClass, publicSide } from "../../errors/encodedError.js"
 import { type AnyClass, construct, specOf } from "../../errors/model.js"
+import { withDistinctIdentifiers } from "./namesakes.js"
 
 export type Fields = Schema.Struct.Fields
 export type FieldsType<F extends Fields> = Schema.Struct.Type<F>
@@ -59,7 +60,7 @@ const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
     encode: through(ParseResult.encodeUnknownEither(struct), name, key),
     decode,
     jsonSchema: (components) => {
-      const schema = JSONSchema.fromAST(struct.ast, {
+      const schema = JSONSchema.fromAST(withDistinctIdentifiers(struct.ast), {
         definitions: components as never,
         definitionPath: "#/components/schemas/",
         target: "openApi3.1"

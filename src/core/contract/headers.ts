@@ -1,6 +1,6 @@
 import type { JsonObject } from "../json.js"
 import type { Spec } from "../spec.js"
-import { type Components, schemaOfField } from "./operation.js"
+import { type Components, schemaOfField } from "./components.js"
 
 /** A header that a response with some error can have. */
 export interface HeaderInfo {

@@ -3,10 +3,11 @@ import { type Format, sentCode } from "../format.js"
 import { asArray, asObject, type Json, type JsonObject, parseJson } from "../json.js"
 import { essence, isJson } from "../mediaType.js"
 import type { Spec } from "../spec.js"
+import { type Components, refTo } from "./components.js"
 import { exampleResponse } from "./example.js"
 import { descriptionOf } from "./guidance.js"
 import { type HeaderInfo, headersOf } from "./headers.js"
-import { type Components, type Operation, schemaInput } from "./operation.js"
+import { type Operation, schemaInput } from "./operation.js"
 
 interface Response {
   description?: string
@@ -29,8 +30,6 @@ const pascalCase = (name: string) =>
   wordsOf(name)
     .map((word) => word.charAt(0).toUpperCase() + word.slice(1))
     .join("")
-
-const refTo = (name: string): JsonObject => ({ $ref: `#/components/schemas/${name}` })
 
 /** Adds components under names that the user's own schemas have not taken. */
 const registry = (components: Components, formats: ReadonlyArray<Format>) => {

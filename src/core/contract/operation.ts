@@ -1,7 +1,7 @@
-import { attempt } from "../attempt.js"
 import { type Format, type SchemaInput, sentCode } from "../format.js"
-import { asArray, asObject, asText, isObject, type Json, type JsonObject } from "../json.js"
+import { asArray, asObject, isObject, type Json, type JsonObject } from "../json.js"
 import { type Field, isBodyField, type Spec } from "../spec.js"
+import { type Components, nameIn, schemaOfField } from "./components.js"
 
 /** An endpoint, as the documents that describe an API need it. */
 export interface Operation {
@@ -14,23 +14,6 @@ export interface Operation {
   readonly hidden: boolean
   /** The errors that it declares, then those that any such endpoint can give. */
   readonly specs: ReadonlyArray<Spec>
-}
-
-export type Components = Record<string, JsonObject>
-
-// Effect marks `Unknown` and the like with one `$id` each, which validators refuse to see twice.
-const withoutIds = (schema: JsonObject): JsonObject =>
-  JSON.parse(
-    JSON.stringify(schema, (key, value) => (key === "$id" && String(value).startsWith("/schemas/") ? undefined : value))
-  )
-
-/** A field whose schema has no JSON Schema is described as anything. */
-export const schemaOfField = (field: Field, components: Components): JsonObject => {
-  const named: Components = {}
-  const schema = attempt(() => field.jsonSchema(named))
-  if (schema === undefined) return {}
-  for (const [name, each] of Object.entries(named)) components[name] ??= withoutIds(each)
-  return withoutIds(schema)
 }
 
 export const schemaInput = (spec: Spec, components: Components, component: SchemaInput["component"]): SchemaInput => {
@@ -46,7 +29,7 @@ export const schemaInput = (spec: Spec, components: Components, component: Schem
 /** A schema with what its `$ref` and `allOf` say merged into it. */
 export const resolve = (schema: Json | undefined, components: Components, depth = 0): JsonObject => {
   const { $ref, allOf, ...own } = asObject(schema) ?? {}
-  const name = asText($ref)?.split("/").at(-1)?.replaceAll("~1", "/").replaceAll("~0", "~")
+  const name = nameIn($ref)
   const parts = depth > 8 ? [] : [name && components[name], ...asArray(allOf)]
   return Object.assign({}, ...parts.filter(isObject).map((part) => resolve(part, components, depth + 1)), own)
 }

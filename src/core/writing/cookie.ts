@@ -34,8 +34,21 @@ const attributesOf = (cookie: Cookie): ReadonlyArray<string> =>
     cookie.sameSite !== undefined && `SameSite=${sameSiteNames.get(cookie.sameSite.toLowerCase())}`
   ].filter((attribute) => attribute !== false)
 
+/** What the prefix of a cookie's name promises and the cookie does not keep. Browsers drop such a cookie. */
+const brokenPromises = ({ name, secure, httpOnly, domain, path = "/" }: Cookie): ReadonlyArray<string> => {
+  const isHost = /^__host-/i.test(name)
+  return [
+    /^__(secure|host|http)-/i.test(name) && secure !== true && "secure: true",
+    /^__(host-)?http-/i.test(name) && httpOnly !== true && "httpOnly: true",
+    isHost && domain !== undefined && "no domain",
+    isHost && path !== "/" && 'the path "/"'
+  ].filter((need) => need !== false)
+}
+
 export const cookieProblem = (cookie: Cookie): string | undefined => {
   if (!isHeaderName(cookie.name)) return `cannot be sent as the cookie ${JSON.stringify(cookie.name)}`
+  const needs = brokenPromises(cookie)
+  if (needs.length > 0) return `is the cookie ${cookie.name}, which browsers take only with ${needs.join(" and ")}`
   const bad = attributesOf(cookie).find(
     (attribute) => !isHeaderValue(attribute) || /;|=(NaN|-?Infinity|undefined|Invalid Date)$/.test(attribute)
   )
