@@ -93,10 +93,15 @@ const walkInside = (
   }
 }
 
+/** The parser gives the index of a tuple's tag as text. */
+const keysOf = ({ path, actual }: ParseResult.Pointer): Path =>
+  typeof path === "string" && Array.isArray(actual) && /^\d+$/.test(path) ? [Number(path)] : listOf(path)
+
 const walk = (issue: Issue, path: Path, findings: Findings, source?: Source): void => {
   if (issue._tag === "Pointer") {
-    const inner = source && { ast: source.ast, value: listOf(issue.path).reduce(memberOf, source.value) }
-    return walk(issue.issue, path.concat(issue.path), findings, inner)
+    const keys = keysOf(issue)
+    const inner = source && { ast: source.ast, value: keys.reduce(memberOf, source.value) }
+    return walk(issue.issue, path.concat(keys), findings, inner)
   }
   const { text, override } = ownMessage(issue)
   switch (issue._tag) {

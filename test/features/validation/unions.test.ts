@@ -62,6 +62,7 @@ const cases = {
     ["not", "x"],
     ["[1]: Must be a boolean"]
   ],
+  "one tuple with a tag": [Schema.NullOr(M.tuple(Literal("eq"), Text)), ["ne", ""], ['[0]: Must be "eq"']],
   "an optional tag": [
     S.union(Struct({ type: optional(Literal("a")), a: Text }), Struct({ type: Literal("b"), b: Text })),
     { a: 1 },
