@@ -2,6 +2,7 @@
 // without the schema, and it settles a tie where both are known.
 import { formatPath } from "../fieldPath.js"
 import type { Finding } from "./finding.js"
+import { cached } from "./shape.js"
 import { anyOf, mismatch } from "./verdict.js"
 
 type Member = ReadonlyArray<Finding>
@@ -15,8 +16,9 @@ export const best = <A>(items: ReadonlyArray<A>, ...scores: ReadonlyArray<(item:
     return tied.filter((_, index) => points[index] === most)
   }, items)
 
-const at = (member: Member, { path }: Finding): Finding | undefined =>
-  member.find((other) => other.path.length === path.length && other.path.every((key, index) => key === path[index]))
+const byField = cached((member: Member) => new Map(member.map((finding) => [formatPath(finding.path), finding])))
+
+const at = (member: Member, { path }: Finding): Finding | undefined => byField(member).get(formatPath(path))
 
 /** Where every member wants another type or value in one place, the advice names them all. */
 const widened = (finding: Finding, members: ReadonlyArray<Member>): Finding => {

@@ -3,31 +3,36 @@ import type { Path } from "../fieldPath.js"
 import { cached, type Container, containerTypeOf, type Shape } from "./shape.js"
 
 // A recursive schema may make a new copy of itself at every level.
-const maxLazyDepth = 4
+const maxLazyShapes = 200
 
 const maxValueDepth = 32
 
 const sum = (counts: ReadonlyArray<number>) => counts.reduce((total, count) => total + count, 0)
 
-const count = (shape: Shape, entered: ReadonlyArray<Shape>): number => {
-  const inner = (each: Shape) => count(each, entered)
-  switch (shape.kind) {
-    case "opaque":
-      return shape.isRedacted ? 1 : sum(shape.parts.map(inner))
-    case "container":
-      return sum([...Array.from(shape.fields.values(), (field) => field.shape), ...shape.rest].map(inner))
-    case "union":
-      return sum(shape.members.map(inner))
-    case "decoded":
-      return Math.max(inner(shape.from), inner(shape.to))
-    case "lazy":
-      return entered.includes(shape) || entered.length >= maxLazyDepth ? 0 : count(shape.get(), [...entered, shape])
-    default:
-      return 0
+/** How many Redacted schemas a shape holds. What lies behind a recursion counts once. */
+const redactedIn = cached((root: Shape): number => {
+  const pending = new Set([root])
+  const count = (shape: Shape): number => {
+    switch (shape.kind) {
+      case "opaque":
+        return shape.isRedacted ? 1 : sum(shape.parts.map(count))
+      case "container":
+        return sum([...Array.from(shape.fields.values(), (field) => field.shape), ...shape.rest].map(count))
+      case "union":
+        return sum(shape.members.map(count))
+      case "decoded":
+        return Math.max(count(shape.from), count(shape.to))
+      case "lazy":
+        if (pending.size < maxLazyShapes) pending.add(shape.get())
+        return 0
+      default:
+        return 0
+    }
   }
-}
-
-const redactedIn = cached((shape: Shape) => count(shape, []))
+  let total = 0
+  for (const shape of pending) total += count(shape)
+  return total
+})
 
 /** The containers that a value of a shape may be, or `undefined` if all of the value is to be hidden. */
 const containersOf = cached((root: Shape): ReadonlyArray<Container> | undefined => {

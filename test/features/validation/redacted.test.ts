@@ -11,6 +11,13 @@ const login = { name: "ann", password: secret }
 const refused = (schema) => S.filter(schema, () => "No")
 class Account extends Schema.Class("Account")({ name: Schema.Boolean, password: Password }) {}
 const Chain = Struct({ password: Password, next: Schema.optional(Schema.suspend(() => Chain)) })
+const buried = (depth, schema) =>
+  depth === 0 ? schema : Struct({ in: Schema.suspend(() => buried(depth - 1, schema)) })
+const nested = (depth, value) => (depth === 0 ? value : { in: nested(depth - 1, value) })
+class Folder extends Schema.Class("Folder")({
+  name: Schema.Boolean,
+  in: Schema.optional(Schema.suspend(() => Folder))
+}) {}
 
 describe.each([
   ["as it is", (schema) => schema],
@@ -28,6 +35,7 @@ describe.each([
     ["in a refused array", refused(Schema.Array(Login)), [login]],
     ["in a refused record", refused(S.record(Password)), { a: secret }],
     ["in a refused recursive object", refused(Chain), { password: "", next: { password: "", next: login } }],
+    ["behind many suspensions", refused(buried(8, Login)), nested(8, login)],
     ["blamed by its object", M.blaming(Login, "password", "No"), login],
     ["beside the blamed field", M.blaming(Login, "name", "No"), login],
     ["in an object sent as an array", Login, [login]],
@@ -44,6 +52,7 @@ describe.each([
   })
 
   it("still shows the other fields", () => {
+    expect(echoed(Folder, { name: true, in: { name: "x" } })).toMatchObject([{ meta: { received: "x" } }])
     expect(echoed(Account, login)).toMatchObject([{ field: "it.name", meta: { received: "ann" } }])
     expect(JSON.parse(JSON.stringify(echoed(refused(Schema.Array(Login)), [login])))).toMatchObject([
       { meta: { received: [{ name: "ann", password: "<redacted>" }] } }
