@@ -18,7 +18,7 @@ const project = (version: "v3" | "v4") => ({
   resolve: {
     alias: [
       { find: /^effect-errdetail(\/v4)?$/, replacement: path("src/index.ts") },
-      { find: /^effect-errdetail(?:\/v4)?\/(sql|rpc|testing|plain)$/, replacement: path("src/$1.ts") },
+      { find: /^effect-errdetail(?:\/v4)?\/(\w+)$/, replacement: path("src/$1.ts") },
       { find: /^#core/, replacement: path("src/core") },
       { find: /^#(adapter|binding)/, replacement: path(`src/$1s/${version}`) },
       { find: /^#harness/, replacement: path(`test/harness/${version}/harness`) }

@@ -1,11 +1,14 @@
 import { createRequire } from "node:module"
 import { join } from "node:path"
+import { readJson, subpathsOf } from "./project.js"
 
 /** The names that the installed package exports without a doc comment. */
 export const undocumented = (project, version) => {
   const ts = createRequire(join(project, "package.json"))("typescript")
-  const entries = [`${version}/index`, `${version}/sql`, `${version}/testing`, "plain"].map((name) =>
-    join(project, `node_modules/effect-errdetail/dist/${name}.d.ts`)
+  const installed = join(project, "node_modules/effect-errdetail")
+  const { exports } = readJson(installed, "package.json")
+  const entries = subpathsOf(version).map((subpath) =>
+    join(installed, (exports[subpath].import ?? exports[subpath]).replace(/\.js$/, ".d.ts"))
   )
   const program = ts.createProgram(entries, { noLib: true, types: [], module: ts.ModuleKind.NodeNext })
   const checker = program.getTypeChecker()

@@ -5,7 +5,7 @@
 //   ```sh try            is run by the shell, with that port in place of 3000
 //   ```text output       is what the block before it prints
 import assert from "node:assert/strict"
-import { readFileSync } from "node:fs"
+import { readdirSync, readFileSync } from "node:fs"
 import { basename, join } from "node:path"
 import { compile, root, run, start, write } from "./project.js"
 
@@ -14,6 +14,13 @@ const runTest = (project, file) => {
   write(join(project, test), readFileSync(join(project, file), "utf8"))
   return run(project, "npx", ["vitest", "run", test])
 }
+
+export const pages = [
+  "README.md",
+  ...readdirSync(join(root, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`)
+]
 
 export const checkPage = async (page, projects) => {
   const blocks = Array.from(

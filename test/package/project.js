@@ -1,13 +1,17 @@
 // A user's project outside the checkout, with the packed package installed.
 import { execFile, spawn } from "node:child_process"
 import { once } from "node:events"
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs"
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { createServer } from "node:net"
+import { tmpdir } from "node:os"
 import { dirname, join } from "node:path"
 import { setTimeout as sleep } from "node:timers/promises"
 import { fileURLToPath } from "node:url"
 
 export const root = fileURLToPath(new URL("../..", import.meta.url))
+
+export const scratch = mkdtempSync(join(tmpdir(), "effect-errdetail-"))
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }))
 
 /** Gives what the command printed, and rejects with that if it fails. */
 export const run = (cwd, command, args, env = {}) =>
@@ -20,12 +24,30 @@ export const run = (cwd, command, args, env = {}) =>
     )
   )
 
+export const node = (cwd, args, env) => run(cwd, process.execPath, args, env)
+
+/** Builds and packs the checkout, and gives the tarball's path. */
+export const pack = async () => {
+  const printed = await run(root, "npm", ["pack", "--silent", "--pack-destination", scratch])
+  return join(scratch, printed.trim().split("\n").at(-1))
+}
+
+export const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"))
+
+/** The keys of `exports` for a version of Effect. `./plain` is counted with Effect 3. */
+export const subpathsOf = (version) =>
+  Object.keys(readJson(root, "package.json").exports).filter(
+    (subpath) => subpath !== "./package.json" && subpath.startsWith("./v4") === (version === "v4")
+  )
+
+export const importsOf = (version) => subpathsOf(version).map((subpath) => `effect-errdetail${subpath.slice(1)}`)
+
 export const write = (file, text) => {
   mkdirSync(dirname(file), { recursive: true })
   writeFileSync(file, text)
 }
 
-const locked = JSON.parse(readFileSync(join(root, "package-lock.json"), "utf8")).packages
+const locked = readJson(root, "package-lock.json").packages
 
 /** The version that the checkout is tested with. */
 export const pinned = (name, workspace = "") =>
@@ -52,7 +74,7 @@ export const compile = (project, folder, options = {}, version = 7) => {
     ...options
   }
   write(join(project, folder, "tsconfig.json"), JSON.stringify({ compilerOptions }))
-  return run(project, process.execPath, [compilers[version](project), "-p", folder])
+  return node(project, [compilers[version](project), "-p", folder])
 }
 
 const freePort = async () => {

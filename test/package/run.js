@@ -1,43 +1,30 @@
 // Tests the packed package as users get it, in a project for each version of Effect. It needs the npm registry.
 // An argument picks checks by name: `npm run test:package -- README`.
 import assert from "node:assert/strict"
-import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs"
-import { tmpdir } from "node:os"
+import { cpSync, existsSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { gzipSync } from "node:zlib"
-import { checkPage } from "./docs.js"
+import { check } from "./check.js"
+import { checkPage, pages } from "./docs.js"
+import { checkInstallLines } from "./installLines.js"
+import { checkModuleSystems } from "./moduleSystems.js"
+import { compilePrograms, copyPrograms } from "./programs.js"
+import { checkWrongVersion } from "./wrongVersion.js"
 import { bundle } from "./bundle.js"
-import { compile, compilers, install, pinned, root, run, start, write } from "./project.js"
+import { compile, importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
 import { undocumented } from "./docComments.js"
 
-const scratch = mkdtempSync(join(tmpdir(), "effect-errdetail-"))
-process.on("exit", () => rmSync(scratch, { recursive: true, force: true }))
-
-const check = async (name, body) => {
-  if (!name.match(process.argv[2] ?? "")) return
-  const began = Date.now()
-  try {
-    await body()
-    console.log(`ok    ${name} (${Math.round((Date.now() - began) / 1000)} s)`)
-  } catch (error) {
-    console.log(`FAIL  ${name}\n${error.message.slice(0, 5000)}`)
-    process.exitCode = 1
-  }
-}
-
-const node = (cwd, args, env) => run(cwd, process.execPath, args, env)
-
-const packed = await run(root, "npm", ["pack", "--silent", "--pack-destination", scratch])
-const tarball = join(scratch, packed.trim().split("\n").at(-1))
+const tarball = await pack()
 const projects = { v3: join(scratch, "v3"), v4: join(scratch, "v4") }
 const common = [tarball, "typescript@5.9", pinned("@types/node")]
 await Promise.all([
   install(projects.v3, [
     ...common,
+    "jest@30",
     "openapi-typescript@7",
     ...["vitest", "@effect/vitest"].map((name) => pinned(name)),
-    ...["effect", "@effect/platform", "@effect/platform-node", "@effect/sql", "@effect/sql-libsql"].map((name) =>
-      pinned(name)
+    ...["effect", "@effect/platform", "@effect/platform-node", "@effect/rpc", "@effect/sql", "@effect/sql-libsql"].map(
+      (name) => pinned(name)
     )
   ]),
   install(projects.v4, [
@@ -50,25 +37,11 @@ await Promise.all([
 ])
 
 for (const [version, project] of Object.entries(projects)) {
-  for (const folder of ["both", version].map((name) => join(root, "test/package/programs", name))) {
-    for (const name of readdirSync(folder)) {
-      const code = readFileSync(join(folder, name), "utf8")
-      write(
-        join(project, "programs", name),
-        version === "v4" ? code.replace(/"effect-errdetail(?!\/plain|\/v4)/g, '"effect-errdetail/v4') : code
-      )
-    }
-  }
-  await check(`${version}: users' programs compile under TypeScript 5.9 and 7`, async () => {
-    for (const [declaration, exactOptionalPropertyTypes] of [
-      [true, true],
-      [false, false]
-    ]) {
-      for (const compiler of Object.keys(compilers))
-        await compile(project, "programs", { declaration, exactOptionalPropertyTypes }, compiler)
-    }
-  })
-  await check(`${version}: importing has no side effects`, () => node(project, ["programs/imports.js"]))
+  copyPrograms(project, version)
+  await check(`${version}: users' programs compile under TypeScript 5.9 and 7`, () => compilePrograms(project))
+  await check(`${version}: importing has no side effects`, () =>
+    node(project, ["programs/imports.js", ...importsOf(version)])
+  )
   await check(`${version}: errors work under --frozen-intrinsics`, () =>
     node(project, ["--frozen-intrinsics", "programs/frozen.js"])
   )
@@ -89,6 +62,10 @@ await check("a client on either version decodes the server that both programs co
   }
 })
 
+await checkModuleSystems(projects)
+await checkWrongVersion(projects)
+await checkInstallLines(tarball)
+
 await check("v4: nothing of Effect 3 is installed", () =>
   assert.equal(existsSync(join(projects.v4, "node_modules/@effect/platform")), false)
 )
@@ -105,7 +82,8 @@ await check("/plain bundles to under 7 kB, with no Effect", async () => {
 
 await check("publint and Are The Types Wrong", async () => {
   await run(root, "npx", ["publint", "run", "--strict", tarball])
-  await run(root, "npx", ["attw", "--profile", "esm-only", tarball])
+  await run(root, "npx", ["attw", tarball, "--entrypoints", ...subpathsOf("v3")])
+  await run(root, "npx", ["attw", tarball, "--profile", "esm-only", "--entrypoints", ...subpathsOf("v4")])
 })
 
 await check("the examples run, and the types that openapi-typescript makes for the shop narrow on code", async () => {
@@ -129,12 +107,7 @@ await check("the examples run, and the types that openapi-typescript makes for t
   await compile(projects.v3, "generated")
 })
 
-for (const page of [
-  "README.md",
-  ...readdirSync(join(root, "docs"))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`)
-]) {
+for (const page of pages) {
   if (readFileSync(join(root, page), "utf8").includes("```ts"))
     await check(`the code in ${page}`, () => checkPage(page, projects))
 }

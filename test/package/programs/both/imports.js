@@ -1,4 +1,4 @@
-// Importing the package changes no global and leaves nothing running.
+// Importing the modules that the arguments name changes no global and leaves nothing running.
 import assert from "node:assert/strict"
 
 const globals = () => [
@@ -11,10 +11,5 @@ const globals = () => [
 
 await import("effect")
 const before = globals()
-await Promise.all([
-  import("effect-errdetail"),
-  import("effect-errdetail/sql"),
-  import("effect-errdetail/testing"),
-  import("effect-errdetail/plain")
-])
+await Promise.all(process.argv.slice(2).map((name) => import(name)))
 assert.deepEqual(globals(), before)

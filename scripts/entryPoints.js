@@ -1,0 +1,48 @@
+// Each file src/*.ts is a public module, so adding one there adds its import paths. The build lists them in package.json.
+import { readdirSync, readFileSync, writeFileSync } from "node:fs"
+import { basename, join } from "node:path"
+
+const subpathOf = (prefix, name) => (name === "index" ? prefix : `${prefix}/${name}`)
+
+/** `file` is a path without its extension, under dist/ and, for an entry that has CommonJS too, under dist/cjs/. */
+export const entryPoints = (root) => {
+  const names = readdirSync(join(root, "src"))
+    .filter((name) => name.endsWith(".ts") && name !== "plain.ts")
+    .map((name) => basename(name, ".ts"))
+  const ofVersion = (version, prefix, hasCommonJs) =>
+    names
+      .map((name) => ({ subpath: subpathOf(prefix, name), file: `${version}/${name}`, hasCommonJs }))
+      .sort((a, b) => (a.subpath < b.subpath ? -1 : 1))
+  // Like Effect: version 3 has both module systems, and version 4 only ESM.
+  return [
+    ...ofVersion("v3", ".", true),
+    ...ofVersion("v4", "./v4", false),
+    { subpath: "./plain", file: "plain", hasCommonJs: true }
+  ]
+}
+
+// "default" and not "require": an ES module's declarations can then name the types too, which lie beside the CommonJS.
+const targetOf = ({ file, hasCommonJs }) =>
+  hasCommonJs ? { import: `./dist/${file}.js`, default: `./dist/cjs/${file}.js` } : `./dist/${file}.js`
+
+/** For `moduleResolution: node10`, which does not read `exports`. It finds the root through `main`. */
+const legacyTypesOf = (entries) =>
+  entries
+    .filter(({ subpath, hasCommonJs }) => hasCommonJs && subpath !== ".")
+    .map(({ subpath, file }) => [subpath.slice("./".length), [`./dist/cjs/${file}.d.ts`]])
+
+export const listInManifest = (root, entries) => {
+  const path = join(root, "package.json")
+  const manifest = JSON.parse(readFileSync(path, "utf8"))
+  const updated = {
+    ...manifest,
+    typesVersions: { "*": Object.fromEntries(legacyTypesOf(entries)) },
+    exports: {
+      ...Object.fromEntries(entries.map((entry) => [entry.subpath, targetOf(entry)])),
+      "./package.json": "./package.json"
+    }
+  }
+  if (JSON.stringify(updated) === JSON.stringify(manifest)) return
+  writeFileSync(path, `${JSON.stringify(updated, null, 2)}\n`)
+  console.error("The public modules have changed, and package.json now lists them. Commit it.")
+}
