@@ -75,6 +75,8 @@ export interface DefineOptions<K extends Kind, F extends Fields> {
   readonly description?: string | undefined
   /** What the client should do, for the reference page. */
   readonly remedy?: string | undefined
+  /** The details of its example response, in OpenAPI and on the reference page. No real error gets them. */
+  readonly exampleDetails?: ReadonlyArray<Detail> | undefined
   /** Only for a status that no kind has, such as 451. */
   readonly status?: number | undefined
   /** Captures a stack although the status is below 500. */

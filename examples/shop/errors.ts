@@ -24,7 +24,8 @@ export class OutOfStock extends ApiError.define<OutOfStock>()("OutOfStock", {
     available: Schema.Number.annotations({ description: "How many of it can be ordered." })
   },
   description: "The order asks for more of a product than the shop has.",
-  remedy: "Order no more than is available. The details name every line that is short."
+  remedy: "Order no more than is available. The details name every line that is short.",
+  exampleDetails: [{ field: "items[0].quantity", reason: "Only 1 in stock" }]
 }) {}
 
 export class OrderNotFound extends ApiError.define<OrderNotFound>()("OrderNotFound", {

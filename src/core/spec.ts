@@ -1,4 +1,5 @@
 import { catalog, codeOf, isErrorStatus, isKind, type Kind, kinds, kindWithStatus, statusPhrase } from "./catalog.js"
+import { type Detail, toDetails } from "./detail.js"
 import { type ErrorType, readyType } from "./errorType.js"
 import { getKey, type JsonObject } from "./json.js"
 import { type Cookie, cookieProblem } from "./writing/cookie.js"
@@ -29,6 +30,7 @@ export interface Spec extends ErrorType {
   readonly fields: ReadonlyArray<Field>
   readonly description: string | undefined
   readonly remedy: string | undefined
+  readonly exampleDetails?: ReadonlyArray<Detail> | undefined
 }
 
 export interface SpecOptions {
@@ -40,6 +42,7 @@ export interface SpecOptions {
   readonly retryable?: boolean | undefined
   readonly description?: string | undefined
   readonly remedy?: string | undefined
+  readonly exampleDetails?: ReadonlyArray<Detail> | undefined
   readonly headers?: Readonly<Record<string, string | undefined>> | undefined
   readonly cookies?: Readonly<Record<string, Cookie | undefined>> | undefined
   readonly wireNames?: Readonly<Record<string, string | undefined>> | undefined
@@ -143,6 +146,12 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
     if (problem !== undefined) refuse(`the field "${field.name}" ${problem}`)
   }
 
+  const given = options.exampleDetails
+  const exampleDetails = given === undefined ? undefined : toDetails(given)
+  if (given !== undefined && (!Array.isArray(given) || exampleDetails?.length !== given.length)) {
+    refuse("exampleDetails must be a list of details, each with a domain, code, description, field, reason or meta")
+  }
+
   const ofKind = readyType(kind)
   return {
     tag,
@@ -157,7 +166,8 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
     fieldKeys: fields.filter(isBodyField).map((field) => field.key),
     fields,
     description: options.description,
-    remedy: options.remedy
+    remedy: options.remedy,
+    exampleDetails
   }
 }
 

@@ -35,11 +35,19 @@ try {
   await page.getByRole("searchbox").fill("stock")
   assert.deepEqual(await page.locator('a[href*="/errors/"]:visible').allInnerTexts(), ["OUT_OF_STOCK"])
 
+  assert.equal(await page.getByRole("heading", { name: "How to read an error" }).isVisible(), false)
+  await page.getByRole("searchbox").fill("")
+  assert.equal(await page.getByRole("heading", { name: "How to read an error" }).isVisible(), true)
+
+  assert.equal((await page.goto(`${shop.url}/errors/OUT_OF_STOK`)).status(), 404)
+  await page.getByRole("link", { name: "OUT_OF_STOCK" }).click()
+  assert.equal(await page.getByRole("heading", { level: 1 }).innerText(), "409 OUT_OF_STOCK")
+
   const views = { desktop: [{ width: 900, height: 700 }, "light"], phone: [{ width: 360, height: 700 }, "dark"] }
   for (const [name, [viewport, colorScheme]] of Object.entries(views)) {
     await page.setViewportSize(viewport)
     await page.emulateMedia({ colorScheme })
-    for (const path of ["errors", "errors/OUT_OF_STOCK"]) {
+    for (const path of ["errors", "errors/OUT_OF_STOCK", "errors/OUT_OF_STOK"]) {
       await page.goto(`${shop.url}/${path}`)
       assert.ok(
         await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
@@ -48,11 +56,11 @@ try {
       if (pictures)
         await page.screenshot({
           path: join(pictures, `${name}-${path.split("/").at(-1)}.png`),
-          fullPage: path !== "errors"
+          fullPage: true
         })
     }
   }
-  console.log("The browser got a typed error, and the reference pages filter and fit.")
+  console.log("The browser got a typed error, and the reference pages filter, suggest codes and fit.")
 } finally {
   await Promise.all([browser.close(), shop.stop(), site.close()])
   rmSync(scratch, { recursive: true })

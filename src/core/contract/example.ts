@@ -4,9 +4,10 @@ import type { Format } from "../format.js"
 import { asArray, asObject, asText, type Json, type JsonObject } from "../json.js"
 import { defaultLimits } from "../limits.js"
 import { type Field, invalid, type Spec } from "../spec.js"
-import { required } from "../validation/finding.js"
+import { invalidFormat, required } from "../validation/verdict.js"
 import { writeResponse, type Written } from "../writing/response.js"
 import { type Components, schemaOfField } from "./components.js"
+import { remedyNamesDetails } from "./guidance.js"
 import { literalsOf, resolve } from "./operation.js"
 import { textMatching } from "./pattern.js"
 
@@ -98,8 +99,24 @@ const exampleValue = (field: Field): unknown => {
   return values.find((value) => value !== invalid)
 }
 
+const missingEmail: Detail = { domain: "request.body", field: "email", code: required.code, reason: required.reason }
+
+const badDate: Detail = {
+  domain: "request.body",
+  field: "date",
+  code: invalidFormat.code,
+  reason: invalidFormat.reason
+}
+
+/** The details of a request with two wrong inputs. */
+export const inputDetails: ReadonlyArray<Detail> = [
+  missingEmail,
+  { domain: "request.body", field: "items[0].quantity", code: "out_of_range", reason: "Must be at least 1" }
+]
+
+/** An error whose remedy is to correct the fields that its details name has some in its example. */
 const exampleDetails = (spec: Spec): ReadonlyArray<Detail> =>
-  spec.ready && spec.kind === "InvalidArgument" ? [{ domain: "request.body", field: "email", ...required }] : []
+  spec.exampleDetails ?? (remedyNamesDetails(spec) ? [spec.kind === "InvalidFormat" ? badDate : missingEmail] : [])
 
 const sendsRetryAfter = (spec: Spec): boolean => spec.status === 429 || spec.status === 503
 

@@ -3,7 +3,7 @@ import type { Spec } from "../spec.js"
 
 const fixInput = "Correct the fields that the details name, and send the request again."
 const report = "Try again later. If it persists, report it with the request id."
-const backOff = "Try again with back-off, and wait at least as long as Retry-After says."
+const backOff = "Try again later. If the response has a Retry-After header, wait at least that many seconds."
 
 /** When each kind happens, and what a client should do. Apart from the catalog, so that readers do not bundle it. */
 const guidance: Readonly<Record<Kind, readonly [description: string, remedy: string]>> = {
@@ -70,3 +70,5 @@ const guidance: Readonly<Record<Kind, readonly [description: string, remedy: str
 export const descriptionOf = (spec: Spec): string => spec.description ?? guidance[spec.kind][0]
 
 export const remedyOf = (spec: Spec): string => spec.remedy ?? guidance[spec.kind][1]
+
+export const remedyNamesDetails = (spec: Spec): boolean => remedyOf(spec) === fixInput

@@ -32,11 +32,13 @@ export interface Entry {
     readonly description: string | undefined
   }>
   readonly headers: ReadonlyArray<{ readonly name: string; readonly description: string }>
-  readonly example: {
-    readonly status: number
-    readonly headers: ReadonlyArray<readonly [name: string, value: string]>
-    readonly body: Json
-  }
+  readonly example: Example
+}
+
+export interface Example {
+  readonly status: number
+  readonly headers: ReadonlyArray<readonly [name: string, value: string]>
+  readonly body: Json
 }
 
 const typeName = (json: Json | undefined, components: Components, depth = 0): string => {
@@ -63,30 +65,32 @@ const fieldEntry = (field: Field): Entry["fields"][number] => {
   }
 }
 
-const entryOf = (spec: Spec, endpoints: ReadonlyArray<Operation>, format: Format): Entry => {
+export const exampleOf = (spec: Spec, format: Format): Example => {
   const { status, headers, cookies, body } = exampleResponse(spec, format)
   return {
-    code: spec.code,
-    sentAs: sentCode(format, spec),
-    name: spec.tag,
-    kind: spec.kind,
     status,
-    category: spec.category,
-    title: spec.title,
-    message: spec.defaultMessage,
-    description: descriptionOf(spec),
-    remedy: remedyOf(spec),
-    retryable: spec.retryable,
-    endpoints: endpoints.map(({ method, path }) => ({ method, path })),
-    fields: spec.fields.map(fieldEntry),
-    headers: headersOf(spec, {}).map(({ name, description }) => ({ name, description })),
-    example: {
-      status,
-      headers: [...Object.entries(headers), ...cookies.map((cookie) => ["set-cookie", cookie] as const)],
-      body: (isJson(essence(format.mediaType)) ? parseJson(body) : undefined) ?? body
-    }
+    headers: [...Object.entries(headers), ...cookies.map((cookie) => ["set-cookie", cookie] as const)],
+    body: (isJson(essence(format.mediaType)) ? parseJson(body) : undefined) ?? body
   }
 }
+
+const entryOf = (spec: Spec, endpoints: ReadonlyArray<Operation>, format: Format): Entry => ({
+  code: spec.code,
+  sentAs: sentCode(format, spec),
+  name: spec.tag,
+  kind: spec.kind,
+  status: spec.status,
+  category: spec.category,
+  title: spec.title,
+  message: spec.defaultMessage,
+  description: descriptionOf(spec),
+  remedy: remedyOf(spec),
+  retryable: spec.retryable,
+  endpoints: endpoints.map(({ method, path }) => ({ method, path })),
+  fields: spec.fields.map(fieldEntry),
+  headers: headersOf(spec, {}).map(({ name, description }) => ({ name, description })),
+  example: exampleOf(spec, format)
+})
 
 /** The errors that the endpoints list, and the rest of the catalog, which any of them may send undeclared. */
 export const entriesOf = (

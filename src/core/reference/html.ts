@@ -1,6 +1,17 @@
 import { percentEncode } from "../fieldPath.js"
 import type { Entry } from "./entries.js"
-import { factsOf, generalNote, type Section, sectionsOf } from "./wording.js"
+import type { Guide } from "./guide.js"
+import {
+  type Block,
+  factsOf,
+  generalNote,
+  guideSections,
+  introduction,
+  noSuchCode,
+  otherCode,
+  type Section,
+  sectionsOf
+} from "./wording.js"
 
 /** Markup that is safe as it is. Everything else that goes into a template is escaped. */
 interface Html {
@@ -41,6 +52,9 @@ ul { margin: 0; padding: 0; list-style: none }
 li { display: grid; grid-template-columns: 2.5rem 19rem 1fr; gap: 0 .75rem; padding: .55rem 0; border-top: 1px solid var(--line) }
 dl { display: flex; flex-wrap: wrap; gap: .75rem 2rem; padding: .75rem 1rem; border-radius: .5rem; background: var(--panel) }
 dd { margin: 0 }
+small { display: block }
+pre + p, table + p { margin-top: 1rem }
+.guide td:first-child { width: 22.25rem }
 table { width: 100%; border-collapse: collapse }
 th, td { padding: .4rem .75rem .4rem 0; border-bottom: 1px solid var(--line); text-align: left; vertical-align: baseline }
 dt, th, .soft { color: var(--soft) }
@@ -52,9 +66,11 @@ dt, th { font-size: .85rem; font-weight: 500 }
   li { grid-template-columns: 2.5rem 1fr }
   li > :last-child { grid-column: 2 }
   thead, td:empty { display: none }
+  td:first-child { font-weight: 600 }
+  pre { padding: .75rem; font-size: .8rem }
   tr { display: block; padding: .4rem 0; border-top: 1px solid var(--line) }
-  td { display: block; padding: 0; border: 0 }
-  td + td::before { content: attr(data-label) ": "; color: var(--soft) }
+  td, .guide td:first-child { display: block; width: auto; padding: 0; border: 0 }
+  td + td::before { content: attr(data-label); color: var(--soft) }
 }`
 
 const filterScript = `
@@ -63,7 +79,9 @@ input.hidden = false
 input.addEventListener("input", () => {
   const words = input.value.toLowerCase().split(" ")
   for (const item of document.querySelectorAll("li")) item.hidden = !words.every((word) => item.dataset.words.includes(word))
-  for (const part of document.querySelectorAll("section")) part.hidden = !part.querySelector("li:not([hidden])")
+  for (const part of document.querySelectorAll("section")) {
+    part.hidden = part.matches(".guide") ? input.value.trim() !== "" : !part.querySelector("li:not([hidden])")
+  }
   document.querySelector("#none").hidden = !!document.querySelector("li:not([hidden])")
 })`
 
@@ -71,7 +89,7 @@ input.addEventListener("input", () => {
 export const contentSecurityPolicy =
   "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'; base-uri 'none'"
 
-const documentOf = (title: string, home: Html, path: string, main: Html): string =>
+const documentOf = (title: string, links: Html, main: Html): string =>
   markup`<!doctype html>
 <html lang="en">
 <head>
@@ -82,11 +100,15 @@ const documentOf = (title: string, home: Html, path: string, main: Html): string
 <style>${{ markup: style }}</style>
 </head>
 <body>
-<nav>${home}<a href="${path}.md">Markdown</a><a href="${path}.json">JSON</a></nav>
+<nav>${links}</nav>
 <main>${main}</main>
 </body>
 </html>
 `.markup
+
+const otherForms = (path: string): Html => markup`<a href="${path}.md">Markdown</a><a href="${path}.json">JSON</a>`
+
+const home = (title: string, base: string): Html => markup`<a href="${base}">← ${title}</a>`
 
 const statusOf = ({ status }: Entry): Html =>
   markup`<strong class="${status < 500 ? "client" : "server"}">${status}</strong>`
@@ -97,7 +119,9 @@ const listOf = (base: string, entries: ReadonlyArray<Entry>): Html => {
     const words = [code, sentAs, status, category, name, message, description, ...endpoints.flatMap(Object.values)]
       .join(" ")
       .toLowerCase()
-    return markup`<li data-words="${words}">${statusOf(entry)}<a href="${base}/${percentEncode(code)}"><code>${code}</code></a><span>${description}</span></li>\n`
+    const other = otherCode(entry)
+    const sent = other === undefined ? "" : markup`<small class="soft">sent as ${other}</small>`
+    return markup`<li data-words="${words}">${statusOf(entry)}<span><a href="${base}/${percentEncode(code)}"><code>${code}</code></a>${sent}</span><span>${description}</span></li>\n`
   })
   return markup`<ul>\n${items}</ul>`
 }
@@ -105,43 +129,55 @@ const listOf = (base: string, entries: ReadonlyArray<Entry>): Html => {
 export const indexHtml = (
   title: string,
   base: string,
+  guide: Guide,
   declared: ReadonlyArray<Entry>,
   general: ReadonlyArray<Entry>
 ): string =>
   documentOf(
     title,
-    markup`<span></span>`,
-    base,
+    markup`<span></span>${otherForms(base)}`,
     markup`<h1>${title}</h1>
-<input type="search" aria-label="Filter the errors" placeholder="Filter by code, status, endpoint or text" hidden>
+<p>${introduction}</p>
+<input type="search" aria-label="Filter the errors" placeholder="Filter by code, status or text" hidden>
 <section><h2>Errors of this API</h2>${listOf(base, declared)}</section>
-<section><h2>General errors</h2><p class="soft">${generalNote}</p>${listOf(base, general)}</section>
+${guideSections(guide).map((section) => markup`<section class="guide">${sectionOf(section)}</section>\n`)}<section><h2>General errors</h2><p class="soft">${generalNote}</p>${listOf(base, general)}</section>
 <p id="none" role="status" hidden>No error matches.</p>
 <script>${{ markup: filterScript }}</script>`
   )
 
-const bodyOf = (section: Section): Html => {
-  if ("text" in section) return markup`<p>${section.text}</p>`
-  if ("code" in section) return markup`<pre>${section.code}</pre>`
-  const { columns, rows } = section
+const blockOf = (block: Block): Html => {
+  if ("text" in block) return markup`<p>${block.text}</p>`
+  if ("code" in block) return markup`<pre>${block.code}</pre>`
+  const { columns, rows } = block
   const head =
     columns.length > 1 ? markup`<thead><tr>${columns.map((column) => markup`<th>${column}</th>`)}</tr></thead>` : ""
   const cells = (row: ReadonlyArray<string>) =>
-    row.map((cell, index) => markup`<td data-label="${columns[index] ?? ""}">${cell}</td>`)
+    row.map((cell, index) => markup`<td data-label="${columns.length > 2 ? `${columns[index]}: ` : ""}">${cell}</td>`)
   return markup`<table>${head}<tbody>${rows.map((row) => markup`<tr>${cells(row)}</tr>`)}</tbody></table>`
 }
+
+const sectionOf = ({ heading, blocks }: Section): Html => markup`<h2>${heading}</h2>${blocks.map(blockOf)}\n`
 
 const articleOf = (entry: Entry): Html =>
   markup`<article>
 <h1>${statusOf(entry)} ${entry.code}</h1>
 <p class="soft">${entry.message}</p>
 <dl>${factsOf(entry).map(([label, value]) => markup`<div><dt>${label}</dt><dd>${value}</dd></div>`)}</dl>
-${sectionsOf(entry).map((section) => markup`<h2>${section.heading}</h2>${bodyOf(section)}\n`)}</article>`
+${sectionsOf(entry).map(sectionOf)}</article>`
 
 export const pageHtml = (title: string, base: string, code: string, entries: ReadonlyArray<Entry>): string =>
   documentOf(
     `${code} · ${title}`,
-    markup`<a href="${base}">← ${title}</a>`,
-    `${base}/${percentEncode(code)}`,
+    markup`${home(title, base)}${otherForms(`${base}/${percentEncode(code)}`)}`,
     markup`${entries.map(articleOf)}`
+  )
+
+export const missingHtml = (title: string, base: string, code: string, near: ReadonlyArray<Entry>): string =>
+  documentOf(
+    `No such error · ${title}`,
+    home(title, base),
+    markup`<h1>No such error</h1>
+<p>${noSuchCode(code)}</p>
+${near.length > 0 ? markup`<h2>Did you mean</h2>${listOf(base, near)}` : ""}
+<p><a href="${base}">See all errors</a></p>`
   )

@@ -1,5 +1,15 @@
 import type { Entry } from "./entries.js"
-import { factsOf, generalNote, type Section, sectionsOf } from "./wording.js"
+import type { Guide } from "./guide.js"
+import {
+  type Block,
+  factsOf,
+  generalNote,
+  guideSections,
+  introduction,
+  noSuchCode,
+  type Section,
+  sectionsOf
+} from "./wording.js"
 
 /** An underscore inside a word has no meaning in Markdown, and codes are full of them. */
 const escape = (text: string): string =>
@@ -19,10 +29,19 @@ const fenced = (code: string): string => {
   return `${fence}http\n${code}\n${fence}`
 }
 
-const bodyOf = (section: Section): string => {
-  if ("text" in section) return escape(section.text)
-  return "code" in section ? fenced(section.code) : table(section.columns, section.rows)
+const blockOf = (block: Block): string => {
+  if ("text" in block) return escape(block.text)
+  return "code" in block ? fenced(block.code) : table(block.columns, block.rows)
 }
+
+const sectionBlocks = (sections: ReadonlyArray<Section>, level: number): ReadonlyArray<string> =>
+  sections.flatMap(({ heading, blocks }) => [`${"#".repeat(level)} ${heading}`, ...blocks.map(blockOf)])
+
+const listOf = (entries: ReadonlyArray<Entry>): string =>
+  table(
+    ["Code", "Status", "When it happens"],
+    entries.map((entry) => [entry.code, String(entry.status), entry.description])
+  )
 
 const entryBlocks = (entry: Entry, level: number): ReadonlyArray<string> => [
   `${"#".repeat(level)} ${escape(entry.code)}`,
@@ -30,7 +49,7 @@ const entryBlocks = (entry: Entry, level: number): ReadonlyArray<string> => [
   factsOf(entry)
     .map(([label, value]) => `- ${label}: ${escape(value)}`)
     .join("\n"),
-  ...sectionsOf(entry).flatMap((section) => [`${"#".repeat(level + 1)} ${section.heading}`, bodyOf(section)])
+  ...sectionBlocks(sectionsOf(entry), level + 1)
 ]
 
 const documentOf = (blocks: ReadonlyArray<string>): string => `${blocks.join("\n\n")}\n`
@@ -38,16 +57,28 @@ const documentOf = (blocks: ReadonlyArray<string>): string => `${blocks.join("\n
 export const pageMarkdown = (entries: ReadonlyArray<Entry>): string =>
   documentOf(entries.flatMap((entry) => entryBlocks(entry, 1)))
 
-export const indexMarkdown = (title: string, declared: ReadonlyArray<Entry>, general: ReadonlyArray<Entry>): string =>
+export const indexMarkdown = (
+  title: string,
+  guide: Guide,
+  declared: ReadonlyArray<Entry>,
+  general: ReadonlyArray<Entry>
+): string =>
   documentOf([
     `# ${escape(title)}`,
+    introduction,
     "## Errors of this API",
-    table(
-      ["Code", "Status", "When it happens"],
-      declared.map((entry) => [entry.code, String(entry.status), entry.description])
-    ),
+    listOf(declared),
+    ...sectionBlocks(guideSections(guide), 2),
+    "## Each error of this API",
     ...declared.flatMap((entry) => entryBlocks(entry, 3)),
     "## General errors",
     generalNote,
     ...general.flatMap((entry) => entryBlocks(entry, 3))
+  ])
+
+export const missingMarkdown = (code: string, near: ReadonlyArray<Entry>): string =>
+  documentOf([
+    "# No such error",
+    escape(noSuchCode(code)),
+    ...(near.length > 0 ? ["## Did you mean", listOf(near)] : [])
   ])

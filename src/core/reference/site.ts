@@ -1,9 +1,12 @@
 import type { Operation } from "../contract/operation.js"
 import type { Format } from "../format.js"
 import { negotiate } from "../mediaType.js"
+import type { Spec } from "../spec.js"
 import { entriesOf } from "./entries.js"
-import { contentSecurityPolicy, indexHtml, pageHtml } from "./html.js"
-import { indexMarkdown, pageMarkdown } from "./markdown.js"
+import { guideOf } from "./guide.js"
+import { contentSecurityPolicy, indexHtml, missingHtml, pageHtml } from "./html.js"
+import { indexMarkdown, missingMarkdown, pageMarkdown } from "./markdown.js"
+import { nearMatches } from "./nearMatches.js"
 
 /** Options of `HttpErrors.reference`. */
 export interface ReferenceOptions {
@@ -14,13 +17,19 @@ export interface ReferenceOptions {
 }
 
 export interface Page {
+  readonly status: number
   readonly headers: Record<string, string>
   readonly body: string
 }
 
+/** What a program is told of a code that has no page. It gets an error, in the service's format. */
+export interface Missing {
+  readonly nearMatches: ReadonlyArray<string>
+}
+
 export interface SiteRoute {
   readonly path: `/${string}`
-  readonly page: (code: string | undefined, accept: string | undefined) => Page | undefined
+  readonly page: (code: string | undefined, accept: string | undefined) => Page | Missing
 }
 
 const forms = [
@@ -31,21 +40,28 @@ const forms = [
 
 type Form = (typeof forms)[number]
 
-const pageOf = (form: Form, render: Readonly<Record<Form["extension"], () => string>>): Page => ({
+const [html, markdown, json] = forms
+
+const pageOf = (form: Form, body: string, status = 200): Page => ({
+  status,
   headers: {
     "content-type": form.mediaType,
     "content-security-policy": contentSecurityPolicy,
     "x-content-type-options": "nosniff",
     vary: "Accept"
   },
-  body: render[form.extension]()
+  body
 })
+
+const rendered = (form: Form, render: Readonly<Record<Form["extension"], () => string>>): Page =>
+  pageOf(form, render[form.extension]())
 
 const asJson = (value: unknown) => JSON.stringify(value, undefined, 2)
 
 export const makeSite = (
   operations: ReadonlyArray<Operation>,
   formats: readonly [Format, ...ReadonlyArray<Format>],
+  invalidRequest: Spec,
   { path, title = "Error reference" }: ReferenceOptions
 ): ReadonlyArray<SiteRoute> => {
   const baseUrl = formats.find((format) => format.baseUrl !== undefined)?.baseUrl
@@ -57,13 +73,14 @@ export const makeSite = (
   if (!/^\/./.test(base)) throw new Error(`HttpErrors.reference needs a path such as "/errors", not "${base || "/"}".`)
   const root = base as `/${string}`
   const { declared, general } = entriesOf(operations, formats[0])
+  const guide = guideOf(operations, formats, invalidRequest)
   const all = [...declared, ...general]
 
   const index = (form: Form): Page =>
-    pageOf(form, {
-      html: () => indexHtml(title, base, declared, general),
-      md: () => indexMarkdown(title, declared, general),
-      json: () => asJson({ title, errors: declared, general })
+    rendered(form, {
+      html: () => indexHtml(title, base, guide, declared, general),
+      md: () => indexMarkdown(title, guide, declared, general),
+      json: () => asJson({ title, errors: declared, general, guide })
     })
 
   const page = (code: string, form: Form): Page | undefined => {
@@ -73,7 +90,7 @@ export const makeSite = (
     )
     return (
       entries &&
-      pageOf(form, {
+      rendered(form, {
         html: () => pageHtml(title, base, code, entries),
         md: () => pageMarkdown(entries),
         json: () => asJson({ errors: entries })
@@ -81,9 +98,21 @@ export const makeSite = (
     )
   }
 
+  const missing = (code: string, form: Form): Page | Missing => {
+    const near = nearMatches(code, all)
+    if (form === json) return { nearMatches: near.map((entry) => entry.code) }
+    return pageOf(form, form === html ? missingHtml(title, base, code, near) : missingMarkdown(code, near), 404)
+  }
+
   const codePage: SiteRoute["page"] = (name = "", accept) => {
     const form = forms.find(({ extension }) => name.endsWith(`.${extension}`))
-    return page(name, negotiate<Form>(forms, accept)) ?? (form && page(name.slice(0, -form.extension.length - 1), form))
+    const code = form ? name.slice(0, -form.extension.length - 1) : name
+    return (
+      page(name, negotiate<Form>(forms, accept)) ??
+      (form && page(code, form)) ??
+      // A browser names HTML. A program that takes anything gets an error that it can read.
+      missing(code, form ?? negotiate<Form>([json, html, markdown], accept))
+    )
   }
 
   return [

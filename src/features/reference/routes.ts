@@ -1,6 +1,7 @@
 import { type HttpServerRequest, type HttpServerResponse, toResponse } from "#adapter/server.js"
-import { makeSite, type ReferenceOptions } from "#core/reference/site.js"
+import { makeSite, type Missing, type ReferenceOptions } from "#core/reference/site.js"
 import * as Effect from "effect/Effect"
+import { specOf } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"
 import type { Binding } from "../api/binding.js"
 
@@ -12,7 +13,12 @@ export interface PageRoute {
   ) => Effect.Effect<HttpServerResponse, Errors.NotFound>
 }
 
-const noSuchCode = [{ code: "unknown_error_code", reason: "The reference has no page for this code" }]
+const noSuchCode = ({ nearMatches }: Missing) => {
+  const meta = nearMatches.length > 0 ? { nearMatches } : undefined
+  return new Errors.NotFound({
+    details: [{ code: "unknown_error_code", reason: "The reference has no page for this code", meta }]
+  })
+}
 
 /** The routes of the reference site, each with `:code` where it takes one. */
 export const referenceRoutes = (
@@ -20,15 +26,13 @@ export const referenceRoutes = (
   apiTitle: string | undefined,
   options: ReferenceOptions = {}
 ): ReadonlyArray<PageRoute> =>
-  makeSite(endpoints, formats, {
+  makeSite(endpoints, formats, specOf(Errors.InvalidArgument), {
     ...options,
     title: options.title ?? (apiTitle && `${apiTitle}: error reference`)
   }).map(({ path, page }) => ({
     path,
     handler: (request, code) => {
       const found = page(code, request.headers["accept"])
-      return found
-        ? Effect.succeed(toResponse({ status: 200, cookies: [], ...found }))
-        : Effect.fail(new Errors.NotFound({ details: noSuchCode }))
+      return "body" in found ? Effect.succeed(toResponse({ cookies: [], ...found })) : Effect.fail(noSuchCode(found))
     }
   }))
