@@ -3,7 +3,8 @@
  *
  * @module
  */
-import { type DurationInput, leavesOf, mapFailures, toDuration } from "#adapter/runtime.js"
+import { leavesOf, mapFailures } from "#adapter/cause.js"
+import { type DurationInput, toDuration } from "#adapter/data.js"
 import { fieldCodecs, type Fields, type FieldsServices } from "#adapter/schema.js"
 import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
 import { type Detail, noDetails, toDetails } from "#core/detail.js"
@@ -31,7 +32,7 @@ import {
 } from "./errors/model.js"
 import { retry as retryEffect, type RetryOptions } from "./errors/retry.js"
 import { setCaptureAll } from "./errors/stack.js"
-import { copy } from "./errors/trail.js"
+import { copyError } from "./errors/history.js"
 import { type Checks, validate as validateAll } from "./errors/validate.js"
 
 export { isApiError }
@@ -179,7 +180,7 @@ export const update: {
 } = /* @__PURE__ */ dual(2, <E extends ApiError>(error: E, { message, details, retryAfter }: Changes): E => {
   const duration = retryAfter === undefined ? undefined : toDuration(retryAfter)
   return Object.assign(
-    copy(error, details === undefined ? {} : { details: toDetails(details) }),
+    copyError(error, details === undefined ? {} : { details: toDetails(details) }),
     asText(message) === undefined ? {} : { message },
     duration === undefined ? {} : { retryAfter: duration }
   )
@@ -187,12 +188,12 @@ export const update: {
 
 /** The outermost of our errors in a value and its `cause` chain. */
 export const find = (u: unknown): Option.Option<ApiError> => {
-  const error = Algebra.held(u)
+  const error = Algebra.findError(u)
   return error === undefined ? Option.none() : Option.some(error)
 }
 
 /** The details of the error that {@link find} gives, or none. */
-export const details = (u: unknown): ReadonlyArray<Detail> => Algebra.held(u)?.details ?? noDetails
+export const details = (u: unknown): ReadonlyArray<Detail> => Algebra.findError(u)?.details ?? noDetails
 
 /**
  * Whether {@link find} gives an error, and if a kind is named, one of that kind or of a kind below it.
@@ -206,7 +207,7 @@ export const is: {
 } = /* @__PURE__ */ dual(
   (args) => args.length !== 1 || !isKind(args[0]),
   (u: unknown, kind?: Kind) => {
-    const error = Algebra.held(u)
+    const error = Algebra.findError(u)
     // `array.filter(ApiError.is)` passes an index.
     return error !== undefined && (typeof kind !== "string" || lineage(error.kind).includes(kind))
   }
@@ -286,7 +287,7 @@ export const match: {
   <E, C extends Cases<E>>(cases: C & Exhaustive<E, C>): (u: E) => Result<C>
   <E, C extends Cases<E>>(u: E, cases: C & Exhaustive<E, C>): Result<C>
 } = /* @__PURE__ */ dual(2, (u: unknown, cases: Cases<unknown>) => {
-  const error = Algebra.held(u)
+  const error = Algebra.findError(u)
   const handler =
     error &&
     lineage(error.kind)
@@ -305,7 +306,7 @@ export const match: {
  * become `Errors.Unknown`, unless `map` knows them.
  */
 export const fromCause = (cause: Cause.Cause<unknown>, options?: { readonly map?: MapForeign | undefined }): ApiError =>
-  fold(leavesOf(cause), options?.map)
+  fold(leavesOf(cause), { map: options?.map })
 
 /**
  * Lets an error that was decoded from another service answer our own caller, who would otherwise get a 502. The
@@ -314,7 +315,7 @@ export const fromCause = (cause: Cause.Cause<unknown>, options?: { readonly map?
  * @example
  * client.users.get({ path: { id } }).pipe(Effect.catchTag("UserNotFound", ApiError.forward))
  */
-export const forward = <E extends ApiError>(error: E): E => copy(error, { upstream: false })
+export const forward = <E extends ApiError>(error: E): E => copyError(error, { upstream: false })
 
 /**
  * Tries again while the effect fails with retryable errors, with jittered back-off. It waits at least as long as the

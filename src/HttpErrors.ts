@@ -4,10 +4,11 @@
  * @module
  */
 import { type Bind, rewrite } from "#binding/api.js"
-import { HttpClient, type HttpClientResponse, type MakeClient } from "#adapter/client.js"
+import { HttpClient, type HttpClientResponse } from "#adapter/client.js"
+import type { MakeClient } from "#binding/client.js"
 import { layer as makeLayer, type MakeLayer, type Middleware, middleware as makeMiddleware } from "#binding/layer.js"
 import { type MakeReference, reference as makeReference } from "#binding/reference.js"
-import { currentExchange, withFiber } from "#adapter/server.js"
+import { withFiber } from "#adapter/fiber.js"
 import type { Limits } from "#core/limits.js"
 import type { ReferenceOptions } from "#core/reference/site.js"
 import * as Effect from "effect/Effect"
@@ -16,7 +17,10 @@ import { hasProperty } from "effect/Predicate"
 import { bind } from "./features/api/binding.js"
 import * as Client from "./features/client/client.js"
 import type { Implied } from "./features/api/endpoint.js"
-import type { ApiOptions, ClientOptions, Failure, LayerOptions, MiddlewareOptions } from "./features/serving/options.js"
+import type { ApiOptions } from "./features/api/options.js"
+import type { ClientOptions } from "./features/client/options.js"
+import { currentExchange } from "./features/serving/exchange.js"
+import type { Failure, LayerOptions, MiddlewareOptions } from "./features/serving/options.js"
 import type { AnyClass } from "./errors/model.js"
 import type { Decoded, DecodeOptions } from "./errors/wire.js"
 
@@ -55,7 +59,7 @@ export const middleware: (options?: MiddlewareOptions) => Middleware = makeMiddl
 
 /** The id of the request that is being handled. There is none outside a request, or when ids are turned off. */
 export const requestId: Effect.Effect<string | undefined> = /* @__PURE__ */ withFiber((fiber) =>
-  Effect.succeed(currentExchange(fiber)?.id)
+  Effect.succeed(currentExchange.get(fiber)?.id)
 )
 
 /**

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { causeOf, leavesOf } from "#adapter/runtime.js"
+import { causeOf, leavesOf } from "#adapter/cause.js"
 import { SqlClient, type SqlError, withTransaction } from "#adapter/sql.js"
 import { kindOfSqlError } from "#core/sqlKinds.js"
 import * as Effect from "effect/Effect"
@@ -13,7 +13,7 @@ import { causeChain } from "./errors/algebra.js"
 import type { Leaf } from "./adapters/leaf.js"
 import { mendLibsql } from "./features/sql/libsql.js"
 import { isApiError } from "./errors/model.js"
-import { standsIn } from "./errors/trail.js"
+import { wrapsForeign } from "./errors/history.js"
 
 /** What an SQL failure can become. A bound API declares `Unknown` by itself; the endpoint declares the others. */
 export type Classified =
@@ -24,7 +24,7 @@ export type Classified =
   | Errors.Unknown
 
 /** An SqlError, also one that `withContext` has wrapped. */
-const isSqlFailure = (u: unknown): boolean => isTagged(isApiError(u) && standsIn(u) ? u.cause : u, "SqlError")
+const isSqlFailure = (u: unknown): boolean => isTagged(isApiError(u) && wrapsForeign(u) ? u.cause : u, "SqlError")
 
 /**
  * The error for an SQL failure, which stays its private cause. A unique violation is `AlreadyExists`; a serialization
@@ -39,7 +39,7 @@ export const classify = (error: unknown): Classified => {
   const kind = chain.some(isSqlFailure) ? kindOfSqlError(chain) : undefined
   return new Errors[kind ?? "Unknown"]({
     cause: error,
-    details: isApiError(error) && standsIn(error) ? error.details : undefined
+    details: isApiError(error) && wrapsForeign(error) ? error.details : undefined
   })
 }
 

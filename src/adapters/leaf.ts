@@ -2,3 +2,7 @@
 export type Leaf =
   | { readonly _tag: "Fail" | "Die"; readonly value: unknown; readonly original?: unknown }
   | { readonly _tag: "Interrupt"; readonly value?: undefined; readonly byClient: boolean; readonly original?: unknown }
+
+/** The failures and the defects, all as defects. */
+export const asDefects = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
+  leaves.flatMap(({ _tag, value }) => (_tag === "Interrupt" ? [] : [{ _tag: "Die", value }]))

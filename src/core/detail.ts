@@ -26,6 +26,15 @@ export const textMembers = ["domain", "code", "description", "field", "reason"] 
 /** The one sentence that stands for a detail. */
 export const sentenceOf = (detail: Detail): string | undefined => detail.reason ?? detail.description ?? detail.code
 
+/** The code of the last detail of a list that was cut short. */
+export const omittedCode = "details_omitted"
+
+/** Ends a list whose search was stopped, so that nobody has counted what is left out. */
+export const mayBeMore = (listed: number): JsonDetail => ({
+  code: omittedCode,
+  reason: `Only the first ${listed} problems are listed; there may be more`
+})
+
 export const noDetails: ReadonlyArray<never> = Object.freeze([])
 
 const HiddenRule = Symbol.for("effect-errdetail/HiddenRule")

@@ -3,10 +3,10 @@ import { type Detail, toDetails } from "#core/detail.js"
 import { gravity } from "#core/gravity.js"
 import { join, type Rope } from "#core/rope.js"
 import { Unknown } from "./ready.js"
-import { setPrivate } from "./errorClass.js"
+import { setPrivate } from "./privateMember.js"
 import { type ApiError, isApiError } from "./model.js"
 import { withoutStack } from "./stack.js"
-import { copy, isUpstream, standsIn, startTrail, trailOf } from "./trail.js"
+import { copyError, isUpstream, wrapsForeign, startHistory, historyOf } from "./history.js"
 
 const maxChainLength = 100
 
@@ -23,13 +23,13 @@ export const causeChain = (u: unknown): ReadonlyArray<unknown> => {
 }
 
 export const withDetails = <E extends ApiError>(error: E, details: ReadonlyArray<Detail>): E =>
-  details.length === 0 ? error : copy(error, { details: join(trailOf(error).details, details) })
+  details.length === 0 ? error : copyError(error, { details: join(historyOf(error).details, details) })
 
-/** The outermost of our errors in a cause chain. One that only stands in passes its details to the one inside it. */
-export const held = (u: unknown): ApiError | undefined => {
-  if (isApiError(u) && !standsIn(u)) return u
+/** The outermost of our errors in a cause chain. An `Unknown` made by `wrap` passes its details to the one inside it. */
+export const findError = (u: unknown): ApiError | undefined => {
+  if (isApiError(u) && !wrapsForeign(u)) return u
   const ours = causeChain(u).filter(isApiError)
-  const real = ours.findIndex((error) => !standsIn(error))
+  const real = ours.findIndex((error) => !wrapsForeign(error))
   const path = real < 0 ? ours : ours.slice(0, real + 1)
   return path.length === 0 ? undefined : path.reduceRight((inner, outer) => withDetails(inner, outer.details))
 }
@@ -37,15 +37,18 @@ export const held = (u: unknown): ApiError | undefined => {
 export const toApiError = (u: unknown): ApiError =>
   isApiError(u)
     ? u
-    : startTrail(
+    : startHistory(
         withoutStack(() => new Unknown({ cause: u })),
-        { standsIn: true }
+        { wrapsForeign: true }
       )
 
 export const wrap = (u: unknown, context: string, details?: ReadonlyArray<Detail>): ApiError => {
   const error = toApiError(u)
-  const trail = trailOf(error)
-  return copy(error, { contexts: join(trail.contexts, [context]), details: join(trail.details, toDetails(details)) })
+  const history = historyOf(error)
+  return copyError(error, {
+    contexts: join(history.contexts, [context]),
+    details: join(history.details, toDetails(details))
+  })
 }
 
 /** The error that answers for a list that is not empty: the first of the gravest. */
@@ -59,14 +62,14 @@ export const combineAll = <E extends ApiError>(errors: ReadonlyArray<E>): E => {
   const position = errors.indexOf(winner)
   // Details of another service's error must not get out by joining one of ours.
   const upstream = tied.find(isUpstream)
-  const combined = copy(winner, {
-    details: tied.reduce<Rope<Detail>>((details, error) => join(details, trailOf(error).details), []),
+  const combined = copyError(winner, {
+    details: tied.reduce<Rope<Detail>>((details, error) => join(details, historyOf(error).details), []),
     others: join<ApiError>(
-      trailOf(winner).others,
+      historyOf(winner).others,
       errors.filter((_, index) => index !== position)
     ),
     upstream: upstream !== undefined,
-    standsIn: false
+    wrapsForeign: false
   })
   if (upstream !== undefined && combined.remote === undefined) setPrivate(combined, "remote", upstream.remote)
   return combined

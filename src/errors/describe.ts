@@ -5,7 +5,7 @@ import { flatten } from "#core/rope.js"
 import { toSafeJson } from "#core/writing/safeJson.js"
 import { causeChain } from "./algebra.js"
 import { isApiError } from "./model.js"
-import { standsIn, trailOf } from "./trail.js"
+import { wrapsForeign, historyOf } from "./history.js"
 
 const limits = resolveLimits({ maxMetaDepth: 4, maxBodyBytes: 2000 })
 
@@ -18,7 +18,7 @@ const foreignText = (u: unknown): string => {
 
 const partsOf = (u: unknown): ReadonlyArray<string> =>
   isApiError(u)
-    ? [...flatten(trailOf(u).contexts).toReversed(), ...(standsIn(u) ? [] : [u.message])]
+    ? [...flatten(historyOf(u).contexts).toReversed(), ...(wrapsForeign(u) ? [] : [u.message])]
     : [attempt(() => foreignText(u)) ?? "[unreadable]"]
 
 export const describe = (u: unknown): string => causeChain(u).flatMap(partsOf).join(": ")

@@ -1,22 +1,20 @@
-import { equalityMembers, toDuration } from "#adapter/runtime.js"
-import { addSchemaMembers, constructorDefaults, type Fields } from "#adapter/schema.js"
+import { addSchemaMembers } from "#adapter/classSchema.js"
+import { equalityMembers, toDuration } from "#adapter/data.js"
+import { constructorDefaults, type Fields } from "#adapter/schema.js"
 import type { Kind } from "#core/catalog.js"
 import { toDetails } from "#core/detail.js"
 import { asText } from "#core/json.js"
 import { readySpec, type Spec } from "#core/spec.js"
 import * as Data from "effect/Data"
+import { classCodec } from "./encoded.js"
 import { type ApiError, type CommonArgs, type ErrorClass, SpecId } from "./model.js"
+import { setPrivate } from "./privateMember.js"
 import { spellOut } from "./spellOut.js"
 import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
 
 type Args = CommonArgs & Readonly<Record<string, unknown>>
 
 const noArgs: Args = {}
-
-/** Keeps a member out of spreads and `JSON.stringify`. */
-export const setPrivate = (target: object, key: PropertyKey, value: unknown): void => {
-  Object.defineProperty(target, key, { value, writable: true, configurable: true })
-}
 
 /** Builds a class at run time. Its type depends on the fields, which is the one thing that the cast asserts. */
 export const makeErrorClass = <Self, Tag extends string, K extends Kind, F extends Fields>(
@@ -73,7 +71,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   Object.defineProperties(Base.prototype, equalityMembers)
   Object.assign(Base, { [SpecId]: spec, _tag: tag, kind, status, code, fields })
   Object.defineProperty(Base, "name", { value: tag })
-  addSchemaMembers(Base)
+  addSchemaMembers(Base, classCodec)
   return Base as never
 }
 

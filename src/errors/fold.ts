@@ -1,75 +1,155 @@
-import { answerToPlatformError, isHttpClientError } from "#adapter/platformErrors.js"
-import { isTimeout } from "#adapter/runtime.js"
+// The fold: from everything that went wrong to the one error that answers for it.
+import { isTimeout } from "#adapter/cause.js"
+import { isHttpClientError, refusalOf } from "#adapter/platformErrors.js"
 import { attempt } from "#core/attempt.js"
+import { type Detail, noDetails } from "#core/detail.js"
+import type { Refusal } from "#core/refusal.js"
+import { makeSpec } from "#core/spec.js"
 import * as Match from "effect/Match"
-import * as Errors from "./ready.js"
-import { combineAll, held, withDetails } from "./algebra.js"
 import type { Leaf } from "../adapters/leaf.js"
+import { combineAll, findError, withDetails } from "./algebra.js"
+import { makeErrorClass } from "./errorClass.js"
+import { hasHistory, isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError } from "./model.js"
-import { isRejection } from "./rejection.js"
+import * as Errors from "./ready.js"
 import { withoutStack } from "./stack.js"
-import { hasTrail, isForeignUpstream, isUpstream, standsIn } from "./trail.js"
 
 /** Turns an error that is not ours into one that is, or gives `undefined` to leave it a 500. */
 export type MapForeign = (error: unknown) => ApiError | undefined
 
+/** What only the server can know of a leaf. */
+export interface ServerFacts {
+  /** The error that speaks for a leaf which is declared, or Respondable, and not ours. */
+  readonly declared?: ApiError | undefined
+  /** Why the platform refused the request, now that the request has been looked at. */
+  readonly refusal?: Refusal | undefined
+}
+
+export interface FoldOptions {
+  readonly map?: MapForeign | undefined
+  readonly invalidRequest?: AnyClass | undefined
+  readonly serverFacts?: ReadonlyMap<Leaf, ServerFacts> | undefined
+}
+
+/** One leaf of a Cause, as the rows of the fold see it. */
+interface Fault extends ServerFacts {
+  readonly leaf: Leaf
+  /** The failure or the defect, without the `Unknown` that `wrap` may have put around it. */
+  readonly value: unknown
+  /** The details that `wrap` added to an error that is not ours. */
+  readonly addedDetails: ReadonlyArray<Detail>
+  /** The error of this library that the value is, or has in its `cause` chain. */
+  readonly ours: ApiError | undefined
+  readonly options: FoldOptions
+}
+
 export const causedBy = (Class: AnyClass, cause: unknown): ApiError => withoutStack(() => construct(Class, { cause }))
 
 /** What one of our errors answers with: itself, unless it is another service's. */
-export const cleared = (error: ApiError): ApiError => (isUpstream(error) ? causedBy(Errors.BadGateway, error) : error)
+export const hideUpstream = (error: ApiError): ApiError =>
+  isUpstream(error) ? causedBy(Errors.BadGateway, error) : error
 
-const whenValue = (predicate: (value: unknown) => boolean) => (leaf: Leaf) => predicate(leaf.value)
-
-// Timeouts and client failures count as defects too: a handler's type lets them out only through `orDie`.
-const matchLeaf = Match.type<Leaf>().pipe(
-  Match.withReturnType<ApiError | undefined>(),
-  Match.when(
-    (leaf: Leaf): boolean => leaf._tag === "Fail" && held(leaf.value) !== undefined,
-    (leaf) => {
-      const error = held(leaf.value)
-      return error === undefined || standsIn(error) ? undefined : cleared(error)
-    }
-  ),
-  Match.when(whenValue(isRejection), ({ value }) => (isRejection(value) ? value.error : undefined)),
-  Match.when(whenValue(isTimeout), ({ value }) => causedBy(Errors.DeadlineExceeded, value)),
-  Match.whenOr(whenValue(isHttpClientError), whenValue(isForeignUpstream), ({ value }) =>
-    causedBy(Errors.BadGateway, value)
-  ),
-  Match.tag("Interrupt", ({ byClient }) => causedBy(byClient ? Errors.Cancelled : Errors.Unavailable, undefined)),
-  Match.orElse(answerToPlatformError)
+// No kind has the status 426.
+const UpgradeRequired: AnyClass = /* @__PURE__ */ makeErrorClass(
+  /* @__PURE__ */ makeSpec("UpgradeRequired", { kind: "BadRequest", status: 426, title: "upgrade required" }, {}),
+  {}
 )
 
-/** The rows of the fold that need no options. */
-export const recognise = (leaf: Leaf): ApiError | undefined => attempt(() => matchLeaf(leaf))
+const refusedFor =
+  (reason: Refusal["_tag"]) =>
+  ({ refusal }: Fault): boolean =>
+    refusal?._tag === reason
 
-/** The last rows of the fold, for a leaf that was not recognised. Throws if `map` does. */
-export const answerToRest = ({ _tag, value }: Leaf, map: MapForeign | undefined): ApiError => {
-  const standIn = _tag === "Fail" ? held(value) : undefined
-  if (standIn !== undefined) {
-    return withDetails(answerTo({ _tag: "Die", value: standIn.cause }, map), standIn.details)
-  }
-  const mapped = isApiError(value) ? undefined : map?.(value)
-  return isApiError(mapped) ? cleared(mapped) : causedBy(Errors.Unknown, value)
+const refuseWith = (Class: AnyClass) => (fault: Fault) => construct(Class, { details: fault.refusal?.details })
+
+const hideBehind = (Class: AnyClass) => (fault: Fault) => causedBy(Class, fault.value)
+
+const isFromAnotherService = ({ ours, value }: Fault): boolean =>
+  (ours !== undefined && isUpstream(ours)) || isForeignUpstream(value) || isHttpClientError(value)
+
+const isTimedOut = ({ value }: Fault): boolean => isTimeout(value)
+
+const hasClientLeft = ({ leaf }: Fault): boolean => leaf._tag === "Interrupt" && leaf.byClient
+
+const isInterrupted = ({ leaf }: Fault): boolean => leaf._tag === "Interrupt"
+
+const mappedByUser = ({ options, value }: Fault): ApiError | undefined => {
+  const mapped = isApiError(value) ? undefined : options.map?.(value)
+  return isApiError(mapped) ? hideUpstream(mapped) : undefined
 }
 
-const answerTo = (leaf: Leaf, map?: MapForeign): ApiError => recognise(leaf) ?? answerToRest(leaf, map)
+/** The rows, in the order and the words of the table in docs/serving.md. The first that matches gives the answer. */
+const answerToFault = Match.type<Fault>().pipe(
+  Match.withReturnType<ApiError>(),
+  // An error of another service that was not forwarded, or an HttpClient failure
+  Match.when(isFromAnotherService, hideBehind(Errors.BadGateway)),
+  // A declared or Respondable error that is not ours
+  Match.when({ declared: Match.defined }, ({ declared }) => declared),
+  // One of our errors, or a failure whose cause chain holds one
+  Match.when({ leaf: { _tag: "Fail" }, ours: Match.defined }, ({ ours }) => ours),
+  // A request that fails its schemas
+  Match.when(refusedFor("BadFields"), (fault) =>
+    refuseWith(fault.options.invalidRequest ?? Errors.InvalidArgument)(fault)
+  ),
+  // Unreadable JSON
+  Match.when(refusedFor("BadJson"), refuseWith(Errors.InvalidJson)),
+  // A body that is refused for its type or its Content-Encoding
+  Match.when(refusedFor("WrongBodyType"), refuseWith(Errors.UnsupportedMediaType)),
+  // A body or an upload over the server's limit
+  Match.when(refusedFor("TooLarge"), refuseWith(Errors.PayloadTooLarge)),
+  // A plain request to an endpoint that only upgrades
+  Match.when(refusedFor("NoUpgrade"), refuseWith(UpgradeRequired)),
+  // No such route
+  Match.when(refusedFor("NoRoute"), refuseWith(Errors.NotFound)),
+  // A route that exists under other methods
+  Match.when(refusedFor("WrongMethod"), refuseWith(Errors.MethodNotAllowed)),
+  // A timeout
+  Match.when(isTimedOut, hideBehind(Errors.DeadlineExceeded)),
+  // The client went away
+  Match.when(hasClientLeft, hideBehind(Errors.Cancelled)),
+  // Any other interruption, such as the server stopping
+  Match.when(isInterrupted, hideBehind(Errors.Unavailable)),
+  // What the map option recognises; anything else
+  Match.orElse((fault) => mappedByUser(fault) ?? hideBehind(Errors.Unknown)(fault))
+)
+
+const faultOf = (leaf: Leaf, options: FoldOptions): Fault => {
+  const found = findError(leaf.value)
+  const isWrapper = found !== undefined && wrapsForeign(found)
+  const value = isWrapper ? found.cause : leaf.value
+  const facts = options.serverFacts?.get(leaf)
+  return {
+    leaf,
+    value,
+    addedDetails: isWrapper && leaf._tag === "Fail" ? found.details : noDetails,
+    ours: isWrapper ? undefined : found,
+    declared: facts?.declared,
+    refusal: facts?.refusal ?? (isApiError(value) ? undefined : refusalOf(value)),
+    options
+  }
+}
+
+/** The answer to one leaf. Throws if `map` does. */
+export const answerToLeaf = (leaf: Leaf, options: FoldOptions): ApiError => {
+  // A value that throws when it is looked at, such as a revoked proxy, is left for the last row.
+  const fault = attempt(() => faultOf(leaf, options)) ?? faultOf({ _tag: "Die", value: undefined }, options)
+  return withDetails(answerToFault(fault), fault.addedDetails)
+}
 
 /** The fold of a single failure. Most are errors just as they were made, which answer for themselves. */
 export const answerToFailure = (u: unknown): ApiError =>
-  isApiError(u) && !hasTrail(u) ? u : answerTo({ _tag: "Fail", value: u })
+  isApiError(u) && !hasHistory(u) ? u : answerToLeaf({ _tag: "Fail", value: u }, {})
 
 /**
- * The leaves that decide the answer. Beside a failure an interruption is only that failure's effect on its siblings,
- * and a client that leaves interrupts child fibers too.
+ * The leaves that have a say in the answer. Beside a failure an interruption is only that failure's effect on its
+ * siblings, and a client that leaves interrupts child fibers too.
  */
-export const decisive = (leaves: ReadonlyArray<Leaf>, clientLeft = false): ReadonlyArray<Leaf> => {
+export const significantLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   const failures = leaves.filter((leaf) => leaf._tag !== "Interrupt")
   if (failures.length > 0) return failures
   if (leaves.length === 0) return [{ _tag: "Die", value: undefined }]
-  return [
-    { _tag: "Interrupt", byClient: clientLeft || leaves.some((leaf) => leaf._tag === "Interrupt" && leaf.byClient) }
-  ]
+  return [{ _tag: "Interrupt", byClient: leaves.some((leaf) => leaf._tag === "Interrupt" && leaf.byClient) }]
 }
 
-export const fold = (leaves: ReadonlyArray<Leaf>, map?: MapForeign): ApiError =>
-  combineAll(decisive(leaves).map((leaf) => answerTo(leaf, map)))
+export const fold = (leaves: ReadonlyArray<Leaf>, options: FoldOptions = {}): ApiError =>
+  combineAll(significantLeaves(leaves).map((leaf) => answerToLeaf(leaf, options)))

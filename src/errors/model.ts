@@ -1,5 +1,6 @@
-import type { DurationInput } from "#adapter/runtime.js"
-import type { ErrorSchema, Fields, FieldsEncoded, FieldsInput, FieldsType } from "#adapter/schema.js"
+import type { DurationInput } from "#adapter/data.js"
+import type { ErrorSchema } from "#adapter/classSchema.js"
+import type { Fields, FieldsEncoded, FieldsInput, FieldsType } from "#adapter/schema.js"
 import type { Category, Kind } from "#core/catalog.js"
 import type { Detail } from "#core/detail.js"
 import type { Remote } from "#core/reading/response.js"

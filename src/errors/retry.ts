@@ -1,4 +1,5 @@
-import { type DurationInput, leavesOf, toDuration } from "#adapter/runtime.js"
+import { leavesOf } from "#adapter/cause.js"
+import { type DurationInput, toDuration } from "#adapter/data.js"
 import type * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"

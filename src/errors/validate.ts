@@ -1,4 +1,4 @@
-import { causeOf, leavesOf } from "#adapter/runtime.js"
+import { causeOf, leavesOf } from "#adapter/cause.js"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { combineAll, toApiError } from "./algebra.js"

@@ -1,4 +1,3 @@
-import { isErrorStatus } from "#core/catalog.js"
 import type { Format, Formats } from "#core/format.js"
 import { errdetail } from "#core/formats/errdetail.js"
 import { type Limits, resolveLimits } from "#core/limits.js"
@@ -6,12 +5,11 @@ import { identify, kindOf } from "#core/reading/identify.js"
 import { factsOf, type RawResponse, toIncoming } from "#core/reading/response.js"
 import { type WriteOptions, writeResponse, type Written } from "#core/writing/response.js"
 import * as Errors from "./ready.js"
-import { setPrivate } from "./errorClass.js"
 import { causedBy } from "./fold.js"
 import { type AnyClass, type ApiError, construct, specOf } from "./model.js"
 import { retryAfterMillis } from "./retryAfter.js"
 import { withoutStack } from "./stack.js"
-import { startTrail } from "./trail.js"
+import { markUpstream } from "./history.js"
 
 const defaultFormat: Format = /* @__PURE__ */ errdetail()
 
@@ -78,12 +76,9 @@ export const readError = <Classes extends ReadonlyArray<AnyClass>>(
   const incoming = toIncoming(response, resolveLimits(options.limits).maxReadBytes)
   const found = identify(incoming, { specs: classes.map(specOf), formats: listOf(options.format), withoutHeaders })
   const { message, details, retryAfterMillis, remote } = factsOf(found)
-  const status = isErrorStatus(remote.status) ? remote.status : 500
   const Class: AnyClass = classes.find((each) => specOf(each) === found.spec) ?? Errors[kindOf(found)]
   const error = withoutStack(() =>
     construct(Class, { ...found.values, message, details, retryAfter: retryAfterMillis })
   )
-  if (error.status !== status) setPrivate(error, "status", status)
-  setPrivate(error, "remote", remote)
-  return startTrail(error, { upstream: true }) as Decoded<Classes>
+  return markUpstream(error, remote) as Decoded<Classes>
 }

@@ -144,7 +144,7 @@ it("a body that outer middleware has read is still there under a limit", async (
   expect((await server.call("/users", { method: "POST", body, duplex: "half" })).body).toBe("a")
 })
 
-it("the platform's request logger adds its line, and no second one for the failure", async () => {
+it("the platform's request logger adds its line as it does without the library", async () => {
   const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("create", () => Effect.die(secret)))
   const serving = HttpApiBuilder.serve(HttpMiddleware.logger).pipe(
     Layer.provide(HttpApiBuilder.api(api)),
@@ -158,7 +158,7 @@ it("the platform's request logger adds its line, and no second one for the failu
     )
     .toEqual([
       ["Error", true, headers["x-request-id"]],
-      ["Info", false, headers["x-request-id"]]
+      ["Info", true, headers["x-request-id"]]
     ])
 })
 

@@ -47,7 +47,8 @@ it("Effect's own Problem errors work beside ours, with its ProblemDetails middle
   ]) {
     expect((await server.call(path)).body.code).toBe(code)
   }
-  expect((await server.call("/run/ours?n=x")).body.errors).toMatchObject([{ code: "invalid_format", pointer: "#/n" }])
+  // The service's own handler for bad requests wins.
+  expect((await server.call("/run/ours?n=x")).body).toMatchObject({ type: "about:blank", title: "Bad Request" })
 
   for (const make of [HttpApiClient.make, HttpErrors.client]) {
     const client = await run(make(api, { baseUrl: server.url }))
@@ -70,7 +71,7 @@ it("an upstream's Problem is our 502", async () => {
       ),
       FetchHttpClient.layer
     )
-  const relays = { ours: call(HttpErrors.client, api), orDie: Effect.orDie(call(HttpApiClient.make, source)) }
+  const relays = { failure: call(HttpErrors.client, api), orDie: Effect.orDie(call(HttpErrors.client, api)) }
   const gateway = await using(start({ api, handlers: { run: ({ params }) => relays[params.name] } }))
   for (const name of Object.keys(relays)) {
     expect((await gateway.call(`/run/${name}`)).body).toEqual({

@@ -2,33 +2,29 @@ import type { HeadersInput } from "#core/reading/headers.js"
 import * as Cookies from "@effect/platform/Cookies"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiClient from "@effect/platform/HttpApiClient"
-import type { HttpApiGroup } from "@effect/platform/HttpApiGroup"
-import type { HttpApiMiddleware } from "@effect/platform/HttpApiMiddleware"
 import type * as HttpClient from "@effect/platform/HttpClient"
 import type { HttpClientError } from "@effect/platform/HttpClientError"
 import * as Response from "@effect/platform/HttpClientResponse"
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
-import type { Simplify } from "effect/Types"
-import type * as Errors from "../../errors/ready.js"
-import type { ClientOptions } from "../../features/serving/options.js"
 
 export * as HttpClient from "@effect/platform/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
 
-/** The type of `HttpErrors.client`. */
-export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Any, E, R>(
-  api: HttpApi.HttpApi<Id, Groups, E, R>,
-  options?: ClientOptions
-) => Effect.Effect<
-  Simplify<HttpApiClient.Client<Groups, E | Errors.Any, never>>,
-  never,
-  HttpApiMiddleware.Without<R | HttpApiGroup.ClientContext<Groups>> | HttpClient.HttpClient
->
+/** The options that the stock client has on both versions. */
+export interface StockClientOptions {
+  readonly baseUrl?: URL | string | undefined
+  readonly transformClient?: ((client: HttpClient.HttpClient) => HttpClient.HttpClient) | undefined
+  readonly transformResponse?:
+    | ((effect: Effect.Effect<unknown, unknown>) => Effect.Effect<unknown, unknown>)
+    | undefined
+}
 
-export const makeClient = (api: unknown, options: ClientOptions): Effect.Effect<object, never, HttpClient.HttpClient> =>
-  HttpApiClient.make(api as HttpApi.HttpApi<string>, options)
+export const makeClient = (
+  api: unknown,
+  options: StockClientOptions
+): Effect.Effect<object, never, HttpClient.HttpClient> => HttpApiClient.make(api as HttpApi.HttpApi<string>, options)
 
 export const serviceKey = <A>(name: string): Context.Tag<A, A> => Context.GenericTag<A>(name)
 

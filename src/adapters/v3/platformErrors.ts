@@ -1,36 +1,38 @@
+// The platform's errors are known by their registered ids, so that a client's bundle does not import its server.
+import { badUpload, failedRead, noRoute, type Refusal, tooLarge } from "#core/refusal.js"
 import { hasProperty, isTagged } from "effect/Predicate"
-import type { Leaf } from "../leaf.js"
-import type { ApiError } from "../../errors/model.js"
-import {
-  badUpload,
-  bodyTooLarge,
-  invalidJson,
-  isRejection,
-  routeNotFound,
-  unreadableBody
-} from "../../errors/rejection.js"
 
-// Known by their registered ids, so that the algebra and a client's bundle do not import the platform's server.
 const ClientErrorId = Symbol.for("@effect/platform/HttpClientError")
 const ServerErrorId = Symbol.for("@effect/platform/HttpServerError")
 const MultipartErrorId = Symbol.for("@effect/platform/Multipart/MultipartError")
 
 export const isHttpClientError = (u: unknown): boolean => hasProperty(u, ClientErrorId)
 
-export const isRouteNotFound = (u: unknown): boolean => hasProperty(u, ServerErrorId) && isTagged(u, "RouteNotFound")
+/** One of the errors that the platform's server raises itself, and would answer with an empty body. */
+export const isServerError = (u: unknown): boolean => hasProperty(u, ServerErrorId) || hasProperty(u, MultipartErrorId)
 
-const answerToRequestError = (cause: unknown): ApiError => {
-  if (isRejection(cause)) return cause.error
-  if (cause instanceof SyntaxError) return invalidJson()
-  return cause instanceof Error && cause.message === "maxBytes exceeded" ? bodyTooLarge() : unreadableBody()
-}
+/** The platform's words for a body over `MaxBodySize`. */
+export const overLimitMessage = "maxBytes exceeded"
 
-/** The answer to an error that the platform raises about a request. */
-export const answerToPlatformError = ({ value: u }: Leaf): ApiError | undefined => {
-  if (isRouteNotFound(u)) return routeNotFound()
+/** What one of the platform's errors says of the request by itself. */
+export const refusalOf = (u: unknown): Refusal | undefined => {
+  if (!isServerError(u)) return undefined
+  if (isTagged(u, "RouteNotFound")) return noRoute
   if (!hasProperty(u, "reason")) return undefined
   if (hasProperty(u, MultipartErrorId)) return badUpload(String(u.reason))
-  return hasProperty(u, ServerErrorId) && isTagged(u, "RequestError") && u.reason === "Decode"
-    ? answerToRequestError(hasProperty(u, "cause") ? u.cause : undefined)
-    : undefined
+  if (!isTagged(u, "RequestError") || u.reason !== "Decode") return undefined
+  const cause = hasProperty(u, "cause") ? u.cause : undefined
+  return cause instanceof Error && cause.message === overLimitMessage ? tooLarge() : failedRead(cause)
 }
+
+/**
+ * Whether the platform made this error of a ParseError, which may be the request's, the handler's or the response's.
+ * One that a service wrote by hand does not repeat its first issue in its message.
+ */
+export const isSchemaFailure = (u: unknown): boolean =>
+  isTagged(u, "HttpApiDecodeError") &&
+  hasProperty(u, "issues") &&
+  Array.isArray(u.issues) &&
+  hasProperty(u, "message") &&
+  u.issues.length > 0 &&
+  String(u.message).includes(u.issues[0]?.message)

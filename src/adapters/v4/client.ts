@@ -3,32 +3,31 @@ import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiClient from "effect/http-api/HttpApiClient"
-import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
 import * as Cookies from "effect/http/Cookies"
 import type * as HttpClient from "effect/http/HttpClient"
 import type { HttpClientError } from "effect/http/HttpClientError"
 import * as Response from "effect/http/HttpClientResponse"
 import { hasProperty } from "effect/Predicate"
-import type * as Errors from "../../errors/ready.js"
-import type { ClientOptions } from "../../features/serving/options.js"
 
 export * as HttpClient from "effect/http/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
 
-/** The type of `HttpErrors.client`. */
-export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Constraint>(
-  api: HttpApi.HttpApi<Id, Groups>,
-  options?: ClientOptions
-) => Effect.Effect<
-  HttpApiClient.Client<Groups, Errors.Any>,
-  never,
-  HttpClient.HttpClient | HttpApiGroup.MiddlewareClient<Groups>
->
+/** The options that the stock client has on both versions. */
+export interface StockClientOptions {
+  readonly baseUrl?: URL | string | undefined
+  readonly transformClient?: ((client: HttpClient.HttpClient) => HttpClient.HttpClient) | undefined
+  readonly transformResponse?:
+    | ((effect: Effect.Effect<unknown, unknown>) => Effect.Effect<unknown, unknown>)
+    | undefined
+}
 
 type StockOptions = Parameters<typeof HttpApiClient.make>[1]
 
-export const makeClient = (api: unknown, options: ClientOptions): Effect.Effect<object, never, HttpClient.HttpClient> =>
+export const makeClient = (
+  api: unknown,
+  options: StockClientOptions
+): Effect.Effect<object, never, HttpClient.HttpClient> =>
   HttpApiClient.make(api as HttpApi.HttpApi<string>, options as StockOptions)
 
 export const serviceKey = <A>(name: string): Context.Service<A, A> => Context.Service<A>(name)

@@ -3,29 +3,15 @@ import type { Detail } from "#core/detail.js"
 import { asObject, type JsonObject } from "#core/json.js"
 import { type FieldCodec, invalid, notASchema } from "#core/spec.js"
 import * as JsonSchema from "effect/JsonSchema"
-import { pipeArguments } from "effect/Pipeable"
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
-import type * as AST from "effect/SchemaAST"
 import * as SchemaParser from "effect/SchemaParser"
-import * as SchemaTransformation from "effect/SchemaTransformation"
-import { classAnnotation, isInstance, perClass, publicSide } from "../../errors/encodedError.js"
-import { type AnyClass, type ApiError, construct, specOf } from "../../errors/model.js"
 
 export type Fields = Schema.Struct.Fields
 export type FieldsType<F extends Fields> = Schema.Struct.Type<F>
 export type FieldsInput<F extends Fields> = Schema.Struct.MakeIn<F>
 export type FieldsEncoded<F extends Fields> = Schema.Struct.Encoded<F>
 export type FieldsServices<F extends Fields> = Schema.Struct.DecodingServices<F> | Schema.Struct.EncodingServices<F>
-
-export interface ErrorSchema<Self, Encoded> extends Schema.BottomWithoutNew<
-  Self,
-  Encoded,
-  never,
-  never,
-  AST.AST,
-  Schema.Codec<Self, Encoded>
-> {}
 
 type Values = Readonly<Record<string, unknown>>
 
@@ -42,6 +28,8 @@ export const DetailSchema: Schema.Codec<Detail> = Schema.Struct({
   reason: optionalText,
   meta: Schema.optional(Schema.Record(Schema.String, Schema.Unknown))
 }).annotate({ identifier: "Detail" })
+
+export const Millis = Schema.Finite.check(Schema.isGreaterThanOrEqualTo(0))
 
 const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
   const struct = Schema.toCodecJson(structOf({ [name]: field }))
@@ -85,49 +73,3 @@ export const constructorDefaults = (fields: Fields): ((args: Values) => Values) 
   if (defaults.length === 0) return (args) => args
   return (args) => Object.assign({}, args, ...defaults.map((struct) => attempt(() => struct.make(args))))
 }
-
-const schemaOf = perClass((Class): Schema.Top => {
-  const { tag, status, description } = specOf(Class)
-  const struct = structOf({
-    _tag: Schema.Literal(tag),
-    message: optionalText,
-    details: Schema.optional(Schema.Array(DetailSchema)),
-    retryAfter: Schema.optional(Schema.Finite.check(Schema.isGreaterThanOrEqualTo(0))),
-    ...Class.fields
-  })
-  const transformation = SchemaTransformation.transform<ApiError, Values>({
-    decode: (args) => construct(Class, args),
-    encode: publicSide
-  })
-  const instance = Schema.declare((u): u is ApiError => isInstance(Class, u), {
-    identifier: tag,
-    description,
-    [classAnnotation]: Class,
-    // So that an API which is not bound still sends the right status.
-    httpApiStatus: status,
-    toCodec: () => Schema.link<ApiError>()(Schema.toType(struct), transformation)
-  })
-  return struct.pipe(Schema.decodeTo(instance, transformation))
-})
-
-const delegated = ["rebuild", "annotate", "annotateKey", "check", "make", "makeOption", "makeEffect"] as const
-
-export const addSchemaMembers = (Class: object): void => {
-  for (const name of ["ast", "~effect/Schema/Schema", ...delegated]) {
-    Object.defineProperty(Class, name, {
-      get(this: AnyClass) {
-        const member: unknown = Reflect.get(schemaOf(this), name)
-        return typeof member === "function" ? member.bind(schemaOf(this)) : member
-      }
-    })
-  }
-  Object.assign(Class, {
-    pipe(this: AnyClass) {
-      return pipeArguments(this, arguments)
-    }
-  })
-}
-
-/** The class behind a schema, if it is one of ours. */
-export const classOfAst = (ast: AST.AST): AnyClass | undefined =>
-  ast.annotations?.[classAnnotation] as AnyClass | undefined

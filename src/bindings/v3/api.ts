@@ -23,10 +23,10 @@ import {
   withMembers
 } from "../../features/api/binding.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
-import type { ApiOptions } from "../../features/serving/options.js"
-import { BeforeDecoding, markedSchema } from "./requestHooks.js"
+import type { ApiOptions } from "../../features/api/options.js"
+import { BeforeDecoding, markedSchema } from "./requestNotes.js"
 import { type Part, partsOf } from "./requestParts.js"
-import { classOfAst } from "#adapter/schema.js"
+import { classOfAst } from "../../errors/encoded.js"
 
 /** What a bound API needs in order to be served. `HttpErrors.layer` provides it. */
 export interface ErrorLayer extends HttpApiMiddleware.HttpApiMiddleware.AnyId {
@@ -161,11 +161,11 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
       [BoundId]: true,
       // The first is the innermost, and the group's would come before any of the endpoint's own.
       middlewares: new Set([
-        ...(HttpMethod.hasBody(source.method) ? [BeforeDecoding] : []),
+        ...(parts.length > 0 ? [BeforeDecoding] : []),
         ...group.middlewares,
         ...source.middlewares
       ]),
-      ...Object.fromEntries(parts.map((part) => [part.member, Option.some(markedSchema(endpoint, part))])),
+      ...Object.fromEntries(parts.map((part) => [part.member, Option.some(markedSchema(parts, part))])),
       errorSchema: unionOf([
         ...before.map(ourMember),
         ...errors.filter(isForeign).map(foreignMember),

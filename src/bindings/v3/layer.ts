@@ -1,96 +1,90 @@
+import { withFiber } from "#adapter/fiber.js"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
+import * as HttpMethod from "@effect/platform/HttpMethod"
 import * as HttpRouter from "@effect/platform/HttpRouter"
-import type * as HttpServerRequest from "@effect/platform/HttpServerRequest"
+import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import * as Layer from "effect/Layer"
-import { hasProperty, isTagged } from "effect/Predicate"
-import type { ClaimFailure } from "../../features/serving/answer.js"
+import { hasProperty } from "effect/Predicate"
 import { bindingOf, withMembers } from "../../features/api/binding.js"
-import { explain, requestInput, wrongBodyType } from "../../features/requests/checkRequest.js"
-import { type Exchange, makeService, matchOf } from "../../features/serving/exchange.js"
+import type { Endpoint } from "../../features/api/endpoint.js"
+import { answerIfDeclared } from "../../features/serving/answer.js"
+import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
+import type { Declarations } from "../../features/serving/foreign.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
 import { makeRoutes, type Route, routeOf } from "../../features/serving/routes.js"
-import { type App, claimRespondable, serve } from "../../features/serving/serve.js"
+import { type App, type Place, serve } from "../../features/serving/serve.js"
+import { makeService, type Service } from "../../features/serving/service.js"
+import { addOutermost, mapAddedRoutes } from "../router.js"
 import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
-import { guardBody } from "./requestBody.js"
-import type { ApiService } from "./requestHooks.js"
-import { currentExchange, withFiber } from "#adapter/server.js"
-import { stopOnShutdown } from "./shutdown.js"
+import { declarationsOf } from "./declarations.js"
+import { guardedRequest } from "./requestBody.js"
+import { trackUntilShutdown } from "./shutdown.js"
 
 /** The type of `HttpErrors.layer`. */
 export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => Layer.Layer<ErrorLayer>
 
-/** An app that no longer fails. HttpLayerRouter's marker for other routes' errors stays, as it insists. */
-export type Middleware = <E, R>(
-  app: App<E, R>
-) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest.HttpServerRequest>
+/** An app whose failures all have their answer. HttpLayerRouter's marker for other routes' errors stays, as it insists. */
+export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
 
-/**
- * Handlers that were built from the API before it was bound have no marked schemas, and their bad requests look like
- * the server's own ParseErrors. Going through the request again tells which it was.
- */
-const explainUnmarked = (exchange: Exchange) => {
-  const match = exchange.endpoint === undefined ? matchOf(exchange) : undefined
-  const endpoint = match?.handler.endpoint
-  if (match === undefined || endpoint === undefined) return Effect.succeed(undefined)
-  const { request, service } = exchange
-  const wrongType = wrongBodyType(endpoint, request)
-  const input = requestInput(request, match.params, match.searchParams, service)
-  return wrongType ? Effect.succeed(wrongType) : explain(endpoint.parts, input, service)
-}
+const withGuardedBody = <R>(app: App<unknown, R>, exchange: Exchange): App<unknown, R> =>
+  exchange.passed.length === 1 && HttpMethod.hasBody(exchange.request.method)
+    ? Effect.provideService(app, HttpServerRequest, guardedRequest(exchange.request, exchange))
+    : app
 
-/** Lets the platform encode the declared errors that are not ours, exactly as it would without us. */
-const claimDeclared = (withoutOurs: AnyApi): Effect.Effect<ClaimFailure> =>
-  Effect.map(
-    HttpApiBuilder.buildMiddleware(withMembers(withoutOurs, { middlewares: new Set() })),
-    (encode) => (failure, exchange) =>
-      isTagged(failure, "HttpApiDecodeError")
-        ? explainUnmarked(exchange)
-        : Effect.matchCauseEffect(encode(Effect.fail(failure)), {
-            onSuccess: (response) => Effect.succeed({ status: response.status, respond: Effect.succeed(response) }),
-            onFailure: () => claimRespondable(failure, exchange)
-          })
+/** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */
+const aroundRoute = (handler: App, endpoint: Endpoint, service: Service, declarations: Declarations): App =>
+  Effect.catchAllCause(handler, (cause) =>
+    withFiber((fiber) => {
+      const exchange = currentExchange.get(fiber)
+      if (exchange === undefined) return serve(Effect.failCause(cause), service, { declarations })
+      Object.assign(exchange, { service, endpoint })
+      return answerIfDeclared(exchange, fiber, cause, declarations, () => Effect.failCause(cause))
+    })
   )
 
 export const layer: MakeLayer = (api, options = {}) => {
-  const { withoutOurs, endpoints, formats, limits, serviceKey } = bindingOf<AnyApi>(api, "layer")
-  const byRoute = new Map(endpoints.map((endpoint) => [`${endpoint.method} ${endpoint.path}`, endpoint]))
+  const binding = bindingOf<AnyApi>(api, "layer")
+  const { endpoints } = binding
   const build = Effect.gen(function* () {
     const layerRouter = yield* Effect.serviceOption(HttpLayerRouter.HttpRouter)
     const config =
       layerRouter._tag === "Some"
         ? yield* HttpLayerRouter.RouterConfig
         : yield* FiberRef.get(HttpRouter.currentRouterConfig)
-    const service: ApiService = {
-      ...makeService({ format: formats, limits }, options, makeRoutes(endpoints.map(routeOf), config)),
-      endpointOf: (method, path) => byRoute.get(`${method} ${path}`)
+    const service = makeService(binding.options, options, makeRoutes(endpoints.map(routeOf), config))
+    const declarations = yield* declarationsOf(binding)
+    const track = yield* trackUntilShutdown(options.shutdownGrace)
+    const outermost: Place = {
+      onEnter: (app, exchange, fiber) => {
+        track(exchange, fiber)
+        return withGuardedBody(app, exchange)
+      }
     }
-    const hooks = { claim: yield* claimDeclared(withoutOurs), ...(yield* stopOnShutdown) }
-    const around = <R>(app: App<unknown, R>) => serve(app, service, hooks)
 
-    // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it.
+    // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it,
+    // and right inside the platform's encoder.
     const middleware = yield* HttpApiBuilder.Middleware
-    const retrieve = Effect.map(middleware.retrieve, (inner) => (app: App) => around(inner(app)))
-    Object.assign(middleware, { retrieve })
-    if (layerRouter._tag === "Some") {
-      const { asHttpEffect } = layerRouter.value
-      Object.assign(layerRouter.value, { asHttpEffect: () => around(asHttpEffect()) })
-    }
-
-    // Runs on each of this API's routes: with several APIs on one router, it says whose format and hooks apply.
-    const claimRequest = withFiber((fiber) => {
-      const exchange = currentExchange(fiber)
-      if (exchange !== undefined) exchange.service = service
-      return Effect.void
-    })
-    return Context.make(
-      serviceTag<Effect.Effect<void>>(serviceKey),
-      layerRouter._tag === "Some" ? claimRequest : Effect.void
+    const retrieve = Effect.map(
+      middleware.retrieve,
+      (inner) => (app: App) => serve(inner(app), service, { ...outermost, declarations })
     )
+    Object.assign(middleware, { retrieve })
+
+    if (layerRouter._tag === "Some") {
+      yield* addOutermost(layerRouter.value, (app) => serve(app, service, outermost))
+      mapAddedRoutes(layerRouter.value, (route) => {
+        const endpoint = endpoints.find(({ method, path }) => method === route.method && path === route.path)
+        return endpoint
+          ? withMembers(route, { handler: aroundRoute(route.handler, endpoint, service, declarations) })
+          : route
+      })
+    }
+    return Context.make(serviceTag<Effect.Effect<void>>(binding.serviceKey), Effect.void)
   })
   return Layer.scopedContext(build).pipe(Layer.provide(HttpApiBuilder.Middleware.layer))
 }
@@ -111,10 +105,11 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const settings = makeService(options, options, makeRoutes([]))
   return (app) => {
     const service = { ...settings, routes: makeRoutes(routesOf(app)) }
-    const guard = ({ request }: Exchange) => {
-      if (request.method !== "GET") guardBody(request, service)
+    const onEnter: Place["onEnter"] = (inner, exchange) => {
+      exchange.service = service
+      return withGuardedBody(inner, exchange)
     }
-    // With no API there is nothing to leave to the platform, so it cannot fail.
-    return serve(app, service, { claim: claimRespondable, onEnter: guard }) as App<never, never>
+    // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
+    return serve(app, service, { onEnter }) as App<never, never>
   }
 }

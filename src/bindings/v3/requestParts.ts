@@ -1,89 +1,84 @@
-// @ts-expect-error The query must be read exactly as the platform reads it, and its types leave this export out.
-import { normalizeUrlParams } from "@effect/platform/HttpApiBuilder"
+import { findingsOfParseError } from "#adapter/parseIssues.js"
+import { type HttpServerRequest, requestIn } from "#adapter/request.js"
+import { isWithin } from "#core/requestJson.js"
+import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
 import * as HttpMethod from "@effect/platform/HttpMethod"
+import { RouteContext } from "@effect/platform/HttpRouter"
+import { ParsedSearchParams } from "@effect/platform/HttpServerRequest"
 import * as Multipart from "@effect/platform/Multipart"
 import * as UrlParams from "@effect/platform/UrlParams"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
-import { bodyTypeOf } from "../../features/requests/checkRequest.js"
-import type { RequestInput, RequestPart } from "../../features/api/endpoint.js"
-import { findingsOfParseError } from "#adapter/parseIssues.js"
-
-export type SchemaMember = "pathSchema" | "payloadSchema" | "headersSchema" | "urlParamsSchema"
+import { readingOf } from "../../features/requests/bodyType.js"
+import type { RequestPart } from "../../features/requests/part.js"
+import { canCollectAll } from "./allIssues.js"
 
 export interface Part extends RequestPart {
-  readonly member: SchemaMember
+  readonly member: "pathSchema" | "payloadSchema" | "headersSchema" | "urlParamsSchema"
   readonly ast: AST.AST
+  readonly canCollectAll: () => boolean
 }
 
-/** The same choice of reader as the platform makes. */
-const readBody =
-  (ast: AST.AST) =>
-  ({ request, json }: RequestInput): Effect.Effect<unknown, unknown> => {
-    const type = bodyTypeOf(request)
-    if (type.includes("application/json")) return json
-    if (type === "multipart/form-data") {
-      // The request's context has the file system that uploads are kept in.
-      return Multipart.withLimits(request.multipart, HttpApiSchema.getMultipart(ast) ?? {}) as Effect.Effect<
-        unknown,
-        unknown
-      >
-    }
-    if (type.endsWith("x-www-form-urlencoded")) return Effect.map(request.urlParamsBody, UrlParams.toRecord)
-    return type.startsWith("text/") ? request.text : Effect.map(request.arrayBuffer, (buffer) => new Uint8Array(buffer))
-  }
+type Read = (context: Context.Context<never>, ast: AST.AST) => Effect.Effect<unknown, unknown, unknown>
 
+const readBody = (request: HttpServerRequest, ast: AST.AST): Effect.Effect<unknown, unknown, unknown> => {
+  switch (readingOf(request.headers["content-type"] ?? "")) {
+    case "json":
+      return request.json
+    case "multipart": {
+      const limits = HttpApiSchema.getMultipart(ast)
+      return limits ? Multipart.withLimits(request.multipart, limits) : request.multipart
+    }
+    case "form":
+      return Effect.map(request.urlParamsBody, UrlParams.toRecord)
+    case "text":
+      return request.text
+    case "bytes":
+      return Effect.map(request.arrayBuffer, (buffer) => new Uint8Array(buffer))
+  }
+}
+
+/** The query must be read exactly as the platform reads it, and its types leave this export out. */
+const normalizedQuery = (query: object, ast: AST.AST): unknown =>
+  Reflect.get(HttpApiBuilder, "normalizeUrlParams")(query, ast)
+
+const queryIn = (context: Context.Context<never>) => Context.unsafeGet(context, ParsedSearchParams)
+
+/** In the order in which the platform decodes them. */
 export const partsOf = (endpoint: HttpApiEndpoint.AnyWithProps): ReadonlyArray<Part> => {
-  const part = (
-    member: SchemaMember,
-    domain: Part["domain"],
-    reader: (ast: AST.AST) => Part["read"]
-  ): ReadonlyArray<Part> => {
+  const part = (member: Part["member"], domain: Part["domain"], read: Read): ReadonlyArray<Part> => {
     const ast = Option.getOrUndefined<{ readonly ast: AST.AST }>(endpoint[member])?.ast
     if (ast === undefined || HttpApiSchema.getMultipartStream(ast) !== undefined) return []
-    const decode = ParseResult.decodeUnknown(Schema.make(ast))
-    const check: Part["check"] = (value, errors) =>
-      Effect.match(decode(value ?? null, { errors }), {
-        onSuccess: () => [],
-        onFailure: (issue) => findingsOfParseError({ issue })
+    // Not at once: a `suspend` may name a schema that is defined after the API.
+    let isLinear: boolean | undefined
+    const canCollect = () => (isLinear ??= canCollectAll(ast))
+    const inspect: Part["inspect"] = (context, { maxFields, maxValues }) => {
+      const inspection = Effect.flatMap(read(context, ast), (value) => {
+        const errors = canCollect() && isWithin(value, maxValues) ? "all" : "first"
+        return Effect.match(ParseResult.decodeUnknown(Schema.make(ast))(value, { errors }), {
+          onSuccess: () => ({ value, findings: [] }),
+          onFailure: (issue) => ({ value, findings: findingsOfParseError({ issue }, value, maxFields) })
+        })
       })
-    return [{ member, domain, ast, read: reader(ast), check }]
+      // It has whatever services the schema and an upload need.
+      return Effect.provide(inspection, context as Context.Context<unknown>)
+    }
+    return [{ member, domain, ast, inspect, canCollectAll: canCollect }]
   }
   return [
-    ...part(
-      "pathSchema",
-      "request.path",
-      () =>
-        ({ params }) =>
-          Effect.succeed(params)
-    ),
+    ...part("pathSchema", "request.path", (context) => Effect.succeed(Context.unsafeGet(context, RouteContext).params)),
     ...(HttpMethod.hasBody(endpoint.method)
-      ? part("payloadSchema", "request.body", readBody)
-      : part(
-          "payloadSchema",
-          "request.query",
-          () =>
-            ({ query }) =>
-              Effect.succeed(query)
-        )),
-    ...part(
-      "headersSchema",
-      "request.headers",
-      () =>
-        ({ request }) =>
-          Effect.succeed(request.headers)
-    ),
-    ...part(
-      "urlParamsSchema",
-      "request.query",
-      (ast) =>
-        ({ query }) =>
-          Effect.succeed(normalizeUrlParams(query, ast))
+      ? part("payloadSchema", "request.body", (context, ast) => readBody(requestIn(context), ast))
+      : part("payloadSchema", "request.query", (context) => Effect.succeed(queryIn(context)))),
+    ...part("headersSchema", "request.headers", (context) => Effect.succeed(requestIn(context).headers)),
+    ...part("urlParamsSchema", "request.query", (context, ast) =>
+      Effect.succeed(normalizedQuery(queryIn(context), ast))
     )
   ]
 }

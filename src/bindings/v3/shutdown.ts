@@ -1,48 +1,42 @@
+import { toDuration } from "#adapter/data.js"
+import type { Fiber } from "#adapter/fiber.js"
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import type * as Scope from "effect/Scope"
-import type { Hooks } from "../../features/serving/serve.js"
-import { type Fiber, withHeader } from "#adapter/server.js"
+import type { Exchange } from "../../features/serving/exchange.js"
 
-type Tracking = Omit<Hooks, "claim">
-
-const graceMillis = 1000
+// A timer takes no longer delay.
+const maxTimerMillis = 2 ** 31 - 1
 
 /**
- * Effect 3's server leaves requests running when it stops, and waits for them without end. This gives them a moment to
- * finish, then interrupts them, which the fold answers with a 503.
+ * When Effect 3's server stops, it waits for running requests without end. This gives the function that tracks one, so
+ * that it is interrupted once the grace has passed. The finalizer does not wait: the server must get to stop listening.
  */
-export const stopOnShutdown: Effect.Effect<Tracking, never, Scope.Scope> = Effect.suspend(() => {
-  const running = new Set<Fiber>()
-  let isStopping = false
-  let onIdle = () => {}
+export const trackUntilShutdown = (
+  grace: Duration.DurationInput = "20 seconds"
+): Effect.Effect<(exchange: Exchange, fiber: Fiber) => void, never, Scope.Scope> =>
+  Effect.suspend(() => {
+    const duration = toDuration(grace)
+    if (duration === undefined) throw new Error(`HttpErrors: shutdownGrace is not a duration: ${String(grace)}`)
+    const running = new Map<Fiber, Exchange>()
+    // A real timer, so that a test clock cannot hold up a shutdown.
+    let timer: ReturnType<typeof setTimeout> | undefined
 
-  // On a real timer, so that a test clock cannot hold up a shutdown.
-  const idle = Effect.async<void>((resume) => {
-    if (running.size === 0) return resume(Effect.void)
-    const timer = setTimeout(() => resume(Effect.void), graceMillis)
-    onIdle = () => {
-      clearTimeout(timer)
-      resume(Effect.void)
-    }
-  })
-  const stop = Effect.gen(function* () {
-    isStopping = true
-    yield* idle
-    for (const fiber of running) fiber.unsafeInterruptAsFork(FiberId.none)
-    yield* idle
-  })
-
-  return Effect.as(
-    Effect.addFinalizer(() => stop),
-    {
-      onEnter: (_, fiber) => void running.add(fiber),
-      onLeave: (response, fiber) => {
+    const interruptAll = () => running.forEach((_, fiber) => fiber.unsafeInterruptAsFork(FiberId.none))
+    const stop = Effect.sync(() => {
+      for (const exchange of running.values()) exchange.isLast = true
+      if (running.size > 0) timer = setTimeout(interruptAll, Math.min(Duration.toMillis(duration), maxTimerMillis))
+    })
+    const track = (exchange: Exchange, fiber: Fiber) => {
+      running.set(fiber, exchange)
+      fiber.addObserver(() => {
         running.delete(fiber)
-        if (!isStopping) return response
-        if (running.size === 0) onIdle()
-        return withHeader(response, "connection", "close")
-      }
-    } satisfies Tracking
-  )
-})
+        if (timer !== undefined && running.size === 0) clearTimeout(timer)
+      })
+    }
+    return Effect.as(
+      Effect.addFinalizer(() => stop),
+      track
+    )
+  })

@@ -19,11 +19,11 @@ import {
   withMembers
 } from "../../features/api/binding.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
-import type { ApiOptions } from "../../features/serving/options.js"
+import type { ApiOptions } from "../../features/api/options.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
-import { Plan } from "./endpointMiddleware.js"
+import { Plan } from "./plan.js"
 import { type Part, partsOf } from "./requestParts.js"
-import { classOfAst } from "#adapter/schema.js"
+import { classOfAst } from "../../errors/encoded.js"
 
 /** What a bound API's handlers need in order to be built. `HttpErrors.layer` provides it. */
 export interface ErrorLayer {
@@ -70,13 +70,14 @@ const membersOf = (declared: Declared): ReadonlyArray<Declared> => {
 
 const withHeadersKey = "~httpApiWithHeaders"
 
-/** A schema for the stock client to decode with. The server never encodes with it: the layer has answered by then. */
+/** A schema for the stock client to decode with. The server never encodes with it. */
 const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.Top => {
   const body = Schema.Uint8Array.pipe(HttpApiSchema.asUint8Array({ contentType }), HttpApiSchema.status(status))
   const transformation = {
     decode: (response: { readonly body: Uint8Array; readonly headers: Readonly<Record<string, string>> }) =>
       read(response.body, response.headers),
-    encode: () => ({ body: new Uint8Array(), headers: {} })
+    // Not bytes, so the platform refuses to encode an error that the endpoint does not declare, as it always did.
+    encode: () => ({ body: undefined as never, headers: {} })
   }
   const schema = HttpApiSchema.encodeToWithHeaders(
     { body, headers: {} },
@@ -120,12 +121,12 @@ const factsOf = (
 
 /** The keys of the two middlewares that the layer provides. */
 export const middlewareKeys = (serviceKey: string) => ({
-  answering: HttpApiMiddleware.Service<ErrorLayer>()(serviceKey),
-  checking: HttpApiMiddleware.Service<ErrorLayer>()(`${serviceKey}.`)
+  outermost: HttpApiMiddleware.Service<ErrorLayer>()(serviceKey),
+  innermost: HttpApiMiddleware.Service<ErrorLayer>()(`${serviceKey}.`)
 })
 
 export const rewrite: Rewrite<AnyApi> = (api, settings) => {
-  const { answering, checking } = middlewareKeys(settings.serviceKey)
+  const { outermost, innermost } = middlewareKeys(settings.serviceKey)
   const endpoints: Array<Endpoint> = []
   const rewritten = new Map<string, Record<"bound" | "withoutOurs", HttpApiEndpoint.Top>>()
 
@@ -154,8 +155,11 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     const bound = withMembers(withoutOurs, {
       error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
       // The last is the outermost.
-      middlewares: new Set([checking, ...middlewares, answering]),
-      annotations: Context.add(source.annotations, Plan, plan)
+      middlewares: new Set([innermost, ...middlewares, outermost]),
+      annotations: parts.reduce(
+        (annotations, { slot, options }) => Context.add(annotations, slot, options),
+        Context.add(source.annotations, Plan, plan)
+      )
     })
     return { bound, withoutOurs }
   }

@@ -1,17 +1,22 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
+import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import * as HttpRouter from "effect/http/HttpRouter"
 import type * as HttpServerRequest from "effect/http/HttpServerRequest"
 import * as Layer from "effect/Layer"
 import type { unhandled } from "effect/Types"
 import { bindingOf } from "../../features/api/binding.js"
-import { makeService } from "../../features/serving/exchange.js"
+import type { Endpoint } from "../../features/api/endpoint.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
 import { makeRoutes, routeOf } from "../../features/serving/routes.js"
-import { type App, claimRespondable, serve } from "../../features/serving/serve.js"
+import { type App, type Place, serve } from "../../features/serving/serve.js"
+import { makeService } from "../../features/serving/service.js"
+import { addOutermost, mapAddedRoutes } from "../router.js"
 import { type ErrorLayer, middlewareKeys } from "./api.js"
-import { answering, checking } from "./endpointMiddleware.js"
+import { withEndpointAnswers } from "./endpointAnswers.js"
+import { Plan } from "./plan.js"
+import { withRequestNotes } from "./requestNotes.js"
 
 /** The type of `HttpErrors.layer`. */
 export type MakeLayer = (
@@ -19,26 +24,45 @@ export type MakeLayer = (
   options?: LayerOptions
 ) => Layer.Layer<ErrorLayer, never, HttpRouter.HttpRouter>
 
-/** An app that no longer fails. HttpRouter's marker for other routes' errors stays, as it insists. */
+/** An app whose failures all have their answer. HttpRouter's marker for other routes' errors stays, as it insists. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, unhandled>, R | HttpServerRequest.HttpServerRequest>
 
+type EndpointMiddleware = (app: App, options: { readonly endpoint: HttpApiEndpoint.Top }) => App
+
+const unboundHandler = ({ id }: Endpoint): Error =>
+  new Error(
+    `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group.`
+  )
+
 export const layer: MakeLayer = (api, options = {}) => {
-  const { endpoints, formats, limits, serviceKey } = bindingOf(api, "layer")
-  const keys = middlewareKeys(serviceKey)
+  const binding = bindingOf(api, "layer")
+  const { endpoints } = binding
+  const keys = middlewareKeys(binding.serviceKey)
   const build = Effect.gen(function* () {
     const router = yield* HttpRouter.HttpRouter
     const service = makeService(
-      { format: formats, limits },
+      binding.options,
       options,
       makeRoutes(endpoints.map(routeOf), yield* HttpRouter.RouterConfig)
     )
-    // Global middleware runs in the order of the layers. Wrapping the finished app puts ours outside all of it.
-    const { asHttpEffect } = router
-    Object.assign(router, { asHttpEffect: () => serve(asHttpEffect(), service, { claim: claimRespondable }) })
+    yield* addOutermost(router, (app) => serve(app, service, {}))
+
+    const built = new Set<string>()
+    const innermost: EndpointMiddleware = (app, { endpoint }) =>
+      withRequestNotes(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)
+    const outermost: EndpointMiddleware = (app, { endpoint }) => {
+      built.add(`${endpoint.method} ${endpoint.path}`)
+      return withEndpointAnswers(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)
+    }
+    mapAddedRoutes(router, (route) => {
+      const endpoint = endpoints.find(({ method, path }) => method === route.method && path === route.path)
+      if (endpoint && !built.has(`${route.method} ${route.path}`)) throw unboundHandler(endpoint)
+      return route
+    })
     return Context.makeUnsafe<ErrorLayer>(
       new Map([
-        [keys.answering.key, answering(service)],
-        [keys.checking.key, checking(service)]
+        [keys.innermost.key, innermost],
+        [keys.outermost.key, outermost]
       ])
     )
   })
@@ -47,6 +71,10 @@ export const layer: MakeLayer = (api, options = {}) => {
 
 export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const service = makeService(options, options, makeRoutes([]))
-  // With no API there is nothing to leave to the platform, so it cannot fail.
-  return (app) => serve(app, service, { claim: claimRespondable }) as App<never, never>
+  const onEnter: Place["onEnter"] = (app, exchange) => {
+    exchange.service = service
+    return app
+  }
+  // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
+  return (app) => serve(app, service, { onEnter }) as App<never, never>
 }

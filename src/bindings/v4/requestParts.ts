@@ -1,31 +1,58 @@
+import { findingsOfParseError } from "#adapter/parseIssues.js"
+import { type HttpServerRequest, requestIn } from "#adapter/request.js"
+import { isWithin, JsonSyntaxError, parseRequestJson } from "#core/requestJson.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as HttpApi from "effect/http-api/HttpApi"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import type { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import * as HttpMethod from "effect/http/HttpMethod"
+import { RouteContext } from "effect/http/HttpRouter"
+import { ParsedSearchParams } from "effect/http/HttpServerRequest"
 import * as Multipart from "effect/http/Multipart"
 import * as UrlParams from "effect/http/UrlParams"
 import * as Schema from "effect/Schema"
-import type * as AST from "effect/SchemaAST"
+import * as AST from "effect/SchemaAST"
+import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
-import { bodyTypeOf } from "../../features/requests/checkRequest.js"
-import type { RequestInput, RequestPart } from "../../features/api/endpoint.js"
-import { findingsOfParseError } from "#adapter/parseIssues.js"
+import { bodyTypeOf } from "../../features/requests/bodyType.js"
+import type { Budget, Inspection, RequestPart } from "../../features/requests/part.js"
+import { withRemainingIssues } from "./remainingIssues.js"
 
 export interface Part extends RequestPart {
   readonly kind: HttpApiSchemaError["kind"]
+  /** The annotation from which the platform takes its parse options. */
+  readonly slot: Context.Key<unknown, AST.ParseOptions>
+  /** The user's own options, with `reportInput`: going on from an issue takes the value that it is about. */
+  readonly options: AST.ParseOptions
+  /** Whether the user has asked for `reportInput` too. */
+  readonly showsInput: boolean
+  /** `inspect` for a part that the platform has refused with this issue. */
+  readonly inspectFrom: (issue: SchemaIssue.Issue) => RequestPart["inspect"]
 }
 
-type Payload = HttpApiEndpoint.PayloadMap extends ReadonlyMap<string, infer Entry> ? Entry : never
+export type Payload = HttpApiEndpoint.PayloadMap extends ReadonlyMap<string, infer Entry> ? Entry : never
 
-const formType = "application/x-www-form-urlencoded"
+type Read = Effect.Effect<unknown, unknown, unknown>
+
+/** A part's value and its schema, or nothing if the platform would not decode it. */
+type Source = (context: Context.Context<never>) => readonly [Read, Schema.Top] | undefined
+
+const readJson = (request: HttpServerRequest, { schemas }: Payload): Read =>
+  Effect.flatMap(request.text, (text) => {
+    if (text === "")
+      return Effect.succeed(schemas.some(({ ast }) => AST.toEncoded(ast)._tag === "Null") ? null : undefined)
+    const value = parseRequestJson(text)
+    return value instanceof JsonSyntaxError ? Effect.fail(value) : Effect.succeed(value)
+  })
 
 /** The same choice of reader as the platform makes. A stream is the handler's to read. */
-const readBody = ({ encoding }: Payload, { request, json }: RequestInput): Effect.Effect<unknown, unknown> => {
+const readBody = (request: HttpServerRequest, payload: Payload): Read | undefined => {
+  const { encoding } = payload
   switch (encoding._tag) {
     case "Json":
-      return json
+      return readJson(request, payload)
     case "Text":
       return request.text
     case "FormUrlEncoded":
@@ -33,72 +60,92 @@ const readBody = ({ encoding }: Payload, { request, json }: RequestInput): Effec
     case "Uint8Array":
       return Effect.map(request.arrayBuffer, (buffer) => new Uint8Array(buffer))
     case "Multipart":
-      // The request's context has the file system that uploads are kept in.
-      return Effect.provideContext(request.multipart, Multipart.limitsServices(encoding.limits ?? {})) as Effect.Effect<
-        unknown,
-        unknown
-      >
-    case "Stream":
-      return Effect.void
+      if (encoding.mode === "stream") return undefined
+      return Effect.provideContext(request.multipart, Multipart.limitsServices(encoding.limits ?? {}))
+    default:
+      return undefined
   }
 }
 
-const isStreamed = ({ encoding }: Payload) =>
-  encoding._tag === "Stream" || (encoding._tag === "Multipart" && encoding.mode === "stream")
+const schemaOfPayload = ({ encoding, schemas }: Payload): Schema.Top =>
+  encoding._tag === "FormUrlEncoded" ? Schema.toCodecArrayFromSingle(Schema.Union(schemas)) : Schema.Union(schemas)
 
-const schemaOfPayload = (payload: Payload): Schema.Top => {
-  if (isStreamed(payload)) return Schema.Unknown
-  const schema = Schema.Union(payload.schemas)
-  return payload.encoding._tag === "FormUrlEncoded" ? Schema.toCodecArrayFromSingle(schema) : schema
+const once = <A>(make: () => A): (() => A) => {
+  let made: A | undefined
+  return () => (made ??= make())
 }
 
-export const partsOf = (endpoint: HttpApiEndpoint.Top, annotations: Context.Context<never>): ReadonlyArray<Part> => {
-  const checker = (schema: Schema.Top, slot: Context.Key<unknown, AST.ParseOptions>): Part["check"] => {
-    const options =
-      Context.getOrUndefined(annotations, slot) ?? Context.getOrUndefined(annotations, HttpApi.ParseOptions)
-    // The request's context has whatever services the schema needs.
-    const decode = SchemaParser.decodeUnknownEffect(schema as Schema.Codec<unknown>, options)
-    return (value, errors) =>
-      Effect.match(decode(value, { errors }), {
-        onSuccess: () => [],
-        onFailure: (issue) => findingsOfParseError({ issue }, value)
-      })
-  }
-  const parts: Array<Part> = []
-  const add = (
-    kind: Part["kind"],
-    domain: Part["domain"],
-    check: Part["check"],
-    value: (input: RequestInput) => unknown
-  ) => parts.push({ kind, domain, check, read: (input) => Effect.succeed(value(input)) })
-
-  const { params, headers, query, payload } = endpoint
-  if (params) add("Params", "request.path", checker(params, HttpApi.ParamsParseOptions), (input) => input.params)
-  if (headers)
-    add("Headers", "request.headers", checker(headers, HttpApi.HeadersParseOptions), (input) => input.request.headers)
-  if (query)
-    add(
-      "Query",
-      "request.query",
-      checker(Schema.toCodecArrayFromSingle(query), HttpApi.QueryParseOptions),
-      (input) => input.query
+const makePart = (
+  { kind, domain, slot }: Pick<Part, "kind" | "domain" | "slot">,
+  annotations: Context.Context<never>,
+  source: Source
+): Part => {
+  const own = Context.getOrUndefined(annotations, slot) ?? Context.getOrUndefined(annotations, HttpApi.ParseOptions)
+  const options = { ...own, reportInput: true }
+  const inspected = (value: unknown, first: SchemaIssue.Issue, budget: Budget): Effect.Effect<Inspection> =>
+    Effect.mapEager(
+      isWithin(value, budget.maxValues) ? withRemainingIssues(first, options, budget.maxFields) : Effect.succeed(first),
+      (issue) => ({ value, findings: findingsOfParseError({ issue }, value, budget.maxFields) })
     )
+  // The context has whatever services the schema and an upload need.
+  const within = <A>(context: Context.Context<never>, effect: Effect.Effect<A, unknown, unknown>) =>
+    Exit.isExit(effect)
+      ? (effect as Effect.Effect<A, unknown>)
+      : Effect.provideContext(effect, context as Context.Context<unknown>)
 
-  const checks = new Map(
-    [...payload].map(([type, entry]) => [type, checker(schemaOfPayload(entry), HttpApi.PayloadParseOptions)])
-  )
-  const inQuery = HttpMethod.hasBody(endpoint.method) ? undefined : checks.get(formType)
-  if (inQuery) add("Payload", "request.query", inQuery, (input) => input.query)
-  else if (payload.size > 0) {
-    parts.push({
-      kind: "Payload",
-      domain: "request.body",
-      read: (input) => {
-        const entry = payload.get(bodyTypeOf(input.request))
-        return entry === undefined || isStreamed(entry) ? Effect.succeed(null) : readBody(entry, input)
-      },
-      check: (value, errors, input) =>
-        checks.get(bodyTypeOf(input.request))?.(value, errors, input) ?? Effect.succeed([])
+  const inspect: Part["inspect"] = (context, budget) => {
+    const [read, schema] = source(context) ?? [Effect.void, Schema.Unknown]
+    const inspection = Effect.flatMapEager(read, (value) =>
+      Effect.matchEffect(SchemaParser.decodeUnknownEffect(schema)(value, options), {
+        onSuccess: () => Effect.succeed({ value, findings: [] }),
+        onFailure: (issue) => inspected(value, issue, budget)
+      })
+    )
+    return within(context, inspection)
+  }
+  const inspectFrom: Part["inspectFrom"] = (issue) => (context, budget) => {
+    // The platform's issue for JSON that it cannot parse has no input. It has kept the text, which says what is wrong.
+    const read = SchemaIssue.hasInput(issue) ? Effect.succeed(issue.input) : (source(context)?.[0] ?? Effect.void)
+    return within(
+      context,
+      Effect.flatMapEager(read, (value) => inspected(value, issue, budget))
+    )
+  }
+  return { kind, domain, slot, options, showsInput: own?.reportInput === true, inspect, inspectFrom }
+}
+
+const queryIn = (context: Context.Context<never>) => Effect.succeed(Context.getUnsafe(context, ParsedSearchParams))
+
+/** In the order in which the platform decodes them. */
+export const partsOf = (endpoint: HttpApiEndpoint.Top, annotations: Context.Context<never>): ReadonlyArray<Part> => {
+  const { params, headers, query, payload } = endpoint
+  const parts: Array<Part> = []
+  const add = (kind: Part["kind"], domain: Part["domain"], slot: Part["slot"], source: Source) =>
+    parts.push(makePart({ kind, domain, slot }, annotations, source))
+
+  if (params)
+    add("Params", "request.path", HttpApi.ParamsParseOptions, (context) => [
+      Effect.succeed(Context.getUnsafe(context, RouteContext).params),
+      params
+    ])
+  if (headers)
+    add("Headers", "request.headers", HttpApi.HeadersParseOptions, (context) => [
+      Effect.succeed(requestIn(context).headers),
+      headers
+    ])
+  if (query) {
+    const schema = once(() => Schema.toCodecArrayFromSingle(query))
+    add("Query", "request.query", HttpApi.QueryParseOptions, (context) => [queryIn(context), schema()])
+  }
+  if (payload.size > 0) {
+    const hasBody = HttpMethod.hasBody(endpoint.method)
+    const schemas = new Map([...payload].map(([type, entry]) => [type, once(() => schemaOfPayload(entry))]))
+    add("Payload", hasBody ? "request.body" : "request.query", HttpApi.PayloadParseOptions, (context) => {
+      const request = requestIn(context)
+      const type = hasBody ? bodyTypeOf(request) : "application/x-www-form-urlencoded"
+      const [entry, schema] = [payload.get(type), schemas.get(type)]
+      const read = entry && (hasBody ? readBody(request, entry) : queryIn(context))
+      return read && schema && [read, schema()]
     })
   }
   return parts

@@ -1,4 +1,4 @@
-import type { Detail, JsonDetail } from "../detail.js"
+import { type Detail, type JsonDetail, omittedCode } from "../detail.js"
 import type { Format, Outgoing } from "../format.js"
 import { asObject, filterKeys, type Json, unlessEmpty } from "../json.js"
 import type { ResolvedLimits } from "../limits.js"
@@ -24,7 +24,7 @@ const withOmitted = (details: ReadonlyArray<JsonDetail>, total: number, reword: 
   const omitted = total - details.length
   if (omitted === 0) return details
   const reason = omitted === 1 ? "1 more detail was left out" : `${omitted} more details were left out`
-  return [...details, reworded({ code: "details_omitted", reason, meta: { omitted } }, reword)]
+  return [...details, reworded({ code: omittedCode, reason, meta: { omitted } }, reword)]
 }
 
 /** The length of a text in UTF-8. */

@@ -1,4 +1,4 @@
-import type { Detail } from "../detail.js"
+import { type Detail, omittedCode } from "../detail.js"
 import type { Format } from "../format.js"
 import { type Json, jsonText, setKey } from "../json.js"
 import type { ResolvedLimits } from "../limits.js"
@@ -93,7 +93,8 @@ export const writeResponse = (answer: Answer, options: WriteOptions): Written =>
     else cookies.push(text)
   }
 
-  const shown = details.length > limits.maxDetails ? details.slice(0, limits.maxDetails) : details
+  const isCutAlready = details.length === limits.maxDetails + 1 && details.at(-1)?.code === omittedCode
+  const shown = details.length > limits.maxDetails && !isCutAlready ? details.slice(0, limits.maxDetails) : details
   const safeDetails = shown.map((detail) => toJsonDetail(reworded(detail, wording?.reason), limits))
   const outgoing = { type: spec, status, message, details: safeDetails, fields, retryAfterMillis, requestId }
   return {

@@ -1,9 +1,9 @@
 import { type Document, describeErrors } from "#core/contract/openApi.js"
-import { checkLimits, type Limits } from "#core/limits.js"
+import { checkLimits } from "#core/limits.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
 import { type FormatList, offersOf, readError } from "../../errors/wire.js"
 import type { Endpoint } from "./endpoint.js"
-import type { ApiOptions } from "../serving/options.js"
+import type { ApiOptions } from "./options.js"
 
 export const formatsOf = ({ format, limits }: ApiOptions): FormatList => {
   checkLimits(limits)
@@ -21,7 +21,7 @@ export interface Binding<Api = unknown> {
   /** The same with only the errors that are not ours. */
   readonly withoutOurs: Api
   readonly formats: FormatList
-  readonly limits: Limits | undefined
+  readonly options: ApiOptions
   readonly endpoints: ReadonlyArray<Endpoint>
   /** The key of the service that the layer provides. It doubles as the message when the layer is missing. */
   readonly serviceKey: string
@@ -41,7 +41,7 @@ export const bindingOf = <Api>(api: object, caller: string): Binding<Api> => {
 /** What an Effect version does to bind an API. */
 export type Rewrite<Api> = (
   source: Api,
-  settings: Pick<Binding, "formats" | "limits" | "serviceKey">
+  settings: Pick<Binding, "formats" | "options" | "serviceKey">
 ) => Pick<Binding<Api>, "withoutOurs" | "endpoints"> & { readonly bound: Api }
 
 let bindings = 0
@@ -49,7 +49,7 @@ let bindings = 0
 /** Binds an API. Its builder methods then work on the source and bind the result, so the order of calls is free. */
 export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite: Rewrite<Api>): Api => {
   const serviceKey = `HttpErrors.layer(api) for bound API no. ${++bindings}: provide that layer`
-  const settings = { formats: formatsOf(options), limits: options.limits, serviceKey }
+  const settings = { formats: formatsOf(options), options, serviceKey }
   const bindSource = (source: Api): Api => {
     const { bound, ...found } = rewrite(source, settings)
     const builders = Object.entries(Object.getPrototypeOf(bound)).filter(
@@ -125,7 +125,7 @@ export interface StatusReader {
 /** The readers to try before and after the errors that are not ours. The last ones take any response. */
 export const statusReaders = (
   { classes, foreignStatuses }: Endpoint,
-  { formats, limits }: Pick<Binding, "formats" | "limits">
+  { formats, options: { limits } }: Pick<Binding, "formats" | "options">
 ): readonly [before: ReadonlyArray<StatusReader>, after: ReadonlyArray<StatusReader>] => {
   const statuses = [...new Set(classes.map((Class) => Class.status))]
   const reader = (status: number, onlyRecognised: boolean): StatusReader => ({

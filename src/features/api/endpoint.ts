@@ -1,31 +1,9 @@
-import type { HttpServerRequest } from "#adapter/server.js"
 import { type Operation, refuseLookAlikes } from "#core/contract/operation.js"
 import type { Format } from "#core/format.js"
 import type { Spec } from "#core/spec.js"
-import type { Finding } from "#core/validation/finding.js"
-import type * as Effect from "effect/Effect"
 import * as Errors from "../../errors/ready.js"
-import { type AnyClass, specOf } from "../../errors/model.js"
-
-/** What a request's parts are read from. */
-export interface RequestInput {
-  readonly request: HttpServerRequest
-  readonly params: Readonly<Record<string, string | undefined>>
-  readonly query: Readonly<Record<string, string | Array<string>>>
-  /** The body as JSON. It fails with a Rejection. */
-  readonly json: Effect.Effect<unknown, unknown>
-}
-
-/** The path, the query, the headers or the body of a request, with its schema. */
-export interface RequestPart {
-  readonly domain: "request.path" | "request.query" | "request.headers" | "request.body"
-  readonly read: (input: RequestInput) => Effect.Effect<unknown, unknown>
-  readonly check: (
-    value: unknown,
-    errors: "all" | "first",
-    input: RequestInput
-  ) => Effect.Effect<ReadonlyArray<Finding>>
-}
+import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
+import type { RequestPart } from "../requests/part.js"
 
 /** What a binding finds out about an endpoint. */
 export interface EndpointFacts extends Omit<Operation, "specs"> {
@@ -72,4 +50,13 @@ export const toEndpoint = (facts: EndpointFacts, format: Format): Endpoint => {
   const endpoint = { ...facts, specs: [...classes.keys()], classes: [...classes.values()] }
   refuseLookAlikes(endpoint, format)
   return endpoint
+}
+
+/** Whether one of these endpoints declares an error. An `Unknown` that only binding has added counts as a crash. */
+export const isAmong = (endpoints: ReadonlyArray<Endpoint>): ((error: ApiError) => boolean) => {
+  const classes = endpoints.flatMap(({ classes, declared }) =>
+    classes.filter((Class) => Class !== Errors.Unknown || declared.includes(Class))
+  )
+  const tags = new Set(classes.map(({ _tag }) => _tag))
+  return (error) => tags.has(error._tag)
 }

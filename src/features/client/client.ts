@@ -8,7 +8,7 @@ import {
   replayed,
   serviceKey
 } from "#adapter/client.js"
-import { leavesOf } from "#adapter/runtime.js"
+import { leavesOf } from "#adapter/cause.js"
 import { isHttpClientError } from "#adapter/platformErrors.js"
 import { attempt } from "#core/attempt.js"
 import { type Limits, resolveLimits } from "#core/limits.js"
@@ -18,11 +18,11 @@ import * as Option from "effect/Option"
 import { isTagged } from "effect/Predicate"
 import * as Stream from "effect/Stream"
 import type { AnyClass, ApiError } from "../../errors/model.js"
-import { markForeignUpstream } from "../../errors/trail.js"
+import { markForeignUpstream } from "../../errors/history.js"
 import { type Decoded, type DecodeOptions, readError } from "../../errors/wire.js"
 import { bindingOf, isRecognised } from "../api/binding.js"
 import type { Endpoint } from "../api/endpoint.js"
-import type { ClientOptions } from "../serving/options.js"
+import type { ClientOptions } from "./options.js"
 
 /** Reads up to the limit. A body that breaks off gives what had arrived. */
 const bodyOf = (response: HttpClientResponse, limits: Limits | undefined): Effect.Effect<Uint8Array<ArrayBuffer>> =>
@@ -61,8 +61,8 @@ export const client = (
   api: object,
   options: ClientOptions = {}
 ): Effect.Effect<object, never, HttpClient.HttpClient> => {
-  const { withoutOurs, endpoints, formats, limits: apiLimits } = bindingOf(api, "client")
-  const limits = { ...apiLimits, ...options.limits }
+  const { withoutOurs, endpoints, formats, options: apiOptions } = bindingOf(api, "client")
+  const limits = { ...apiOptions.limits, ...options.limits }
 
   const noteError = (response: HttpClientResponse, call: Call) => {
     call.error = undefined

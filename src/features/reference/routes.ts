@@ -1,5 +1,6 @@
-import { type HttpServerRequest, type HttpServerResponse, toResponse } from "#adapter/server.js"
 import { makeSite, type Missing, type ReferenceOptions } from "#core/reference/site.js"
+import type { HttpServerRequest } from "#adapter/request.js"
+import { type HttpServerResponse, toResponse } from "#adapter/response.js"
 import * as Effect from "effect/Effect"
 import { specOf } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"

@@ -1,170 +1,112 @@
-import { isRouteNotFound } from "#adapter/platformErrors.js"
-import { leavesOf } from "#adapter/runtime.js"
-import {
-  clientLeft,
-  type Fiber,
-  type HttpServerResponse,
-  isResponse,
-  toResponse,
-  varyOnAccept,
-  wasAnswered
-} from "#adapter/server.js"
-import { kindOfStatus } from "#core/catalog.js"
-import { negotiate } from "#core/mediaType.js"
-import type { WriteOptions } from "#core/writing/response.js"
-import * as Cause from "effect/Cause"
+// Answers a failed request at the place where the platform would have, so that middleware sees what it always saw.
+//
+// The platform has two such places. Right around an endpoint it turns a declared error into a response, and middleware
+// further out sees a success. Any other Cause travels to the server, which picks a response from it and fails on.
+import { causeOf, leavesOf } from "#adapter/cause.js"
+import { type Fiber, flatMapEager } from "#adapter/fiber.js"
+import { deliverable, settleSpan, type HttpServerResponse } from "#adapter/response.js"
+import { sendToReporters, serverSpan } from "#adapter/telemetry.js"
+import { attempt } from "#core/attempt.js"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import * as Errors from "../../errors/ready.js"
-import { combineAll, gravest } from "../../errors/algebra.js"
-import { setPrivate } from "../../errors/errorClass.js"
-import { answerToRest, causedBy, cleared, decisive, recognise } from "../../errors/fold.js"
 import type { Leaf } from "../../adapters/leaf.js"
+import { combineAll, gravest } from "../../errors/algebra.js"
+import { answerToLeaf, type ServerFacts, significantLeaves } from "../../errors/fold.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
-import { writeError, writePlain500 } from "../../errors/wire.js"
-import { type Exchange, matchOf, otherMethods } from "./exchange.js"
-import { observe, routePattern } from "./observe.js"
+import { inOrder } from "../reporting/report.js"
+import { type Exchange, serviceOf } from "./exchange.js"
+import type { Declarations, ForeignAnswer } from "./foreign.js"
+import { explainRefusal } from "./refusals.js"
+import { type Failed, plain500, reportFailed, respond } from "./respond.js"
 
-/** What becomes of a failure that the fold does not know. */
-export type Claim =
-  /** It is declared, and the platform answers it. */
-  | { readonly status: number; readonly respond: Effect.Effect<HttpServerResponse, unknown> }
-  /** It stands for one of our errors. */
-  | ApiError
+type Response = Effect.Effect<HttpServerResponse, unknown>
 
-export type ClaimFailure = (failure: unknown, exchange: Exchange) => Effect.Effect<Claim | undefined>
+type ForeignAnswers = ReadonlyMap<Leaf, ForeignAnswer>
 
-interface Candidate {
-  readonly status: number
-  readonly error: ApiError
-  readonly respond?: Effect.Effect<HttpServerResponse, unknown>
-}
+const nothing: ReadonlyMap<never, never> = /* @__PURE__ */ new Map<never, never>()
 
-const candidateOf = (claim: Claim, failure?: unknown): Candidate => {
-  if (isApiError(claim)) return { status: claim.status, error: claim }
-  // A stand-in of the same status lets the platform's answer be ranked, logged and counted like ours.
-  const error = causedBy(Errors[kindOfStatus(claim.status)], failure)
-  setPrivate(error, "status", claim.status)
-  return { ...claim, error }
-}
-
-const challenges: Readonly<Record<string, string>> = { basic: 'Basic realm="api"' }
-
-const writeOptions = (exchange: Exchange, status: number): WriteOptions => {
-  const { request, service, id } = exchange
-  const schemes = status === 401 ? (exchange.endpoint ?? matchOf(exchange)?.handler.endpoint)?.schemes : undefined
-  return {
-    format: negotiate(service.formats, request.headers["accept"]),
-    limits: service.limits,
-    requestId: id,
-    challenge:
-      service.options.challenge ??
-      (schemes?.map((scheme) => challenges[scheme.toLowerCase()] ?? scheme).join(", ") || undefined),
-    allow: status === 405 ? otherMethods(exchange) : undefined
-  }
-}
-
-const awaited = (result: unknown): Effect.Effect<unknown, unknown> | undefined => {
-  // Our errors are Effects too, and a hook that hands one back does not mean to fail.
-  if (Effect.isEffect(result) && !isApiError(result)) return result as Effect.Effect<unknown, unknown>
-  return result instanceof Promise ? Effect.promise(() => result) : undefined
-}
-
-const transformed = (error: ApiError, { service, request }: Exchange): ApiError => {
-  if (service.options.transform === undefined) return error
-  const result: unknown = service.options.transform(error, request)
-  if (isApiError(result)) return cleared(result)
-  throw new Error("The transform hook of HttpErrors must return an ApiError.")
-}
-
-type Send = Effect.Effect<HttpServerResponse, unknown>
-
-const after = (first: Effect.Effect<void> | undefined, send: Send): Send =>
-  first ? Effect.flatMap(first, () => send) : send
-
-const written = (error: ApiError, exchange: Exchange): Send => {
-  const response = writeError(error, writeOptions(exchange, error.status))
-  const send = after(
-    exchange.service.formats.length > 1 ? varyOnAccept : undefined,
-    Effect.succeed(toResponse(response))
-  )
-  if (response.dropped.length === 0) return send
-  const names = response.dropped.join(", ")
-  return after(
-    Effect.logWarning(`${error._tag} was sent without ${names}: the value does not fit its schema or its header`),
-    send
-  )
-}
-
-/** A request that has failed. */
-interface Failed {
-  readonly exchange: Exchange
-  readonly fiber: Fiber
-  readonly cause: Cause.Cause<unknown>
-  readonly leaves: ReadonlyArray<Leaf>
-}
-
-/** The answer when a user's hook or format has failed too. */
-const plain500 = ({ exchange, fiber, leaves }: Failed, fault: Cause.Cause<unknown>): Send =>
-  after(
-    observe(exchange, fiber, causedBy(Errors.Unknown, undefined), [...leaves, ...leavesOf(fault)]),
-    Effect.succeed(toResponse(writePlain500(writeOptions(exchange, 500))))
-  )
-
-// It builds an Effect only for what has to wait, since each step of one costs more than the work here.
-const respond = (failed: Failed, candidates: ReadonlyArray<Candidate>): Send => {
-  const { exchange, fiber, cause, leaves } = failed
-  try {
-    const first = gravest(candidates)
-    const error = first.respond ? first.error : transformed(combineAll(candidates.map((each) => each.error)), exchange)
-    const send = first.respond ?? written(error, exchange)
-    const finish = () => after(observe(exchange, fiber, error, leaves), send)
-    const { request, id, service } = exchange
-    const reported =
-      service.options.onError &&
-      awaited(service.options.onError(error, { cause, request, requestId: id, route: routePattern(exchange, fiber) }))
-    return reported
-      ? Effect.matchCauseEffect(reported, { onSuccess: finish, onFailure: (fault) => plain500(failed, fault) })
-      : finish()
-  } catch (fault) {
-    return plain500(failed, Cause.die(fault))
-  }
-}
-
-const knownAnswer = (leaf: Leaf, exchange: Exchange): ApiError | undefined => {
-  const error = recognise(leaf)
-  return error?.status === 404 && isRouteNotFound(leaf.value) && otherMethods(exchange).length > 0
-    ? new Errors.MethodNotAllowed()
-    : error
-}
-
-const tooLate =
-  "HttpErrors.middleware came after the response was sent. Apply it to the app itself, not as the middleware argument of serve."
-
-/** Answers a failed request, and logs, counts and traces the failure. It fails only to leave an error to the platform. */
-export const answer = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>, claim: ClaimFailure): Send => {
-  const all = leavesOf(cause)
-  // Failing with a response is the platform's way to end a request early.
-  const early = all.map((leaf) => leaf.value).find(isResponse)
-  const rest = early ? all.filter((leaf) => !isResponse(leaf.value)) : all
-  if (early && rest.every((leaf) => leaf._tag === "Interrupt")) return Effect.succeed(early)
-  if (early && wasAnswered(exchange.request)) return Effect.as(Effect.logError(tooLate, cause), early)
-
-  const leaves = decisive(rest, rest.every((leaf) => leaf._tag === "Interrupt") && clientLeft(fiber))
-  const failed = { exchange, fiber, cause, leaves }
-  const known = leaves.map((leaf) => knownAnswer(leaf, exchange))
-  if (known.every(isApiError))
-    return respond(
-      failed,
-      known.map((error) => candidateOf(error))
-    )
-  const candidates = Effect.forEach(leaves, (leaf, index) =>
-    Effect.map(
-      known[index] === undefined && leaf._tag === "Fail" ? claim(leaf.value, exchange) : Effect.succeed(known[index]),
-      (claimed) => candidateOf(claimed ?? answerToRest(leaf, exchange.service.options.map), leaf.value)
+/** Asks about each leaf that is not one of our errors. Most Causes have none, and then this takes no step. */
+export const askAboutForeign = <A>(
+  leaves: ReadonlyArray<Leaf>,
+  ask: (leaf: Leaf) => Effect.Effect<A | undefined>
+): Effect.Effect<ReadonlyMap<Leaf, A>> => {
+  const foreign = leaves.filter((leaf) => leaf._tag !== "Interrupt" && !isApiError(leaf.value))
+  const [first] = foreign
+  if (first === undefined) return Effect.succeed(nothing)
+  // A value may throw when it is looked at.
+  const safely = (leaf: Leaf) => attempt(() => ask(leaf)) ?? Effect.succeed(undefined)
+  const answers =
+    foreign.length === 1 ? flatMapEager(safely(first), (one) => Effect.succeed([one])) : Effect.forEach(foreign, safely)
+  return flatMapEager(answers, (all) =>
+    Effect.succeed(
+      new Map(foreign.flatMap((leaf, index) => (all[index] === undefined ? [] : [[leaf, all[index]] as const])))
     )
   )
-  return Effect.matchCauseEffect(candidates, {
-    onSuccess: (found) => respond(failed, found),
-    onFailure: (fault) => plain500(failed, fault)
+}
+
+/** Folds the leaves, reports the failure, and gives its response. */
+export const answer = (failed: Failed, foreign: ForeignAnswers): Response => {
+  const { exchange, leaves } = failed
+  const factsOf = (leaf: Leaf): Effect.Effect<ServerFacts> =>
+    foreign.has(leaf)
+      ? Effect.succeed({ declared: foreign.get(leaf)?.error })
+      : flatMapEager(explainRefusal(exchange, leaf), (refusal) => Effect.succeed({ refusal }))
+
+  return flatMapEager(askAboutForeign(leaves, factsOf), (serverFacts) => {
+    let answers: ReadonlyArray<ApiError>
+    try {
+      const options = { map: serviceOf(exchange).options.map, serverFacts }
+      answers = leaves.map((leaf) => answerToLeaf(leaf, options))
+    } catch (fault) {
+      return plain500(failed, fault)
+    }
+    if (serverFacts.size === 0) return respond(failed, combineAll(answers))
+
+    // The platform's error for a refused request quotes the request.
+    const logged = leaves.map((leaf, index): Leaf =>
+      serverFacts.get(leaf)?.refusal ? { _tag: "Fail", value: answers[index] } : leaf
+    )
+    const theirs = answers.map((error) => [...foreign.values()].find((each) => each.error === error))
+    // Among errors that are all theirs, the platform takes the first.
+    const chosen = theirs[theirs.includes(undefined) ? answers.indexOf(gravest(answers)) : 0]
+    return chosen?.respond
+      ? inOrder(reportFailed({ ...failed, leaves: logged }, chosen.error), chosen.respond)
+      : respond({ ...failed, leaves: logged }, chosen?.error ?? combineAll(answers))
   })
+}
+
+/** Once a failure has become a response, the span and the error reporters no longer see its Cause. */
+const passCauseOn = ({ fiber, leaves }: Failed, { status }: HttpServerResponse, isForeign: boolean) => {
+  if (status < 500 && !isForeign) return undefined
+  const cause = causeOf(leaves)
+  const span = serverSpan(fiber)
+  return inOrder(span && settleSpan(span, status, cause), sendToReporters(cause))
+}
+
+/** Succeeds with the answer if the platform would have answered this Cause around the endpoint. */
+export const answerIfDeclared = (
+  exchange: Exchange,
+  fiber: Fiber,
+  cause: Cause.Cause<unknown>,
+  declarations: Declarations,
+  otherwise: () => Response
+): Response => {
+  const leaves = significantLeaves(leavesOf(cause))
+  if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return otherwise()
+  // That is the one leaf that the platform looks at.
+  const first = leaves.find(({ _tag }) => _tag === "Fail") ?? leaves[0]
+  return flatMapEager(
+    askAboutForeign(leaves, (leaf) => declarations.foreignAnswer(leaf, exchange, fiber)),
+    (foreign) => {
+      if (first === undefined || !(foreign.has(first) || attempt(() => declarations.hasOurAnswer(first))))
+        return otherwise()
+      const failed = { exchange, fiber, cause, leaves }
+      return flatMapEager(answer(failed, foreign), (response) =>
+        inOrder(
+          passCauseOn(failed, response, foreign.size > 0),
+          Effect.succeed(deliverable(response, exchange.request))
+        )
+      )
+    }
+  )
 }

@@ -1,45 +1,86 @@
-import type { HttpServerRequest } from "#adapter/server.js"
-import { checkLimits, type ResolvedLimits, resolveLimits } from "#core/limits.js"
-import { isHeaderValue } from "#core/writing/headerText.js"
-import type { FormatList } from "../../errors/wire.js"
-import { formatsOf } from "../api/binding.js"
+import { type Fiber, requestLocal } from "#adapter/fiber.js"
+import { type HttpServerRequest, matchedRoute } from "#adapter/request.js"
+import { attempt } from "#core/attempt.js"
+import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
+import type * as Cause from "effect/Cause"
+import type * as Context from "effect/Context"
 import type { Endpoint } from "../api/endpoint.js"
-import type { ApiOptions, LayerOptions } from "./options.js"
+import type { Origin } from "../reporting/report.js"
+import type { RequestPart } from "../requests/part.js"
 import type { Routes } from "./routes.js"
-
-/** One layer's or one middleware's settings. */
-export interface Service {
-  readonly formats: FormatList
-  readonly limits: ResolvedLimits
-  readonly options: LayerOptions
-  readonly routes: Routes
-}
-
-export const makeService = (api: ApiOptions, options: LayerOptions, routes: Routes): Service => {
-  checkLimits(options.limits)
-  if (options.challenge !== undefined && !isHeaderValue(options.challenge)) {
-    throw new Error(`HttpErrors: the challenge ${JSON.stringify(options.challenge)} cannot be sent in a header.`)
-  }
-  return { formats: formatsOf(api), limits: resolveLimits({ ...api.limits, ...options.limits }), options, routes }
-}
+import type { Service } from "./service.js"
 
 /** One request on its way through. Several layers share it, so it has one id and each failure one answer. */
 export interface Exchange {
   readonly request: HttpServerRequest
   readonly id: string | undefined
-  /** Every service that it has passed, for their routes. */
-  readonly passed: Array<Service>
-  /** The service that answers: the innermost, or that of the API whose endpoint matched. */
-  service: Service
-  /** Set once the request has reached a bound endpoint; on Effect 3, only one that may get a body. */
+  /** Every service that it has passed, outermost first. */
+  readonly passed: [Service, ...Array<Service>]
+  /** The service whose endpoint or middleware it has reached, once that is known. */
+  service: Service | undefined
   endpoint: Endpoint | undefined
+  /** The context in which a bound endpoint decodes it. */
+  decodingContext: Context.Context<never> | undefined
+  /** The part that the platform has refused for its schema, then those that it never decoded. */
+  refusedParts: ReadonlyArray<RequestPart> | undefined
+  /** On Effect 3, the last part that the platform has begun to decode. */
+  lastPart: RequestPart | undefined
+  /** On Effect 3, whether the body has too many values to collect every issue. */
+  hasLargeBody: boolean
+  /** On Effect 4, the Cause that left the endpoint unanswered. The platform passes on only some of it. */
+  endpointCause: Cause.Cause<unknown> | undefined
+  /** The server is stopping, so the connection must not be used again. */
+  isLast: boolean
 }
 
-export const matchOf = ({ passed, request }: Exchange): ReturnType<Routes["find"]> =>
-  passed.map(({ routes }) => routes.find(request.method, request.url)).find((match) => match !== undefined)
+export const currentExchange = /* @__PURE__ */ requestLocal<Exchange>("effect-errdetail/CurrentExchange")
+
+const requestIdFor = (request: HttpServerRequest, { options: { requestId } }: Service): string | undefined => {
+  if (requestId === false) return undefined
+  const incoming = request.headers[requestIdHeader]
+  if (isSaneRequestId(incoming)) return incoming
+  const own = typeof requestId === "function" ? attempt(requestId) : undefined
+  return isSaneRequestId(own) ? own : crypto.randomUUID()
+}
+
+export const makeExchange = (request: HttpServerRequest, service: Service): Exchange => ({
+  request,
+  id: requestIdFor(request, service),
+  passed: [service],
+  service: undefined,
+  endpoint: undefined,
+  decodingContext: undefined,
+  refusedParts: undefined,
+  lastPart: undefined,
+  hasLargeBody: false,
+  endpointCause: undefined,
+  isLast: false
+})
+
+/** The service that answers: the one that the request has reached, else the one that has its path, else the innermost. */
+export const serviceOf = ({ service, passed, request }: Exchange): Service =>
+  service ??
+  (passed.length > 1
+    ? (passed.find(({ routes }) => routes.find(request.method, request.url) !== undefined) ??
+      passed.find(({ routes }) => routes.methodsOf(request.url).length > 0) ??
+      passed.at(-1))
+    : undefined) ??
+  passed[0]
+
+export const matchOf = (exchange: Exchange, request = exchange.request): ReturnType<Routes["find"]> =>
+  exchange.passed.map(({ routes }) => routes.find(request.method, request.url)).find((match) => match !== undefined)
+
+export const endpointOf = (exchange: Exchange): Endpoint | undefined =>
+  exchange.endpoint ?? matchOf(exchange)?.handler.endpoint
 
 /** The other methods under which the request's path has a route. */
 export const otherMethods = ({ passed, request }: Exchange): ReadonlyArray<string> =>
   [...new Set(passed.flatMap(({ routes }) => routes.methodsOf(request.url)))].filter(
     (method) => method !== request.method
   )
+
+export const originOf = (exchange: Exchange, fiber: Fiber): Origin => ({
+  method: exchange.request.method,
+  route: matchedRoute(fiber) ?? exchange.endpoint?.path ?? matchOf(exchange)?.handler.path,
+  requestId: exchange.id
+})

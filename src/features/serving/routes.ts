@@ -1,4 +1,4 @@
-import { FindMyWay } from "#adapter/server.js"
+import { FindMyWay } from "#adapter/request.js"
 import { attempt } from "#core/attempt.js"
 import type { Endpoint } from "../api/endpoint.js"
 

@@ -1,86 +1,48 @@
-import { leavesOf, mapEager } from "#adapter/runtime.js"
-import {
-  currentExchange,
-  deliverable,
-  enter,
-  type Fiber,
-  type HttpServerRequest,
-  type HttpServerResponse,
-  onStreamFailure,
-  requestOf,
-  respondableResponse,
-  withFiber,
-  withHeader
-} from "#adapter/server.js"
-import { attempt } from "#core/attempt.js"
-import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
+import { contextOf, type Fiber, flatMapEager, withFiber } from "#adapter/fiber.js"
+import { requestIn } from "#adapter/request.js"
+import type { HttpServerResponse } from "#adapter/response.js"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import { answer, type ClaimFailure } from "./answer.js"
-import type { Exchange, Service } from "./exchange.js"
-import { observe } from "./observe.js"
+import { answerIfDeclared } from "./answer.js"
+import { currentExchange, type Exchange, makeExchange } from "./exchange.js"
+import { finish } from "./finish.js"
+import type { Declarations } from "./foreign.js"
+import { handOver, type HandOver } from "./handOver.js"
+import type { Service } from "./service.js"
+import { answerUndeclared } from "./undeclared.js"
 
 export type App<E = unknown, R = never> = Effect.Effect<HttpServerResponse, E, R>
 
-/** Outside an API, an error declares itself by saying how it responds. */
-export const claimRespondable: ClaimFailure = (failure) =>
-  Effect.map(
-    respondableResponse(failure),
-    (response) => response && { status: response.status, respond: Effect.succeed(response) }
-  )
-
-const requestIdFor = (incoming: string | undefined, { options: { requestId } }: Service): string | undefined => {
-  if (requestId === false) return undefined
-  if (isSaneRequestId(incoming)) return incoming
-  const own = typeof requestId === "function" ? attempt(requestId) : undefined
-  return isSaneRequestId(own) ? own : crypto.randomUUID()
+/** Where in the platform {@link serve} has been put. */
+export interface Place {
+  /** Default: the Cause travels on to the server. */
+  readonly handOver?: HandOver | undefined
+  /** Given if the platform encodes declared errors just outside this place. */
+  readonly declarations?: Declarations | undefined
+  /** Sees each request before the app does. A plain call costs less than another Effect around the app. */
+  readonly onEnter?: (<R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber) => App<unknown, R>) | undefined
 }
 
-const streamBroke = { _tag: "StreamFailed", code: "STREAM_FAILED", category: "server_error" }
-
-const finish = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse): HttpServerResponse => {
-  const { id, request } = exchange
-  const identified =
-    id === undefined || response.headers[requestIdHeader] === id ? response : withHeader(response, requestIdHeader, id)
-  if (response.body._tag !== "Stream" && response.body._tag !== "Raw") return identified
-  return onStreamFailure(identified, request, fiber, (cause) => {
-    const leaves = leavesOf(cause).filter((leaf) => leaf._tag !== "Interrupt")
-    const outcome = { ...streamBroke, status: response.status }
-    return (leaves.length > 0 && observe(exchange, fiber, outcome, leaves, true)) || Effect.void
-  })
-}
-
-/** What a binding adds to {@link serve}. They are plain calls, which cost less than another Effect around the app. */
-export interface Hooks {
-  readonly claim: ClaimFailure
-  /** Sees each request before the app does. */
-  readonly onEnter?: (exchange: Exchange, fiber: Fiber) => void
-  readonly onLeave?: (response: HttpServerResponse, fiber: Fiber) => HttpServerResponse
-}
-
-const begin = (fiber: Fiber, request: HttpServerRequest, service: Service): Exchange => {
-  const id = requestIdFor(request.headers[requestIdHeader], service)
-  const exchange = { request, id, passed: [service], service, endpoint: undefined }
-  enter(fiber, exchange)
-  return exchange
-}
-
-/** Runs an app so that every failure gets its answer. */
-export const serve = <R>(app: App<unknown, R>, service: Service, { claim, onEnter, onLeave }: Hooks): App<unknown, R> =>
+/** Runs an app so that each request has an id and each failure an answer. Of nested ones, the outermost does that. */
+export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): App<unknown, R> =>
   withFiber((fiber) => {
-    const request = requestOf(fiber)
-    const outer = currentExchange(fiber)
-    const exchange =
-      outer !== undefined && outer.request.source === request.source ? outer : begin(fiber, request, service)
-    exchange.service = service
-    if (!exchange.passed.includes(service)) exchange.passed.push(service)
-    onEnter?.(exchange, fiber)
-    const leave = (response: HttpServerResponse) => {
-      const finished = exchange === outer ? response : finish(exchange, fiber, response)
-      return onLeave ? onLeave(finished, fiber) : finished
+    const { declarations, onEnter } = place
+    const request = requestIn(contextOf(fiber))
+    const outer = currentExchange.get(fiber)
+    const isNested = outer !== undefined && outer.request.source === request.source
+    const exchange = isNested ? outer : makeExchange(request, service)
+    if (isNested) exchange.passed.push(service)
+    const entered = onEnter ? onEnter(app, exchange, fiber) : app
+
+    const onSuccess = (response: HttpServerResponse) =>
+      isNested ? Effect.succeed(response) : finish(exchange, fiber, response)
+    const onFailure = (cause: Cause.Cause<unknown>): App => {
+      const travelOn = () =>
+        isNested ? Effect.failCause(cause) : answerUndeclared(exchange, fiber, cause, place.handOver ?? handOver)
+      return declarations
+        ? flatMapEager(answerIfDeclared(exchange, fiber, cause, declarations, travelOn), onSuccess)
+        : travelOn()
     }
-    return Effect.matchCauseEffect(app, {
-      onSuccess: (response) => Effect.succeed(leave(response)),
-      onFailure: (cause) =>
-        mapEager(answer(exchange, fiber, cause, claim), (response) => leave(deliverable(response, request)))
-    })
+    const answered = Effect.matchCauseEffect(entered, { onSuccess, onFailure })
+    return isNested ? answered : currentExchange.provide(fiber, exchange, exchange.id, answered)
   })

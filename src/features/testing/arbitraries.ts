@@ -6,7 +6,7 @@ import {
   printCauseAs,
   printLikeFastCheck
 } from "#adapter/arbitrary.js"
-import { causeOf } from "#adapter/runtime.js"
+import { causeOf } from "#adapter/cause.js"
 import { kinds } from "#core/catalog.js"
 import { type Detail, toDetails } from "#core/detail.js"
 import { formatPath } from "#core/fieldPath.js"

@@ -83,7 +83,7 @@ describe.each([...modes, "web"])("a bad request, served by %s", (mode) => {
   })
 
   it.each(["text/plain", "application/xml", "application/x-www-form-urlencoded"])("gets a 415 for %s", async (type) => {
-    const response = await (await serve()).call("/name", post("name=a", type))
+    const response = await (await serve()).call("/name", post('{"name":"a"}', type))
     expect([response.status, reasonOf(response)]).toEqual([415, "Must be application/json"])
   })
 
@@ -96,10 +96,13 @@ describe.each([...modes, "web"])("a bad request, served by %s", (mode) => {
     expect((await server.call("/name", post(small))).body).toBe("é")
   })
 
-  it("gets 100 details and a count of the rest", async () => {
+  it("gets 100 details, and is told that there may be more", async () => {
     const { details } = (await (await serve()).call("/list", { json: Array(1000).fill({ n: "x" }) })).body.error
     expect(details).toHaveLength(101)
-    expect(details.slice(99)).toMatchObject([{ field: "[99].n" }, { code: "details_omitted", meta: { omitted: 900 } }])
+    expect(details.slice(99)).toMatchObject([
+      { field: "[99].n" },
+      { code: "details_omitted", reason: expect.stringContaining("there may be more") }
+    ])
   })
 
   it("gets only the first issue of a large body", async () => {

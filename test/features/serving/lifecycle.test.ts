@@ -50,8 +50,8 @@ describe.each(modes)("served by %s", (mode) => {
 
   it("a request that outlasts a shutdown gets a 503", async () => {
     const { hasStarted, handlers } = signalling(Effect.never)
-    const server = await start({ api, handlers, mode })
-    const response = call(`${server.url}/run`, { headers: { connection: "close" } })
+    const server = await start({ api, handlers, mode, options: { shutdownGrace: 100 } })
+    const response = call(`${server.url}/run`)
     await hasStarted
     await server.close()
     expect((await response).body).toEqual({ error: { status: 503, title: "unavailable", code: "UNAVAILABLE" } })

@@ -187,13 +187,34 @@ describe("hooks", () => {
   it.each([
     ["map", { map: explode }],
     ["transform", { transform: explode }],
-    ["onError", { onError: explode }],
-    ["onError, later", { onError: async () => explode() }],
     ["a format", {}, Format.make({ name: "broken", mediaType: "text/plain", write: explode, read: () => undefined })]
   ])("%s that throws gives the plain 500 and one log line with both faults", async (_, options, format) => {
     const server = await serve(Effect.fail("original"), options, { format })
     expect(await server.run()).toMatchObject({ status: 500, body: unknownBody })
     expect(server.logs).toMatchObject([{ level: "Error", message: expect.stringMatching(`original; hook ${secret}`) }])
+  })
+
+  it.each([
+    ["throws", explode],
+    ["rejects", async () => explode()],
+    ["fails", () => Effect.try(explode)],
+    ["dies", () => Effect.sync(explode)]
+  ])("an onError that %s changes no answer, and is logged", async (_, onError) => {
+    const server = await serve(new Errors.NotFound(), { onError }, { logLevel: "Info" })
+    expect((await server.run()).status).toBe(404)
+    expect(server.logs).toMatchObject([
+      { level: "Error", message: expect.stringMatching(`onError hook failed.*${secret}`) }
+    ])
+  })
+
+  it("the response does not wait for an onError that hangs, and the hook goes on", async () => {
+    let release
+    const done = []
+    const hang = Effect.promise(() => new Promise((resolve) => (release = resolve)))
+    const server = await serve(new Errors.NotFound(), { onError: () => Effect.map(hang, () => done.push("reported")) })
+    expect((await server.run()).status).toBe(404)
+    release()
+    await expect.poll(() => done).toEqual(["reported"])
   })
 
   it("a transform that gives no error is a 500 that says so", async () => {

@@ -97,6 +97,8 @@ export const args = ({ params, query, ...rest }) => ({ ...rest, path: params, ur
 
 const observers = (logs, spans, level) => {
   const logger = Logger.make((entry) => {
+    // Effect's own note on a request whose Cause reaches the server, which it makes without the library too.
+    if (entry.message === "Fiber terminated with an unhandled error") return
     const text = Logger.logfmtLogger.log(entry)
     const annotations = Object.fromEntries(HashMap.toEntries(entry.annotations))
     logs.push({

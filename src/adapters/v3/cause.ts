@@ -1,18 +1,9 @@
 import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
-import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import * as Equal from "effect/Equal"
-import * as Exit from "effect/Exit"
 import * as FiberId from "effect/FiberId"
-import * as Hash from "effect/Hash"
 import * as HashSet from "effect/HashSet"
-import * as Utils from "effect/Utils"
 import type { Leaf } from "../leaf.js"
-
-export type DurationInput = Duration.DurationInput
-
-export const toDuration = (input: DurationInput): Duration.Duration | undefined => attempt(() => Duration.decode(input))
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutException(u)
 
@@ -58,21 +49,3 @@ export const mapFailures = <A, E, R, E2>(
   effect: Effect.Effect<A, E, R>,
   f: (error: E) => E2
 ): Effect.Effect<A, E2, R> => Effect.mapErrorCause(effect, Cause.map(f))
-
-/** `Effect.map` that takes no step for an effect which has its value already. */
-export const mapEager = <A, E, R, B>(effect: Effect.Effect<A, E, R>, f: (value: A) => B): Effect.Effect<B, E, R> =>
-  Exit.isExit(effect) && Exit.isSuccess(effect) ? Effect.succeed(f(effect.value as A)) : Effect.map(effect, f)
-
-/** Effect 3 compares the arrays and objects inside an error by reference, so no two with details would be equal. */
-export const equalityMembers: PropertyDescriptorMap = {
-  [Equal.symbol]: {
-    value(this: object, that: object) {
-      return Utils.structuralRegion(() => Equal.equals({ ...this }, { ...that }))
-    }
-  },
-  [Hash.symbol]: {
-    value(this: Error) {
-      return Hash.string(this.message)
-    }
-  }
-}

@@ -1,13 +1,6 @@
 import * as Cause from "effect/Cause"
-import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import type { Leaf } from "../leaf.js"
-
-export type DurationInput = Duration.Input
-
-export const toDuration = (input: DurationInput): Duration.Duration | undefined =>
-  Option.getOrUndefined(Duration.fromInput(input))
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutError(u)
 
@@ -34,8 +27,3 @@ export const mapFailures = <A, E, R, E2>(
   effect: Effect.Effect<A, E, R>,
   f: (error: E) => E2
 ): Effect.Effect<A, E2, R> => Effect.catchCause(effect, (cause) => Effect.failCause(Cause.map(cause, f)))
-
-export { mapEager } from "effect/Effect"
-
-/** Effect 4 compares by structure already. */
-export const equalityMembers: PropertyDescriptorMap = {}

@@ -1,5 +1,5 @@
 /** Whether JSON text nests deeper than a limit. Schemas and `JSON.stringify` recurse, so depth overflows the stack. */
-export const nestsDeeperThan = (text: string, limit: number): boolean => {
+const nestsDeeperThan = (text: string, limit: number): boolean => {
   if (text.length <= 2 * limit) return false
   let depth = 0
   for (let index = 0; index < text.length; index++) {
@@ -16,6 +16,7 @@ export const nestsDeeperThan = (text: string, limit: number): boolean => {
 // The parser's own message quotes the body, so only its position is used.
 const syntaxReason = (text: string, error: unknown): string => {
   if (text.slice(0, 8).includes("\0")) return "The body is in UTF-16 or UTF-32; send JSON in UTF-8"
+  if (text === "") return "The body is empty"
   if (text.trim() === "") return "The body is empty but for white space; send JSON"
   const position = /at position (\d+)/.exec(String(error))?.[1]
   if (/end of JSON/.test(String(error)) || Number(position) >= text.length)
@@ -23,18 +24,19 @@ const syntaxReason = (text: string, error: unknown): string => {
   return `The body is not valid JSON${position === undefined ? "" : `: see character ${Number(position) + 1}`}`
 }
 
-/** Parses a request body. An empty one has no value, and a byte-order mark is ignored. */
-export const parseRequestJson = (
-  body: string,
-  maxDepth: number
-): { readonly value: unknown } | { readonly reason: string } => {
+/** What is wrong with a JSON body. Unlike the parser's own message, its message quotes nothing of the body. */
+export class JsonSyntaxError extends SyntaxError {}
+
+export const tooDeep = (text: string, limit: number): JsonSyntaxError | undefined =>
+  nestsDeeperThan(text, limit) ? new JsonSyntaxError(`The body is nested more than ${limit} levels deep`) : undefined
+
+/** The value of a request body, or a JsonSyntaxError. A byte-order mark is ignored. */
+export const parseRequestJson = (body: string): unknown => {
   const text = body.startsWith("\uFEFF") ? body.slice(1) : body
-  if (text === "") return { value: undefined }
-  if (nestsDeeperThan(text, maxDepth)) return { reason: `The body is nested more than ${maxDepth} levels deep` }
   try {
-    return { value: JSON.parse(text) }
+    return JSON.parse(text)
   } catch (error) {
-    return { reason: syntaxReason(text, error) }
+    return new JsonSyntaxError(syntaxReason(text, error))
   }
 }
 

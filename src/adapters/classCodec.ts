@@ -1,0 +1,26 @@
+/** What it takes to make a class its own Schema. `Members` are the schemas of a struct's members. */
+export interface ClassCodec<Members> {
+  readonly tag: string
+  readonly status: number
+  readonly description: string | undefined
+  /** The members that every class of the family encodes. */
+  readonly common: Members
+  /** The class's own members. */
+  readonly fields: Members
+  readonly is: (u: unknown) => boolean
+  readonly fromMembers: (members: Readonly<Record<string, unknown>>) => object
+  readonly toMembers: (instance: never) => Readonly<Record<string, unknown>>
+}
+
+/** The annotation by which a schema names the class that it was made for. */
+export const classAnnotation = "effect-errdetail/class"
+
+/** A class's schema must build the subclass that it is read from, so it is made on first use, once for each. */
+export const perClass = <A>(make: (Class: object) => A): ((Class: object) => A) => {
+  const made = new WeakMap<object, A>()
+  return (Class) => {
+    const value = made.get(Class) ?? make(Class)
+    made.set(Class, value)
+    return value
+  }
+}

@@ -1,0 +1,67 @@
+import { byteLength } from "#core/writing/body.js"
+import type { Written } from "#core/writing/response.js"
+import * as Cookies from "@effect/platform/Cookies"
+import * as HttpApp from "@effect/platform/HttpApp"
+import * as HttpBody from "@effect/platform/HttpBody"
+import * as Response from "@effect/platform/HttpServerResponse"
+import type * as Cause from "effect/Cause"
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Stream from "effect/Stream"
+import type * as Tracer from "effect/Tracer"
+import { socketOf } from "./nodeRequest.js"
+import type { HttpServerRequest } from "./request.js"
+
+export {
+  isServerResponse as isResponse,
+  mergeCookies,
+  setHeader,
+  setHeaders
+} from "@effect/platform/HttpServerResponse"
+export { causeResponse } from "@effect/platform/HttpServerError"
+export { isRespondable, symbol as respondableKey } from "@effect/platform/HttpServerRespondable"
+export { tapErrorCause as tapStreamCause } from "effect/Stream"
+
+export type HttpServerResponse = Response.HttpServerResponse
+
+/** A raw string goes out in one write with the headers, and is not encoded twice. */
+export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
+  Response.raw(body, {
+    status,
+    headers,
+    contentType: headers["content-type"],
+    contentLength: byteLength(body),
+    cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies)
+  })
+
+/** Changes the response just before it is sent, after the changes that others have asked for so far. */
+export const beforeSending = (change: (response: HttpServerResponse) => HttpServerResponse): Effect.Effect<void> =>
+  HttpApp.appendPreResponseHandler((_, response) => Effect.succeed(change(response)))
+
+/** The platform would wait for ever to write a body to a client that has left, and never close the request's scope. */
+export const deliverable = (response: HttpServerResponse, request: HttpServerRequest): HttpServerResponse =>
+  socketOf(request.source)?.writable === false ? Response.setBody(response, HttpBody.empty) : response
+
+export const withStream = (response: HttpServerResponse, stream: Stream.Stream<Uint8Array, unknown>) =>
+  Response.setBody(response, HttpBody.stream(stream, response.body.contentType, response.body.contentLength))
+
+/** After a stream has failed the platform ends the response normally, and the client takes the part for the whole. */
+export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =>
+  Effect.sync(() => socketOf(request.source)?.destroySoon?.())
+
+/**
+ * Makes the span of a failed request a failure if the status is 500 or more, and else a success. The platform goes by
+ * whether the Cause was answered around the endpoint, but leaves a span alone that has been ended already.
+ */
+export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Cause<unknown> | undefined) =>
+  status >= 500 === (answered === undefined)
+    ? undefined
+    : HttpApp.appendPreResponseHandler((_, response) =>
+        Effect.map(Clock.currentTimeNanos, (now) => {
+          if (response.status !== status) return response
+          span.attribute("http.response.status_code", status)
+          span.end(now, answered ? Exit.failCause(answered) : Exit.succeed(response))
+          return response
+        })
+      )

@@ -1,0 +1,54 @@
+import type { Written } from "#core/writing/response.js"
+import * as Cause from "effect/Cause"
+import * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as Cookies from "effect/http/Cookies"
+import * as HttpBody from "effect/http/HttpBody"
+import * as HttpEffect from "effect/http/HttpEffect"
+import * as Response from "effect/http/HttpServerResponse"
+import type * as Stream from "effect/Stream"
+import type * as Tracer from "effect/Tracer"
+import type { HttpServerRequest } from "./request.js"
+
+export { causeResponse } from "effect/http/HttpServerError"
+export { isRespondable, symbol as respondableKey } from "effect/http/HttpServerRespondable"
+export { isHttpServerResponse as isResponse, mergeCookies, setHeader, setHeaders } from "effect/http/HttpServerResponse"
+export { tapCause as tapStreamCause } from "effect/Stream"
+
+export type HttpServerResponse = Response.HttpServerResponse
+
+export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
+  Response.text(body, { status, headers, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) })
+
+/** Changes the response just before it is sent, after the changes that others have asked for so far. */
+export const beforeSending = (change: (response: HttpServerResponse) => HttpServerResponse): Effect.Effect<void> =>
+  // It runs inside a request, which the caller's type does not say.
+  HttpEffect.appendPreResponseHandler((_, response) => Effect.succeed(change(response))) as Effect.Effect<void>
+
+/** Effect 4 itself writes nothing to a client that has left. */
+export const deliverable = (response: HttpServerResponse, _request: HttpServerRequest): HttpServerResponse => response
+
+/** Setting a body overwrites the headers that describe it, so the response's own are put back. */
+export const withStream = (response: HttpServerResponse, stream: Stream.Stream<Uint8Array, unknown>) =>
+  Response.setHeaders(
+    Response.setBody(response, HttpBody.stream(stream, response.headers["content-type"])),
+    response.headers
+  )
+
+/** Effect 4 cuts the connection itself, but at once: what was written in the same tick would never be sent. */
+export const cutConnection = (_request: HttpServerRequest): Effect.Effect<void> =>
+  Effect.callback<void>((resume) => void setTimeout(() => resume(Effect.void)))
+
+/** The platform fails a span by its status, but no longer has the exceptions of a Cause that has been answered. */
+export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Cause<unknown> | undefined) =>
+  status < 500 || answered === undefined
+    ? undefined
+    : Effect.map(Clock.currentTimeNanos, (now) => {
+        for (const { name, message, stack } of Cause.prettyErrors(answered)) {
+          span.event("exception", now, {
+            "exception.type": name,
+            "exception.message": message,
+            "exception.stacktrace": stack
+          })
+        }
+      })

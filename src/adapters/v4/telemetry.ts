@@ -1,0 +1,27 @@
+import type * as Cause from "effect/Cause"
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import * as ErrorReporter from "effect/ErrorReporter"
+import * as LogLevel from "effect/LogLevel"
+import * as Metric from "effect/Metric"
+import * as References from "effect/References"
+import * as Tracer from "effect/Tracer"
+import { enclosingServerSpan } from "../serverSpan.js"
+import type { Fiber } from "./fiber.js"
+
+export const logsDebug = (fiber: Fiber): boolean =>
+  !LogLevel.isGreaterThan(fiber.getRef(References.MinimumLogLevel), "Debug")
+
+export const serverSpan = (fiber: Fiber): Tracer.Span | undefined =>
+  enclosingServerSpan(Context.getOrUndefined(fiber.context, Tracer.ParentSpan))
+
+/** Gives the function that adds one. */
+export const counter = (name: string, description: string, attributes: Readonly<Record<string, string>>) => {
+  const metric = Metric.counter(name, { description, incremental: true, attributes })
+  return (fiber: Fiber): void => metric.updateUnsafe(1, fiber.context)
+}
+
+/** A Cause that has been answered no longer reaches the reporters by itself. */
+export const sendToReporters = (cause: Cause.Cause<unknown>): Effect.Effect<void> => ErrorReporter.report(cause)
+
+export const ignoredByReporters: object = { [ErrorReporter.ignore]: true }

@@ -1,0 +1,17 @@
+// Handlers that were built from the API before it was bound have no marked schemas, so a bad request looks like the
+// handler's own ParseError. Only going through the request again tells which it was.
+import { contextOf, type Fiber } from "#adapter/fiber.js"
+import { RouteContext } from "@effect/platform/HttpRouter"
+import { ParsedSearchParams } from "@effect/platform/HttpServerRequest"
+import * as Context from "effect/Context"
+import { type Exchange, matchOf } from "../../features/serving/exchange.js"
+
+export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
+  const match = exchange.decodingContext === undefined ? matchOf(exchange) : undefined
+  if (match?.handler.endpoint === undefined) return
+  exchange.refusedParts = match.handler.endpoint.parts
+  exchange.decodingContext = contextOf(fiber).pipe(
+    Context.add(RouteContext, { params: match.params } as RouteContext),
+    Context.add(ParsedSearchParams, match.searchParams)
+  )
+}

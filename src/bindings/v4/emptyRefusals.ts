@@ -1,0 +1,31 @@
+// Effect 4 refuses some requests with a response rather than a failure.
+import type { HttpServerRequest } from "#adapter/request.js"
+import type { HttpServerResponse } from "#adapter/response.js"
+import { noUpgrade, type Refusal, tooLarge, wrongContentType } from "#core/refusal.js"
+import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
+import { hasProperty } from "effect/Predicate"
+import { bodyTypeOf } from "../../features/requests/bodyType.js"
+
+const isUpgrade = (schema: unknown): boolean => hasProperty(schema, "protocol")
+
+export const canRefuseByResponse = ({ payload, success }: HttpApiEndpoint.Top): boolean =>
+  payload.size > 0 || [...success].some(isUpgrade)
+
+/** Why the platform gave this response, unless it is a handler's or a middleware's own. */
+export const refusalBehind = (
+  { status, headers, body }: HttpServerResponse,
+  request: HttpServerRequest,
+  { payload, success }: HttpApiEndpoint.Top
+): Refusal | undefined => {
+  if (status === 415 && body._tag === "Uint8Array")
+    return new TextDecoder().decode(body.body).startsWith("Unsupported content-type: ")
+      ? wrongContentType([...payload.keys()])
+      : undefined
+  if (body._tag !== "Empty") return undefined
+  if (status === 426 && headers["upgrade"] !== undefined && [...success].some(isUpgrade))
+    return noUpgrade(headers["upgrade"])
+  const stream: unknown = payload.get(bodyTypeOf(request))?.schemas[0]
+  const isOverLimit =
+    hasProperty(stream, "maxBytes") && Number(request.headers["content-length"]) > Number(stream.maxBytes)
+  return status === 413 && isOverLimit ? tooLarge() : undefined
+}

@@ -1,0 +1,102 @@
+// The outermost middleware of a bound endpoint. Just outside it, the platform encodes the first failure of a Cause.
+import { causeOf } from "#adapter/cause.js"
+import { type Fiber, withFiber } from "#adapter/fiber.js"
+import { isSchemaFailure, isServerError } from "#adapter/platformErrors.js"
+import { requestIn } from "#adapter/request.js"
+import { type HttpServerResponse, isResponse } from "#adapter/response.js"
+import type * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
+import { isHttpClientRequest } from "effect/http/HttpClientRequest"
+import { isTagged } from "effect/Predicate"
+import { asDefects } from "../../adapters/leaf.js"
+import { answerToLeaf } from "../../errors/fold.js"
+import { isApiError } from "../../errors/model.js"
+import { isAmong } from "../../features/api/endpoint.js"
+import { answerIfDeclared } from "../../features/serving/answer.js"
+import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
+import { type Declarations, errorOfStatus, respondableAnswer } from "../../features/serving/foreign.js"
+import { respondInPlaceOf } from "../../features/serving/respond.js"
+import { type App, serve } from "../../features/serving/serve.js"
+import type { Service } from "../../features/serving/service.js"
+import { handOver, type HandOver } from "../../features/serving/handOver.js"
+import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
+import type { Plan } from "./plan.js"
+
+/** The platform uses `Effect.catch`, which in early releases of Effect 4 drops a defect and in later ones gives way to it. */
+const catchesBesideDefects = (): boolean => {
+  const both = causeOf([
+    { _tag: "Fail", value: null },
+    { _tag: "Die", value: null }
+  ])
+  return Effect.runSyncExit(Effect.catch(Effect.failCause(both), () => Effect.void))._tag === "Success"
+}
+
+const declarationsOf = ({ endpoint, foreignStatusOf }: Plan): Declarations => {
+  const isDeclared = isAmong([endpoint])
+  // The platform makes defects of these two, and lets its other errors respond.
+  const respondsHere = (u: unknown) => isServerError(u) && !isSchemaFailure(u) && !isTagged(u, "HttpApiPayloadTooLarge")
+  return {
+    besideDefects: catchesBesideDefects(),
+    hasOurAnswer: ({ _tag, value }) => _tag === "Fail" && (isApiError(value) ? isDeclared(value) : respondsHere(value)),
+    foreignAnswer: (leaf) => {
+      if (leaf._tag !== "Fail" || isResponse(leaf.value)) return Effect.succeed(undefined)
+      const status = foreignStatusOf(leaf.value)
+      if (status === undefined) return respondableAnswer(leaf)
+      return Effect.succeed({ error: errorOfStatus(status, leaf.value), respond: Effect.failCause(causeOf([leaf])) })
+    }
+  }
+}
+
+/** The platform would encode a failure that is Respondable, where it makes a defect of an undeclared one. */
+const handOverAsDefect: HandOver = (answered) => {
+  const leaves = asDefects(answered.leaves)
+  return handOver({ ...answered, leaves, cause: causeOf(leaves) })
+}
+
+/** `HttpApiTest` has no server that would send a response for a Cause. */
+const answerAtOnce: HandOver = ({ response }) => Effect.succeed(response)
+
+export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
+  const declarations = declarationsOf(plan)
+  const reach = (exchange: Exchange): Exchange => Object.assign(exchange, { service, endpoint: plan.endpoint })
+  const canRefuse = canRefuseByResponse(declaration)
+
+  const explained = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse) => {
+    const refusal = response.status < 400 ? undefined : refusalBehind(response, requestIn(fiber.context), declaration)
+    if (refusal === undefined) return Effect.succeed(response)
+    const leaf = { _tag: "Fail", value: response } as const
+    return respondInPlaceOf(
+      exchange,
+      fiber,
+      response,
+      answerToLeaf(leaf, { serverFacts: new Map([[leaf, { refusal }]]) })
+    )
+  }
+  const answered = (exchange: Exchange, fiber: Fiber): App => {
+    const onFailure = (cause: Cause.Cause<unknown>) =>
+      answerIfDeclared(exchange, fiber, cause, declarations, () => {
+        exchange.endpointCause = cause
+        return Effect.failCause(cause)
+      })
+    return canRefuse
+      ? Effect.matchCauseEffect(app, { onSuccess: (response) => explained(exchange, fiber, response), onFailure })
+      : Effect.catchCause(app, onFailure)
+  }
+
+  // The layer was built with another router than the one that serves the endpoint, so this is the only place there is.
+  const alone = (handOver: HandOver) =>
+    serve(app, service, {
+      declarations,
+      handOver,
+      onEnter: (inner, exchange, fiber) => {
+        reach(exchange)
+        return Effect.flatMap(inner, (response) => explained(exchange, fiber, response))
+      }
+    })
+  return withFiber((fiber) => {
+    const exchange = currentExchange.get(fiber)
+    if (exchange !== undefined) return answered(reach(exchange), fiber)
+    return alone(isHttpClientRequest(requestIn(fiber.context).source) ? answerAtOnce : handOverAsDefect)
+  })
+}

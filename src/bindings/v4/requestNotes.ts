@@ -1,0 +1,74 @@
+// The innermost middleware of a bound endpoint. It notes where the platform stopped decoding, and changes no Cause.
+import { leavesOf } from "#adapter/cause.js"
+import { type Fiber, withFiber } from "#adapter/fiber.js"
+import { findingsOfParseError } from "#adapter/parseIssues.js"
+import { requestIn } from "#adapter/request.js"
+import type * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
+import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
+import { HttpServerRequest } from "effect/http/HttpServerRequest"
+import { isTagged } from "effect/Predicate"
+import type * as SchemaIssue from "effect/SchemaIssue"
+import { bodyTypeOf } from "../../features/requests/bodyType.js"
+import { fromRefusedPart, type RequestPart } from "../../features/requests/part.js"
+import { currentExchange } from "../../features/serving/exchange.js"
+import type { App } from "../../features/serving/serve.js"
+import type { Service } from "../../features/serving/service.js"
+import type { Plan } from "./plan.js"
+import { takeInputs } from "./remainingIssues.js"
+import { depthGuard, lineCounter } from "./requestBody.js"
+
+const inspectLine =
+  (issue: SchemaIssue.Issue, line: number): RequestPart["inspect"] =>
+  () =>
+    Effect.succeed({
+      value: line,
+      findings: findingsOfParseError({ issue }).map((finding) => ({
+        ...finding,
+        reason: `Line ${line}: ${finding.reason}`
+      }))
+    })
+
+const note = (fiber: Fiber, cause: Cause.Cause<unknown>, { parts }: Plan, line: number | undefined): void => {
+  const exchange = currentExchange.get(fiber)
+  if (exchange !== undefined) exchange.decodingContext = fiber.context
+  for (const { value } of leavesOf(cause)) {
+    // The other kinds are about the response.
+    const part = HttpApiSchemaError.is(value) ? parts.find(({ kind }) => kind === value.kind) : undefined
+    if (part === undefined || !HttpApiSchemaError.is(value)) continue
+    const issue = part.showsInput ? value.cause.issue : takeInputs(value.cause.issue)
+    const inspect = line !== undefined && part.kind === "Payload" ? inspectLine(issue, line) : part.inspectFrom(issue)
+    if (exchange !== undefined) exchange.refusedParts = fromRefusedPart(parts, part, inspect)
+  }
+}
+
+export const withRequestNotes = (app: App, plan: Plan, { payload }: HttpApiEndpoint.Top, service: Service): App => {
+  if (plan.parts.length === 0) return app
+  const noted = (line: () => number | undefined) =>
+    Effect.catchCause(app, (cause) =>
+      withFiber((fiber) => {
+        note(fiber, cause, plan, line())
+        return Effect.failCause(cause)
+      })
+    )
+  const plain = noted(() => undefined)
+  if (plan.endpoint.bodyTypes.length === 0) return plain
+  const guardDepth = depthGuard(service.limits)
+  return withFiber((fiber) => {
+    const request = requestIn(fiber.context)
+    const encoding: string | undefined = payload.get(bodyTypeOf(request))?.encoding._tag
+    if (encoding === "Stream" && isNdjson(payload.get(bodyTypeOf(request))?.schemas[0])) {
+      const counter = lineCounter(request)
+      return Effect.provideService(
+        noted(() => counter.line),
+        HttpServerRequest,
+        counter.request
+      )
+    }
+    const guarded = encoding === "Json" ? guardDepth(request) : request
+    return guarded === request ? plain : Effect.provideService(plain, HttpServerRequest, guarded)
+  })
+}
+
+const isNdjson = (schema: unknown): boolean => isTagged(schema, "StreamNdjson")

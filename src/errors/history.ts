@@ -1,0 +1,77 @@
+import { isErrorStatus } from "#core/catalog.js"
+import type { Detail } from "#core/detail.js"
+import type { Remote } from "#core/reading/response.js"
+import { flatten, type Rope } from "#core/rope.js"
+import { setPrivate } from "./privateMember.js"
+import type { ApiError } from "./model.js"
+import { withoutStack } from "./stack.js"
+
+/** What an error gathers on its way up. None of it is ever sent. */
+export interface History {
+  /** Wrap contexts, innermost first. */
+  readonly contexts: Rope<string>
+  /** The errors that it was combined with, kept for the log. */
+  readonly others: Rope<ApiError>
+  readonly details: Rope<Detail>
+  /** Another service's error, not cleared to answer our own caller. */
+  readonly upstream: boolean
+  /** An `Unknown` that `wrap` put around an error that is not ours. The fold looks through it. */
+  readonly wrapsForeign: boolean
+}
+
+const HistoryId = Symbol.for("effect-errdetail/Trail")
+
+const storedHistory = (error: ApiError & { readonly [HistoryId]?: History }): History | undefined => error[HistoryId]
+
+export const historyOf = (error: ApiError): History =>
+  storedHistory(error) ?? { contexts: [], others: [], details: error.details, upstream: false, wrapsForeign: false }
+
+export const hasHistory = (error: ApiError): boolean => storedHistory(error) !== undefined
+
+export const isUpstream = (error: ApiError): boolean => storedHistory(error)?.upstream === true
+
+export const wrapsForeign = (error: ApiError): boolean => storedHistory(error)?.wrapsForeign === true
+
+/** For an error that nobody else has seen yet. */
+export const startHistory = <E extends ApiError>(error: E, history: Partial<History>): E => {
+  setPrivate(error, HistoryId, { ...historyOf(error), ...history })
+  return error
+}
+
+/** Notes that a new error was decoded from another service's response. It takes that response's status. */
+export const markUpstream = <E extends ApiError>(error: E, remote: Remote): E => {
+  const status = isErrorStatus(remote.status) ? remote.status : 500
+  if (error.status !== status) setPrivate(error, "status", status)
+  setPrivate(error, "remote", remote)
+  return startHistory(error, { upstream: true })
+}
+
+// Effect 3 notes on a failure which span it happened in.
+const SpanId = Symbol.for("effect/SpanAnnotation")
+
+/** A copy of the same class. It runs no constructor, since a subclass may have one of its own. */
+export const copyError = <E extends ApiError>(error: E, changes: Partial<History>): E => {
+  const next: E = withoutStack(() => Reflect.construct(Error, [], error.constructor))
+  const history = { ...historyOf(error), ...changes }
+  for (const key of Object.getOwnPropertyNames(error)) {
+    if (key === "details") continue
+    const isPrivate = !Object.hasOwn(next, key) && !Object.prototype.propertyIsEnumerable.call(error, key)
+    if (isPrivate) setPrivate(next, key, Reflect.get(error, key))
+    else Reflect.set(next, key, Reflect.get(error, key))
+  }
+  if (SpanId in error) setPrivate(next, SpanId, error[SpanId])
+  setPrivate(next, HistoryId, history)
+  if (Array.isArray(history.details)) return Object.assign(next, { details: history.details })
+  let details: ReadonlyArray<Detail> | undefined
+  return Object.defineProperty(next, "details", { get: () => (details ??= flatten(history.details)), enumerable: true })
+}
+
+const UpstreamId = Symbol.for("effect-errdetail/Upstream")
+
+/** Notes that an error which is not ours was decoded from another service's response. */
+export const markForeignUpstream = (error: unknown): void => {
+  if (typeof error === "object" && error !== null) Reflect.defineProperty(error, UpstreamId, { value: true })
+}
+
+export const isForeignUpstream = (error: unknown): boolean =>
+  typeof error === "object" && error !== null && UpstreamId in error

@@ -1,0 +1,60 @@
+// What every channel does with a failure once the fold has answered it: count it, trace it, log it, call `onError`.
+import type { Fiber } from "#adapter/fiber.js"
+import { logsDebug, serverSpan } from "#adapter/telemetry.js"
+import * as Effect from "effect/Effect"
+import type { Leaf } from "../../adapters/leaf.js"
+import type { ApiError } from "../../errors/model.js"
+import { countFailure } from "./count.js"
+import { logLeaves } from "./log.js"
+import { callOnError } from "./onError.js"
+
+/** The call that has failed. */
+export interface Origin {
+  /** The HTTP method, or `RPC`. */
+  readonly method: string
+  /** The route's pattern or the RPC's tag, if one matched. */
+  readonly route: string | undefined
+  readonly requestId: string | undefined
+}
+
+export interface Incident {
+  /** The fold's answer. */
+  readonly error: ApiError
+  /** What went wrong, for the log. */
+  readonly leaves: ReadonlyArray<Leaf>
+  /** A function, because most failures are a 4xx that nothing logs. */
+  readonly origin: () => Origin
+  /** Calls the user's hook. */
+  readonly onError: (() => unknown) | undefined
+  /** The caller got no answer, only a cut connection. That is logged as an error whatever the status. */
+  readonly wasCut?: boolean | undefined
+}
+
+/** Runs two steps, either of which may have nothing to do. Each step of an Effect costs more than the work here. */
+export const inOrder = <A extends Effect.Effect<unknown, unknown> | undefined>(
+  first: Effect.Effect<void> | undefined,
+  second: A
+): A => (first && second ? Effect.flatMap(first, () => second) : (second ?? first)) as A
+
+const logOf = (fiber: Fiber, { error, leaves, origin, wasCut }: Incident): Effect.Effect<void> | undefined => {
+  const { status, code, category } = error
+  const level = status >= 500 || wasCut ? "Error" : "Debug"
+  if (level === "Debug" && !logsDebug(fiber)) return undefined
+  const { method, route = "unmatched", requestId } = origin()
+  const heading = `${method} ${route} ${wasCut ? "broke off" : "failed"} with ${status} ${code}`
+  const annotations = { ...(requestId !== undefined && { requestId }), method, route, status, code, category }
+  return Effect.annotateLogs(logLeaves(level, heading, leaves), annotations)
+}
+
+/** Reports one failure, and gives the part of that work which is an effect, if any. That effect never fails. */
+export const report = (fiber: Fiber, incident: Incident): Effect.Effect<void> | undefined => {
+  const { error, onError } = incident
+  countFailure(fiber, error)
+  const span = serverSpan(fiber)
+  span?.attribute("error.type", error._tag)
+  span?.attribute("error.code", error.code)
+  const log = logOf(fiber, incident)
+  // The log comes first, so that a hook which hangs the process cannot lose it.
+  if (log && onError) return Effect.flatMap(log, () => callOnError(fiber, onError) ?? Effect.void)
+  return log ?? (onError && callOnError(fiber, onError))
+}

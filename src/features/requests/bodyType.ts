@@ -1,0 +1,53 @@
+// Whether a body that was refused was refused for the way that it is packed.
+import type { HttpServerRequest } from "#adapter/request.js"
+import { isObject } from "#core/json.js"
+import { essence, inRange } from "#core/mediaType.js"
+import { type Refusal, wrongContentEncoding, wrongContentType } from "#core/refusal.js"
+import type { Inspection } from "./part.js"
+
+/** The platform reads a body that has no type as JSON. */
+export const bodyTypeOf = (request: HttpServerRequest): string =>
+  essence(request.headers["content-type"] || "application/json")
+
+export const lacksBoundary = (request: HttpServerRequest): boolean =>
+  bodyTypeOf(request) === "multipart/form-data" &&
+  !/boundary=("[^"]|[^";\s])/i.test(request.headers["content-type"] ?? "")
+
+/** How Effect 3 reads a body, whatever the endpoint declares. Effect 4 reads only the types that are declared. */
+export const readingOf = (contentType: string): "json" | "multipart" | "form" | "text" | "bytes" => {
+  const type = contentType.toLowerCase().trim() || "application/json"
+  if (type.includes("application/json")) return "json"
+  if (type.includes("multipart/form-data")) return "multipart"
+  if (type.includes("x-www-form-urlencoded")) return "form"
+  return type.startsWith("text/") ? "text" : "bytes"
+}
+
+/** Whether a schema for another type could follow a form or a text, and found fault only with what it says. */
+const wasUnderstood = ({ value, findings }: Inspection): boolean =>
+  !findings.some(({ code }) => code === "invalid_type") &&
+  // That is what `curl -d` makes of JSON.
+  !(isObject(value) && Object.keys(value).some((key) => /^\s*[{["]/.test(key)))
+
+const isCompressed = ({ headers }: HttpServerRequest): boolean =>
+  !/^\s*(identity)?\s*$/i.test(headers["content-encoding"] ?? "")
+
+/** `inspection` is missing if the body could not even be read. */
+export const wrongPacking = (
+  request: HttpServerRequest,
+  accepted: ReadonlyArray<string>,
+  inspection: Inspection | undefined
+): Refusal | undefined => {
+  const reading = readingOf(request.headers["content-type"] ?? "")
+  // If JSON or an upload could be read, middleware has decompressed it.
+  const wasParsed = inspection !== undefined && (reading === "json" || reading === "multipart")
+  if (isCompressed(request) && !wasParsed) return wrongContentEncoding
+  const readings = accepted.map(readingOf)
+  const isAccepted =
+    accepted.length === 0 || readings.includes(reading) || accepted.some((range) => inRange(bodyTypeOf(request), range))
+  const isAsGood =
+    (reading === "form" || reading === "text") &&
+    readings.some((each) => each !== "multipart") &&
+    inspection !== undefined &&
+    wasUnderstood(inspection)
+  return isAccepted || isAsGood ? undefined : wrongContentType(accepted)
+}

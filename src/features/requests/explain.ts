@@ -1,0 +1,116 @@
+// The platform stops at the first part of a request that it cannot decode. This says all that is wrong with it.
+import { leavesOf } from "#adapter/cause.js"
+import { flatMapEager, withFiber } from "#adapter/fiber.js"
+import { refusalOf } from "#adapter/platformErrors.js"
+import { type HttpServerRequest, requestIn } from "#adapter/request.js"
+import { type Detail, mayBeMore } from "#core/detail.js"
+import type { ResolvedLimits } from "#core/limits.js"
+import { failedRead, type Refusal, unreadableBody } from "#core/refusal.js"
+import { JsonSyntaxError } from "#core/requestJson.js"
+import { detailsOfFindings, type Finding, required, type ValidationOptions } from "#core/validation/finding.js"
+import type * as Cause from "effect/Cause"
+import type * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import { waitAtMost } from "../waitAtMost.js"
+import { lacksBoundary, wrongPacking } from "./bodyType.js"
+import type { Budget, Inspection, RequestPart } from "./part.js"
+
+export interface RefusedRequest {
+  /** In the platform's order, from the part that it stopped at. */
+  readonly parts: ReadonlyArray<RequestPart>
+  readonly context: Context.Context<never>
+  /** The media types that the endpoint declares for its body. */
+  readonly bodyTypes: ReadonlyArray<string>
+  readonly limits: ResolvedLimits
+  readonly validation: Omit<ValidationOptions, "domain">
+}
+
+type Outcome = Exit.Exit<Inspection, unknown> | undefined
+
+const emptyBody: Finding = { ...required, reason: "The body is empty", path: [] }
+
+const isEmptyBody = ({ value }: Inspection, { headers }: HttpServerRequest): boolean =>
+  value === undefined ||
+  (value === null && Number(headers["content-length"] ?? 0) === 0 && !headers["transfer-encoding"])
+
+const refusalOfUnread = (cause: Cause.Cause<unknown>, request: HttpServerRequest): Refusal | undefined => {
+  const failure = leavesOf(cause)[0]?.value
+  const refusal = failure instanceof JsonSyntaxError ? failedRead(failure) : refusalOf(failure)
+  return refusal && lacksBoundary(request)
+    ? unreadableBody("The Content-Type of a multipart body must name its boundary")
+    : refusal
+}
+
+/** What is wrong with one part, if anything. */
+const refusalOfPart = ({ domain }: RequestPart, outcome: Outcome, refused: RefusedRequest): Refusal | undefined => {
+  if (outcome === undefined) return undefined
+  const request = requestIn(refused.context)
+  if (Exit.isFailure(outcome)) {
+    const refusal = refusalOfUnread(outcome.cause, request)
+    const isUnreadable = refusal !== undefined && refusal._tag !== "TooLarge"
+    return (isUnreadable && wrongPacking(request, refused.bodyTypes, undefined)) || refusal
+  }
+  const inspection = outcome.value
+  if (inspection.findings.length === 0) return undefined
+  const isBody = domain === "request.body"
+  const packing = isBody ? wrongPacking(request, refused.bodyTypes, inspection) : undefined
+  const findings = isBody && isEmptyBody(inspection, request) ? [emptyBody] : inspection.findings
+  return packing ?? { _tag: "BadFields", details: detailsOfFindings(findings, { ...refused.validation, domain }) }
+}
+
+const maxUnreadBytes = 1_048_576
+
+const maxUnreadMillis = 1000
+
+/** The platform would have answered without this body, so only a short one is waited for, and not for long. */
+const inspectUnreadBody = (part: RequestPart, { context }: RefusedRequest, budget: Budget): Effect.Effect<Outcome> => {
+  const { headers } = requestIn(context)
+  if (headers["transfer-encoding"] || headers["expect"] || Number(headers["content-length"]) > maxUnreadBytes)
+    return Effect.succeed(undefined)
+  return withFiber((fiber) => waitAtMost(fiber, maxUnreadMillis, outcomeOf(part, context, budget)))
+}
+
+const outcomeOf = (part: RequestPart, context: Context.Context<never>, budget: Budget): Effect.Effect<Outcome> =>
+  Effect.exit(Effect.suspend(() => part.inspect(context, budget)))
+
+const domainOrder: ReadonlyArray<string | undefined> = [
+  "request.path",
+  "request.query",
+  "request.headers",
+  "request.body"
+]
+
+/** The first refusal decides, as it does for the platform. The others only add their details. */
+const merged = (refusals: ReadonlyArray<Refusal>, maxDetails: number): Refusal | undefined => {
+  const [first] = refusals
+  if (first === undefined || (first._tag !== "BadFields" && first._tag !== "BadJson")) return first
+  const badJson = refusals.find(({ _tag }) => _tag === "BadJson")
+  const rank = ({ details }: Refusal) => (details === badJson?.details ? -1 : domainOrder.indexOf(details[0]?.domain))
+  const details: ReadonlyArray<Detail> = refusals.toSorted((a, b) => rank(a) - rank(b)).flatMap((each) => each.details)
+  return {
+    _tag: (badJson ?? first)._tag,
+    details: details.length > maxDetails ? [...details.slice(0, maxDetails), mayBeMore(maxDetails)] : details
+  }
+}
+
+/** Gives `undefined` if nothing is wrong with these parts. A check that crashes on the way has no say. */
+export const explain = (refused: RefusedRequest): Effect.Effect<Refusal | undefined> => {
+  const { parts, context, limits } = refused
+  const from = (index: number, found: ReadonlyArray<Refusal>): Effect.Effect<Refusal | undefined> => {
+    const part = parts[index]
+    // One more than fits shows that there are more.
+    const maxFields = found.reduce((left, { details }) => left - details.length, limits.maxDetails + 1)
+    if (part === undefined || maxFields <= 0) return Effect.succeed(merged(found, limits.maxDetails))
+    const budget = { maxFields, maxValues: limits.maxCheckedValues }
+    const outcome =
+      index > 0 && part.domain === "request.body"
+        ? inspectUnreadBody(part, refused, budget)
+        : outcomeOf(part, context, budget)
+    return flatMapEager(outcome, (each) => {
+      const refusal = refusalOfPart(part, each, refused)
+      return from(index + 1, refusal ? [...found, refusal] : found)
+    })
+  }
+  return from(0, [])
+}

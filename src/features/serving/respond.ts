@@ -1,0 +1,137 @@
+// From the fold's answer to a response, with the report that goes with it.
+import { leavesOf } from "#adapter/cause.js"
+import type { Fiber } from "#adapter/fiber.js"
+import {
+  beforeSending,
+  type HttpServerResponse,
+  mergeCookies,
+  setHeader,
+  setHeaders,
+  toResponse
+} from "#adapter/response.js"
+import { isEmpty } from "#core/json.js"
+import { negotiate } from "#core/mediaType.js"
+import type { WriteOptions } from "#core/writing/response.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type { Leaf } from "../../adapters/leaf.js"
+import { causedBy, hideUpstream } from "../../errors/fold.js"
+import { type ApiError, isApiError } from "../../errors/model.js"
+import * as Errors from "../../errors/ready.js"
+import { writeError, writePlain500 } from "../../errors/wire.js"
+import { inOrder, report } from "../reporting/report.js"
+import { endpointOf, type Exchange, originOf, otherMethods, serviceOf } from "./exchange.js"
+
+/** A request that has failed. */
+export interface Failed {
+  readonly exchange: Exchange
+  readonly fiber: Fiber
+  /** For `onError`. */
+  readonly cause: Cause.Cause<unknown>
+  /** For the log. */
+  readonly leaves: ReadonlyArray<Leaf>
+}
+
+export const reportFailed = ({ exchange, fiber, cause, leaves }: Failed, error: ApiError, wasCut?: boolean) => {
+  const { onError } = serviceOf(exchange).options
+  const origin = () => originOf(exchange, fiber)
+  const { request, id: requestId } = exchange
+  return report(fiber, {
+    error,
+    leaves,
+    origin,
+    wasCut,
+    onError: onError && (() => onError(error, { cause, request, requestId, route: origin().route }))
+  })
+}
+
+const challenges: Readonly<Record<string, string>> = { basic: 'Basic realm="api"' }
+
+const challengeOf = (exchange: Exchange): string | undefined =>
+  serviceOf(exchange).options.challenge ??
+  (endpointOf(exchange)
+    ?.schemes.map((scheme) => challenges[scheme.toLowerCase()] ?? scheme)
+    .join(", ") ||
+    undefined)
+
+const writeOptions = (exchange: Exchange, status: number): WriteOptions => {
+  const { formats, limits } = serviceOf(exchange)
+  return {
+    format: negotiate(formats, exchange.request.headers["accept"]),
+    limits,
+    requestId: exchange.id,
+    challenge: status === 401 ? challengeOf(exchange) : undefined,
+    allow: status === 405 ? otherMethods(exchange) : undefined
+  }
+}
+
+/** The error as the caller is to see it. Throws if the user's hook does. */
+export const transformed = (error: ApiError, exchange: Exchange): ApiError => {
+  const { transform } = serviceOf(exchange).options
+  if (transform === undefined) return error
+  const result: unknown = transform(error, exchange.request)
+  if (isApiError(result)) return hideUpstream(result)
+  throw new Error("The transform hook of HttpErrors must return an ApiError.")
+}
+
+/** Just before sending, because the CORS middleware sets Vary at that point. */
+const varyOn = (header: string): Effect.Effect<void> =>
+  beforeSending((response) => {
+    const { vary } = response.headers
+    const names = vary?.split(",").map((name) => name.trim().toLowerCase()) ?? []
+    if (names.includes("*") || names.includes(header.toLowerCase())) return response
+    return setHeader(response, "vary", vary === undefined ? header : `${vary}, ${header}`)
+  })
+
+/** Throws if the format does. */
+const written = (error: ApiError, exchange: Exchange): Effect.Effect<HttpServerResponse> => {
+  const response = writeError(error, writeOptions(exchange, error.status))
+  const varied = serviceOf(exchange).formats.length > 1 ? varyOn("Accept") : undefined
+  const warning =
+    response.dropped.length === 0
+      ? undefined
+      : Effect.logWarning(
+          `${error._tag} was sent without ${response.dropped.join(", ")}: the value does not fit its schema or its header`
+        )
+  return inOrder(inOrder(warning, varied), Effect.succeed(toResponse(response)))
+}
+
+/** The answer when a user's hook or format has failed too. */
+export const plain500 = (failed: Failed, fault: unknown): Effect.Effect<HttpServerResponse> =>
+  inOrder(
+    reportFailed(
+      { ...failed, leaves: [...failed.leaves, ...leavesOf(Cause.die(fault))] },
+      causedBy(Errors.Unknown, undefined)
+    ),
+    Effect.succeed(toResponse(writePlain500(writeOptions(failed.exchange, 500))))
+  )
+
+/** Reports one of our errors, and gives its response. */
+export const respond = (failed: Failed, answer: ApiError): Effect.Effect<HttpServerResponse> => {
+  try {
+    const error = transformed(answer, failed.exchange)
+    const response = written(error, failed.exchange)
+    return inOrder(reportFailed(failed, error), response)
+  } catch (fault) {
+    return plain500(failed, fault)
+  }
+}
+
+/** Our response with the headers and the cookies of the one whose place it takes. */
+export const inPlaceOf = (replaced: HttpServerResponse, ours: HttpServerResponse): HttpServerResponse => {
+  if (isEmpty(replaced.headers) && isEmpty(replaced.cookies.cookies)) return ours
+  const kept = Object.entries(replaced.headers).filter(([name]) => !/^content-(type|length|encoding)$/.test(name))
+  return mergeCookies(setHeaders(ours, Object.fromEntries(kept)), replaced.cookies)
+}
+
+/** Answers with an error where the platform or the service has answered with a response that says nothing. */
+export const respondInPlaceOf = (
+  exchange: Exchange,
+  fiber: Fiber,
+  replaced: HttpServerResponse,
+  error: ApiError
+): Effect.Effect<HttpServerResponse> =>
+  Effect.map(
+    respond({ exchange, fiber, cause: Cause.fail(error), leaves: [{ _tag: "Fail", value: error }] }, error),
+    (ours) => inPlaceOf(replaced, ours)
+  )

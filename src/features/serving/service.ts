@@ -1,0 +1,24 @@
+import { checkLimits, type ResolvedLimits, resolveLimits } from "#core/limits.js"
+import { isHeaderValue } from "#core/writing/headerText.js"
+import type { FormatList } from "../../errors/wire.js"
+import { formatsOf } from "../api/binding.js"
+import type { ApiOptions } from "../api/options.js"
+import type { LayerOptions } from "./options.js"
+import type { Routes } from "./routes.js"
+
+/** One layer's or one middleware's settings. */
+export interface Service {
+  readonly formats: FormatList
+  readonly limits: ResolvedLimits
+  readonly api: ApiOptions
+  readonly options: LayerOptions
+  readonly routes: Routes
+}
+
+export const makeService = (api: ApiOptions, options: LayerOptions, routes: Routes): Service => {
+  checkLimits(options.limits)
+  if (options.challenge !== undefined && !isHeaderValue(options.challenge)) {
+    throw new Error(`HttpErrors: the challenge ${JSON.stringify(options.challenge)} cannot be sent in a header.`)
+  }
+  return { formats: formatsOf(api), limits: resolveLimits({ ...api.limits, ...options.limits }), api, options, routes }
+}

@@ -1,0 +1,38 @@
+// A body that fails after the response has begun can get no answer. The connection is cut, and the failure is reported.
+import { leavesOf } from "#adapter/cause.js"
+import { type Fiber, runDetached } from "#adapter/fiber.js"
+import { cutConnection, type HttpServerResponse, tapStreamCause, withStream } from "#adapter/response.js"
+import { attempt } from "#core/attempt.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import { hasProperty } from "effect/Predicate"
+import { fold } from "../../errors/fold.js"
+import { type Exchange, serviceOf } from "../serving/exchange.js"
+import { reportFailed } from "../serving/respond.js"
+
+const reportBroken = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>): Effect.Effect<void> => {
+  const leaves = leavesOf(cause).filter((leaf) => leaf._tag !== "Interrupt")
+  if (leaves.length === 0) return Effect.void
+  const error = attempt(() => fold(leaves, { map: serviceOf(exchange).options.map })) ?? fold(leaves)
+  return reportFailed({ exchange, fiber, cause, leaves }, error, true) ?? Effect.void
+}
+
+/** A Node stream is piped outside Effect, so its failure shows only as an event. */
+const onNodeStreamError = (body: unknown, listener: (error: unknown) => void): void => {
+  if (typeof body !== "object" || !hasProperty(body, "once") || typeof body.once !== "function") return
+  body.once("error", (error: unknown) => {
+    const hasClientLeft =
+      hasProperty(error, "code") && (error.code === "ERR_STREAM_PREMATURE_CLOSE" || error.code === "ABORT_ERR")
+    if (!hasClientLeft) listener(error)
+  })
+}
+
+export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse): HttpServerResponse => {
+  const { body } = response
+  if (body._tag === "Raw")
+    onNodeStreamError(body.body, (error) => runDetached(fiber, reportBroken(exchange, fiber, Cause.die(error))))
+  if (body._tag !== "Stream") return response
+  const onFailure = (cause: Cause.Cause<unknown>) =>
+    Effect.flatMap(reportBroken(exchange, fiber, cause), () => cutConnection(exchange.request))
+  return withStream(response, tapStreamCause(body.stream, onFailure))
+}
