@@ -1,21 +1,32 @@
+import { join, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
 import { defineConfig, type Plugin } from "vitest/config"
 
 const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.url))
 
-/** Resolves Effect's packages from the workspace that has version 4. */
-const effect4: Plugin = {
-  name: "effect4",
+/** Resolves Effect's packages from another folder than the root. */
+const effectFrom = (folder: string): Plugin => ({
+  name: "effect-from",
   enforce: "pre",
-  resolveId(id) {
-    return /^(effect(\/|$)|@effect\/)/.test(id) ? this.resolve(id, path("effect4/package.json")) : undefined
+  async resolveId(id) {
+    if (!/^(effect(\/|$)|@effect\/)/.test(id)) return
+    return (await this.resolve(id, join(folder, "package.json"))) ?? this.error(`${id} is not installed in ${folder}`)
   }
+})
+
+/** The folder in which `npm run test:versions` has installed the oldest release of each version. */
+const oldest = process.env.OLDEST
+
+const pluginsFor = (version: "v3" | "v4") => {
+  if (oldest) return [effectFrom(resolve(oldest, version))]
+  return version === "v4" ? [effectFrom(path("effect4"))] : []
 }
 
 /** A test runs on both versions unless its name has one. Tests import the package by the same name in both. */
 const project = (version: "v3" | "v4") => ({
-  plugins: version === "v4" ? [effect4] : [],
+  plugins: pluginsFor(version),
   resolve: {
+    dedupe: ["vitest"],
     alias: [
       { find: /^effect-errdetail(\/v4)?$/, replacement: path("src/index.ts") },
       { find: /^effect-errdetail(?:\/v4)?\/(\w+)$/, replacement: path("src/$1.ts") },
@@ -28,6 +39,8 @@ const project = (version: "v3" | "v4") => ({
     name: version,
     include: ["test/**/*.test.ts", ...(version === "v3" ? ["examples/**/*.test.ts"] : [])],
     exclude: ["**/node_modules", version === "v3" ? "**/*.v4.test.ts" : "**/*.v3.test.ts"],
+    // So that it finds this checkout's vitest, wherever it is installed.
+    server: { deps: { inline: ["@effect/vitest"] } },
     testTimeout: 30_000,
     hookTimeout: 60_000
   }

@@ -6,7 +6,7 @@ export const check = async (name, body) => {
     await body()
     console.log(`ok    ${name} (${Math.round((Date.now() - began) / 1000)} s)`)
   } catch (error) {
-    console.log(`FAIL  ${name}\n${error.message.slice(0, 5000)}`)
+    console.log(`FAIL  ${name}\n${error.message.slice(0, 20_000)}`)
     process.exitCode = 1
   }
 }

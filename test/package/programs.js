@@ -1,7 +1,8 @@
 // The users' programs in programs/: those of both/ are written for Effect 3's import paths, and run on either version.
+import assert from "node:assert/strict"
 import { readdirSync, readFileSync } from "node:fs"
 import { join } from "node:path"
-import { compile, compilers, root, write } from "./project.js"
+import { compile, compilers, importsOf, root, write } from "./project.js"
 
 export const readProgram = (path) => readFileSync(join(root, "test/package/programs", path), "utf8")
 
@@ -20,4 +21,14 @@ export const compilePrograms = async (project, versions = Object.keys(compilers)
     const options = { declaration: strictest, exactOptionalPropertyTypes: strictest }
     for (const version of versions) await compile(project, "programs", options, version)
   }
+}
+
+/** Under `skipLibCheck`, a type that our declarations cannot find would silently be `any`. */
+export const checkDeclarations = async (project, version) => {
+  const imports = importsOf(version).map((name, index) => `export type * as module${index} from "${name}"`)
+  write(join(project, "declarations/all.ts"), imports.join("\n"))
+  const printed = await compile(project, "declarations", { skipLibCheck: false }).catch((error) => error.message)
+  // Errors within Effect's own declarations are not ours to fix.
+  const ours = printed.match(/^(?!node_modules\/(?!effect-errdetail\/)).*error TS.*/gm)
+  assert.equal(ours, null, ours?.join("\n"))
 }

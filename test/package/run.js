@@ -8,7 +8,7 @@ import { check } from "./check.js"
 import { checkPage, pages } from "./docs.js"
 import { checkInstallLines } from "./installLines.js"
 import { checkModuleSystems } from "./moduleSystems.js"
-import { compilePrograms, copyPrograms } from "./programs.js"
+import { checkDeclarations, compilePrograms, copyPrograms } from "./programs.js"
 import { checkWrongVersion } from "./wrongVersion.js"
 import { bundle } from "./bundle.js"
 import { compile, importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
@@ -39,6 +39,7 @@ await Promise.all([
 for (const [version, project] of Object.entries(projects)) {
   copyPrograms(project, version)
   await check(`${version}: users' programs compile under TypeScript 5.9 and 7`, () => compilePrograms(project))
+  await check(`${version}: the declarations have no errors`, () => checkDeclarations(project, version))
   await check(`${version}: importing has no side effects`, () =>
     node(project, ["programs/imports.js", ...importsOf(version)])
   )
