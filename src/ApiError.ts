@@ -30,6 +30,7 @@ import {
   type ErrorClass,
   isApiError
 } from "./errors/model.js"
+import { setPublic } from "./errors/overrides.js"
 import { retry as retryEffect, type RetryOptions } from "./errors/retry.js"
 import { setCaptureAll } from "./errors/stack.js"
 import { copyError } from "./errors/history.js"
@@ -179,11 +180,10 @@ export const update: {
   <E extends ApiError>(error: E, changes: Changes): E
 } = /* @__PURE__ */ dual(2, <E extends ApiError>(error: E, { message, details, retryAfter }: Changes): E => {
   const duration = retryAfter === undefined ? undefined : toDuration(retryAfter)
-  return Object.assign(
-    copyError(error, details === undefined ? {} : { details: toDetails(details) }),
-    asText(message) === undefined ? {} : { message },
-    duration === undefined ? {} : { retryAfter: duration }
-  )
+  const updated = copyError(error, details === undefined ? {} : { details: toDetails(details) })
+  if (asText(message) !== undefined) setPublic(updated, "message", message)
+  if (duration !== undefined) setPublic(updated, "retryAfter", duration)
+  return updated
 })
 
 /** The outermost of our errors in a value and its `cause` chain. */

@@ -108,7 +108,7 @@ const fieldProblem = (field: Field, fields: ReadonlyArray<Field>): string | unde
   return twin ? `shares ${placeOf(field)} with "${twin.name}"` : field.cookie && cookieProblem(field.cookie)
 }
 
-const definitionError = (tag: string, problem: string): Error =>
+export const definitionError = (tag: string, problem: string): Error =>
   new Error(`Cannot define the error ${JSON.stringify(tag)}: ${problem}.`)
 
 export const notASchema = (tag: string, field: string): Error =>

@@ -7,7 +7,8 @@ import { asText } from "#core/json.js"
 import { readySpec, type Spec } from "#core/spec.js"
 import * as Data from "effect/Data"
 import { classCodec } from "./encoded.js"
-import { type ApiError, type CommonArgs, type ErrorClass, SpecId } from "./model.js"
+import { type AnyClass, type ApiError, type CommonArgs, type ErrorClass, SpecId } from "./model.js"
+import { overridesChecker, setPublic, useMessageGetter } from "./overrides.js"
 import { setPrivate } from "./privateMember.js"
 import { spellOut } from "./spellOut.js"
 import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
@@ -25,14 +26,20 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   const { tag, kind, status, code, title, category, retryable, defaultMessage } = spec
   const names = spec.fields.map((field) => field.name)
   const withDefaults = constructorDefaults(fields)
-  const Tagged: new (args?: { readonly message: string }) => object = Data.TaggedError(tag)<{}> as never
+  const Tagged: new (args?: { readonly message: string }) => Error = Data.TaggedError(tag)<{}> as never
+
+  // The last class that was found to override nothing. Nearly always there is just one, so its errors skip the check.
+  let plainClass: unknown
 
   class Base extends Tagged {
     [member: string]: unknown
 
     constructor(input?: Args) {
       const args = input ?? noArgs
-      const message = asText(args.message) ?? defaultMessage
+      const overrides = new.target === plainClass ? undefined : overridesOf(new.target, args)
+      const given = asText(args.message)
+      // With a getter the message is settled below, the same way for every error, so that like ones are equal.
+      const message = (overrides?.message ? undefined : given) ?? defaultMessage
       if (alwaysStack || wantsStack(status)) {
         // The stack's first line needs the message now, and Error would keep it out of spreads and encodings.
         super({ message })
@@ -46,13 +53,17 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
         }
         this.stack = `${tag}: ${message}`
       }
-      this.message = message
+      if (overrides?.message === undefined) this.message = message
+      else useMessageGetter(this, given === undefined ? overrides.message : () => given, spec)
       const values = withDefaults(args)
       for (const name of names) if (values[name] !== undefined) this[name] = values[name]
       this.details = toDetails(args.details)
       const retryAfter = args.retryAfter === undefined ? undefined : toDuration(args.retryAfter)
-      if (retryAfter !== undefined) this.retryAfter = retryAfter
+      if (retryAfter !== undefined && overrides?.retryAfter) setPublic(this, "retryAfter", retryAfter)
+      else if (retryAfter !== undefined) this.retryAfter = retryAfter
       if (args.cause !== undefined) setPrivate(this, "cause", args.cause)
+      if (overrides === undefined) plainClass = new.target
+      else overrides.onMade?.(this)
     }
 
     /** The public members only, so that an error which is serialised by accident gives nothing away. */
@@ -66,12 +77,20 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
     }
   }
 
+  const overridesOf = overridesChecker(Base, spec)
+
   // What all errors of the class share lives on the prototype, so making one does no work for it.
   Object.assign(Base.prototype, { [SpecId]: spec, kind, status, code, title, category, retryable })
+  // What `super.message` gives in a getter.
+  setPrivate(Base.prototype, "message", defaultMessage)
   Object.defineProperties(Base.prototype, equalityMembers)
   Object.assign(Base, { [SpecId]: spec, _tag: tag, kind, status, code, fields })
   Object.defineProperty(Base, "name", { value: tag })
-  addSchemaMembers(Base, classCodec)
+  addSchemaMembers(Base, (Class: AnyClass) => {
+    // An API uses the class as a Schema when it is declared, so an override that cannot work stops the start-up.
+    overridesOf(Class)
+    return classCodec(Class)
+  })
   return Base as never
 }
 

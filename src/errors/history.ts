@@ -4,6 +4,7 @@ import type { Remote } from "#core/reading/response.js"
 import { flatten, type Rope } from "#core/rope.js"
 import { setPrivate } from "./privateMember.js"
 import type { ApiError } from "./model.js"
+import { setPublic } from "./overrides.js"
 import { withoutStack } from "./stack.js"
 
 /** What an error gathers on its way up. None of it is ever sent. */
@@ -58,6 +59,8 @@ export const copyError = <E extends ApiError>(error: E, changes: Partial<History
     const isPrivate = !Object.hasOwn(next, key) && !Object.prototype.propertyIsEnumerable.call(error, key)
     if (isPrivate) setPrivate(next, key, Reflect.get(error, key))
     else Reflect.set(next, key, Reflect.get(error, key))
+    // Setting leaves nothing where the class has a getter, such as one for its message.
+    if (!Object.hasOwn(next, key)) setPublic(next, key, Reflect.get(error, key))
   }
   if (SpanId in error) setPrivate(next, SpanId, error[SpanId])
   setPrivate(next, HistoryId, history)

@@ -1,0 +1,148 @@
+// What a class that extends one of ours may replace. It is worked out once for each class.
+
+import { attempt } from "#core/attempt.js"
+import { asText } from "#core/json.js"
+import { definitionError, type Spec } from "#core/spec.js"
+
+type Constructor = new (args: never) => object
+
+/** The members that a class computes itself. */
+interface Getters {
+  readonly message?: ((this: object) => unknown) | undefined
+  readonly retryAfter?: boolean
+}
+
+const option = (name: string) => `Use the option "${name}" of ApiError.define`
+
+/** Responses, OpenAPI and clients take these from the definition, so they would disagree with an override. */
+const fixedMembers = {
+  _tag: "Give the tag to ApiError.define",
+  kind: option("kind"),
+  status: `${option("kind")}, or "status" for one that no kind has`,
+  code: option("code"),
+  title: option("title"),
+  category: option("kind"),
+  details: "Pass details to the constructor, or to super() in a constructor of your own",
+  remote: "Choose another name",
+  stack: "Choose another name"
+}
+
+const refuse = ({ tag }: Spec, name: string, form: string): never => {
+  const advice = Object.entries(fixedMembers).find(([member]) => member === name)?.[1]
+  const otherwise =
+    name === "message" ? "Write it as `get message()`" : "Remove that, or mark a class field with `declare`"
+  throw definitionError(tag, `its class cannot replace "${name}" with ${form}. ${advice ?? otherwise}`)
+}
+
+/** The classes from `Class` up to `Base`, without it. */
+const lineageOf = (Class: Constructor, Base: Constructor): ReadonlyArray<Constructor> =>
+  Class === Base || !(Class.prototype instanceof Base) ? [] : [Class, ...lineageOf(Object.getPrototypeOf(Class), Base)]
+
+const memberOf = (classes: ReadonlyArray<Constructor>, name: string): PropertyDescriptor | undefined =>
+  classes.map((Class) => Object.getOwnPropertyDescriptor(Class.prototype, name)).find((member) => member)
+
+const assignedNames = (spec: Spec) => ["message", ...spec.fields.map((field) => field.name)]
+
+/** Refuses getters, methods and static members that cannot work, and gives the getters that can. */
+const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters | undefined => {
+  const classes = lineageOf(Class, Base)
+  for (const name of [...Object.keys(fixedMembers), ...assignedNames(spec)]) {
+    const member = memberOf(classes, name)
+    if (member && !(name === "message" && member.get)) {
+      refuse(spec, name, member.get ? "a getter" : member.set ? "a setter" : "a method")
+    }
+  }
+  for (const name of ["_tag", "kind", "status", "code"]) {
+    if (Reflect.get(Class, name) !== Reflect.get(Base, name)) refuse(spec, name, "a static member")
+  }
+  const getters = { message: memberOf(classes, "message")?.get, retryAfter: !!memberOf(classes, "retryAfter")?.get }
+  return getters.message || getters.retryAfter ? getters : undefined
+}
+
+/**
+ * Class fields are set after our constructor has returned, so only a trial error shows them. That runs the class's
+ * constructor one more time, and so is kept for a class whose source looks as if it has such a field.
+ */
+const mayHaveClashingField = (Class: Constructor, Base: Constructor, spec: Spec): boolean => {
+  const names = [...Object.keys(fixedMembers), ...assignedNames(spec)].map((name) => name.replace(/\W/g, "\\$&"))
+  const name = `(${names.join("|")})`
+  // As JavaScript has a class field, and as compilers rewrite one.
+  const field = new RegExp(`[\\s;{}]${name}\\s*(=[^=>]|;|\\n|})|this\\.${name}\\s*=[^=]|this, ?["']${name}["']`)
+  return lineageOf(Class, Base).some((each) => field.test(Function.prototype.toString.call(each)))
+}
+
+/** The stack is left out, as trimming it in a constructor is harmless. */
+const fixedValuesOf = (error: object): ReadonlyMap<string, unknown> =>
+  new Map(Object.keys(fixedMembers).flatMap((name) => (name === "stack" ? [] : [[name, Reflect.get(error, name)]])))
+
+/** `before` has the members that the trial error had when our constructor returned. */
+const refuseClashingFields = (trial: object, before: ReadonlyMap<string, unknown>, spec: Spec): void => {
+  const isReplaced = (name: string) => Reflect.get(trial, name) !== before.get(name)
+  // A class field without a value erases the one that the constructor was given.
+  const isErased = (name: string) => Object.hasOwn(trial, name) && Reflect.get(trial, name) === undefined
+  const name = [...before.keys()].find(isReplaced) ?? assignedNames(spec).find(isErased)
+  if (name !== undefined) refuse(spec, name, "a class field")
+}
+
+/** What the constructor of a class must do beyond the usual. Most classes need nothing. */
+export interface Overrides extends Getters {
+  /** Set while a trial error is made. It is called when our constructor is done. */
+  readonly onMade?: (error: object) => void
+}
+
+/** Makes the function that checks a class which extends `Base`. It throws for an override that cannot work. */
+export const overridesChecker = (Base: Constructor, spec: Spec) => {
+  const known = new WeakMap<Constructor, Overrides | undefined>()
+  return (Class: Constructor, args?: object): Overrides | undefined => {
+    if (known.has(Class)) return known.get(Class)
+    const getters = gettersOf(Class, Base, spec)
+    if (mayHaveClashingField(Class, Base, spec)) {
+      let before: ReadonlyMap<string, unknown> = new Map()
+      known.set(Class, { ...getters, onMade: (error) => (before = fixedValuesOf(error)) })
+      const trial = attempt(() => new Class((args ?? {}) as never))
+      known.delete(Class)
+      if (trial) refuseClashingFields(trial, before, spec)
+      // The constructor would not do without arguments, so the first real error decides.
+      else if (args === undefined) return getters
+    }
+    known.set(Class, getters)
+    return getters
+  }
+}
+
+/** Gives an error a member of its own, past any getter of its class. */
+export const setPublic = (target: object, key: string, value: unknown): void => {
+  Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
+}
+
+const computed = (error: object, key: string, enumerable: boolean, get: () => unknown): void => {
+  const set = (value: unknown) => Object.defineProperty(error, key, { value, writable: true })
+  Object.defineProperty(error, key, { get, set, enumerable, configurable: true })
+}
+
+/**
+ * Makes an error's message, and the first line of its stack, come from its class's getter. That runs when they are
+ * read, since it may need class fields, which are not set yet.
+ */
+export const useMessageGetter = (
+  error: Error,
+  getter: (this: object) => unknown,
+  { tag, defaultMessage }: Spec
+): void => {
+  const stack = String(error.stack)
+  const lineEnd = stack.indexOf(`: ${defaultMessage}`)
+  // Only V8 starts a stack with the message.
+  const frames = lineEnd < 0 ? `\n${stack}` : stack.slice(lineEnd + defaultMessage.length + 2)
+  computed(error, "message", true, () => {
+    try {
+      return asText(getter.call(error)) ?? defaultMessage
+    } catch (cause) {
+      // The error must still get its answer. As its cause, the fault reaches the log.
+      const value = new Error(`The message getter of ${tag} threw`, { cause })
+      if (error.cause === undefined)
+        Reflect.defineProperty(error, "cause", { value, writable: true, configurable: true })
+      return defaultMessage
+    }
+  })
+  computed(error, "stack", false, () => `${tag}: ${error.message}${frames}`)
+}
