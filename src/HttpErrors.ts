@@ -17,17 +17,22 @@ import { hasProperty } from "effect/Predicate"
 import { bind } from "./features/api/binding.js"
 import * as Client from "./features/client/client.js"
 import type { Implied } from "./features/api/endpoint.js"
-import type { ApiOptions } from "./features/api/options.js"
+import type { ApiOptions as OptionsOfApi } from "./features/api/options.js"
 import type { ClientOptions } from "./features/client/options.js"
 import { currentExchange } from "./features/serving/exchange.js"
 import type { Failure, LayerOptions, MiddlewareOptions } from "./features/serving/options.js"
 import type { AnyClass } from "./errors/model.js"
+import type { InvalidArgument } from "./errors/ready.js"
 import type { Decoded, DecodeOptions } from "./errors/wire.js"
 
 export type { ErrorLayer } from "#binding/api.js"
-export type { ApiOptions, ClientOptions, Failure, Implied, LayerOptions, Limits, MiddlewareOptions, ReferenceOptions }
+export type { ClientOptions, Failure, Implied, LayerOptions, Limits, MiddlewareOptions, ReferenceOptions }
+export type { DetailToTranslate, Language, Languages } from "./features/languages/languages.js"
 // So that a user's declaration files can name them.
 export type { Bind, MakeClient, MakeLayer, MakeReference, Middleware }
+
+/** Options of {@link api}. `Invalid` is the error that `invalidRequest` makes. */
+export type ApiOptions<Invalid = InvalidArgument> = OptionsOfApi<Invalid>
 
 /**
  * Binds an API to a format. The result is an ordinary HttpApi whose OpenAPI document and derived client match the
@@ -38,7 +43,7 @@ export type { Bind, MakeClient, MakeLayer, MakeReference, Middleware }
  * @example
  * const Api = HttpErrors.api(HttpApi.make("shop").add(Users), { format: Format.problem() })
  */
-export const api: Bind = (source, options = {}) => bind(source as never, options, rewrite) as never
+export const api: Bind = (source, options = {}) => bind(source as never, options as OptionsOfApi, rewrite) as never
 
 /**
  * Answers every failure of a bound API, and logs, counts and traces it. It also gives each request an id.

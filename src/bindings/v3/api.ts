@@ -26,6 +26,7 @@ import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../
 import type { ApiOptions } from "../../features/api/options.js"
 import { BeforeDecoding, markedSchema } from "./requestNotes.js"
 import { type Part, partsOf } from "./requestParts.js"
+import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
 
 /** What a bound API needs in order to be served. `HttpErrors.layer` provides it. */
@@ -34,10 +35,10 @@ export interface ErrorLayer extends HttpApiMiddleware.HttpApiMiddleware.AnyId {
 }
 
 /** The type of `HttpErrors.api`. */
-export type Bind = <Id extends string, Groups extends HttpApiGroup.Any, E, R>(
+export type Bind = <Id extends string, Groups extends HttpApiGroup.Any, E, R, Invalid = InvalidArgument>(
   api: HttpApi.HttpApi<Id, Groups, E, R>,
-  options?: ApiOptions
-) => HttpApi.HttpApi<Id, Groups, Exclude<E, HttpApiDecodeError> | Implied, R | ErrorLayer>
+  options?: ApiOptions<Invalid>
+) => HttpApi.HttpApi<Id, Groups, Exclude<E, HttpApiDecodeError> | Implied<Invalid>, R | ErrorLayer>
 
 export type AnyApi = HttpApi.HttpApi.AnyWithProps
 
@@ -154,7 +155,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     const errors = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
     errors.forEach(refuseChangedStatus)
     const parts = partsOf(source)
-    const endpoint = toEndpoint(factsOf(api, group, source, errors, parts), settings.formats[0])
+    const endpoint = toEndpoint(factsOf(api, group, source, errors, parts), settings.formats[0], settings.options)
     endpoints.push(endpoint)
     const [before, after] = statusReaders(endpoint, settings)
     return withMembers(source, {

@@ -23,24 +23,25 @@ import type { ApiOptions } from "../../features/api/options.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
 import { Plan } from "./plan.js"
 import { type Part, partsOf } from "./requestParts.js"
+import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
 
 /** What a bound API's handlers need in order to be built. `HttpErrors.layer` provides it. */
-export interface ErrorLayer {
+export interface ErrorLayer<out Invalid = InvalidArgument> {
   readonly "~effect/http-api/HttpApiMiddleware": {
     readonly provides: never
     readonly requires: never
-    readonly error: Schema.Codec<Implied, unknown>
+    readonly error: Schema.Codec<Implied<Invalid>, unknown>
     readonly clientError: never
     readonly requiredForClient: false
   }
 }
 
 /** The type of `HttpErrors.api`. */
-export type Bind = <Id extends string, Groups extends HttpApiGroup.Constraint>(
+export type Bind = <Id extends string, Groups extends HttpApiGroup.Constraint, Invalid = InvalidArgument>(
   api: HttpApi.HttpApi<Id, Groups>,
-  options?: ApiOptions
-) => HttpApi.HttpApi<Id, HttpApiGroup.AddMiddleware<Groups, ErrorLayer>>
+  options?: ApiOptions<Invalid>
+) => HttpApi.HttpApi<Id, HttpApiGroup.AddMiddleware<Groups, ErrorLayer<Invalid>>>
 
 export type AnyApi = HttpApi.Top
 
@@ -138,7 +139,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     )
     const foreign = errors.filter(({ schema }) => !holdsOurs(schema.ast))
     const parts = partsOf(source, reflected.mergedAnnotations)
-    const endpoint = toEndpoint(factsOf(reflected, errors, parts), settings.formats[0])
+    const endpoint = toEndpoint(factsOf(reflected, errors, parts), settings.formats[0], settings.options)
     endpoints.push(endpoint)
 
     const guards = foreign.map(({ schema, status }) => ({ is: Schema.is(schema), status }))

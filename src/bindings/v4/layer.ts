@@ -6,6 +6,7 @@ import * as HttpRouter from "effect/http/HttpRouter"
 import type * as HttpServerRequest from "effect/http/HttpServerRequest"
 import * as Layer from "effect/Layer"
 import type { unhandled } from "effect/Types"
+import type { ApiError } from "../../errors/model.js"
 import { bindingOf } from "../../features/api/binding.js"
 import type { Endpoint } from "../../features/api/endpoint.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
@@ -22,7 +23,7 @@ import { withRequestNotes } from "./requestNotes.js"
 export type MakeLayer = (
   api: HttpApi.Constraint,
   options?: LayerOptions
-) => Layer.Layer<ErrorLayer, never, HttpRouter.HttpRouter>
+) => Layer.Layer<ErrorLayer<ApiError>, never, HttpRouter.HttpRouter>
 
 /** An app whose failures all have their answer. HttpRouter's marker for other routes' errors stays, as it insists. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, unhandled>, R | HttpServerRequest.HttpServerRequest>
@@ -59,7 +60,7 @@ export const layer: MakeLayer = (api, options = {}) => {
       if (endpoint && !built.has(`${route.method} ${route.path}`)) throw unboundHandler(endpoint)
       return route
     })
-    return Context.makeUnsafe<ErrorLayer>(
+    return Context.makeUnsafe<ErrorLayer<ApiError>>(
       new Map([
         [keys.innermost.key, innermost],
         [keys.outermost.key, outermost]

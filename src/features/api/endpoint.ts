@@ -4,6 +4,8 @@ import type { Spec } from "#core/spec.js"
 import * as Errors from "../../errors/ready.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
 import type { RequestPart } from "../requests/part.js"
+import { invalidRequestClass } from "./invalidRequest.js"
+import type { ApiOptions } from "./options.js"
 
 /** What a binding finds out about an endpoint. */
 export interface EndpointFacts extends Omit<Operation, "specs"> {
@@ -27,17 +29,18 @@ export interface Endpoint extends EndpointFacts, Operation {
 }
 
 /** The errors that a bound API adds to its endpoints. */
-export type Implied =
-  | Errors.InvalidArgument
+export type Implied<Invalid = Errors.InvalidArgument> =
+  | Invalid
   | Errors.InvalidJson
   | Errors.PayloadTooLarge
   | Errors.UnsupportedMediaType
   | Errors.Unknown
 
-export const toEndpoint = (facts: EndpointFacts, format: Format): Endpoint => {
+export const toEndpoint = (facts: EndpointFacts, format: Format, options: ApiOptions): Endpoint => {
+  const invalidRequest = invalidRequestClass(options.invalidRequest)
   const hasBody = facts.bodyTypes.length > 0
   const implied = [
-    (facts.parts.length > 0 || hasBody) && Errors.InvalidArgument,
+    (facts.parts.length > 0 || hasBody) && invalidRequest,
     facts.hasJsonBody && Errors.InvalidJson,
     hasBody && Errors.PayloadTooLarge,
     hasBody && Errors.UnsupportedMediaType,

@@ -1,9 +1,13 @@
 import type { Formats } from "#core/format.js"
 import type { Limits } from "#core/limits.js"
+import type { ApiError } from "../../errors/model.js"
+import type { InvalidRequestClass } from "./invalidRequest.js"
 
 /** Options of `HttpErrors.api`: what the server, the client and the documents must agree on. */
-export interface ApiOptions {
+export interface ApiOptions<Invalid = ApiError> {
   /** Default: `Format.errdetail()`. Of a list the first is the default, and `Accept` picks among them. */
   readonly format?: Formats | undefined
+  /** Answers a request that fails its schemas, such as `Errors.UnprocessableEntity`. Default: `Errors.InvalidArgument`. */
+  readonly invalidRequest?: InvalidRequestClass<Invalid> | undefined
   readonly limits?: Limits | undefined
 }

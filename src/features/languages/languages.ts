@@ -3,6 +3,8 @@ import { asText, isObject } from "#core/json.js"
 import type { Rule } from "#core/validation/rule.js"
 import type { ValidationCode } from "#core/validation/verdict.js"
 import type { Wording } from "#core/writing/response.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
 import type { ApiError } from "../../errors/model.js"
 import { isLanguageTag, pickLanguage } from "./acceptLanguage.js"
 
@@ -13,7 +15,7 @@ export interface DetailToTranslate extends Omit<Detail, "code" | "meta"> {
   readonly meta: Rule & {
     /** The rejected value, with `echoValues`. */
     readonly received?: unknown
-    /** How many details were left out, in the one whose code is `details_omitted`. */
+    /** How many details were left out, where that is known, in the one whose code is `details_omitted`. */
     readonly omitted?: number
   }
 }
@@ -67,6 +69,15 @@ const translate = (error: ApiError, tag: string, language: Language): Translatio
     faults
   }
 }
+
+/** One line for all that a translation's hooks threw, since a broken hook is likely to throw for every detail. */
+export const logFaults = ({ language, faults }: Translation): Effect.Effect<void> | undefined =>
+  faults.length === 0
+    ? undefined
+    : Effect.logError(
+        `languages["${language}"] threw, so ${faults.length} of the texts were not translated`,
+        Cause.die(faults[0])
+      )
 
 /** Throws, for start-up, if a language is not well formed. */
 export const makeTranslator = (languages: Languages): Translator => {

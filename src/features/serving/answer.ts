@@ -55,7 +55,8 @@ export const answer = (failed: Failed, foreign: ForeignAnswers): Response => {
   return flatMapEager(askAboutForeign(leaves, factsOf), (serverFacts) => {
     let answers: ReadonlyArray<ApiError>
     try {
-      const options = { map: serviceOf(exchange).options.map, serverFacts }
+      const service = serviceOf(exchange)
+      const options = { map: service.options.map, invalidRequest: service.api.invalidRequest, serverFacts }
       answers = leaves.map((leaf) => answerToLeaf(leaf, options))
     } catch (fault) {
       return plain500(failed, fault)

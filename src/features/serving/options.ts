@@ -5,6 +5,7 @@ import type * as Cause from "effect/Cause"
 import type { MapForeign } from "../../errors/fold.js"
 import type { ApiError } from "../../errors/model.js"
 import type { ApiOptions } from "../api/options.js"
+import type { Languages } from "../languages/languages.js"
 
 /** What `onError` learns of a failure beside its answer. */
 export interface Failure {
@@ -22,7 +23,7 @@ export interface LayerOptions {
   readonly requestId?: boolean | (() => string) | undefined
   /** Turns a failure or a defect that is not ours into one of our errors. `undefined` leaves it a 500. */
   readonly map?: MapForeign | undefined
-  /** Changes the error just before it is written, for example to localise it. */
+  /** Changes the error just before it is written. */
   readonly transform?: ((error: ApiError, request: HttpServerRequest) => ApiError) | undefined
   /**
    * Called once for each failure, for reporters. It cannot change the answer, and its own failure is logged. If it gives
@@ -31,6 +32,10 @@ export interface LayerOptions {
   readonly onError?: ((error: ApiError, failure: Failure) => unknown) | undefined
   /** Adds each rejected value to its validation detail, as `meta.received`. Off by default: it may be a password. */
   readonly echoValues?: boolean | undefined
+  /** Adds the broken rule to each validation detail's `meta`, under its JSON Schema keyword: `{ minLength: 8 }`. */
+  readonly constraints?: boolean | undefined
+  /** Translations of messages and reasons, by language tag. `Accept-Language` picks among them. */
+  readonly languages?: Languages | undefined
   /** The WWW-Authenticate header of a 401. Default: from the endpoint's security scheme, or else `Bearer`. */
   readonly challenge?: string | undefined
   /**
@@ -43,4 +48,4 @@ export interface LayerOptions {
 }
 
 /** Options of `HttpErrors.middleware`. */
-export interface MiddlewareOptions extends ApiOptions, LayerOptions {}
+export interface MiddlewareOptions extends Omit<ApiOptions, "invalidRequest">, LayerOptions {}

@@ -11,7 +11,11 @@ import { type Exchange, matchOf, otherMethods, serviceOf } from "./exchange.js"
 
 const explainParts = (exchange: Exchange, refused: Pick<RefusedRequest, "parts" | "context" | "bodyTypes">) => {
   const { limits, options } = serviceOf(exchange)
-  return explain({ ...refused, limits, validation: { echoValues: options.echoValues } })
+  return explain({
+    ...refused,
+    limits,
+    validation: { echoValues: options.echoValues, constraints: options.constraints }
+  })
 }
 
 export const explainRefusal = (exchange: Exchange, { value }: Leaf): Effect.Effect<Refusal | undefined> => {

@@ -11,7 +11,7 @@ import {
 } from "#adapter/response.js"
 import { isEmpty } from "#core/json.js"
 import { negotiate } from "#core/mediaType.js"
-import type { WriteOptions } from "#core/writing/response.js"
+import type { Wording, WriteOptions } from "#core/writing/response.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
@@ -19,6 +19,7 @@ import { causedBy, hideUpstream } from "../../errors/fold.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"
 import { writeError, writePlain500 } from "../../errors/wire.js"
+import { logFaults } from "../languages/languages.js"
 import { inOrder, report } from "../reporting/report.js"
 import { endpointOf, type Exchange, originOf, otherMethods, serviceOf } from "./exchange.js"
 
@@ -54,14 +55,15 @@ const challengeOf = (exchange: Exchange): string | undefined =>
     .join(", ") ||
     undefined)
 
-const writeOptions = (exchange: Exchange, status: number): WriteOptions => {
+const writeOptions = (exchange: Exchange, status: number, wording?: Wording): WriteOptions => {
   const { formats, limits } = serviceOf(exchange)
   return {
     format: negotiate(formats, exchange.request.headers["accept"]),
     limits,
     requestId: exchange.id,
     challenge: status === 401 ? challengeOf(exchange) : undefined,
-    allow: status === 405 ? otherMethods(exchange) : undefined
+    allow: status === 405 ? otherMethods(exchange) : undefined,
+    wording
   }
 }
 
@@ -85,8 +87,13 @@ const varyOn = (header: string): Effect.Effect<void> =>
 
 /** Throws if the format does. */
 const written = (error: ApiError, exchange: Exchange): Effect.Effect<HttpServerResponse> => {
-  const response = writeError(error, writeOptions(exchange, error.status))
-  const varied = serviceOf(exchange).formats.length > 1 ? varyOn("Accept") : undefined
+  const { formats, translator } = serviceOf(exchange)
+  const wording = translator?.(error, exchange.request.headers["accept-language"])
+  const response = writeError(error, writeOptions(exchange, error.status, wording))
+  const varied = inOrder(
+    formats.length > 1 ? varyOn("Accept") : undefined,
+    wording && inOrder(logFaults(wording), varyOn("Accept-Language"))
+  )
   const warning =
     response.dropped.length === 0
       ? undefined

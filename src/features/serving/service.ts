@@ -3,6 +3,7 @@ import { isHeaderValue } from "#core/writing/headerText.js"
 import type { FormatList } from "../../errors/wire.js"
 import { formatsOf } from "../api/binding.js"
 import type { ApiOptions } from "../api/options.js"
+import { makeTranslator, type Translator } from "../languages/languages.js"
 import type { LayerOptions } from "./options.js"
 import type { Routes } from "./routes.js"
 
@@ -13,6 +14,7 @@ export interface Service {
   readonly api: ApiOptions
   readonly options: LayerOptions
   readonly routes: Routes
+  readonly translator: Translator | undefined
 }
 
 export const makeService = (api: ApiOptions, options: LayerOptions, routes: Routes): Service => {
@@ -20,5 +22,12 @@ export const makeService = (api: ApiOptions, options: LayerOptions, routes: Rout
   if (options.challenge !== undefined && !isHeaderValue(options.challenge)) {
     throw new Error(`HttpErrors: the challenge ${JSON.stringify(options.challenge)} cannot be sent in a header.`)
   }
-  return { formats: formatsOf(api), limits: resolveLimits({ ...api.limits, ...options.limits }), api, options, routes }
+  return {
+    formats: formatsOf(api),
+    limits: resolveLimits({ ...api.limits, ...options.limits }),
+    api,
+    options,
+    routes,
+    translator: options.languages && makeTranslator(options.languages)
+  }
 }
