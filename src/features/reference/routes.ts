@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import { specOf } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"
 import type { Binding } from "../api/binding.js"
+import { invalidRequestClass } from "../api/invalidRequest.js"
 
 export interface PageRoute {
   readonly path: `/${string}`
@@ -23,11 +24,11 @@ const noSuchCode = ({ nearMatches }: Missing) => {
 
 /** The routes of the reference site, each with `:code` where it takes one. */
 export const referenceRoutes = (
-  { endpoints, formats }: Binding,
+  { endpoints, formats, options: apiOptions }: Binding,
   apiTitle: string | undefined,
   options: ReferenceOptions = {}
 ): ReadonlyArray<PageRoute> =>
-  makeSite(endpoints, formats, specOf(Errors.InvalidArgument), {
+  makeSite(endpoints, formats, specOf(invalidRequestClass(apiOptions.invalidRequest)), {
     ...options,
     title: options.title ?? (apiTitle && `${apiTitle}: error reference`)
   }).map(({ path, page }) => ({
