@@ -1,5 +1,5 @@
 import { toDetails } from "../detail.js"
-import { type Format, makeFormat, type Reader } from "../format.js"
+import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
 import { asObject, asText, unlessEmpty } from "../json.js"
 import { constant, detailList, fieldProperties, object, string } from "./jsonSchema.js"
 
@@ -9,10 +9,13 @@ export interface CraftgoOptions {
   readonly envelope?: boolean | undefined
 }
 
+export const craftgoNaming = (options: CraftgoOptions = {}): Naming => ({
+  code: ({ code, fieldKeys }) =>
+    fieldKeys.includes("code") || (fieldKeys.length > 0 && !options.envelope) ? undefined : code
+})
+
 export const craftgoReader = (options: CraftgoOptions = {}): Reader => ({
   name: "craftgo",
-  code: ({ code, fieldKeys }) =>
-    fieldKeys.includes("code") || (fieldKeys.length > 0 && !options.envelope) ? undefined : code,
   read: ({ json, fieldKeys }) => {
     const body = asObject(json)
     if (!body) return
@@ -33,6 +36,7 @@ export const craftgoReader = (options: CraftgoOptions = {}): Reader => ({
 export const craftgo = (options: CraftgoOptions = {}): Format =>
   makeFormat({
     ...craftgoReader(options),
+    ...craftgoNaming(options),
     mediaType: "application/json",
     write: ({ type, message, fields, details }) => ({
       ...((fields === undefined || options.envelope) && { code: type.code, message }),

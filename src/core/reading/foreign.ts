@@ -26,7 +26,7 @@ const fieldsOfMessage = (error: JsonObject, message = ""): ReadonlyArray<JsonDet
   const named = textNamed(error, fieldName)
   return toDetails(
     [...asArray(validation?.keys), named].flatMap((field) =>
-      typeof field === "string" && field !== ""
+      typeof field === "string" && field
         ? { domain: domainOfPart(validation?.source), code: error.code, field: normalizeField(field), reason: message }
         : []
     )

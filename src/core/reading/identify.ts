@@ -4,7 +4,7 @@ import { findKind } from "../errorType.js"
 import { percentDecode } from "../fieldPath.js"
 import { type Incoming, type Naming, type Reader, sentCode } from "../format.js"
 import { bborbeNaming } from "../formats/bborbe.js"
-import { craftgoReader } from "../formats/craftgo.js"
+import { craftgoNaming, craftgoReader } from "../formats/craftgo.js"
 import { errdetailNaming } from "../formats/errdetail.js"
 import { connectNaming, googleNaming } from "../formats/google.js"
 import { plumegoNaming } from "../formats/plumego.js"
@@ -31,6 +31,7 @@ export interface IdentifyOptions {
 const namings: Readonly<Record<string, Naming>> = {
   errdetail: errdetailNaming,
   bborbe: bborbeNaming,
+  craftgo: craftgoNaming(),
   google: googleNaming,
   connect: connectNaming,
   plumego: plumegoNaming(false),
@@ -95,7 +96,7 @@ const hasCodeOf = (spec: Spec, { reader, reading }: Found): boolean => {
 export const identify = (response: Incoming, { specs, formats, withoutHeaders }: IdentifyOptions): Identified => {
   const detected = detect(response, [...formats, ...namedReaders])
   // A body of bare fields shows its format only to a reader that knows which fields to look for.
-  const others = formats.length > 0 ? formats : [craftgoReader()]
+  const others = formats.length > 0 ? formats : [{ ...craftgoReader(), ...craftgoNaming() }]
   let best: Identified = { ...detected, spec: undefined, values: {} }
   let bestEvidence = 0
   for (const spec of specs) {
