@@ -22,6 +22,8 @@ await Promise.all([
     ...common,
     "jest@30",
     "openapi-typescript@7",
+    pinned("@tanstack/form-core"),
+    pinned("zod"),
     ...["vitest", "@effect/vitest"].map((name) => pinned(name)),
     ...["effect", "@effect/platform", "@effect/platform-node", "@effect/rpc", "@effect/sql", "@effect/sql-libsql"].map(
       (name) => pinned(name)

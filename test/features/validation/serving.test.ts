@@ -115,7 +115,9 @@ describe("invalidRequest", () => {
     const { api, call } = await serve([create], { invalidRequest: FormRejected }, { reference: {} })
     const document = OpenApi.fromApi(api)
     expect(Object.keys(document.paths["/users"].post.responses)).toEqual(["200", "400", "413", "415", "422", "500"])
-    for (const text of [JSON.stringify(document), (await call("/errors.md")).text]) {
+    // Further down, the reference has a page for every ready class.
+    const [ofThisApi] = (await call("/errors.md")).text.split("## Detail codes")
+    for (const text of [JSON.stringify(document), ofThisApi]) {
       expect(text).toContain("FORM_REJECTED")
       expect(text).not.toContain("INVALID_ARGUMENT")
     }
