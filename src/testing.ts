@@ -3,6 +3,7 @@
  *
  * @module
  */
+export type { Generated } from "#adapter/arbitrary.js"
 export { arbitraryCause, arbitraryDetail, arbitraryError, type CauseOptions } from "./features/testing/arbitraries.js"
 export { assertFailure, assertResponse, type Expected, expectFailure } from "./features/testing/assertions.js"
 export { checkFormat, type FormatCheck } from "./features/testing/formatLaws.js"

@@ -16,10 +16,11 @@ import { undocumented } from "./docComments.js"
 
 const tarball = await pack()
 const projects = { v3: join(scratch, "v3"), v4: join(scratch, "v4") }
-const common = [tarball, "typescript@5.9", pinned("@types/node")]
+const common = [tarball, "typescript@5.9"]
 await Promise.all([
   install(projects.v3, [
     ...common,
+    pinned("@types/node"),
     "jest@30",
     "openapi-typescript@7",
     pinned("@tanstack/form-core"),
@@ -32,6 +33,8 @@ await Promise.all([
   install(projects.v4, [
     ...common,
     "fast-check@4",
+    // The vitest that Effect 4 needs does not install beside the types of Node 20.
+    "@types/node@22",
     "vitest@5",
     "@effect/vitest@4.2",
     ...["effect", "@effect/platform-node"].map((name) => pinned(name, "effect4"))
