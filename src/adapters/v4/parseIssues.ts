@@ -71,11 +71,15 @@ const typeVerdict = (ast: AST.AST): Verdict => {
   )
 }
 
+/** The issues of a union's members, and of the members of any union among them. */
+const membersOf = ({ issues }: SchemaIssue.AnyOf): ReadonlyArray<Issue> =>
+  issues.flatMap((each) => (each._tag === "AnyOf" && each.ast.encoding === undefined ? membersOf(each) : each))
+
 const walkUnion = (issue: SchemaIssue.AnyOf, path: Path, received: unknown, findings: Findings): void => {
   const { ast } = issue
   const value = decodedValue(issue, ast, received)
   const shape = decodedShapeOf(ast)
-  const attempts = issue.issues
+  const attempts = membersOf(issue)
     .filter((member) => !isOtherType(member))
     .map((member) => ({
       shape: shapeOfIssue(member),

@@ -81,6 +81,11 @@ const cases = {
     { first: 1 },
     ["first: Must be a string", ...missing("last", "city")]
   ],
+  "a nested union without tags": [
+    S.union(Voucher, S.named(S.union(Struct({ a: Text }), Struct({ b: Text, c: Text, d: Text })), "Inner")),
+    { voucher: 1 },
+    ["voucher: Must be a string"]
+  ],
   "one field of two types": [
     S.union(Struct({ id: Text }), Struct({ id: Schema.Boolean })),
     { id: [] },
@@ -113,11 +118,15 @@ describe.each([
   })
 })
 
-it.each(["a tag with several values", "no tags", "more faults in the member that fits", "an unknown tag", "classes"])(
-  "finds the member for %s also where the issues hold no input",
-  (name) => {
-    const [schema, value, expected] = cases[name]
-    const details = Detail.fromParseError(S.failureOf(schema, value, { reportInput: false }))
-    expect(details.map(({ field, reason }) => `${field}: ${reason}`)).toEqual(expected)
-  }
-)
+it.each([
+  "a tag with several values",
+  "no tags",
+  "more faults in the member that fits",
+  "an unknown tag",
+  "a nested union without tags",
+  "classes"
+])("finds the member for %s also where the issues hold no input", (name) => {
+  const [schema, value, expected] = cases[name]
+  const details = Detail.fromParseError(S.failureOf(schema, value, { reportInput: false }))
+  expect(details.map(({ field, reason }) => `${field}: ${reason}`)).toEqual(expected)
+})
