@@ -21,7 +21,7 @@ export {
 } from "@effect/platform/HttpServerResponse"
 export { causeResponse } from "@effect/platform/HttpServerError"
 export { isRespondable, symbol as respondableKey } from "@effect/platform/HttpServerRespondable"
-export { tapErrorCause as tapStreamCause } from "effect/Stream"
+export { catchAllCause as catchStreamCause } from "effect/Stream"
 
 export type HttpServerResponse = Response.HttpServerResponse
 

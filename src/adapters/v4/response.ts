@@ -13,7 +13,7 @@ import type { HttpServerRequest } from "./request.js"
 export { causeResponse } from "effect/http/HttpServerError"
 export { isRespondable, symbol as respondableKey } from "effect/http/HttpServerRespondable"
 export { isHttpServerResponse as isResponse, mergeCookies, setHeader, setHeaders } from "effect/http/HttpServerResponse"
-export { tapCause as tapStreamCause } from "effect/Stream"
+export { catchCause as catchStreamCause } from "effect/Stream"
 
 export type HttpServerResponse = Response.HttpServerResponse
 

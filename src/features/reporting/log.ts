@@ -6,6 +6,8 @@ import { causeChain } from "../../errors/algebra.js"
 import { describe } from "../../errors/describe.js"
 import { historyOf } from "../../errors/history.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
+import { redactLeaves } from "./redact.js"
+import { redactUrls } from "./redactUrls.js"
 
 /** The leaves, and after them the errors that lost to one of them in a `combine`. */
 const withCombined = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
@@ -48,8 +50,8 @@ export const logLeaves = (
   heading: string,
   leaves: ReadonlyArray<Leaf>
 ): Effect.Effect<void> => {
-  const all = withCombined(leaves)
-  const message = escapeControls(`${heading}: ${all.map(textOf).join("; ")}`)
+  const all = redactLeaves(withCombined(leaves))
+  const message = escapeControls(`${heading}: ${all.map((leaf) => redactUrls(textOf(leaf))).join("; ")}`)
   const log = level === "Error" ? Effect.logError : Effect.logDebug
   // Effect cannot print every Cause: a cycle or a getter that throws stops it. The message still has the text.
   return orElse(log(message, causeOf(all)), () => orElse(log(message), () => Effect.void))

@@ -13,6 +13,7 @@ import type { Leaf } from "../../adapters/leaf.js"
 import { combineAll, gravest } from "../../errors/algebra.js"
 import { answerToLeaf, type ServerFacts, significantLeaves } from "../../errors/fold.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
+import { redactLeaves } from "../reporting/redact.js"
 import { inOrder } from "../reporting/report.js"
 import { type Exchange, serviceOf } from "./exchange.js"
 import type { Declarations, ForeignAnswer } from "./foreign.js"
@@ -79,9 +80,8 @@ export const answer = (failed: Failed, foreign: ForeignAnswers): Response => {
 /** Once a failure has become a response, the span and the error reporters no longer see its Cause. */
 const passCauseOn = ({ fiber, leaves }: Failed, { status }: HttpServerResponse, isForeign: boolean) => {
   if (status < 500 && !isForeign) return undefined
-  const cause = causeOf(leaves)
   const span = serverSpan(fiber)
-  return inOrder(span && settleSpan(span, status, cause), sendToReporters(cause))
+  return inOrder(span && settleSpan(span, status, causeOf(redactLeaves(leaves))), sendToReporters(causeOf(leaves)))
 }
 
 /** Succeeds with the answer if the platform would have answered this Cause around the endpoint. */

@@ -13,7 +13,9 @@ import { ignoredByReporters } from "#adapter/telemetry.js"
 import { attempt } from "#core/attempt.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import { isObject } from "effect/Predicate"
 import type { Leaf } from "../../adapters/leaf.js"
+import { redactLeaves } from "../reporting/redact.js"
 import { inPlaceOf } from "./respond.js"
 
 export interface Answered {
@@ -48,7 +50,21 @@ const respondingWith = ({ leaves, response, reported }: Answered, last: Leaf): R
   return leaves.map((leaf) => (leaf === last ? { _tag, value: withMembers(value, members) } : leaf))
 }
 
-export const handOver: HandOver = (answered) => {
+/** The platform's logger prints the Cause too. Its own refusals hold nothing of an upstream or a response. */
+const redacted = (answered: Answered): Answered => {
+  const { leaves, response, reported } = answered
+  if (response.status < 500 && leaves.every(({ value }) => attempt(() => isServerError(value)))) return answered
+  const safe = redactLeaves(leaves)
+  if (safe.every((leaf, index) => leaf === leaves[index])) return answered
+  const copies = safe.filter((_, index) => reported.includes(leaves[index]?.value)).map(({ value }) => value)
+  // The reporters know the values that they have seen by identity.
+  const ignored = Object.getOwnPropertyDescriptors(ignoredByReporters)
+  for (const copy of copies) if (isObject(copy) && !reported.includes(copy)) Object.defineProperties(copy, ignored)
+  return { response, leaves: safe, cause: causeOf(safe), reported: copies }
+}
+
+export const handOver: HandOver = (unredacted) => {
+  const answered = redacted(unredacted)
   const { cause, leaves, response } = answered
   const last = leaves.findLast(({ _tag }) => _tag !== "Interrupt") ?? { _tag: "Die", value: undefined }
   const changed = () => Effect.failCause(causeOf(respondingWith(answered, last)))

@@ -1,12 +1,14 @@
 // A body that fails after the response has begun can get no answer. The connection is cut, and the failure is reported.
-import { leavesOf } from "#adapter/cause.js"
+import { causeOf, leavesOf } from "#adapter/cause.js"
 import { type Fiber, runDetached } from "#adapter/fiber.js"
-import { cutConnection, type HttpServerResponse, tapStreamCause, withStream } from "#adapter/response.js"
+import { catchStreamCause, cutConnection, type HttpServerResponse, withStream } from "#adapter/response.js"
 import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
+import * as Stream from "effect/Stream"
 import { fold } from "../../errors/fold.js"
+import { redactLeaves } from "../reporting/redact.js"
 import { type Exchange, serviceOf } from "../serving/exchange.js"
 import { reportFailed } from "../serving/respond.js"
 
@@ -33,6 +35,11 @@ export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServer
     onNodeStreamError(body.body, (error) => runDetached(fiber, reportBroken(exchange, fiber, Cause.die(error))))
   if (body._tag !== "Stream") return response
   const onFailure = (cause: Cause.Cause<unknown>) =>
-    Effect.flatMap(reportBroken(exchange, fiber, cause), () => cutConnection(exchange.request))
-  return withStream(response, tapStreamCause(body.stream, onFailure))
+    reportBroken(exchange, fiber, cause).pipe(
+      Effect.andThen(cutConnection(exchange.request)),
+      // The platform's logger prints the Cause too.
+      Effect.andThen(Effect.failCause(causeOf(redactLeaves(leavesOf(cause))))),
+      Stream.fromEffect
+    )
+  return withStream(response, catchStreamCause(body.stream, onFailure))
 }

@@ -202,7 +202,7 @@ export const start = (service) =>
   listen(
     service.mode === "router"
       ? Platform.HttpLayerRouter.serve(appOf(service), quietly)
-      : Layer.provide(HttpApiBuilder.serve(), appOf(service)),
+      : Layer.provide(HttpApiBuilder.serve(service.platformLogger && Platform.HttpMiddleware.logger), appOf(service)),
     service
   )
 

@@ -147,7 +147,8 @@ export const listen = async (serving, { logLevel = "Debug", maxBodySize } = {}) 
 
 const quietly = { disableLogger: true, disableListenLog: true }
 
-export const start = (service) => listen(HttpRouter.serve(appOf(service), quietly), service)
+export const start = (service) =>
+  listen(HttpRouter.serve(appOf(service), { ...quietly, disableLogger: !service.platformLogger }), service)
 
 /** Several APIs on one router. */
 export const startAll = (services) => listen(HttpRouter.serve(Layer.mergeAll(...services.map(appOf)), quietly))

@@ -1,0 +1,115 @@
+// A Cause as it may be logged. Loggers print its values in their own ways, so what is private is taken out of the values
+// themselves. They are copied, never changed, and one with nothing private in it stays the same object.
+import { schemaIssuesOf, withValue } from "#adapter/logged.js"
+import { isHttpClientError } from "#adapter/platformErrors.js"
+import { attempt } from "#core/attempt.js"
+import { formatPath } from "#core/fieldPath.js"
+import { hasProperty } from "effect/Predicate"
+import type { Leaf } from "../../adapters/leaf.js"
+import { setPrivate } from "../../errors/privateMember.js"
+import { withoutStack } from "../../errors/stack.js"
+import { redactUrl, redactUrls } from "./redactUrls.js"
+
+const maxIssues = 20
+const maxDepth = 100
+
+/** One pass over a value. */
+interface Walk {
+  /** What stands for each object so far. One that is still being copied has `circular`. */
+  readonly seen: Map<object, unknown>
+  /** The URLs of the failed requests. Unlike one in a text, they are known to their end even if they hold spaces. */
+  readonly urls: Set<string>
+}
+
+const circular = "[Circular]"
+
+const isFrame = (line: string): boolean => /^ {4}at /.test(line)
+
+const redactText = (text: string, { urls }: Walk): string =>
+  redactUrls([...urls].reduce((rest, url) => rest.replaceAll(url, () => redactUrl(url)), text))
+
+/** A frame's `?` belongs to the name of a module. */
+const redactStack = (stack: string, walk: Walk): string =>
+  stack.replace(/.+/g, (line) => (isFrame(line) ? line : redactText(line, walk)))
+
+/** An error with the name and the frames of one that quotes data, and only the paths and what was expected there. */
+export const withoutData = (error: object, schemaError: unknown = error): Error | undefined => {
+  const issues = schemaIssuesOf(schemaError)
+  if (issues === undefined) return undefined
+  const texts = issues
+    .slice(0, maxIssues)
+    .map(({ path, expected }) => (path.length === 0 ? expected : `${formatPath(path)}: ${expected}`))
+  const message = [...new Set(texts), ...(issues.length > maxIssues ? [`${issues.length - maxIssues} more`] : [])]
+  const name = String(Reflect.get(error, "_tag") ?? Reflect.get(error, "name") ?? "Error")
+  const summary = withoutStack(() => new Error(message.join("; ")))
+  const frames = String(Reflect.get(error, "stack")).split("\n").filter(isFrame)
+  return Object.assign(summary, { name, _tag: name, stack: [`${name}: ${summary.message}`, ...frames].join("\n") })
+}
+
+const isClientRequest = (u: object): u is { readonly method: string; readonly url: string } =>
+  "method" in u && "urlParams" in u && hasProperty(u, "url") && typeof u.url === "string"
+
+const isClientResponse = (u: object): u is { readonly status: number; readonly request: object } =>
+  "status" in u && hasProperty(u, "request") && isClientRequest(Object(u.request))
+
+const isPlain = (u: object): boolean => Array.isArray(u) || [Object.prototype, null].includes(Object.getPrototypeOf(u))
+
+/** Effect has errors that do not extend Error, and a `vm` context has an Error of its own. */
+const isErrorLike = (u: object): boolean => u instanceof Error || "message" in u || "cause" in u
+
+const blankLike = (value: object): object =>
+  Array.isArray(value)
+    ? []
+    : Object.setPrototypeOf(value instanceof Error ? withoutStack(() => new Error()) : {}, Object.getPrototypeOf(value))
+
+const redactMembers = (value: object, walk: Walk, depth: number): object => {
+  const members = Object.getOwnPropertyDescriptors(value)
+  // These are not enumerable, or are getters of the class, which may not work on a copy.
+  const computed = isErrorLike(value)
+    ? ["name", "message", "stack", "cause", "errors"].filter((key) => key in value)
+    : []
+  const keys = new Set([...Object.keys(value).filter((key) => members[key]?.get === undefined), ...computed])
+  let isChanged = false
+  for (const key of keys) {
+    const member: unknown = attempt(() => Reflect.get(value, key))
+    const safe =
+      key === "stack" && typeof member === "string" ? redactStack(member, walk) : redact(member, walk, depth + 1)
+    isChanged ||= !Object.is(safe, member) && safe !== circular
+    members[key] = { value: safe, enumerable: members[key]?.enumerable ?? false, writable: true, configurable: true }
+  }
+  if (!isChanged) return value
+  const copy = Object.defineProperties(blankLike(value), members)
+  // A class may write its JSON from hidden members, as Effect's errors do from the arguments that they were made with.
+  const toJSON: unknown = Reflect.get(value, "toJSON")
+  if (typeof toJSON === "function") setPrivate(copy, "toJSON", () => redact(toJSON.call(value), walk, depth))
+  return copy
+}
+
+const redactObject = (value: object, walk: Walk, depth: number): unknown => {
+  if (value instanceof URL) return redactUrl(value.href) === value.href ? value : redactUrl(value.href)
+  // Their parameters, headers and bodies are where an upstream's credentials are.
+  if (isClientRequest(value)) return { method: value.method, url: redactUrl(value.url) }
+  if (isClientResponse(value)) return { status: value.status }
+  if (isHttpClientError(value) && hasProperty(value, "request") && hasProperty(value.request, "url"))
+    walk.urls.add(String(value.request.url))
+  return withoutData(value) ?? (isPlain(value) || isErrorLike(value) ? redactMembers(value, walk, depth) : value)
+}
+
+const redact = (value: unknown, walk: Walk, depth: number): unknown => {
+  if (typeof value === "string") return redactText(value, walk)
+  if (typeof value !== "object" || value === null || depth > maxDepth) return value
+  if (!walk.seen.has(value)) {
+    walk.seen.set(value, circular)
+    // No logger can print a value that throws when it is looked at.
+    walk.seen.set(value, attempt(() => redactObject(value, walk, depth)) ?? value)
+  }
+  return walk.seen.get(value)
+}
+
+/** Each leaf, without the credentials and query values of URLs, and without the data that a schema has refused. */
+export const redactLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
+  leaves.map((leaf) => {
+    if (leaf._tag === "Interrupt") return leaf
+    const safe = redact(leaf.value, { seen: new Map(), urls: new Set() }, 0)
+    return Object.is(safe, leaf.value) ? leaf : withValue(leaf, safe)
+  })
