@@ -77,7 +77,8 @@ export const answerUndeclared = (
   const real = traces.length > 0 ? [...ofEndpoint, ...rest.filter((leaf) => !traces.includes(leaf))] : rest
   const failed = { exchange, fiber, cause: real === rest ? cause : causeOf(real), leaves: significantLeaves(real) }
   // The span is to have the real exception too.
-  const lost = real === rest ? [] : asDefects(ofEndpoint.filter((leaf) => !hasValueOf(rest, leaf)))
+  const lost =
+    real === rest ? [] : asDefects(ofEndpoint.filter((leaf) => !hasValueOf(rest, leaf) && !isResponse(leaf.value)))
   const leaves = [...rest, ...lost]
   const outgoing = { leaves, cause: lost.length === 0 && rest.length === all.length ? cause : causeOf(leaves) }
 

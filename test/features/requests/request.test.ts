@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib"
 import { apiOf, endpoint, modes, S, security, start, webHandler } from "#harness"
 import { Effect, Redacted, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
@@ -87,6 +88,28 @@ describe.each([...modes, "web"])("a bad request, served by %s", (mode) => {
     expect([response.status, reasonOf(response)]).toEqual([415, "Must be application/json"])
   })
 
+  it("gets a 415 that names Content-Encoding for a compressed body, unless middleware has unpacked it", async () => {
+    const server = await serve()
+    const send = (body) =>
+      server.call("/name", {
+        method: "POST",
+        body,
+        headers: { "content-type": "application/json", "content-encoding": "gzip" }
+      })
+    expect((await send(gzipSync('{"name":"a"}'))).body.error).toMatchObject({
+      status: 415,
+      details: [{ field: "content-encoding" }]
+    })
+    expect((await send('{"name":7}')).body.error).toMatchObject({ status: 400, details: [{ field: "name" }] })
+    expect((await send('{"name":"a"}')).body).toBe("a")
+  })
+
+  it("is not kept waiting for a body that the platform would not have read", async () => {
+    const body = new ReadableStream({ start: (controller) => controller.enqueue(Buffer.from("{")) })
+    const { error } = (await (await serve()).call("/all/x?sort=asc", post(body))).body
+    expect(error.details.map(({ domain }) => domain)).toEqual(["request.path", "request.headers"])
+  })
+
   it("gets a 413 over the body limit, with or without a length", async () => {
     const server = await serve({ maxBodySize: 1000 })
     for (const body of [" ".repeat(100_000), chunked(100, 1000)]) {
@@ -169,6 +192,19 @@ describe.each(modes)("security middleware, served by %s", (mode) => {
     expect((await as("guest")).status).toBe(403)
     expect((await as("admin")).status).toBe(415)
     expect(server.logs[0].annotations.route).toBe("/name")
+  })
+
+  it("with two schemes, an outage of the first is answered and logged if it is a defect", async () => {
+    class Outage extends Error {}
+    const bearer = (token) =>
+      Redacted.value(token) === "down" ? Effect.die(new Outage("no store")) : new Errors.Unauthenticated()
+    const auth = security(["bearer", "basic"], Errors.Unauthenticated, [bearer, () => new Errors.Unauthenticated()])
+    const options = { map: (error) => (error instanceof Outage ? new Errors.Unavailable() : undefined) }
+    const server = await using(start({ api: HttpErrors.api(apiOf(endpoints, auth)), handlers, auth, mode, options }))
+    const as = (token) => server.call("/name", { json: {}, headers: { authorization: `Bearer ${token}` } })
+    expect((await as("down")).status).toBe(503)
+    expect(server.logs).toMatchObject([{ level: "Error", message: expect.stringContaining("no store") }])
+    expect((await as("other")).headers["www-authenticate"]).toBe('Bearer, Basic realm="api"')
   })
 
   it.each([

@@ -8,7 +8,8 @@ import {
   start,
   startAll,
   startRouter,
-  version
+  version,
+  webHandler
 } from "#harness"
 import { Readable } from "node:stream"
 import { Effect, Stream } from "effect"
@@ -64,6 +65,32 @@ describe.each(modes)("served by %s", (mode) => {
     await hasStarted
     await server.close()
     expect((await response).body).toBe("done")
+  })
+
+  it.runIf(version === 3)(
+    "a stopping server takes no new connection, and cuts an endless stream after the grace",
+    async () => {
+      const endless = HttpServerResponse.stream(Stream.concat(Stream.make(Buffer.from("a")), Stream.never))
+      const server = await start({
+        api,
+        mode,
+        handlers: { run: () => Effect.succeed(endless) },
+        options: { shutdownGrace: 300 }
+      })
+      const response = await fetch(`${server.url}/run`)
+      const closed = server.close()
+      await vi.waitFor(() => expect(server.server.listening).toBe(false), { interval: 5 })
+      await expect(response.text()).rejects.toThrow(/terminated/)
+      await closed
+    }
+  )
+
+  it("a response from fetch is passed on, although its headers cannot be changed", async () => {
+    const proxied = () =>
+      Effect.succeed(HttpServerResponse.raw(Response.redirect("http://localhost/there", 302), { status: 302 }))
+    const { handler, dispose } = webHandler({ api, handlers: { run: proxied } })
+    expect((await handler(new Request("http://localhost/run"))).headers.get("location")).toBe("http://localhost/there")
+    await dispose()
   })
 
   const breaking = async function* () {
@@ -144,7 +171,12 @@ it("two APIs on one router each keep their format, and a failure is logged once"
   expect((await server.call("/run")).headers["content-type"]).toBe("application/json")
   expect((await server.call("/other")).headers["content-type"]).toBe("application/problem+json")
   expect(server.logs).toHaveLength(2)
-  for (const path of ["/run", "/other"]) expect((await server.call(path, { method: "PUT" })).status).toBe(405)
+  for (const [path, type] of [
+    ["/run", "application/json"],
+    ["/other", "application/problem+json"]
+  ]) {
+    expect(await server.call(path, { method: "PUT" })).toMatchObject({ status: 405, headers: { "content-type": type } })
+  }
 })
 
 describe("a plain router", () => {

@@ -140,6 +140,33 @@ it.each([
   })
 })
 
+describe("the span of a 5xx has the real exception", () => {
+  const faultyHelper = () => new RangeError("a bug")
+  const exceptionsOf = ({ status, events }) => [
+    ...Cause.prettyErrors(status.exit.cause).map(({ name, stack }) => `${name} ${stack}`),
+    ...events.map(([, , attributes]) => `${attributes["exception.type"]} ${attributes["exception.stacktrace"]}`)
+  ]
+
+  it.each([
+    ["a defect", () => Effect.die(faultyHelper()), /^RangeError .*faultyHelper/s],
+    ["an undeclared failure", () => Effect.fail(faultyHelper()), /^RangeError .*faultyHelper/s],
+    [
+      "a declared error",
+      function faultyHelper() {
+        return new Errors.Unavailable()
+      },
+      /^Unavailable .*faultyHelper/s
+    ]
+  ])("of %s", async (_, run, expected) => {
+    const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/", { errors: [Errors.Unavailable] })]))
+    const server = await using(start({ api, handlers: { run } }))
+    await server.call("/")
+    const span = server.spans.find(({ kind }) => kind === "server")
+    await expect.poll(() => span.status.exit?._tag).toBe("Failure")
+    expect(exceptionsOf(span)).toContainEqual(expect.stringMatching(expected))
+  })
+})
+
 it("counts failures by code, category and status", async () => {
   class Counted extends ApiError.define()("Counted", { kind: "ResourceExhausted" }) {}
   const server = await serve(new Counted(), {}, { logLevel: "Info" })

@@ -86,10 +86,21 @@ export const apiOf = (endpoints, auth?) => {
   return HttpApi.make("test").add(auth ? main.middleware(auth.tag) : main)
 }
 
-/** Security middleware that runs `check` on the credential. */
+/** Security middleware that runs `check` on the credential. Several schemes take as many checks. */
 export const security = (scheme, failure, check) => {
-  class Auth extends HttpApiMiddleware.Tag()("Auth", { failure, security: { key: HttpApiSecurity[scheme] } }) {}
-  return { tag: Auth, layer: Layer.succeed(Auth, { key: check }) }
+  const byScheme = (f) =>
+    Object.fromEntries([scheme].flat().map((name, index) => [name, f(name, [check].flat()[index])]))
+  class Auth extends HttpApiMiddleware.Tag()("Auth", {
+    failure,
+    security: byScheme((name) => HttpApiSecurity[name])
+  }) {}
+  return {
+    tag: Auth,
+    layer: Layer.succeed(
+      Auth,
+      byScheme((_, each) => each)
+    )
+  }
 }
 
 /** The arguments of a client's method. */

@@ -63,13 +63,19 @@ export const apiOf = (endpoints, auth?) => {
   return HttpApi.make("test").add(auth ? main.middleware(auth.tag) : main)
 }
 
-/** Security middleware that runs `check` on the credential. */
+/** Security middleware that runs `check` on the credential. Several schemes take as many checks. */
 export const security = (scheme, error, check) => {
-  class Auth extends HttpApiMiddleware.Service()("Auth", { error, security: { key: HttpApiSecurity[scheme] } }) {}
-  return {
-    tag: Auth,
-    layer: Layer.succeed(Auth, { key: (app, { credential }) => Effect.andThen(check(credential), app) })
-  }
+  const byScheme = (f) =>
+    Object.fromEntries([scheme].flat().map((name, index) => [name, f(name, [check].flat()[index])]))
+  class Auth extends HttpApiMiddleware.Service()("Auth", {
+    error,
+    security: byScheme((name) => HttpApiSecurity[name])
+  }) {}
+  const guard =
+    (_, each) =>
+    (app, { credential }) =>
+      Effect.andThen(each(credential), app)
+  return { tag: Auth, layer: Layer.succeed(Auth, byScheme(guard)) }
 }
 
 /** The arguments of a client's method. */
