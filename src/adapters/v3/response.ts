@@ -8,7 +8,7 @@ import type * as Cause from "effect/Cause"
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type * as Stream from "effect/Stream"
+import * as Stream from "effect/Stream"
 import type * as Tracer from "effect/Tracer"
 import { socketOf } from "./nodeRequest.js"
 import type { HttpServerRequest } from "./request.js"
@@ -42,6 +42,12 @@ export const beforeSending = (change: (response: HttpServerResponse) => HttpServ
 /** The platform would wait for ever to write a body to a client that has left, and never close the request's scope. */
 export const deliverable = (response: HttpServerResponse, request: HttpServerRequest): HttpServerResponse =>
   socketOf(request.source)?.writable === false ? Response.setBody(response, HttpBody.empty) : response
+
+/** Unlike `Stream.tapErrorCause`, it also sees the interruption of the fiber that reads the stream. */
+export const tapStreamCause = <A, E>(
+  stream: Stream.Stream<A, E>,
+  f: (cause: Cause.Cause<unknown>) => Effect.Effect<void>
+) => Stream.ensuringWith(stream, (exit) => (Exit.isFailure(exit) ? f(exit.cause) : Effect.void))
 
 export const withStream = (response: HttpServerResponse, stream: Stream.Stream<Uint8Array, unknown>) =>
   Response.setBody(response, HttpBody.stream(stream, response.body.contentType, response.body.contentLength))

@@ -13,18 +13,14 @@ import * as ParseResult from "effect/ParseResult"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import {
-  alreadyBound,
-  changedStatus,
-  openApiTransform,
-  type Rewrite,
-  type StatusReader,
-  statusReaders,
-  withMembers
-} from "../../features/api/binding.js"
+import { alreadyBound, changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
+import { adopter } from "../../features/adoption/adopt.js"
+import type { Adopted } from "../../features/adoption/adopted.js"
+import { type StatusReader, statusReaders } from "../../features/client/reading.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
 import { BeforeDecoding, markedSchema } from "./requestNotes.js"
+import { foreignSchemaOf } from "./foreignSchema.js"
 import { type Part, partsOf } from "./requestParts.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
@@ -109,6 +105,7 @@ const factsOf = (
   group: Group,
   endpoint: HttpApiEndpoint.AnyWithProps,
   errors: ReadonlyArray<AST.AST>,
+  adopted: ReadonlyArray<Adopted>,
   parts: ReadonlyArray<Part>
 ): EndpointFacts => {
   const annotations = Context.merge(Context.merge(api.annotations, group.annotations), endpoint.annotations)
@@ -125,6 +122,7 @@ const factsOf = (
     hidden: Context.get(annotations, OpenApi.Exclude),
     clientPath,
     declared: errors.flatMap((ast) => classOfAst(ast) ?? []),
+    adopted,
     foreignStatuses: errors.filter(isForeign).map(HttpApiSchema.getStatusErrorAST),
     isSuccess: (status) => successes.includes(status),
     parts,
@@ -147,15 +145,34 @@ const BoundId = Symbol.for("effect-errdetail/BoundEndpoint")
 
 export const rewrite: Rewrite<AnyApi> = (api, settings) => {
   const endpoints: Array<Endpoint> = []
+  const adopt = adopter(settings.formats[0])
+  const schemaToAdopt = (ast: AST.AST) => (settings.options.adopt && isForeign(ast) ? foreignSchemaOf(ast) : undefined)
+  const isLeftToPlatform = (ast: AST.AST) => isForeign(ast) && adopt([schemaToAdopt(ast)], [])[0] === undefined
   const onlyForeign = <A extends { readonly errorSchema: { readonly ast: AST.AST } }>(level: A): A =>
-    withMembers(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isForeign)) })
+    withMembers(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToPlatform)) })
 
   const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
     if (BoundId in source) throw alreadyBound()
-    const errors = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
-    errors.forEach(refuseChangedStatus)
+    const declared = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
+    declared.forEach(refuseChangedStatus)
+    const adopted = adopt(
+      declared.map(schemaToAdopt),
+      declared.flatMap((ast) => classOfAst(ast) ?? [])
+    )
+    const errors = declared.filter((_, index) => adopted[index] === undefined)
     const parts = partsOf(source)
-    const endpoint = toEndpoint(factsOf(api, group, source, errors, parts), settings.formats[0], settings.options)
+    const endpoint = toEndpoint(
+      factsOf(
+        api,
+        group,
+        source,
+        errors,
+        adopted.filter((each) => each !== undefined),
+        parts
+      ),
+      settings.formats[0],
+      settings.options
+    )
     endpoints.push(endpoint)
     const [before, after] = statusReaders(endpoint, settings)
     return withMembers(source, {

@@ -9,19 +9,14 @@ import * as HttpMethod from "effect/http/HttpMethod"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import {
-  alreadyBound,
-  changedStatus,
-  openApiTransform,
-  type Rewrite,
-  type StatusReader,
-  statusReaders,
-  withMembers
-} from "../../features/api/binding.js"
+import { alreadyBound, changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
+import { adopter } from "../../features/adoption/adopt.js"
+import type { Adopted } from "../../features/adoption/adopted.js"
+import { type StatusReader, statusReaders } from "../../features/client/reading.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
-import { type ApiError, isApiError } from "../../errors/model.js"
 import { Plan } from "./plan.js"
+import { foreignSchemaOf, withHeadersKey } from "./foreignSchema.js"
 import { type Part, partsOf } from "./requestParts.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
@@ -57,19 +52,17 @@ const statusOf = AST.resolveAt<number>("httpApiStatus")
 const holdsOurs = (ast: AST.AST): boolean =>
   classOfAst(ast) !== undefined || (ast._tag === "Union" && ast.types.some(holdsOurs))
 
-/** Takes apart the unions that hold one of our errors, since each member has a status of its own. */
-const membersOf = (declared: Declared): ReadonlyArray<Declared> => {
+/** Takes apart the unions that hold an error which we send, since each member has a status of its own. */
+const membersOf = (declared: Declared, adopt: boolean): ReadonlyArray<Declared> => {
   const { ast } = declared.schema
   const Class = classOfAst(ast)
   if (Class !== undefined && declared.status !== Class.status) throw changedStatus(Class, declared.status)
-  return ast._tag === "Union" && holdsOurs(ast)
+  return ast._tag === "Union" && (holdsOurs(ast) || (adopt && ast.encoding === undefined))
     ? ast.types.flatMap((member) =>
-        membersOf({ schema: Schema.make(member), status: statusOf(member) ?? declared.status })
+        membersOf({ schema: Schema.make(member), status: statusOf(member) ?? declared.status }, adopt)
       )
     : [declared]
 }
-
-const withHeadersKey = "~httpApiWithHeaders"
 
 /** A schema for the stock client to decode with. The server never encodes with it. */
 const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.Top => {
@@ -83,7 +76,7 @@ const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.
   const schema = HttpApiSchema.encodeToWithHeaders(
     { body, headers: {} },
     transformation
-  )(Schema.declare((u): u is ApiError | undefined => isApiError(u)))
+  )(Schema.declare((u): u is unknown => u !== undefined))
   // The public function takes a fixed list of headers, and `remote` holds them all.
   const annotation = {
     ...AST.resolveAt<object>(withHeadersKey)(schema.ast),
@@ -95,6 +88,7 @@ const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.
 const factsOf = (
   { group, endpoint, mergedAnnotations, middleware, successes }: Reflected,
   errors: ReadonlyArray<Declared>,
+  adopted: ReadonlyArray<Adopted>,
   parts: ReadonlyArray<Part>
 ): EndpointFacts => {
   const clientPath = group.topLevel
@@ -111,6 +105,7 @@ const factsOf = (
     hidden: Context.get(mergedAnnotations, OpenApi.Exclude),
     clientPath,
     declared: errors.flatMap(({ schema }) => classOfAst(schema.ast) ?? []),
+    adopted,
     foreignStatuses: errors.filter(({ schema }) => !holdsOurs(schema.ast)).map(({ status }) => status),
     isSuccess: (status) => successes.has(status) || (hasUnlisted && status < 300),
     parts,
@@ -129,17 +124,35 @@ export const middlewareKeys = (serviceKey: string) => ({
 export const rewrite: Rewrite<AnyApi> = (api, settings) => {
   const { outermost, innermost } = middlewareKeys(settings.serviceKey)
   const endpoints: Array<Endpoint> = []
+  const adopts = settings.options.adopt === true
+  const adopt = adopter(settings.formats[0])
   const rewritten = new Map<string, Record<"bound" | "withoutOurs", HttpApiEndpoint.Top>>()
 
   const bindEndpoint = (reflected: Reflected) => {
     const source = reflected.endpoint
     if (Context.getOrUndefined(source.annotations, Plan) !== undefined) throw alreadyBound()
-    const errors = [...reflected.errors].flatMap(([status, schemas]) =>
-      schemas.flatMap((schema) => membersOf({ schema, status }))
+    const declared = [...reflected.errors].flatMap(([status, schemas]) =>
+      schemas.flatMap((schema) => membersOf({ schema, status }, adopts))
     )
+    const adopted = adopt(
+      declared.map(({ schema, status }) =>
+        adopts && !holdsOurs(schema.ast) ? foreignSchemaOf(schema, status) : undefined
+      ),
+      declared.flatMap(({ schema }) => classOfAst(schema.ast) ?? [])
+    )
+    const errors = declared.filter((_, index) => adopted[index] === undefined)
     const foreign = errors.filter(({ schema }) => !holdsOurs(schema.ast))
     const parts = partsOf(source, reflected.mergedAnnotations)
-    const endpoint = toEndpoint(factsOf(reflected, errors, parts), settings.formats[0], settings.options)
+    const endpoint = toEndpoint(
+      factsOf(
+        reflected,
+        errors,
+        adopted.filter((each) => each !== undefined),
+        parts
+      ),
+      settings.formats[0],
+      settings.options
+    )
     endpoints.push(endpoint)
 
     const guards = foreign.map(({ schema, status }) => ({ is: Schema.is(schema), status }))

@@ -15,7 +15,7 @@ import { isApiError } from "../../errors/model.js"
 import { isAmong } from "../../features/api/endpoint.js"
 import { answerIfDeclared } from "../../features/serving/answer.js"
 import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
-import { type Declarations, errorOfStatus, respondableAnswer } from "../../features/serving/foreign.js"
+import { adoptedOrElse, type Declarations, errorOfStatus, respondableAnswer } from "../../features/serving/foreign.js"
 import { respondInPlaceOf } from "../../features/serving/respond.js"
 import { type App, serve } from "../../features/serving/serve.js"
 import type { Service } from "../../features/serving/service.js"
@@ -41,9 +41,11 @@ const declarationsOf = ({ endpoint, foreignStatusOf }: Plan): Declarations => {
     hasOurAnswer: ({ _tag, value }) => _tag === "Fail" && (isApiError(value) ? isDeclared(value) : respondsHere(value)),
     foreignAnswer: (leaf) => {
       if (leaf._tag !== "Fail" || isResponse(leaf.value)) return Effect.succeed(undefined)
-      const status = foreignStatusOf(leaf.value)
-      if (status === undefined) return respondableAnswer(leaf)
-      return Effect.succeed({ error: errorOfStatus(status, leaf.value), respond: Effect.failCause(causeOf([leaf])) })
+      return adoptedOrElse(endpoint.adopted, leaf, () => {
+        const status = foreignStatusOf(leaf.value)
+        if (status === undefined) return respondableAnswer(leaf)
+        return Effect.succeed({ error: errorOfStatus(status, leaf.value), leftToPlatform: causeOf([leaf]) })
+      })
     }
   }
 }

@@ -94,7 +94,7 @@ const sample = (json: Json | undefined, components: Components, text: string, de
 const exampleValue = (field: Field): unknown => {
   const components: Components = {}
   const schema = schemaOfField(field, components)
-  const likely = /e-?mail/i.test(field.name) ? ["user@example.com"] : /(^i|I)d$/.test(field.name) ? ["42"] : []
+  const likely = /e-?mail/i.test(field.key) ? ["user@example.com"] : /(^i|I)d$/.test(field.key) ? ["42"] : []
   const values = [...likely, ...texts].map((text) => field.decode(sample(schema, components, text)))
   return values.find((value) => value !== invalid)
 }

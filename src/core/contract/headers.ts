@@ -18,7 +18,7 @@ export const headersOf = (spec: Spec, components: Components): ReadonlyArray<Hea
       ? []
       : {
           name: field.header,
-          description: `The field ${field.name}.`,
+          description: `The field ${field.key}.`,
           schema: schemaOfField(field, components),
           required: field.required
         }

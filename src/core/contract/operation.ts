@@ -58,7 +58,7 @@ const fieldsOverlap = (a: Spec, b: Spec): boolean => {
   return fitsInto(a, b) && fitsInto(b, a) && a.fields.some((field) => isBodyField(field) && shared(field, b))
 }
 
-const lookAlike = (a: Spec, b: Spec, format: Format): boolean => {
+export const lookAlike = (a: Spec, b: Spec, format: Format): boolean => {
   if (a.status !== b.status || (a.ready && b.ready)) return false
   const [codeA, codeB] = [sentCode(format, a), sentCode(format, b)]
   if (codeA !== undefined || codeB !== undefined) return codeA === codeB

@@ -71,7 +71,8 @@ const decodeField = (field: Field, { reading, response: { headers } }: Found): u
     const value = getKey(headers, field.header.toLowerCase())
     return decodeText(field, value && decodeHeaderValue(value))
   }
-  const value = getKey(asObject(reading.fields) ?? {}, field.key)
+  // A format that has no place for fields still has one for the message.
+  const value = getKey(asObject(reading.fields) ?? { message: reading.message }, field.key)
   return reading.fieldsAreText ? decodeText(field, value) : field.decode(value)
 }
 

@@ -1,7 +1,7 @@
 import { type Document, describeErrors } from "#core/contract/openApi.js"
 import { checkLimits } from "#core/limits.js"
-import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
-import { type FormatList, offersOf, readError } from "../../errors/wire.js"
+import type { AnyClass } from "../../errors/model.js"
+import { type FormatList, offersOf } from "../../errors/wire.js"
 import type { Endpoint } from "./endpoint.js"
 import type { ApiOptions } from "./options.js"
 
@@ -109,38 +109,3 @@ export const openApiTransform =
     describeErrors(document as object as Document, withoutOurs() as Document, endpoints, formats)
     return own ? own(document) : document
   }
-
-/** Whether a decoded error is surely ours, and not one of another library that shares its status. */
-export const isRecognised = (error: ApiError, formats: FormatList): boolean =>
-  formats.some((format) => format.name === error.remote?.format) &&
-  (!specOf(error).ready || error.remote?.code !== undefined)
-
-/** One of the schemas through which the stock client reads an endpoint's errors. */
-export interface StatusReader {
-  readonly status: number
-  /** Gives `undefined` for a response that is left to the endpoint's other errors. */
-  readonly read: (body: Uint8Array, headers?: Readonly<Record<string, string>>) => ApiError | undefined
-}
-
-/** The readers to try before and after the errors that are not ours. The last ones take any response. */
-export const statusReaders = (
-  { classes, foreignStatuses }: Endpoint,
-  { formats, options: { limits } }: Pick<Binding, "formats" | "options">
-): readonly [before: ReadonlyArray<StatusReader>, after: ReadonlyArray<StatusReader>] => {
-  const statuses = [...new Set(classes.map((Class) => Class.status))]
-  const reader = (status: number, onlyRecognised: boolean): StatusReader => ({
-    status,
-    read: (body, headers) => {
-      const error = readError(
-        { status, headers, body },
-        { errors: classes, format: formats, limits },
-        headers === undefined
-      )
-      return onlyRecognised && !isRecognised(error, formats) ? undefined : error
-    }
-  })
-  return [
-    statuses.filter((status) => foreignStatuses.includes(status)).map((status) => reader(status, true)),
-    statuses.map((status) => reader(status, false))
-  ]
-}

@@ -3,6 +3,7 @@ import type { Format } from "#core/format.js"
 import type { Spec } from "#core/spec.js"
 import * as Errors from "../../errors/ready.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
+import type { Adopted } from "../adoption/adopted.js"
 import type { RequestPart } from "../requests/part.js"
 import { invalidRequestClass } from "./invalidRequest.js"
 import type { ApiOptions } from "./options.js"
@@ -12,7 +13,8 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
   /** Where the client has its method. */
   readonly clientPath: readonly [name: string] | readonly [group: string, name: string]
   readonly declared: ReadonlyArray<AnyClass>
-  /** The statuses of the errors that it declares and that are not ours. */
+  readonly adopted: ReadonlyArray<Adopted>
+  /** The statuses of the errors that it declares and that are neither ours nor adopted. */
   readonly foreignStatuses: ReadonlyArray<number>
   readonly isSuccess: (status: number) => boolean
   /** In the order in which the platform decodes them. */
@@ -50,15 +52,18 @@ export const toEndpoint = (facts: EndpointFacts, format: Format, options: ApiOpt
   const classes = new Map<Spec, AnyClass>()
   for (const Class of [...facts.declared, ...implied])
     if (!classes.has(specOf(Class))) classes.set(specOf(Class), Class)
-  const endpoint = { ...facts, specs: [...classes.keys()], classes: [...classes.values()] }
-  refuseLookAlikes(endpoint, format)
-  return endpoint
+  // Adoption must not stop a service from starting, so only our own classes are refused.
+  refuseLookAlikes({ ...facts, specs: [...classes.keys()] }, format)
+  for (const { Class } of facts.adopted) classes.set(specOf(Class), Class)
+  return { ...facts, specs: [...classes.keys()], classes: [...classes.values()] }
 }
 
 /** Whether one of these endpoints declares an error. An `Unknown` that only binding has added counts as a crash. */
 export const isAmong = (endpoints: ReadonlyArray<Endpoint>): ((error: ApiError) => boolean) => {
-  const classes = endpoints.flatMap(({ classes, declared }) =>
-    classes.filter((Class) => Class !== Errors.Unknown || declared.includes(Class))
+  const classes = endpoints.flatMap(({ classes, declared, adopted }) =>
+    classes.filter(
+      (Class) => declared.includes(Class) || (Class !== Errors.Unknown && !adopted.some((each) => each.Class === Class))
+    )
   )
   const tags = new Set(classes.map(({ _tag }) => _tag))
   return (error) => tags.has(error._tag)

@@ -7,6 +7,11 @@ import type { InvalidRequestClass } from "./invalidRequest.js"
 export interface ApiOptions<Invalid = ApiError> {
   /** Default: `Format.errdetail()`. Of a list the first is the default, and `Accept` picks among them. */
   readonly format?: Formats | undefined
+  /**
+   * Sends the declared errors that are not ours in the format too, with no change to them, and gives an error response
+   * that has no body one. Clients still get the original classes. Off by default, since it changes those responses.
+   */
+  readonly adopt?: boolean | undefined
   /** Answers a request that fails its schemas, such as `Errors.UnprocessableEntity`. Default: `Errors.InvalidArgument`. */
   readonly invalidRequest?: InvalidRequestClass<Invalid> | undefined
   readonly limits?: Limits | undefined

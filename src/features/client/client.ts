@@ -17,12 +17,13 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { isTagged } from "effect/Predicate"
 import * as Stream from "effect/Stream"
-import type { AnyClass, ApiError } from "../../errors/model.js"
+import type { AnyClass } from "../../errors/model.js"
 import { markForeignUpstream } from "../../errors/history.js"
 import { type Decoded, type DecodeOptions, readError } from "../../errors/wire.js"
-import { bindingOf, isRecognised } from "../api/binding.js"
+import { bindingOf } from "../api/binding.js"
 import type { Endpoint } from "../api/endpoint.js"
 import type { ClientOptions } from "./options.js"
+import { isRecognised, readEndpointError } from "./reading.js"
 
 /** Reads up to the limit. A body that breaks off gives what had arrived. */
 const bodyOf = (response: HttpClientResponse, limits: Limits | undefined): Effect.Effect<Uint8Array<ArrayBuffer>> =>
@@ -43,7 +44,7 @@ export const fromResponse = <Classes extends ReadonlyArray<AnyClass>>(
 /** One call of a client's method. The platform's two hooks, around the request and around its decoding, share it. */
 interface Call {
   readonly endpoint: Endpoint
-  error?: ApiError | undefined
+  failure?: { readonly status: number; readonly error: unknown } | undefined
 }
 
 const CurrentCall = /* @__PURE__ */ serviceKey<Call>("effect-errdetail/Call")
@@ -65,14 +66,11 @@ export const client = (
   const limits = { ...apiOptions.limits, ...options.limits }
 
   const noteError = (response: HttpClientResponse, call: Call) => {
-    call.error = undefined
+    call.failure = undefined
     if (call.endpoint.isSuccess(response.status)) return Effect.succeed(response)
     return Effect.map(bodyOf(response, limits), (body) => {
-      const errors = call.endpoint.classes
-      call.error = readError(
-        { status: response.status, headers: headersOf(response), body },
-        { errors, format: formats, limits }
-      )
+      const raw = { status: response.status, headers: headersOf(response), body }
+      call.failure = { status: response.status, error: readEndpointError(call.endpoint, raw, formats, limits) }
       return attempt(() => replayed(response, body)) ?? response
     })
   }
@@ -97,10 +95,9 @@ export const client = (
 
   const decodeOrFail = (decode: Decode): Decode =>
     Effect.flatMap(currentCall, (call) => {
-      const error = call?.error
-      if (call === undefined || error === undefined) return decode
-      if (!call.endpoint.foreignStatuses.includes(error.status) || isRecognised(error, formats))
-        return Effect.fail(error)
+      if (call?.failure === undefined) return decode
+      const { status, error } = call.failure
+      if (!call.endpoint.foreignStatuses.includes(status) || isRecognised(error, formats)) return Effect.fail(error)
       return Effect.matchCauseEffect(decode, {
         onSuccess: Effect.succeed,
         onFailure: (cause) => {

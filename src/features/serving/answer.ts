@@ -4,7 +4,7 @@
 // further out sees a success. Any other Cause travels to the server, which picks a response from it and fails on.
 import { causeOf, leavesOf } from "#adapter/cause.js"
 import { type Fiber, flatMapEager } from "#adapter/fiber.js"
-import { deliverable, settleSpan, type HttpServerResponse } from "#adapter/response.js"
+import { settleSpan, type HttpServerResponse } from "#adapter/response.js"
 import { sendToReporters, serverSpan } from "#adapter/telemetry.js"
 import { attempt } from "#core/attempt.js"
 import type * as Cause from "effect/Cause"
@@ -16,9 +16,9 @@ import { type ApiError, isApiError } from "../../errors/model.js"
 import { redactLeaves } from "../reporting/redact.js"
 import { inOrder } from "../reporting/report.js"
 import { type Exchange, serviceOf } from "./exchange.js"
-import type { Declarations, ForeignAnswer } from "./foreign.js"
+import { type Declarations, type ForeignAnswer, needsBody } from "./foreign.js"
 import { explainRefusal } from "./refusals.js"
-import { type Failed, plain500, reportFailed, respond } from "./respond.js"
+import { type Failed, inPlaceOf, plain500, reportFailed, respond } from "./respond.js"
 
 type Response = Effect.Effect<HttpServerResponse, unknown>
 
@@ -43,6 +43,14 @@ export const askAboutForeign = <A>(
       new Map(foreign.flatMap((leaf, index) => (all[index] === undefined ? [] : [[leaf, all[index]] as const])))
     )
   )
+}
+
+const answerForeign = (failed: Failed, { error, response, leftToPlatform }: ForeignAnswer): Response => {
+  if (leftToPlatform) return inOrder(reportFailed(failed, error), Effect.failCause(leftToPlatform))
+  if (response === undefined) return respond(failed, error)
+  return needsBody(response, failed.exchange)
+    ? Effect.map(respond(failed, error), (ours) => inPlaceOf(response, ours))
+    : inOrder(reportFailed(failed, error), Effect.succeed(response))
 }
 
 /** Folds the leaves, reports the failure, and gives its response. */
@@ -71,9 +79,8 @@ export const answer = (failed: Failed, foreign: ForeignAnswers): Response => {
     const theirs = answers.map((error) => [...foreign.values()].find((each) => each.error === error))
     // Among errors that are all theirs, the platform takes the first.
     const chosen = theirs[theirs.includes(undefined) ? answers.indexOf(gravest(answers)) : 0]
-    return chosen?.respond
-      ? inOrder(reportFailed({ ...failed, leaves: logged }, chosen.error), chosen.respond)
-      : respond({ ...failed, leaves: logged }, chosen?.error ?? combineAll(answers))
+    const known = { ...failed, leaves: logged }
+    return chosen ? answerForeign(known, chosen) : respond(known, combineAll(answers))
   })
 }
 
@@ -103,10 +110,7 @@ export const answerIfDeclared = (
         return otherwise()
       const failed = { exchange, fiber, cause, leaves }
       return flatMapEager(answer(failed, foreign), (response) =>
-        inOrder(
-          passCauseOn(failed, response, foreign.size > 0),
-          Effect.succeed(deliverable(response, exchange.request))
-        )
+        inOrder(passCauseOn(failed, response, foreign.size > 0), Effect.succeed(response))
       )
     }
   )

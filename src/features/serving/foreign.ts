@@ -1,21 +1,26 @@
 // Errors that are not ours, and for which the platform has an answer.
-import type { Fiber } from "#adapter/fiber.js"
+import { type Fiber, flatMapEager } from "#adapter/fiber.js"
 import { isServerError } from "#adapter/platformErrors.js"
 import { type HttpServerResponse, isRespondable, respondableKey } from "#adapter/response.js"
 import { kindOfStatus } from "#core/catalog.js"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
 import { causedBy } from "../../errors/fold.js"
 import type { ApiError } from "../../errors/model.js"
 import { setPrivate } from "../../errors/privateMember.js"
 import * as Errors from "../../errors/ready.js"
-import type { Exchange } from "./exchange.js"
+import { adoptedError } from "../adoption/adopt.js"
+import type { Adopted } from "../adoption/adopted.js"
+import { type Exchange, serviceOf } from "./exchange.js"
 
 export interface ForeignAnswer {
-  /** What it is ranked, logged and counted as. Without `respond`, it is also what is sent. */
+  /** What it is ranked, logged and counted as. If it is adopted, this is also what is sent. */
   readonly error: ApiError
-  /** The platform's own answer. It fails with the error if the platform is about to encode that by itself. */
-  readonly respond?: Effect.Effect<HttpServerResponse, unknown> | undefined
+  /** The platform's own answer. */
+  readonly response?: HttpServerResponse | undefined
+  /** The Cause to fail with, where the platform is about to encode the error by itself. */
+  readonly leftToPlatform?: Cause.Cause<unknown> | undefined
 }
 
 /** The failures that the platform turns into a response right around an endpoint, so that middleware sees a success. */
@@ -37,7 +42,7 @@ export const errorOfStatus = (status: number, cause?: unknown): ApiError => {
 
 export const answeredWith = (response: HttpServerResponse, failure: unknown): ForeignAnswer => ({
   error: errorOfStatus(response.status, failure),
-  respond: Effect.succeed(response)
+  response
 })
 
 /** The platform's own errors are Respondable too, with the empty bodies that the fold is there to replace. */
@@ -48,3 +53,14 @@ export const respondableAnswer = ({ value }: Leaf): Effect.Effect<ForeignAnswer 
         { onSuccess: (response) => answeredWith(response, value), onFailure: () => undefined }
       )
     : Effect.succeed(undefined)
+
+export const adoptedOrElse = (
+  adopted: ReadonlyArray<Adopted>,
+  { value }: Leaf,
+  orElse: () => Effect.Effect<ForeignAnswer | undefined>
+): Effect.Effect<ForeignAnswer | undefined> =>
+  flatMapEager(adoptedError(adopted, value), (error) => (error ? Effect.succeed({ error }) : orElse()))
+
+/** With `adopt`, an error response that has no body gets one. */
+export const needsBody = ({ status, body }: HttpServerResponse, exchange: Exchange): boolean =>
+  status >= 400 && body._tag === "Empty" && serviceOf(exchange).api.adopt === true

@@ -1,7 +1,7 @@
 // A Cause that no endpoint has answered. It travels on to the server, which is to send our response for it.
 import { causeOf, leavesOf } from "#adapter/cause.js"
 import { type Fiber, flatMapEager, hasClientLeft } from "#adapter/fiber.js"
-import { deliverable, type HttpServerResponse, isResponse, settleSpan } from "#adapter/response.js"
+import { type HttpServerResponse, isResponse, settleSpan } from "#adapter/response.js"
 import { serverSpan } from "#adapter/telemetry.js"
 import { attempt } from "#core/attempt.js"
 import type * as Cause from "effect/Cause"
@@ -21,7 +21,7 @@ const answerInterruption = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause
   Effect.gen(function* () {
     const leaf: Leaf = { _tag: "Interrupt", byClient: byClient || (yield* hasClientLeft) }
     const ours = yield* respond({ exchange, fiber, cause, leaves: [leaf] }, answerToLeaf(leaf, {}))
-    yield* replaceEmpty(deliverable(yield* finish(exchange, fiber, ours), exchange.request), [499, 503])
+    yield* replaceEmpty(yield* finish(exchange, fiber, ours), [499, 503])
     return yield* Effect.failCause(cause)
   })
 
@@ -87,9 +87,6 @@ export const answerUndeclared = (
   return flatMapEager(finished, (response) => {
     const span = serverSpan(fiber)
     const reported = ofEndpoint.map(({ value }) => value)
-    return inOrder(
-      span && settleSpan(span, response.status, undefined),
-      handOver({ ...outgoing, response: deliverable(response, exchange.request), reported })
-    )
+    return inOrder(span && settleSpan(span, response.status, undefined), handOver({ ...outgoing, response, reported }))
   })
 }

@@ -148,7 +148,7 @@ describe.each(ways)("served by %s", (way) => {
           )
           expect(bound.status, label).toBe(isUnanswered(stock) ? status : stock.status)
           // Middleware outside that of a plain router makes its own responses.
-          if (way !== "plain" || bound.status !== 599) expect(bound.headers, label).toHaveProperty("x-request-id")
+          if (way !== "plain" || name === "no middleware") expect(bound.headers, label).toHaveProperty("x-request-id")
         }
       }
     })

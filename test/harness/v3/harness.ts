@@ -52,6 +52,8 @@ export const S = {
   failureOf: (schema, input, options?) => Schema.decodeUnknownEither(schema, { errors: "all", ...options })(input).left,
   foreignError: (tag, status, fields = {}) =>
     class extends Schema.TaggedError()(tag, fields, HttpApiSchema.annotations({ status })) {},
+  withStatus: (schema, status) => schema.annotations(HttpApiSchema.annotations({ status })),
+  emptyGone: { schema: Platform.HttpApiError.Gone, make: () => new Platform.HttpApiError.Gone() },
   emptyNotFound: { schema: Platform.HttpApiError.NotFound, make: () => new Platform.HttpApiError.NotFound() },
   toJson: (schema) => schema
 }

@@ -38,6 +38,8 @@ export const S = {
     Schema.decodeUnknownResult(schema, { errors: "all", reportInput: true, ...options })(input).failure,
   foreignError: (tag, status, fields = {}) =>
     class extends Schema.TaggedError()(tag, fields, { httpApiStatus: status }) {},
+  withStatus: (schema, status) => schema.pipe(HttpApiSchema.status(status)),
+  emptyGone: { schema: Api.HttpApiError.GoneNoContent, make: () => new Api.HttpApiError.Gone() },
   emptyNotFound: { schema: Api.HttpApiError.NotFoundNoContent, make: () => new Api.HttpApiError.NotFound() },
   toJson: Schema.toCodecJson
 }

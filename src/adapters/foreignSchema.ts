@@ -1,0 +1,35 @@
+import type * as Effect from "effect/Effect"
+
+/** The schema of an error that is not ours, seen from the wire. `Fields` are the schemas of a struct's members. */
+export interface ForeignSchema<Fields> {
+  /** The same for the same schema, however often it is declared. */
+  readonly key: object
+  readonly status: number
+  /** The `_tag` of its values, if they have one. */
+  readonly tag: string | undefined
+  /** The `_tag` of its encoded body, if that has one. */
+  readonly encodedTag: string | undefined
+  readonly identifier: string | undefined
+  readonly description: string | undefined
+  /** The encoded members of its body. A body that is no struct is the one member `value`, and an empty one has none. */
+  readonly body: Fields
+  readonly headers: Fields
+  /** Fails for a value of another schema. */
+  readonly encode: (error: unknown) => Effect.Effect<EncodedParts, unknown>
+  readonly decode: (parts: EncodedParts) => Effect.Effect<unknown, unknown>
+}
+
+export interface EncodedParts {
+  readonly body: Readonly<Record<string, unknown>>
+  readonly headers: Readonly<Record<string, unknown>>
+}
+
+/** How a body that is a struct, is empty or is anything else turns into members and back. */
+export const bodyForms = {
+  struct: {
+    toMembers: (body: unknown) => body as EncodedParts["body"],
+    fromMembers: (members: EncodedParts["body"]): unknown => members
+  },
+  empty: { toMembers: () => ({}), fromMembers: () => undefined },
+  other: { toMembers: (value: unknown) => ({ value }), fromMembers: ({ value }: EncodedParts["body"]) => value }
+}

@@ -1,0 +1,52 @@
+import type { Fields } from "#adapter/schema.js"
+import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as ParseResult from "effect/ParseResult"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import { bodyForms, type ForeignSchema } from "../../adapters/foreignSchema.js"
+
+const tagOf = (ast: AST.AST): string | undefined => {
+  const struct = Option.getOrElse(AST.getSurrogateAnnotation(ast), () => ast)
+  if (struct._tag === "Transformation" || struct._tag === "Refinement")
+    return tagOf(struct._tag === "Refinement" ? struct.from : struct.to)
+  const tag =
+    struct._tag === "TypeLiteral" ? struct.propertySignatures.find(({ name }) => name === "_tag")?.type : undefined
+  return tag?._tag === "Literal" && typeof tag.literal === "string" ? tag.literal : undefined
+}
+
+const withoutChecks = (ast: AST.AST): AST.AST => (ast._tag === "Refinement" ? withoutChecks(ast.from) : ast)
+
+const fieldsOf = ({ propertySignatures }: AST.TypeLiteral): Fields =>
+  Object.fromEntries(
+    propertySignatures.map(({ name, type, isOptional }) => [
+      name,
+      isOptional ? Schema.optionalWith(Schema.make(type), { exact: true }) : Schema.make(type)
+    ])
+  )
+
+/** Bytes have no place in a format. */
+export const foreignSchemaOf = (ast: AST.AST): ForeignSchema<Fields> | undefined => {
+  if (HttpApiSchema.getEncoding(ast).kind === "Uint8Array") return undefined
+  const encoded = withoutChecks(AST.encodedBoundAST(ast))
+  const isStruct = encoded._tag === "TypeLiteral" && encoded.indexSignatures.length === 0
+  const isEmpty = HttpApiSchema.isVoid(ast)
+  const form = bodyForms[isStruct ? "struct" : isEmpty ? "empty" : "other"]
+  const annotation = (get: (ast: AST.AST) => Option.Option<string>) =>
+    Option.getOrUndefined(Option.orElse(get(ast), () => get(AST.typeAST(ast))))
+  const schema = Schema.make(ast)
+  return {
+    key: ast,
+    status: HttpApiSchema.getStatusErrorAST(ast),
+    tag: tagOf(ast),
+    encodedTag: tagOf(encoded),
+    identifier: annotation(AST.getIdentifierAnnotation),
+    description: annotation(AST.getDescriptionAnnotation),
+    body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make(encoded) },
+    headers: {},
+    encode: (error) =>
+      Effect.map(ParseResult.encodeUnknown(schema)(error), (body) => ({ body: form.toMembers(body), headers: {} })),
+    decode: ({ body }) => ParseResult.decodeUnknown(schema)(form.fromMembers(body))
+  }
+}

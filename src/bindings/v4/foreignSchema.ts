@@ -1,0 +1,65 @@
+import type { Fields } from "#adapter/schema.js"
+import { asText } from "#core/json.js"
+import * as Effect from "effect/Effect"
+import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import * as SchemaParser from "effect/SchemaParser"
+import { bodyForms, type EncodedParts, type ForeignSchema } from "../../adapters/foreignSchema.js"
+
+/** The annotation that `HttpApiSchema.encodeToWithHeaders` leaves on a schema. */
+export const withHeadersKey = "~httpApiWithHeaders"
+
+const memberOf = (ast: AST.AST, name: string): AST.AST | undefined =>
+  ast._tag === "Objects" ? ast.propertySignatures.find((each) => each.name === name)?.type : undefined
+
+/** A class has its struct as its type parameter. */
+const tagOf = (ast: AST.AST): string | undefined => {
+  const tag = memberOf((ast._tag === "Declaration" && ast.typeParameters[0]) || ast, "_tag")
+  return tag?._tag === "Literal" ? asText(tag.literal) : undefined
+}
+
+const fieldsOf = (ast: AST.AST | undefined): Fields =>
+  ast?._tag === "Objects"
+    ? Object.fromEntries(ast.propertySignatures.map(({ name, type }) => [name, Schema.make<Schema.Top>(type)]))
+    : {}
+
+/** Bytes have no place in a format. */
+export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSchema<Fields> | undefined => {
+  const wrapper = HttpApiSchema.isWithHeaders(declared) ? declared : undefined
+  // The request's context has whatever services the schema needs.
+  const schema = (
+    wrapper ? Schema.Struct({ body: wrapper.schema, headers: wrapper.headers }) : declared
+  ) as Schema.Codec<unknown>
+  const hasHeaders = wrapper !== undefined || AST.resolveAt(withHeadersKey)(declared.ast) !== undefined
+  const whole = AST.toEncoded(schema.ast)
+  const encoded = (hasHeaders && memberOf(whole, "body")) || whole
+  if (encoded._tag === "Declaration") return undefined
+  const isStruct = encoded._tag === "Objects" && encoded.indexSignatures.length === 0
+  const isEmpty = HttpApiSchema.isNoContent(
+    (hasHeaders && memberOf(schema.ast.encoding?.[0]?.to ?? schema.ast, "body")) || schema.ast
+  )
+  const form = bodyForms[isStruct ? "struct" : isEmpty ? "empty" : "other"]
+  const { ast } = wrapper?.schema ?? declared
+  const toParts = (value: unknown): EncodedParts => {
+    const { body, headers } = hasHeaders ? (value as EncodedParts) : { body: value, headers: {} }
+    return { body: form.toMembers(body), headers }
+  }
+  return {
+    key: wrapper ?? ast,
+    status,
+    tag: wrapper ? undefined : tagOf(ast),
+    encodedTag: tagOf(encoded),
+    identifier: tagOf(ast) ?? AST.resolveIdentifier(ast),
+    description: AST.resolveDescription(ast),
+    body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make<Schema.Top>(encoded) },
+    headers: hasHeaders ? fieldsOf(memberOf(whole, "headers")) : {},
+    encode: (error) => Effect.map(SchemaParser.encodeUnknownEffect(schema)(error), toParts),
+    decode: ({ body: members, headers }) => {
+      // As JSON, no content is `null`.
+      const body = isEmpty && encoded._tag === "Null" ? null : form.fromMembers(members)
+      const decoded = SchemaParser.decodeUnknownEffect(schema)(hasHeaders ? { body, headers } : body)
+      return wrapper ? Effect.map(decoded, (pair) => HttpApiSchema.withHeaders(pair as EncodedParts)) : decoded
+    }
+  }
+}

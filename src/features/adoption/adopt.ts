@@ -1,0 +1,112 @@
+// With `adopt`, an error that is not ours travels as a class of ours that is made for it. Its fields are what the error's
+// own Schema encodes, so the formats, OpenAPI, the reference and the reader need to know nothing of adoption.
+import { fieldCodecs, type Fields } from "#adapter/schema.js"
+import { attempt } from "#core/attempt.js"
+import { isErrorStatus, kindOfStatus } from "#core/catalog.js"
+import { lookAlike } from "#core/contract/operation.js"
+import type { Format } from "#core/format.js"
+import { asText, isEmpty } from "#core/json.js"
+import { makeSpec } from "#core/spec.js"
+import * as Effect from "effect/Effect"
+import { hasProperty } from "effect/Predicate"
+import * as Schema from "effect/Schema"
+import type { EncodedParts } from "../../adapters/foreignSchema.js"
+import { makeErrorClass } from "../../errors/errorClass.js"
+import { type AnyClass, type ApiError, construct, specOf } from "../../errors/model.js"
+import { withoutStack } from "../../errors/stack.js"
+import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
+
+const renamed = <A>(members: Readonly<Record<string, A>>, prefix: string): Record<string, A> =>
+  Object.fromEntries(Object.entries(members).map(([name, value]) => [prefix + name, value]))
+
+const ownNames = (members: Fields, prefix: string): Record<string, string> =>
+  Object.fromEntries(Object.keys(members).map((name) => [prefix + name, name]))
+
+/** `showsTag` is for a format that sends no code, where this error would otherwise look like another. */
+const makeClass = (schema: Foreign, showsTag: boolean): AnyClass => {
+  const { status, description } = schema
+  const tag = nameOf(schema)
+  const { _tag, ...untagged } = schema.body
+  // The code says what the tag did. A `_tag` that can have several values says more, and stays.
+  const members = hasOneTag(schema) ? untagged : schema.body
+  // Without fields it is told from its twin by its message, which every format can send.
+  const body = showsTag && !isEmpty(members) ? { _tag: Schema.Literal(tag), ...members } : members
+  const fields = { ...renamed(body, prefixes.body), ...renamed(schema.headers, prefixes.headers) }
+  const options = {
+    kind: kindOfStatus(status),
+    status,
+    description,
+    message: showsTag ? tag : undefined,
+    wireNames: { ...ownNames(body, prefixes.body), ...ownNames(schema.headers, prefixes.headers) },
+    headers: ownNames(schema.headers, prefixes.headers)
+  }
+  return makeErrorClass(makeSpec(tag, options, fieldCodecs(tag, fields)), fields)
+}
+
+/** Gives the function that adopts an endpoint's errors. A schema gets one class, however many endpoints declare it. */
+export const adopter = (format: Format) => {
+  const byShape = new Map<string, AnyClass>()
+  const byKey = new WeakMap<object, Map<string, AnyClass | undefined>>()
+  const shared = (Class: AnyClass): AnyClass => {
+    const { fields, ...type } = specOf(Class)
+    const shape = JSON.stringify([
+      type,
+      fields.map((field) => [field.name, field.required, attempt(() => field.jsonSchema({}))])
+    ])
+    if (!byShape.has(shape)) byShape.set(shape, Class)
+    return byShape.get(shape) ?? Class
+  }
+  const classOf = (schema: Foreign, showsTag: boolean): AnyClass | undefined => {
+    const variants = byKey.get(schema.key) ?? new Map<string, AnyClass | undefined>()
+    const variant = `${schema.status} ${showsTag}`
+    // A header that a format sets itself, such as Content-Type, leaves the error to the platform.
+    if (!variants.has(variant))
+      variants.set(
+        variant,
+        attempt(() => shared(makeClass(schema, showsTag)))
+      )
+    byKey.set(schema.key, variants)
+    return variants.get(variant)
+  }
+
+  /** In the order of `schemas`, with `undefined` for each that cannot be adopted. */
+  return (
+    schemas: ReadonlyArray<Foreign | undefined>,
+    ours: ReadonlyArray<AnyClass>
+  ): ReadonlyArray<Adopted | undefined> => {
+    const classes = schemas.map((schema) =>
+      schema && isErrorStatus(schema.status) ? classOf(schema, false) : undefined
+    )
+    return schemas.map((schema, index) => {
+      const plain = classes[index]
+      if (schema === undefined || plain === undefined) return undefined
+      const hasTwin = [...classes, ...ours].some(
+        (other) => other && other.code !== plain.code && lookAlike(specOf(other), specOf(plain), format)
+      )
+      return { schema, Class: (hasTwin && classOf(schema, true)) || plain }
+    })
+  }
+}
+
+const toError = ({ Class, schema }: Adopted, { body, headers }: EncodedParts, cause: unknown): ApiError => {
+  const members = {
+    ...renamed({ _tag: nameOf(schema), ...body }, prefixes.body),
+    ...renamed(headers, prefixes.headers)
+  }
+  return withoutStack(() => construct(Class, { ...members, message: asText(body.message), cause }))
+}
+
+/** The error that is sent for a value, if one of these schemas encodes it. The value is its cause. */
+export const adoptedError = (adopted: ReadonlyArray<Adopted>, value: unknown): Effect.Effect<ApiError | undefined> => {
+  const tag = hasProperty(value, "_tag") ? value._tag : undefined
+  return adopted
+    .filter(({ schema }) => schema.tag === undefined || schema.tag === tag)
+    .reduceRight<Effect.Effect<ApiError | undefined>>(
+      (next, each) =>
+        Effect.matchCauseEffect(
+          Effect.suspend(() => each.schema.encode(value)),
+          { onSuccess: (parts) => Effect.succeed(toError(each, parts, value)), onFailure: () => next }
+        ),
+      Effect.succeed(undefined)
+    )
+}
