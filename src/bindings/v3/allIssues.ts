@@ -79,8 +79,9 @@ const selectorOf = (member: AST.AST): string => {
   return tag ? `${String(tag.name)} ${encodedSide(tag.type)}` : ast._tag
 }
 
-const hasRecursiveRivals = ({ types }: AST.Union): boolean => {
-  const recursive = types.filter((member) => [...nodesOf(member)].some(AST.isSuspend)).map(selectorOf)
+const hasRecursiveRivals = (union: AST.Union): boolean => {
+  const leadsBack = (nodes: ReadonlySet<AST.AST>) => nodes.has(union) || nodes.size >= maxNodes
+  const recursive = union.types.filter((member) => leadsBack(nodesOf(member))).map(selectorOf)
   return new Set(recursive).size < recursive.length
 }
 
