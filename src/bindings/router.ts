@@ -1,5 +1,6 @@
 // The two things that a layer needs of a router and that the platform has no hook for. Both versions have this router.
 import * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
 import type { App } from "../features/serving/serve.js"
 
 export interface Route {
@@ -31,11 +32,16 @@ export const addOutermost = (
   return router.addGlobalMiddleware(fallback as never) as Effect.Effect<void>
 }
 
-/** Sees the routes of each API as they are added, before any prefix or route middleware. */
-export const mapAddedRoutes = (router: Router, f: (route: Route) => Route): Router => {
+/** Sees the routes that are added where the layer is provided, before any prefix or route middleware. */
+export const mapAddedRoutes = (
+  router: Router,
+  layer: Effect.Effect<Option.Option<unknown>>,
+  f: (route: Route) => Route
+): Router => {
   const { addAll, prefixed } = router
   return Object.assign(router, {
-    addAll: (routes: ReadonlyArray<Route>) => Effect.suspend(() => addAll(routes.map(f) as never)),
-    prefixed: (prefix: string) => mapAddedRoutes(prefixed.call(router, prefix), f)
+    addAll: (routes: ReadonlyArray<Route>) =>
+      Effect.flatMap(layer, ({ _tag }) => addAll((_tag === "Some" ? routes.map(f) : routes) as never)),
+    prefixed: (prefix: string) => mapAddedRoutes(prefixed.call(router, prefix), layer, f)
   })
 }

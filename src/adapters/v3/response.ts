@@ -43,12 +43,6 @@ export const beforeSending = (change: (response: HttpServerResponse) => HttpServ
 export const deliverable = (response: HttpServerResponse, request: HttpServerRequest): HttpServerResponse =>
   socketOf(request.source)?.writable === false ? Response.setBody(response, HttpBody.empty) : response
 
-/** Unlike `Stream.tapErrorCause`, it also sees the interruption of the fiber that reads the stream. */
-export const tapStreamCause = <A, E>(
-  stream: Stream.Stream<A, E>,
-  f: (cause: Cause.Cause<unknown>) => Effect.Effect<void>
-) => Stream.ensuringWith(stream, (exit) => (Exit.isFailure(exit) ? f(exit.cause) : Effect.void))
-
 export const withStream = (response: HttpServerResponse, stream: Stream.Stream<Uint8Array, unknown>) =>
   Response.setBody(response, HttpBody.stream(stream, response.body.contentType, response.body.contentLength))
 
@@ -71,3 +65,7 @@ export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Ca
           return response
         })
       )
+
+/** The platform also ends the response normally when a shutdown interrupts its stream. */
+export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, request: HttpServerRequest): Stream.Stream<A, E> =>
+  Stream.ensuringWith(stream, (exit) => (Exit.isInterrupted(exit) ? cutConnection(request) : Effect.void))

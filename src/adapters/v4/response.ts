@@ -52,3 +52,7 @@ export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Ca
           })
         }
       })
+
+/** Effect 4 does that itself. */
+export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, _request: HttpServerRequest): Stream.Stream<A, E> =>
+  stream

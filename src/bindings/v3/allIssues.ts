@@ -1,12 +1,9 @@
 // A request is decoded once, with `errors: "all"`. The platform then gets the issue that it would have found by itself.
-import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
-import * as AST from "effect/SchemaAST"
+import type * as AST from "effect/SchemaAST"
+import { parseOptionsOf } from "./requestMarks.js"
 
 type Issue = ParseResult.ParseIssue
-
-export const parseOptionsOf = (ast: AST.AST): AST.ParseOptions | undefined =>
-  Option.getOrUndefined(AST.getParseOptionsAnnotation(ast))
 
 /** Cuts an issue down to what `errors: "first"` gives, except where the user's own schema asks for all. */
 export const firstIssue = (issue: Issue, marked: AST.AST): Issue => {

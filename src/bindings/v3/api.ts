@@ -19,9 +19,8 @@ import type { Adopted } from "../../features/adoption/adopted.js"
 import { type StatusReader, statusReaders } from "../../features/client/reading.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
-import { BeforeDecoding, markedSchema } from "./requestNotes.js"
+import { BeforeDecoding, type BoundEndpoint, BoundId, type Mark, marksOf } from "./requestMarks.js"
 import { foreignSchemaOf } from "./foreignSchema.js"
-import { type Part, partsOf } from "./requestParts.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
 
@@ -106,7 +105,7 @@ const factsOf = (
   endpoint: HttpApiEndpoint.AnyWithProps,
   errors: ReadonlyArray<AST.AST>,
   adopted: ReadonlyArray<Adopted>,
-  parts: ReadonlyArray<Part>
+  marks: ReadonlyArray<Mark>
 ): EndpointFacts => {
   const annotations = Context.merge(Context.merge(api.annotations, group.annotations), endpoint.annotations)
   const successes = membersOf(endpoint.successSchema).map(HttpApiSchema.getStatusSuccessAST)
@@ -125,7 +124,7 @@ const factsOf = (
     adopted,
     foreignStatuses: errors.filter(isForeign).map(HttpApiSchema.getStatusErrorAST),
     isSuccess: (status) => successes.includes(status),
-    parts,
+    hasInput: marks.length > 0,
     bodyTypes: [...new Set(encodings.map(({ contentType }) => essence(contentType)))],
     hasJsonBody: encodings.some(({ kind }) => kind === "Json"),
     schemes: [...new Set(security.flatMap((middleware) => Object.values(middleware.security).map(({ _tag }) => _tag)))]
@@ -140,8 +139,6 @@ const refuseChangedStatus = (ast: AST.AST): void => {
 
 export const serviceTag = <Service>(key: string): Context.Tag<ErrorLayer, Service> =>
   Context.GenericTag<ErrorLayer, Service>(key)
-
-const BoundId = Symbol.for("effect-errdetail/BoundEndpoint")
 
 export const rewrite: Rewrite<AnyApi> = (api, settings) => {
   const endpoints: Array<Endpoint> = []
@@ -160,7 +157,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
       declared.flatMap((ast) => classOfAst(ast) ?? [])
     )
     const errors = declared.filter((_, index) => adopted[index] === undefined)
-    const parts = partsOf(source)
+    const marks = marksOf(source)
     const endpoint = toEndpoint(
       factsOf(
         api,
@@ -168,7 +165,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
         source,
         errors,
         adopted.filter((each) => each !== undefined),
-        parts
+        marks
       ),
       settings.formats[0],
       settings.options
@@ -176,14 +173,14 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     endpoints.push(endpoint)
     const [before, after] = statusReaders(endpoint, settings)
     return withMembers(source, {
-      [BoundId]: true,
+      [BoundId]: { endpoint, marks } satisfies BoundEndpoint,
       // The first is the innermost, and the group's would come before any of the endpoint's own.
       middlewares: new Set([
-        ...(parts.length > 0 ? [BeforeDecoding] : []),
+        ...(marks.length > 0 ? [BeforeDecoding] : []),
         ...group.middlewares,
         ...source.middlewares
       ]),
-      ...Object.fromEntries(parts.map((part) => [part.member, Option.some(markedSchema(parts, part))])),
+      ...Object.fromEntries(marks.map(({ member, marked }) => [member, Option.some(Schema.make(marked))])),
       errorSchema: unionOf([
         ...before.map(ourMember),
         ...errors.filter(isForeign).map(foreignMember),

@@ -16,13 +16,14 @@ import { answerIfDeclared } from "../../features/serving/answer.js"
 import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
 import type { Declarations } from "../../features/serving/foreign.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
-import { makeRoutes, type Route, routeOf } from "../../features/serving/routes.js"
+import { makeRoutes, type Route } from "../../features/serving/routes.js"
 import { type App, type Place, serve } from "../../features/serving/serve.js"
 import { makeService, type Service } from "../../features/serving/service.js"
 import { addOutermost, mapAddedRoutes } from "../router.js"
 import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
 import { declarationsOf } from "./declarations.js"
 import { guardedRequest } from "./requestBody.js"
+import { notingRoutes } from "./requestNotes.js"
 import { trackUntilShutdown } from "./shutdown.js"
 
 /** The type of `HttpErrors.layer`. */
@@ -56,7 +57,7 @@ export const layer: MakeLayer = (api, options = {}) => {
       layerRouter._tag === "Some"
         ? yield* HttpLayerRouter.RouterConfig
         : yield* FiberRef.get(HttpRouter.currentRouterConfig)
-    const service = makeService(binding.options, options, makeRoutes(endpoints.map(routeOf), config))
+    const service = makeService(binding.options, options, makeRoutes(notingRoutes(api as AnyApi), config))
     const declarations = yield* declarationsOf(binding)
     const track = yield* trackUntilShutdown(options.shutdownGrace)
     const outermost: Place = {
@@ -77,7 +78,7 @@ export const layer: MakeLayer = (api, options = {}) => {
 
     if (layerRouter._tag === "Some") {
       yield* addOutermost(layerRouter.value, (app) => serve(app, service, outermost))
-      mapAddedRoutes(layerRouter.value, (route) => {
+      mapAddedRoutes(layerRouter.value, Effect.serviceOption(serviceTag(binding.serviceKey)), (route) => {
         const endpoint = endpoints.find(({ method, path }) => method === route.method && path === route.path)
         return endpoint
           ? withMembers(route, { handler: aroundRoute(route.handler, endpoint, service, declarations) })

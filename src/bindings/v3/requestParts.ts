@@ -2,7 +2,6 @@ import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
 import { isWithin } from "#core/requestJson.js"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
-import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
 import * as HttpMethod from "@effect/platform/HttpMethod"
 import { RouteContext } from "@effect/platform/HttpRouter"
@@ -11,17 +10,16 @@ import * as Multipart from "@effect/platform/Multipart"
 import * as UrlParams from "@effect/platform/UrlParams"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { readingOf } from "../../features/requests/bodyType.js"
 import type { RequestPart } from "../../features/requests/part.js"
 import { canCollectAll } from "./allIssues.js"
+import type { Mark } from "./requestMarks.js"
 
 export interface Part extends RequestPart {
-  readonly member: "pathSchema" | "payloadSchema" | "headersSchema" | "urlParamsSchema"
-  readonly ast: AST.AST
+  readonly mark: Mark
   readonly canCollectAll: () => boolean
 }
 
@@ -50,35 +48,41 @@ const normalizedQuery = (query: object, ast: AST.AST): unknown =>
 
 const queryIn = (context: Context.Context<never>) => Context.unsafeGet(context, ParsedSearchParams)
 
-/** In the order in which the platform decodes them. */
-export const partsOf = (endpoint: HttpApiEndpoint.AnyWithProps): ReadonlyArray<Part> => {
-  const part = (member: Part["member"], domain: Part["domain"], read: Read): ReadonlyArray<Part> => {
-    const ast = Option.getOrUndefined<{ readonly ast: AST.AST }>(endpoint[member])?.ast
-    if (ast === undefined || HttpApiSchema.getMultipartStream(ast) !== undefined) return []
-    // Not at once: a `suspend` may name a schema that is defined after the API.
-    let isLinear: boolean | undefined
-    const canCollect = () => (isLinear ??= canCollectAll(ast))
-    const inspect: Part["inspect"] = (context, { maxFields, maxValues }) => {
-      const inspection = Effect.flatMap(read(context, ast), (value) => {
-        const errors = canCollect() && isWithin(value, maxValues) ? "all" : "first"
-        return Effect.match(ParseResult.decodeUnknown(Schema.make(ast))(value, { errors }), {
-          onSuccess: () => ({ value, findings: [] }),
-          onFailure: (issue) => ({ value, findings: findingsOfParseError({ issue }, value, maxFields) })
-        })
-      })
-      // It has whatever services the schema and an upload need.
-      return Effect.provide(inspection, context as Context.Context<unknown>)
-    }
-    return [{ member, domain, ast, inspect, canCollectAll: canCollect }]
+const sourceOf = ({ member }: Mark, method: HttpMethod.HttpMethod): readonly [Part["domain"], Read] => {
+  switch (member) {
+    case "pathSchema":
+      return ["request.path", (context) => Effect.succeed(Context.unsafeGet(context, RouteContext).params)]
+    case "headersSchema":
+      return ["request.headers", (context) => Effect.succeed(requestIn(context).headers)]
+    case "urlParamsSchema":
+      return ["request.query", (context, ast) => Effect.succeed(normalizedQuery(queryIn(context), ast))]
+    case "payloadSchema":
+      return HttpMethod.hasBody(method)
+        ? ["request.body", (context, ast) => readBody(requestIn(context), ast)]
+        : ["request.query", (context) => Effect.succeed(queryIn(context))]
   }
-  return [
-    ...part("pathSchema", "request.path", (context) => Effect.succeed(Context.unsafeGet(context, RouteContext).params)),
-    ...(HttpMethod.hasBody(endpoint.method)
-      ? part("payloadSchema", "request.body", (context, ast) => readBody(requestIn(context), ast))
-      : part("payloadSchema", "request.query", (context) => Effect.succeed(queryIn(context)))),
-    ...part("headersSchema", "request.headers", (context) => Effect.succeed(requestIn(context).headers)),
-    ...part("urlParamsSchema", "request.query", (context, ast) =>
-      Effect.succeed(normalizedQuery(queryIn(context), ast))
-    )
-  ]
 }
+
+/** A multipart stream is the handler's to read, and no part. */
+export const partsOf = (marks: ReadonlyArray<Mark>, method: HttpMethod.HttpMethod): ReadonlyArray<Part> =>
+  marks
+    .filter(({ source }) => HttpApiSchema.getMultipartStream(source) === undefined)
+    .map((mark) => {
+      const ast = mark.source
+      const [domain, read] = sourceOf(mark, method)
+      // Not at once: a `suspend` may name a schema that is defined after the API.
+      let isLinear: boolean | undefined
+      const canCollect = () => (isLinear ??= canCollectAll(ast))
+      const inspect: Part["inspect"] = (context, { maxFields, maxValues }) => {
+        const inspection = Effect.flatMap(read(context, ast), (value) => {
+          const errors = canCollect() && isWithin(value, maxValues) ? "all" : "first"
+          return Effect.match(ParseResult.decodeUnknown(Schema.make(ast))(value, { errors }), {
+            onSuccess: () => ({ value, findings: [] }),
+            onFailure: (issue) => ({ value, findings: findingsOfParseError({ issue }, value, maxFields) })
+          })
+        })
+        // It has whatever services the schema and an upload need.
+        return Effect.provide(inspection, context as Context.Context<unknown>)
+      }
+      return { mark, domain, inspect, canCollectAll: canCollect }
+    })

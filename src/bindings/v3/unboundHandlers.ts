@@ -8,8 +8,8 @@ import { type Exchange, matchOf } from "../../features/serving/exchange.js"
 
 export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
   const match = exchange.decodingContext === undefined ? matchOf(exchange) : undefined
-  if (match?.handler.endpoint === undefined) return
-  exchange.refusedParts = match.handler.endpoint.parts
+  if (match?.handler.parts === undefined) return
+  exchange.refusedParts = match.handler.parts
   exchange.decodingContext = contextOf(fiber).pipe(
     Context.add(RouteContext, { params: match.params } as RouteContext),
     Context.add(ParsedSearchParams, match.searchParams)

@@ -17,7 +17,7 @@ import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../
 import type { ApiOptions } from "../../features/api/options.js"
 import { Plan } from "./plan.js"
 import { foreignSchemaOf, withHeadersKey } from "./foreignSchema.js"
-import { type Part, partsOf } from "./requestParts.js"
+import { reportingInputs } from "./parseOptions.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
 
@@ -88,8 +88,7 @@ const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.
 const factsOf = (
   { group, endpoint, mergedAnnotations, middleware, successes }: Reflected,
   errors: ReadonlyArray<Declared>,
-  adopted: ReadonlyArray<Adopted>,
-  parts: ReadonlyArray<Part>
+  adopted: ReadonlyArray<Adopted>
 ): EndpointFacts => {
   const clientPath = group.topLevel
     ? ([endpoint.identifier] as const)
@@ -108,7 +107,7 @@ const factsOf = (
     adopted,
     foreignStatuses: errors.filter(({ schema }) => !holdsOurs(schema.ast)).map(({ status }) => status),
     isSuccess: (status) => successes.has(status) || (hasUnlisted && status < 300),
-    parts,
+    hasInput: endpoint.payload.size > 0 || [endpoint.params, endpoint.query, endpoint.headers].some(Boolean),
     bodyTypes: bodies.map(([type]) => type),
     hasJsonBody: bodies.some(([, { encoding }]) => encoding._tag === "Json"),
     schemes: [...new Set(security.map((scheme) => (scheme._tag === "Http" ? scheme.scheme : scheme._tag)))]
@@ -142,13 +141,11 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     )
     const errors = declared.filter((_, index) => adopted[index] === undefined)
     const foreign = errors.filter(({ schema }) => !holdsOurs(schema.ast))
-    const parts = partsOf(source, reflected.mergedAnnotations)
     const endpoint = toEndpoint(
       factsOf(
         reflected,
         errors,
-        adopted.filter((each) => each !== undefined),
-        parts
+        adopted.filter((each) => each !== undefined)
       ),
       settings.formats[0],
       settings.options
@@ -156,7 +153,11 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     endpoints.push(endpoint)
 
     const guards = foreign.map(({ schema, status }) => ({ is: Schema.is(schema), status }))
-    const plan: Plan = { endpoint, parts, foreignStatusOf: (failure) => guards.find(({ is }) => is(failure))?.status }
+    const plan: Plan = {
+      endpoint,
+      annotations: reflected.mergedAnnotations,
+      foreignStatusOf: (failure) => guards.find(({ is }) => is(failure))?.status
+    }
     // A middleware's errors are now among the endpoint's own, so its key must no longer list them.
     const middlewares = [...source.middlewares].map((key) => Object.create(key, { error: { value: new Set() } }))
     const withoutOurs = withMembers(source.annotateMerge(Context.empty()), {
@@ -170,9 +171,9 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
       error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
       // The last is the outermost.
       middlewares: new Set([innermost, ...middlewares, outermost]),
-      annotations: parts.reduce(
-        (annotations, { slot, options }) => Context.add(annotations, slot, options),
-        Context.add(source.annotations, Plan, plan)
+      annotations: Context.merge(
+        Context.add(source.annotations, Plan, plan),
+        reportingInputs(reflected.mergedAnnotations)
       )
     })
     return { bound, withoutOurs }

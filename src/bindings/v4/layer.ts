@@ -55,7 +55,7 @@ export const layer: MakeLayer = (api, options = {}) => {
       built.add(`${endpoint.method} ${endpoint.path}`)
       return withEndpointAnswers(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)
     }
-    mapAddedRoutes(router, (route) => {
+    mapAddedRoutes(router, Effect.serviceOption(keys.outermost), (route) => {
       const endpoint = endpoints.find(({ method, path }) => method === route.method && path === route.path)
       if (endpoint && !built.has(`${route.method} ${route.path}`)) throw unboundHandler(endpoint)
       return route

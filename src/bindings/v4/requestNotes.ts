@@ -18,6 +18,7 @@ import type { Service } from "../../features/serving/service.js"
 import type { Plan } from "./plan.js"
 import { takeInputs } from "./remainingIssues.js"
 import { depthGuard, lineCounter } from "./requestBody.js"
+import { type Part, partsOf } from "./requestParts.js"
 
 const inspectLine =
   (issue: SchemaIssue.Issue, line: number): RequestPart["inspect"] =>
@@ -30,7 +31,12 @@ const inspectLine =
       }))
     })
 
-const note = (fiber: Fiber, cause: Cause.Cause<unknown>, { parts }: Plan, line: number | undefined): void => {
+const note = (
+  fiber: Fiber,
+  cause: Cause.Cause<unknown>,
+  parts: ReadonlyArray<Part>,
+  line: number | undefined
+): void => {
   const exchange = currentExchange.get(fiber)
   if (exchange !== undefined) exchange.decodingContext = fiber.context
   for (const { value } of leavesOf(cause)) {
@@ -43,12 +49,14 @@ const note = (fiber: Fiber, cause: Cause.Cause<unknown>, { parts }: Plan, line: 
   }
 }
 
-export const withRequestNotes = (app: App, plan: Plan, { payload }: HttpApiEndpoint.Top, service: Service): App => {
-  if (plan.parts.length === 0) return app
+export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
+  if (!plan.endpoint.hasInput) return app
+  const { payload } = declaration
+  const parts = partsOf(declaration, plan.annotations)
   const noted = (line: () => number | undefined) =>
     Effect.catchCause(app, (cause) =>
       withFiber((fiber) => {
-        note(fiber, cause, plan, line())
+        note(fiber, cause, parts, line())
         return Effect.failCause(cause)
       })
     )

@@ -4,9 +4,7 @@ import { isWithin, JsonSyntaxError, parseRequestJson } from "#core/requestJson.j
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import * as HttpApi from "effect/http-api/HttpApi"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
-import type { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import * as HttpMethod from "effect/http/HttpMethod"
 import { RouteContext } from "effect/http/HttpRouter"
 import { ParsedSearchParams } from "effect/http/HttpServerRequest"
@@ -18,15 +16,12 @@ import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
 import type { Budget, Inspection, RequestPart } from "../../features/requests/part.js"
+import { ownParseOptions, type PartKind } from "./parseOptions.js"
 import { withRemainingIssues } from "./remainingIssues.js"
 
 export interface Part extends RequestPart {
-  readonly kind: HttpApiSchemaError["kind"]
-  /** The annotation from which the platform takes its parse options. */
-  readonly slot: Context.Key<unknown, AST.ParseOptions>
-  /** The user's own options, with `reportInput`: going on from an issue takes the value that it is about. */
-  readonly options: AST.ParseOptions
-  /** Whether the user has asked for `reportInput` too. */
+  readonly kind: PartKind
+  /** Whether the user has asked for `reportInput`. */
   readonly showsInput: boolean
   /** `inspect` for a part that the platform has refused with this issue. */
   readonly inspectFrom: (issue: SchemaIssue.Issue) => RequestPart["inspect"]
@@ -76,11 +71,11 @@ const once = <A>(make: () => A): (() => A) => {
 }
 
 const makePart = (
-  { kind, domain, slot }: Pick<Part, "kind" | "domain" | "slot">,
+  { kind, domain }: Pick<Part, "kind" | "domain">,
   annotations: Context.Context<never>,
   source: Source
 ): Part => {
-  const own = Context.getOrUndefined(annotations, slot) ?? Context.getOrUndefined(annotations, HttpApi.ParseOptions)
+  const own = ownParseOptions(annotations, kind)
   const options = { ...own, reportInput: true }
   const inspected = (value: unknown, first: SchemaIssue.Issue, budget: Budget): Effect.Effect<Inspection> =>
     Effect.mapEager(
@@ -111,7 +106,7 @@ const makePart = (
       Effect.flatMapEager(read, (value) => inspected(value, issue, budget))
     )
   }
-  return { kind, domain, slot, options, showsInput: own?.reportInput === true, inspect, inspectFrom }
+  return { kind, domain, showsInput: own?.reportInput === true, inspect, inspectFrom }
 }
 
 const queryIn = (context: Context.Context<never>) => Effect.succeed(Context.getUnsafe(context, ParsedSearchParams))
@@ -120,27 +115,23 @@ const queryIn = (context: Context.Context<never>) => Effect.succeed(Context.getU
 export const partsOf = (endpoint: HttpApiEndpoint.Top, annotations: Context.Context<never>): ReadonlyArray<Part> => {
   const { params, headers, query, payload } = endpoint
   const parts: Array<Part> = []
-  const add = (kind: Part["kind"], domain: Part["domain"], slot: Part["slot"], source: Source) =>
-    parts.push(makePart({ kind, domain, slot }, annotations, source))
+  const add = (kind: Part["kind"], domain: Part["domain"], source: Source) =>
+    parts.push(makePart({ kind, domain }, annotations, source))
 
   if (params)
-    add("Params", "request.path", HttpApi.ParamsParseOptions, (context) => [
+    add("Params", "request.path", (context) => [
       Effect.succeed(Context.getUnsafe(context, RouteContext).params),
       params
     ])
-  if (headers)
-    add("Headers", "request.headers", HttpApi.HeadersParseOptions, (context) => [
-      Effect.succeed(requestIn(context).headers),
-      headers
-    ])
+  if (headers) add("Headers", "request.headers", (context) => [Effect.succeed(requestIn(context).headers), headers])
   if (query) {
     const schema = once(() => Schema.toCodecArrayFromSingle(query))
-    add("Query", "request.query", HttpApi.QueryParseOptions, (context) => [queryIn(context), schema()])
+    add("Query", "request.query", (context) => [queryIn(context), schema()])
   }
   if (payload.size > 0) {
     const hasBody = HttpMethod.hasBody(endpoint.method)
     const schemas = new Map([...payload].map(([type, entry]) => [type, once(() => schemaOfPayload(entry))]))
-    add("Payload", hasBody ? "request.body" : "request.query", HttpApi.PayloadParseOptions, (context) => {
+    add("Payload", hasBody ? "request.body" : "request.query", (context) => {
       const request = requestIn(context)
       const type = hasBody ? bodyTypeOf(request) : "application/x-www-form-urlencoded"
       const [entry, schema] = [payload.get(type), schemas.get(type)]

@@ -4,7 +4,6 @@ import type { Spec } from "#core/spec.js"
 import * as Errors from "../../errors/ready.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
 import type { Adopted } from "../adoption/adopted.js"
-import type { RequestPart } from "../requests/part.js"
 import { invalidRequestClass } from "./invalidRequest.js"
 import type { ApiOptions } from "./options.js"
 
@@ -17,8 +16,8 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
   /** The statuses of the errors that it declares and that are neither ours nor adopted. */
   readonly foreignStatuses: ReadonlyArray<number>
   readonly isSuccess: (status: number) => boolean
-  /** In the order in which the platform decodes them. */
-  readonly parts: ReadonlyArray<RequestPart>
+  /** Whether it has a schema for some part of the request. */
+  readonly hasInput: boolean
   /** The media types that its body may have. */
   readonly bodyTypes: ReadonlyArray<string>
   readonly hasJsonBody: boolean
@@ -42,7 +41,7 @@ export const toEndpoint = (facts: EndpointFacts, format: Format, options: ApiOpt
   const invalidRequest = invalidRequestClass(options.invalidRequest)
   const hasBody = facts.bodyTypes.length > 0
   const implied = [
-    (facts.parts.length > 0 || hasBody) && invalidRequest,
+    facts.hasInput && invalidRequest,
     facts.hasJsonBody && Errors.InvalidJson,
     hasBody && Errors.PayloadTooLarge,
     hasBody && Errors.UnsupportedMediaType,

@@ -6,7 +6,7 @@ import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
 import { wrongPacking } from "../requests/bodyType.js"
 import { explain, type RefusedRequest } from "../requests/explain.js"
-import { fromRefusedPart } from "../requests/part.js"
+import type { RequestPart } from "../requests/part.js"
 import { type Exchange, matchOf, otherMethods, serviceOf } from "./exchange.js"
 
 const explainParts = (exchange: Exchange, refused: Pick<RefusedRequest, "parts" | "context" | "bodyTypes">) => {
@@ -24,23 +24,19 @@ export const explainRefusal = (exchange: Exchange, { value }: Leaf): Effect.Effe
   if (refusal?._tag === "TooLarge" || (refusal === undefined && !isSchemaFailure(value))) return Effect.succeed(refusal)
 
   const { decodingContext: context, refusedParts, lastPart } = exchange
-  const endpoint = context && (exchange.endpoint ?? matchOf(exchange, requestIn(context))?.handler.endpoint)
-  if (context === undefined || endpoint === undefined)
-    return Effect.succeed(refusal && (wrongPacking(exchange.request, [], undefined) ?? refusal))
-  const { parts, bodyTypes } = endpoint
+  const routeOf = (context: RefusedRequest["context"]) => matchOf(exchange, requestIn(context))?.handler
+  const bodyTypes = (exchange.endpoint ?? (context && routeOf(context)?.endpoint))?.bodyTypes ?? []
   // Without refused parts, the schema that failed was the handler's own or the response's.
   if (refusal === undefined)
-    return refusedParts
+    return context && refusedParts
       ? explainParts(exchange, { parts: refusedParts, context, bodyTypes })
       : Effect.succeed(undefined)
+  if (context === undefined || bodyTypes.length === 0)
+    return Effect.succeed(wrongPacking(exchange.request, [], undefined) ?? refusal)
 
-  const body = parts.find(({ domain }) => domain === "request.body")
-  if (body === undefined) return Effect.succeed(refusal)
+  const parts = routeOf(context)?.parts ?? []
   // A raw handler reads the body after the platform has decoded the other parts.
-  const undecoded = parts.filter((part, index) => part === body || index > parts.indexOf(lastPart ?? body))
-  return explainParts(exchange, {
-    parts: fromRefusedPart(undecoded, body, () => Effect.fail(value)),
-    context,
-    bodyTypes
-  })
+  const reached = parts.findLastIndex((part) => part === lastPart || part.domain === "request.body")
+  const body: RequestPart = { domain: "request.body", inspect: () => Effect.fail(value) }
+  return explainParts(exchange, { parts: [body, ...parts.slice(reached + 1)], context, bodyTypes })
 }

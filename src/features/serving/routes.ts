@@ -1,11 +1,14 @@
 import { FindMyWay } from "#adapter/request.js"
 import { attempt } from "#core/attempt.js"
 import type { Endpoint } from "../api/endpoint.js"
+import type { RequestPart } from "../requests/part.js"
 
 export interface Route {
   readonly method: string
   readonly path: string
   readonly endpoint?: Endpoint | undefined
+  /** On Effect 3, the parts of its requests, in the order in which the platform decodes them. */
+  readonly parts?: ReadonlyArray<RequestPart> | undefined
 }
 
 /** Our own copy of a router's table. The platform's does not say which route failed, nor what else a path takes. */

@@ -1,7 +1,13 @@
 // A body that fails after the response has begun can get no answer. The connection is cut, and the failure is reported.
 import { causeOf, leavesOf } from "#adapter/cause.js"
 import { type Fiber, runDetached } from "#adapter/fiber.js"
-import { catchStreamCause, cutConnection, type HttpServerResponse, withStream } from "#adapter/response.js"
+import {
+  catchStreamCause,
+  cutConnection,
+  cutIfInterrupted,
+  type HttpServerResponse,
+  withStream
+} from "#adapter/response.js"
 import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -41,5 +47,5 @@ export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServer
       Effect.andThen(Effect.failCause(causeOf(redactLeaves(leavesOf(cause))))),
       Stream.fromEffect
     )
-  return withStream(response, catchStreamCause(body.stream, onFailure))
+  return withStream(response, cutIfInterrupted(catchStreamCause(body.stream, onFailure), exchange.request))
 }
