@@ -10,7 +10,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Stream from "effect/Stream"
 import type * as Tracer from "effect/Tracer"
-import { socketOf } from "./nodeRequest.js"
+import { socketOf } from "../nodeRequest.js"
 import type { HttpServerRequest } from "./request.js"
 
 export {

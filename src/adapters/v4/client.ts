@@ -38,11 +38,11 @@ export const headersOf = (response: HttpClientResponse): HeadersInput => ({
   "set-cookie": Cookies.toSetCookieHeaders(response.cookies)
 })
 
-/** A response whose body can be read again. */
+/** A response whose body can be read again. Effect 4.0 cannot hash one that was made of bytes and has been read. */
 export const replayed = (
   { request, status, headers }: HttpClientResponse,
   body: Uint8Array<ArrayBuffer>
-): HttpClientResponse => Response.fromWeb(request, new globalThis.Response(body, { status, headers }))
+): HttpClientResponse => Response.fromWeb(request, new globalThis.Response(new Blob([body]), { status, headers }))
 
 export const rejectedResponse = ({ reason }: HttpClientError): HttpClientResponse | undefined =>
   reason._tag === "StatusCodeError" ? reason.response : undefined

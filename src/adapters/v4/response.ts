@@ -8,7 +8,8 @@ import * as HttpEffect from "effect/http/HttpEffect"
 import * as Response from "effect/http/HttpServerResponse"
 import type * as Stream from "effect/Stream"
 import type * as Tracer from "effect/Tracer"
-import type { HttpServerRequest } from "./request.js"
+import { socketOf } from "../nodeRequest.js"
+import { type HttpServerRequest, isEarlyNodeRequest } from "./request.js"
 
 export { causeResponse } from "effect/http/HttpServerError"
 export { isRespondable, symbol as respondableKey } from "effect/http/HttpServerRespondable"
@@ -35,9 +36,14 @@ export const withStream = (response: HttpServerResponse, stream: Stream.Stream<U
     response.headers
   )
 
-/** Effect 4 cuts the connection itself, but at once: what was written in the same tick would never be sent. */
-export const cutConnection = (_request: HttpServerRequest): Effect.Effect<void> =>
-  Effect.callback<void>((resume) => void setTimeout(() => resume(Effect.void)))
+/**
+ * Effect 4 cuts the connection itself, but at once: what was written in the same tick would never be sent. Its early
+ * releases end the response normally, and the client takes the part for the whole.
+ */
+export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =>
+  isEarlyNodeRequest(request)
+    ? Effect.sync(() => socketOf(request.source)?.destroySoon?.())
+    : Effect.callback<void>((resume) => void setTimeout(() => resume(Effect.void)))
 
 /** The platform fails a span by its status, but no longer has the exceptions of a Cause that has been answered. */
 export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Cause<unknown> | undefined) =>

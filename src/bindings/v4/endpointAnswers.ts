@@ -20,6 +20,7 @@ import { respondInPlaceOf } from "../../features/serving/respond.js"
 import { type App, serve } from "../../features/serving/serve.js"
 import type { Service } from "../../features/serving/service.js"
 import { handOver, type HandOver } from "../../features/serving/handOver.js"
+import { mendRequest } from "./earlyRequest.js"
 import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
 import type { Plan } from "./plan.js"
 
@@ -57,7 +58,12 @@ const handOverAsDefect: HandOver = (answered) => {
 }
 
 /** `HttpApiTest` has no server that would send a response for a Cause. */
-const answerAtOnce: HandOver = ({ response }) => Effect.succeed(response)
+export const unlessInTest =
+  (toServer: HandOver): HandOver =>
+  (answered) =>
+    withFiber((fiber) =>
+      isHttpClientRequest(requestIn(fiber.context).source) ? Effect.succeed(answered.response) : toServer(answered)
+    )
 
 export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
   const declarations = declarationsOf(plan)
@@ -87,18 +93,16 @@ export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEn
   }
 
   // The layer was built with another router than the one that serves the endpoint, so this is the only place there is.
-  const alone = (handOver: HandOver) =>
-    serve(app, service, {
-      declarations,
-      handOver,
-      onEnter: (inner, exchange, fiber) => {
-        reach(exchange)
-        return Effect.flatMap(inner, (response) => explained(exchange, fiber, response))
-      }
-    })
+  const alone = serve(app, service, {
+    declarations,
+    handOver: unlessInTest(handOverAsDefect),
+    onEnter: (inner, exchange, fiber) => {
+      mendRequest(reach(exchange), fiber)
+      return Effect.flatMap(inner, (response) => explained(exchange, fiber, response))
+    }
+  })
   return withFiber((fiber) => {
     const exchange = currentExchange.get(fiber)
-    if (exchange !== undefined) return answered(reach(exchange), fiber)
-    return alone(isHttpClientRequest(requestIn(fiber.context).source) ? answerAtOnce : handOverAsDefect)
+    return exchange === undefined ? alone : answered(reach(exchange), fiber)
   })
 }

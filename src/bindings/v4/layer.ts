@@ -9,13 +9,15 @@ import type { unhandled } from "effect/Types"
 import type { ApiError } from "../../errors/model.js"
 import { bindingOf } from "../../features/api/binding.js"
 import type { Endpoint } from "../../features/api/endpoint.js"
+import { handOver } from "../../features/serving/handOver.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
 import { makeRoutes, routeOf } from "../../features/serving/routes.js"
 import { type App, type Place, serve } from "../../features/serving/serve.js"
 import { makeService } from "../../features/serving/service.js"
 import { addOutermost, mapAddedRoutes } from "../router.js"
 import { type ErrorLayer, middlewareKeys } from "./api.js"
-import { withEndpointAnswers } from "./endpointAnswers.js"
+import { mendRequest } from "./earlyRequest.js"
+import { unlessInTest, withEndpointAnswers } from "./endpointAnswers.js"
 import { Plan } from "./plan.js"
 import { withRequestNotes } from "./requestNotes.js"
 
@@ -35,6 +37,14 @@ const unboundHandler = ({ id }: Endpoint): Error =>
     `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group.`
   )
 
+const aroundRouter: Place = {
+  handOver: unlessInTest(handOver),
+  onEnter: (app, exchange, fiber) => {
+    mendRequest(exchange, fiber)
+    return app
+  }
+}
+
 export const layer: MakeLayer = (api, options = {}) => {
   const binding = bindingOf(api, "layer")
   const { endpoints } = binding
@@ -46,7 +56,7 @@ export const layer: MakeLayer = (api, options = {}) => {
       options,
       makeRoutes(endpoints.map(routeOf), yield* HttpRouter.RouterConfig)
     )
-    yield* addOutermost(router, (app) => serve(app, service, {}))
+    yield* addOutermost(router, (app) => serve(app, service, aroundRouter))
 
     const built = new Set<string>()
     const innermost: EndpointMiddleware = (app, { endpoint }) =>
@@ -72,8 +82,9 @@ export const layer: MakeLayer = (api, options = {}) => {
 
 export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const service = makeService(options, options, makeRoutes([]))
-  const onEnter: Place["onEnter"] = (app, exchange) => {
+  const onEnter: Place["onEnter"] = (app, exchange, fiber) => {
     exchange.service = service
+    mendRequest(exchange, fiber)
     return app
   }
   // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.

@@ -1,32 +1,7 @@
-// Node's IncomingMessage by its shape, since the package imports nothing from Node.
 import { MultipartError } from "@effect/platform/Multipart"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
-import { hasProperty } from "effect/Predicate"
-
-interface UploadParser {
-  readonly _readableState: { readonly ended: boolean }
-  on(event: "error" | "finish", listener: (error?: { readonly limit?: string }) => void): void
-}
-
-interface NodeRequest {
-  readonly readableEnded: boolean
-  iterator(options: { readonly destroyOnReturn: boolean }): AsyncIterable<Uint8Array>
-  pipe(parser: UploadParser): unknown
-  unpipe(): void
-  resume(): void
-}
-
-export const isNodeRequest = (source: unknown): source is NodeRequest =>
-  hasProperty(source, "iterator") && hasProperty(source, "unpipe")
-
-interface Socket {
-  readonly writable?: boolean
-  destroySoon?(): void
-}
-
-export const socketOf = (source: unknown): Socket | undefined =>
-  hasProperty(source, "socket") ? (source.socket as Socket) : undefined
+import type { NodeRequest } from "../nodeRequest.js"
 
 const reasons: Readonly<Record<string, MultipartError["reason"]>> = {
   MaxParts: "TooManyParts",

@@ -1,0 +1,54 @@
+// Before 4.0.6, @effect/platform-node hangs up on a body over the limit, keeps a byte-order mark in JSON, and throws
+// on an upload that has no boundary. Its requests get a view that behaves like those of later releases.
+import type { Fiber } from "#adapter/fiber.js"
+import { type HttpServerRequest, isEarlyNodeRequest } from "#adapter/request.js"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import { MaxBodySize } from "effect/http/HttpIncomingMessage"
+import { HttpServerError, RequestParseError } from "effect/http/HttpServerError"
+import * as Request from "effect/http/HttpServerRequest"
+import { MultipartError } from "effect/http/Multipart"
+import * as UrlParams from "effect/http/UrlParams"
+import { withoutStack } from "../../errors/stack.js"
+import { type BodyLimit, limitedReaders } from "../../features/requests/bodyLimit.js"
+import { bodyTypeOf, lacksBoundary } from "../../features/requests/bodyType.js"
+import { viewOf } from "../../features/requests/requestView.js"
+import type { Exchange } from "../../features/serving/exchange.js"
+
+const parseError = (fields: ConstructorParameters<typeof RequestParseError>[0]) =>
+  withoutStack(() => new HttpServerError({ reason: new RequestParseError(fields) }))
+
+const bodyLimit: BodyLimit = {
+  maxBytes: (fiber) => {
+    const limit = fiber.getRef(MaxBodySize)
+    return limit === undefined ? undefined : Number(limit)
+  },
+  overLimit: (request) => parseError({ request, reason: "BodyTooLarge" }),
+  unreadable: (request, cause) => parseError({ request, cause })
+}
+
+const withoutMark = (text: string): string => text.replace(/^\uFEFF/, "")
+
+const likeLaterReleases = (original: HttpServerRequest): HttpServerRequest => {
+  const { text, arrayBuffer } = limitedReaders(bodyLimit)
+  return viewOf(original, {
+    text: (request) => (bodyTypeOf(request).endsWith("json") ? Effect.map(text(request), withoutMark) : text(request)),
+    arrayBuffer,
+    json: (request) =>
+      Effect.flatMap(text(request), (body) =>
+        Effect.try({
+          try: (): unknown => (body === "" ? null : JSON.parse(withoutMark(body))),
+          catch: (cause) => parseError({ request, cause })
+        })
+      ),
+    urlParamsBody: (request) => Effect.map(text(request), (body) => UrlParams.fromInput(new URLSearchParams(body))),
+    multipart: (request) =>
+      lacksBoundary(request) ? Effect.fail(MultipartError.fromReason("Parse")) : request.multipart
+  })
+}
+
+/** Sets the view for the rest of the request. Restoring the context afterwards would drop the route that matched. */
+export const mendRequest = ({ request, passed }: Exchange, fiber: Fiber): void => {
+  if (isEarlyNodeRequest(request) && passed.length === 1)
+    fiber.setContext(Context.add(fiber.context, Request.HttpServerRequest, likeLaterReleases(request)))
+}

@@ -1,0 +1,69 @@
+// For a platform that, over `MaxBodySize`, hangs up on Node without an answer, and reads on for a web Request.
+import { type Fiber, withFiber } from "#adapter/fiber.js"
+import type { HttpServerRequest } from "#adapter/request.js"
+import { collector } from "#core/reading/chunks.js"
+import * as Effect from "effect/Effect"
+import { isNodeRequest } from "../../adapters/nodeRequest.js"
+
+type Bytes = Uint8Array<ArrayBuffer>
+
+/** The platform's limit, and its own errors. */
+export interface BodyLimit {
+  readonly maxBytes: (fiber: Fiber) => number | undefined
+  readonly overLimit: (request: HttpServerRequest) => unknown
+  readonly unreadable: (request: HttpServerRequest, cause: unknown) => unknown
+}
+
+/** The bytes of a body of unknown length, or `undefined` once they are over the limit. */
+const readWithin = async (source: unknown, limit: number): Promise<Bytes | undefined> => {
+  const chunks = isNodeRequest(source) ? source.iterator({ destroyOnReturn: false }) : ((source as Request).body ?? [])
+  const body = collector(limit)
+  try {
+    for await (const chunk of chunks) if (!body.add(chunk)) return undefined
+    return body.bytes()
+  } finally {
+    // The rest is discarded, so that the client gets to read its answer.
+    if (isNodeRequest(source)) source.resume()
+  }
+}
+
+/** By middleware further out, and the platform has kept what it read. */
+const wasRead = (source: unknown): boolean =>
+  isNodeRequest(source) ? source.readableEnded : !(source instanceof Request) || source.bodyUsed
+
+/** Node keeps a byte-order mark in a text, and a web Request drops it. */
+const asText = (bytes: Bytes, { source }: HttpServerRequest) =>
+  new TextDecoder("utf-8", { ignoreBOM: isNodeRequest(source) }).decode(bytes)
+
+/** Readers for the body of one request, which fail over the limit and leave the connection open for the answer. */
+export const limitedReaders = ({ maxBytes, overLimit, unreadable }: BodyLimit) => {
+  let counted: Promise<Bytes | undefined> | undefined
+
+  const limited = <A>(
+    request: HttpServerRequest,
+    byPlatform: () => Effect.Effect<A, unknown>,
+    convert: (bytes: Bytes, request: HttpServerRequest) => A
+  ): Effect.Effect<A, unknown> =>
+    withFiber((fiber) => {
+      const limit = maxBytes(fiber)
+      const length = request.headers["content-length"]
+      if (limit === undefined || Number(length) <= limit || (!counted && wasRead(request.source))) return byPlatform()
+      const read = Effect.tryPromise({
+        try: async () => (length === undefined ? (counted ??= readWithin(request.source, limit)) : undefined),
+        catch: (cause) => unreadable(request, cause)
+      })
+      return Effect.flatMap(read, (bytes) =>
+        bytes ? Effect.succeed(convert(bytes, request)) : Effect.fail(overLimit(request))
+      )
+    })
+
+  return {
+    text: (request: HttpServerRequest) => limited(request, () => request.text, asText),
+    arrayBuffer: (request: HttpServerRequest) =>
+      limited(
+        request,
+        () => request.arrayBuffer,
+        (bytes) => bytes.buffer
+      )
+  }
+}
