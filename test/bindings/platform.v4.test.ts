@@ -4,14 +4,21 @@ import { Errors, Format, HttpErrors } from "effect-errdetail/v4"
 import { FetchHttpClient } from "effect/http"
 import { HttpApi, HttpApiClient, HttpApiError, HttpApiMiddleware, OpenApi } from "effect/http-api"
 import { expect, it } from "vitest"
+import { platformHas } from "../harness/platformFeatures.js"
 import { secret, unknownBody, using } from "../harness/support.js"
 import { apiOf, endpoint, start, startRouter } from "../harness/v4/harness.js"
 
-class OutOfCredit extends HttpApiError.Problem()(
-  "OutOfCredit",
-  { type: "https://example.com/credit", status: 403, title: "Out of credit" },
-  { balance: Schema.Int }
-) {}
+// Where there are no Problem errors, the other tests only need some error that is not ours.
+const Base = platformHas.problemErrors
+  ? HttpApiError.Problem()(
+      "OutOfCredit",
+      { type: "https://example.com/credit", status: 403, title: "Out of credit" },
+      { balance: Schema.Int }
+    )
+  : Schema.TaggedError()("OutOfCredit", { balance: Schema.Int }, { httpApiStatus: 403 })
+class OutOfCredit extends Base {}
+
+const itWithProblems = it.runIf(platformHas.problemErrors)
 
 const run = (effect) => Effect.runPromise(Effect.provide(effect, FetchHttpClient.layer))
 
@@ -31,7 +38,7 @@ const source = apiOf([
 ])
 const handlers = { run: ({ params }) => cases[params.name] }
 
-it("Effect's own Problem errors work beside ours, with its ProblemDetails middleware on", async () => {
+itWithProblems("Effect's own Problem errors work beside ours, with its ProblemDetails middleware on", async () => {
   const api = HttpErrors.api(source.middleware(HttpApiMiddleware.ProblemDetails), { format: Format.problem() })
   const server = await using(start({ api, handlers, after: () => [HttpApiMiddleware.layerProblemDetails()] }))
   expect(await server.call("/run/problem")).toMatchObject({
@@ -61,7 +68,7 @@ it("Effect's own Problem errors work beside ours, with its ProblemDetails middle
   )
 })
 
-it("an upstream's Problem is our 502", async () => {
+itWithProblems("an upstream's Problem is our 502", async () => {
   const api = HttpErrors.api(source)
   const upstream = await using(start({ api, handlers }))
   const call = (make, target) =>
@@ -80,7 +87,7 @@ it("an upstream's Problem is our 502", async () => {
   }
 })
 
-it("a Problem that a plain route fails with answers as before", async () => {
+itWithProblems("a Problem that a plain route fails with answers as before", async () => {
   const server = await using(startRouter([["GET", "/", Effect.fail(cases.problem)]]))
   expect((await server.call("/")).body).toMatchObject({ status: 403, balance: 3 })
 })

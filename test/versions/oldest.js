@@ -20,7 +20,9 @@ export const oldest = {
     "@effect/sql-mysql2@0.39.2",
     "@effect/sql-pg@0.45.0",
     "@effect/vitest@0.25.0",
-    "@effect/workflow@0.8.0"
+    "@effect/workflow@0.8.0",
+    // Once a later one is loaded, Node 20's own fetch refuses the Content-Length that this platform's client sends.
+    "undici@7.10.0"
   ],
   v4: [
     lowest("effect", 1),

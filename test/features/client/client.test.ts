@@ -3,6 +3,7 @@ import { createServer } from "node:http"
 import { Duration, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
+import { platformHas } from "../../harness/platformFeatures.js"
 import { EmailTaken, formatNames, secret, using } from "../../harness/support.js"
 
 class OutOfStock extends ApiError.define()("OutOfStock", {
@@ -81,7 +82,8 @@ describe.each(Object.keys(clients))("the %s client", (kind) => {
     expect(await failureOf("fine")).toEqual({ value: "fine" })
   })
 
-  it.each(formatNames)("gets header and cookie fields back in %s", async (name) => {
+  const itWithCookies = it.runIf(kind === "ours" || platformHas.everyCookieInHeaders)
+  itWithCookies.each(formatNames)("gets header and cookie fields back in %s", async (name) => {
     const error = await (await connect(apiWith([SlowDown], Format[name]()), kind))("slow")
     expect(error).toBeInstanceOf(SlowDown)
     // Effect 3's stock client shows a schema the body only.

@@ -3,6 +3,7 @@ import { apiOf, endpoint, modes, S, security, start, webHandler } from "#harness
 import { Effect, Redacted, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
+import { platformHas } from "../../harness/platformFeatures.js"
 import { call, secret, using } from "../../harness/support.js"
 
 const Tree = S.named(Schema.Struct({ children: Schema.Array(Schema.suspend(() => Tree)) }), "Tree")
@@ -110,7 +111,8 @@ describe.each([...modes, "web"])("a bad request, served by %s", (mode) => {
     expect(error.details.map(({ domain }) => domain)).toEqual(["request.path", "request.headers"])
   })
 
-  it("gets a 413 over the body limit, with or without a length", async () => {
+  it("gets a 413 over the body limit, with or without a length", async ({ skip }) => {
+    skip(mode === "web" && !platformHas.bodyLimitForWebRequests)
     const server = await serve({ maxBodySize: 1000 })
     for (const body of [" ".repeat(100_000), chunked(100, 1000)]) {
       expect((await server.call("/name", post(body))).body.error.code).toBe("PAYLOAD_TOO_LARGE")

@@ -15,6 +15,7 @@ import { Readable } from "node:stream"
 import { Effect, Stream } from "effect"
 import { Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it, vi } from "vitest"
+import { platformHas } from "../../harness/platformFeatures.js"
 import { call, secret, unknownBody, using } from "../../harness/support.js"
 
 const source = apiOf([endpoint("run", "GET", "/run")])
@@ -157,7 +158,8 @@ describe.each(modes)("served by %s", (mode) => {
   })
 })
 
-it("two APIs on one router each keep their format, and a failure is logged once", async () => {
+it("two APIs on one router each keep their format, and a failure is logged once", async ({ skip }) => {
+  skip(!platformHas.severalApisOnOneRouter)
   const second = HttpErrors.api(apiOf([]).add(group("other", [endpoint("other", "GET", "/other")])), {
     format: Format.problem()
   })

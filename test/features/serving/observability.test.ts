@@ -2,6 +2,7 @@ import { apiOf, causes, counted, endpoint, S, start } from "#harness"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
+import { platformHas } from "../../harness/platformFeatures.js"
 import { EmailTaken, formats, secret, unknownBody, using } from "../../harness/support.js"
 
 const source = apiOf([endpoint("run", "GET", "/run/:id", { params: { id: Schema.String } })])
@@ -132,7 +133,8 @@ it.each([
   const server = await serve(effect)
   const { status } = await server.run()
   const span = server.spans.find(({ kind }) => kind === "server")
-  await expect.poll(() => span.status.exit?._tag).toBe(exit)
+  await expect.poll(() => span.status._tag).toBe("Ended")
+  if (platformHas.spansThatFailByStatus) expect(span.status.exit._tag).toBe(exit)
   expect(Object.fromEntries(span.attributes)).toMatchObject({
     "error.type": type,
     "error.code": code,

@@ -146,7 +146,9 @@ export const listen = async (serving, { logLevel = "Debug", maxBodySize } = {}) 
     Layer.provide(NodeHttpServer.layer(() => server, { host: "127.0.0.1", port: 0, gracefulShutdownTimeout: 300 })),
     Layer.provide(observers(logs, spans, logLevel))
   )
-  const close = () => Effect.runPromise(Scope.close(scope, Exit.void))
+  // Early releases end with an interruption when the time for a graceful shutdown has run out.
+  const close = () =>
+    Effect.runPromise(Effect.catchCauseIf(Scope.close(scope, Exit.void), Cause.hasInterruptsOnly, () => Effect.void))
   await Effect.runPromise(Layer.buildWithScope(layer, scope)).catch((error) =>
     close().then(() => Promise.reject(error))
   )

@@ -1,0 +1,16 @@
+// What the older releases in the peer ranges lack, with or without this library. A test that needs one of these skips
+// there. Each is known by the release that brought it, so that nothing can be skipped on the newest by mistake.
+import effect from "effect/package.json"
+
+const since = (...releases: Array<string>) =>
+  releases
+    .filter((release) => release[0] === effect.version[0])
+    .every((release) => effect.version.localeCompare(release, "en", { numeric: true }) >= 0)
+
+export const platformHas = {
+  severalApisOnOneRouter: since("3.17.14"),
+  spansThatFailByStatus: since("4.0.5"),
+  bodyLimitForWebRequests: since("4.1.0"),
+  everyCookieInHeaders: since("4.1.0"),
+  problemErrors: since("4.1.0")
+}
