@@ -97,7 +97,8 @@ it("error reporters get each 5xx once, and no 4xx", async () => {
   const reporters = ErrorReporter.layer([ErrorReporter.make(({ error }) => reported.push(error.message))])
   const server = await using(start({ api: HttpErrors.api(source), handlers, before: () => [reporters] }))
   expect((await server.call("/run/defect")).body).toEqual(unknownBody)
-  await Promise.all(["/run/ours", "/run/ours?n=x", "/x"].map((path) => server.call(path)))
+  await Promise.all(["/run/ours", "/x"].map((path) => server.call(path)))
+  if (platformHas.unreportedBadRequests) await server.call("/run/ours?n=x")
   expect(reported).toEqual([secret])
 })
 

@@ -9,7 +9,9 @@ const since = (...releases: Array<string>) =>
 
 export const platformHas = {
   severalApisOnOneRouter: since("3.17.14"),
+  unreportedBadRequests: since("4.0.1"),
   spansThatFailByStatus: since("4.0.5"),
+  undeclaredRespondables: since("4.0.6"),
   bodyLimitForWebRequests: since("4.1.0"),
   everyCookieInHeaders: since("4.1.0"),
   problemErrors: since("4.1.0")

@@ -3,11 +3,12 @@ import { causeOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import { isSchemaFailure, isServerError } from "#adapter/platformErrors.js"
 import { requestIn } from "#adapter/request.js"
-import { type HttpServerResponse, isResponse } from "#adapter/response.js"
+import { type HttpServerResponse, isResponse, respondableKey } from "#adapter/response.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import { isHttpClientRequest } from "effect/http/HttpClientRequest"
+import { RequestParseError } from "effect/http/HttpServerError"
 import { isTagged } from "effect/Predicate"
 import { asDefects } from "../../adapters/leaf.js"
 import { answerToLeaf } from "../../errors/fold.js"
@@ -33,10 +34,21 @@ const catchesBesideDefects = (): boolean => {
   return Effect.runSyncExit(Effect.catch(Effect.failCause(both), () => Effect.void))._tag === "Success"
 }
 
+/**
+ * Since 4.0.6 the platform lets an undeclared failure that is Respondable answer for the endpoint. Before, it made a
+ * defect of it. That release is known by its other addition, the 413.
+ */
+const letsUndeclaredRespond = (): boolean => {
+  const tooLarge = new RequestParseError({ request: undefined as never, reason: "BodyTooLarge" })
+  return Effect.runSync(tooLarge[respondableKey]()).status === 413
+}
+
 const declarationsOf = ({ endpoint, foreignStatusOf }: Plan): Declarations => {
   const isDeclared = isAmong([endpoint])
+  const mayRespond = letsUndeclaredRespond()
   // The platform makes defects of these two, and lets its other errors respond.
-  const respondsHere = (u: unknown) => isServerError(u) && !isSchemaFailure(u) && !isTagged(u, "HttpApiPayloadTooLarge")
+  const respondsHere = (u: unknown) =>
+    mayRespond && isServerError(u) && !isSchemaFailure(u) && !isTagged(u, "HttpApiPayloadTooLarge")
   return {
     besideDefects: catchesBesideDefects(),
     hasOurAnswer: ({ _tag, value }) => _tag === "Fail" && (isApiError(value) ? isDeclared(value) : respondsHere(value)),
@@ -44,7 +56,7 @@ const declarationsOf = ({ endpoint, foreignStatusOf }: Plan): Declarations => {
       if (leaf._tag !== "Fail" || isResponse(leaf.value)) return Effect.succeed(undefined)
       return adoptedOrElse(endpoint.adopted, leaf, () => {
         const status = foreignStatusOf(leaf.value)
-        if (status === undefined) return respondableAnswer(leaf)
+        if (status === undefined) return mayRespond ? respondableAnswer(leaf) : Effect.succeed(undefined)
         return Effect.succeed({ error: errorOfStatus(status, leaf.value), leftToPlatform: causeOf([leaf]) })
       })
     }

@@ -82,7 +82,10 @@ export const answerUndeclared = (
   const leaves = [...rest, ...lost]
   const outgoing = { leaves, cause: lost.length === 0 && rest.length === all.length ? cause : causeOf(leaves) }
 
-  const answered = flatMapEager(askAboutForeign(failed.leaves, respondableAnswer), (foreign) => answer(failed, foreign))
+  // A failure that the platform has dropped would not have been asked for its response.
+  const ownAnswer = (leaf: Leaf) =>
+    real === rest || hasValueOf(rest, leaf) ? respondableAnswer(leaf) : Effect.succeed(undefined)
+  const answered = flatMapEager(askAboutForeign(failed.leaves, ownAnswer), (foreign) => answer(failed, foreign))
   const finished = flatMapEager(answered, (response) => finish(exchange, fiber, response))
   return flatMapEager(finished, (response) => {
     const span = serverSpan(fiber)

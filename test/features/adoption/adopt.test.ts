@@ -17,6 +17,7 @@ import { respondable } from "#harness-differential"
 import { Effect, Redacted, Schema } from "effect"
 import { Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
+import { platformHas } from "../../harness/platformFeatures.js"
 import { EmailTaken, formatNames, secret, using } from "../../harness/support.js"
 
 class NoShelf extends S.foreignError("NoShelf", 404, { shelf: Schema.Int, since: Schema.optional(S.date) }) {
@@ -118,7 +119,7 @@ describe.each(modes)("served by %s", (mode) => {
     })
   })
 
-  it.each(["limited", "limitedByError"])(
+  it.each(["limited", ...(platformHas.undeclaredRespondables ? ["limitedByError"] : [])])(
     "an error response without a body gets one, and keeps its headers: %s",
     async (name) => {
       const server = await serve(undefined, { mode })

@@ -145,7 +145,7 @@ it.each([
 describe("the span of a 5xx has the real exception", () => {
   const faultyHelper = () => new RangeError("a bug")
   const exceptionsOf = ({ status, events }) => [
-    ...Cause.prettyErrors(status.exit.cause).map(({ name, stack }) => `${name} ${stack}`),
+    ...Cause.prettyErrors(status.exit.cause ?? Cause.empty).map(({ name, stack }) => `${name} ${stack}`),
     ...events.map(([, , attributes]) => `${attributes["exception.type"]} ${attributes["exception.stacktrace"]}`)
   ]
 
@@ -164,7 +164,8 @@ describe("the span of a 5xx has the real exception", () => {
     const server = await using(start({ api, handlers: { run } }))
     await server.call("/")
     const span = server.spans.find(({ kind }) => kind === "server")
-    await expect.poll(() => span.status.exit?._tag).toBe("Failure")
+    await expect.poll(() => span.status._tag).toBe("Ended")
+    if (platformHas.spansThatFailByStatus) expect(span.status.exit._tag).toBe("Failure")
     expect(exceptionsOf(span)).toContainEqual(expect.stringMatching(expected))
   })
 })

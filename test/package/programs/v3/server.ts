@@ -63,8 +63,9 @@ export const inTransaction = (effect: Effect.Effect<number, SqlError.SqlError | 
   SqlErrors.transaction(effect)
 same<FailureOf<ReturnType<typeof inTransaction>>, EmailTaken | SqlErrors.Classified>()
 
+// Without `fresh`, the oldest platform in the peer range would add the routes of each API again for the next.
 const routes = apis.map(({ api }) =>
-  HttpLayerRouter.addHttpApi(api).pipe(Layer.provide([usersOf(api), HttpErrors.layer(api)]))
+  HttpLayerRouter.addHttpApi(api).pipe(Layer.provide([usersOf(api), HttpErrors.layer(api)]), Layer.fresh)
 )
 
 HttpLayerRouter.serve(Layer.mergeAll(Layer.empty, ...routes)).pipe(
