@@ -32,12 +32,13 @@ const project = (version: "v3" | "v4") => ({
       { find: /^effect-errdetail(?:\/v4)?\/(\w+)$/, replacement: path("src/$1.ts") },
       { find: /^#core/, replacement: path("src/core") },
       { find: /^#(adapter|binding)/, replacement: path(`src/$1s/${version}`) },
+      { find: /^#version/, replacement: path(`examples/shop/${version}`) },
       { find: /^#harness/, replacement: path(`test/harness/${version}/harness`) }
     ]
   },
   test: {
     name: version,
-    include: ["test/**/*.test.ts", ...(version === "v3" ? ["examples/**/*.test.ts"] : [])],
+    include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
     exclude: ["**/node_modules", version === "v3" ? "**/*.v4.test.ts" : "**/*.v3.test.ts"],
     // So that it finds this checkout's vitest, wherever it is installed.
     server: { deps: { inline: ["@effect/vitest"] } },

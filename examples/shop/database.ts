@@ -1,4 +1,4 @@
-import { SqlClient } from "@effect/sql"
+import { SqlClient } from "#version/imports.js"
 import { LibsqlClient } from "@effect/sql-libsql"
 import { Effect, Layer } from "effect"
 

@@ -1,5 +1,5 @@
+import { annotate, ApiError } from "#version/imports.js"
 import { Schema } from "effect"
-import { ApiError } from "effect-errdetail"
 
 export class EmailTaken extends ApiError.define<EmailTaken>()("EmailTaken", {
   kind: "AlreadyExists",
@@ -20,20 +20,12 @@ export class OutOfStock extends ApiError.define<OutOfStock>()("OutOfStock", {
   kind: "Conflict",
   message: "There is not enough in stock",
   fields: {
-    sku: Schema.String.annotations({ description: "The first product that is short.", examples: ["teapot"] }),
-    available: Schema.Number.annotations({ description: "How many of it can be ordered." })
+    sku: Schema.String.pipe(annotate({ description: "The first product that is short.", examples: ["teapot"] })),
+    available: Schema.Int.pipe(annotate({ description: "How many of it can be ordered.", examples: [1] }))
   },
   description: "The order asks for more of a product than the shop has.",
   remedy: "Order no more than is available. The details name every line that is short.",
   exampleDetails: [{ field: "items[0].quantity", reason: "Only 1 in stock" }]
-}) {}
-
-export class OrderNotFound extends ApiError.define<OrderNotFound>()("OrderNotFound", {
-  kind: "NotFound",
-  message: "No such order",
-  fields: { id: Schema.Int },
-  description: "The caller has no order with this id.",
-  remedy: "Use an id that placing an order returned."
 }) {}
 
 export class TooManyOrders extends ApiError.define<TooManyOrders>()("TooManyOrders", {
@@ -43,3 +35,6 @@ export class TooManyOrders extends ApiError.define<TooManyOrders>()("TooManyOrde
   headers: { limit: "X-RateLimit-Limit" },
   description: "The caller has placed as many orders as one minute allows."
 }) {}
+
+/** An error as a service has it before it takes up this library. The option `adopt` sends it like the others. */
+export class OrderNotFound extends Schema.TaggedError<OrderNotFound>()("OrderNotFound", { id: Schema.Int }) {}

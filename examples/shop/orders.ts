@@ -1,13 +1,12 @@
-import { SqlClient } from "@effect/sql"
+import { CurrentUser, type NewOrder, type Order } from "#version/api.js"
+import { ApiError, SqlClient, SqlErrors } from "#version/imports.js"
 import { Clock, Effect } from "effect"
-import { ApiError } from "effect-errdetail"
-import { SqlErrors } from "effect-errdetail/sql"
-import { CurrentUser, type NewOrder, type Order } from "./api.js"
 import { OrderNotFound, TooManyOrders } from "./errors.js"
 import { priceOrder, type Product } from "./rules.js"
 
 const ordersPerMinute = 5
 
+/** One transaction: an order that fails at any step takes nothing from the stock. */
 export const placeOrder = ({ items, discount }: typeof NewOrder.Type) =>
   Effect.gen(function* () {
     const sql = yield* SqlClient.SqlClient

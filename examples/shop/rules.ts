@@ -1,7 +1,7 @@
 // The business rules. They need no database and no HTTP, so they are easy to test.
+import type { Credentials, Line } from "#version/api.js"
+import { ApiError, type Detail, Errors } from "#version/imports.js"
 import { Effect } from "effect"
-import { ApiError, type Detail, Errors } from "effect-errdetail"
-import type { Credentials, Line } from "./api.js"
 import { OutOfStock } from "./errors.js"
 
 const invalid = (detail: Detail.Detail) => Effect.fail(new Errors.InvalidArgument({ details: [detail] }))

@@ -1,21 +1,27 @@
 import { mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
+import { FetchHttpClient, listen, version } from "#harness"
+import { Api } from "#version/api.js"
+import { serve } from "#version/server.js"
 import Ajv from "ajv/dist/2020.js"
-import { Layer } from "effect"
+import { Effect, Layer } from "effect"
 import { Format, HttpErrors } from "effect-errdetail"
 import { expect, it, onTestFinished } from "vitest"
 import { formatNames, using } from "../../test/harness/support.js"
-import { listen } from "../../test/harness/v3/harness.js"
-import { Api } from "./api.js"
 import { Database } from "./database.js"
-import { serve } from "./server.js"
+import { OrderNotFound } from "./errors.js"
+import { apiOptions } from "./format.js"
 
 const open = (api) => {
   const folder = mkdtempSync(join(tmpdir(), "shop-"))
   onTestFinished(() => rmSync(folder, { recursive: true }))
   return using(listen(Layer.provide(serve(api), Database(join(folder, "shop.db")))))
 }
+
+const json = { email: "ada@example.com", password: "long enough" }
+
+const signedIn = async (shop) => ({ authorization: `Bearer ${(await shop.call("/users", { json })).body.token}` })
 
 it("reports both bad credentials at once", async () => {
   const { body } = await (await open(Api)).call("/users", { json: { email: "ada#example.com", password: "" } })
@@ -52,8 +58,44 @@ it("serves Swagger UI, and the page that a problem's type names", async () => {
   expect((await shop.call("/docs")).text).toContain("swagger")
 })
 
+it("names the broken rule, in German for those who ask", async () => {
+  const shop = await open(Api)
+  const headers = { ...(await signedIn(shop)), "accept-language": "de-AT" }
+  const { body } = await shop.call("/orders", { headers, json: { items: [{ quantity: 101 }] } })
+  expect(body.error.details).toMatchObject([
+    { field: "items[0].sku", reason: "Pflichtfeld" },
+    { field: "items[0].quantity", reason: "Muss zwischen 1 und 100 liegen", meta: { minimum: 1, maximum: 100 } }
+  ])
+})
+
+it("sends the adopted error in the format, reports it, and gives its client the original class", async () => {
+  const shop = await open(Api)
+  const headers = await signedIn(shop)
+  const response = await shop.call("/orders/7", { headers: { ...headers, "x-request-id": "r-1" } })
+  expect(response.body).toEqual({
+    error: { status: 404, title: "not found", code: "ORDER_NOT_FOUND", data: { id: 7 } }
+  })
+  expect(shop.logs.map(({ message }) => message)).toContain("Reported ORDER_NOT_FOUND of /orders/:id, request r-1")
+
+  const error = await HttpErrors.client(Api, { baseUrl: shop.url }).pipe(
+    Effect.flatMap((client) => client.orders.get({ [version === 3 ? "path" : "params"]: { id: 7 } })),
+    Effect.flip,
+    Effect.provide(FetchHttpClient.layer),
+    Effect.provideService(FetchHttpClient.RequestInit, { headers }),
+    Effect.runPromise
+  )
+  expect(error).toBeInstanceOf(OrderNotFound)
+})
+
+it("sells the last teapots once when several orders race for them", async () => {
+  const shop = await open(Api)
+  const order = { headers: await signedIn(shop), json: { items: [{ sku: "teapot", quantity: 2 }] } }
+  const responses = await Promise.all([1, 2, 3].map(() => shop.call("/orders", order)))
+  expect(responses.map(({ body }) => body.error?.data.available ?? "sold").sort()).toEqual([1, 1, "sold"])
+})
+
 it.each(formatNames)("every response in %s is what the OpenAPI document says", async (name) => {
-  const shop = await open(HttpErrors.api(Api, { format: Format[name]() }))
+  const shop = await open(HttpErrors.api(Api, { ...apiOptions, format: Format[name]() }))
   const ajv = new Ajv({ strict: false }).addSchema((await shop.call("/openapi.json")).body, "api")
   const expectStatus = async (status, path, init = {}) => {
     const response = await shop.call(path, init)
@@ -77,7 +119,6 @@ it.each(formatNames)("every response in %s is what the OpenAPI document says", a
     return response.body
   }
 
-  const json = { email: "ada@example.com", password: "long enough" }
   await expectStatus(201, "/users", { json })
   await expectStatus(409, "/users", { json })
   await expectStatus(400, "/users", { json: { email: "#", password: "" } })

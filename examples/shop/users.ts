@@ -1,16 +1,14 @@
 import { createHash, randomUUID, scrypt, timingSafeEqual } from "node:crypto"
-import { SqlClient } from "@effect/sql"
-import { Effect, Layer, Redacted } from "effect"
-import { ApiError, Errors } from "effect-errdetail"
-import { SqlErrors } from "effect-errdetail/sql"
-import { Authentication, type Credentials } from "./api.js"
+import { promisify } from "node:util"
+import type { Credentials } from "#version/api.js"
+import { ApiError, Errors, SqlClient, SqlErrors } from "#version/imports.js"
+import { Effect, Redacted } from "effect"
 import { EmailTaken, WrongCredentials } from "./errors.js"
 import { checkCredentials } from "./rules.js"
 
-const hashOf = (password: string, salt: string) =>
-  Effect.async<Buffer>((resume) =>
-    scrypt(password, salt, 32, (error, hash) => resume(error ? Effect.die(error) : Effect.succeed(hash)))
-  )
+const deriveKey = promisify<string, string, number, Buffer>(scrypt)
+
+const hashOf = (password: string, salt: string) => Effect.promise(() => deriveKey(password, salt, 32))
 
 const digestOf = (token: string) => createHash("sha256").update(token).digest("hex")
 
@@ -49,17 +47,16 @@ export const signIn = (input: typeof Credentials.Type) =>
     return yield* SqlErrors.transaction(openSession(email))
   })
 
-export const AuthenticationLive = Layer.effect(
-  Authentication,
-  Effect.map(SqlClient.SqlClient, (sql) => ({
-    bearer: (bearer) =>
-      Effect.gen(function* () {
-        const token = Redacted.value(bearer)
-        if (token === "") return yield* new Errors.Unauthenticated()
-        const [user] = yield* Effect.orDie(
-          sql<{ id: number }>`SELECT user AS id FROM sessions WHERE digest = ${digestOf(token)}`
-        )
-        return user ?? (yield* new Errors.InvalidToken())
-      })
-  }))
+/** Gives the function that finds the user of a bearer token. */
+export const makeAuthenticate = Effect.map(
+  SqlClient.SqlClient,
+  (sql) => (bearer: Redacted.Redacted) =>
+    Effect.gen(function* () {
+      const token = Redacted.value(bearer)
+      if (token === "") return yield* new Errors.Unauthenticated()
+      const [user] = yield* Effect.orDie(
+        sql<{ id: number }>`SELECT user AS id FROM sessions WHERE digest = ${digestOf(token)}`
+      )
+      return user ?? (yield* new Errors.InvalidToken())
+    })
 )

@@ -3,8 +3,8 @@ import { FetchHttpClient } from "@effect/platform"
 import { Effect } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { fieldErrors, readError } from "effect-errdetail/plain"
-import { Api } from "../../examples/shop/api.js"
 import { EmailTaken } from "../../examples/shop/errors.js"
+import { Api } from "../../examples/shop/v3/api.js"
 
 export const callShop = async (baseUrl: string) => {
   const payload = { email: "ada@example.com", password: "long enough" }

@@ -22,7 +22,7 @@ const site = createServer((request, response) =>
 await once(site, "listening")
 
 const browser = await chromium.launch({ executablePath })
-const shop = await start(root, ["examples/dist/shop/main.js"], { SHOP_DB: join(scratch, "shop.db") })
+const shop = await start(root, ["examples/dist/shop-v3.js"], { SHOP_DB: join(scratch, "shop.db") })
 try {
   const page = await browser.newPage()
   await page.goto(`http://127.0.0.1:${site.address().port}`)

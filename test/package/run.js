@@ -1,17 +1,19 @@
 // Tests the packed package as users get it, in a project for each version of Effect. It needs the npm registry.
 // An argument picks checks by name: `npm run test:package -- README`.
 import assert from "node:assert/strict"
-import { cpSync, existsSync, readFileSync } from "node:fs"
+import { existsSync, readFileSync } from "node:fs"
 import { join } from "node:path"
 import { gzipSync } from "node:zlib"
+import { checkAdoption } from "./adoption.js"
 import { check } from "./check.js"
 import { checkPage, pages } from "./docs.js"
+import { checkExamples } from "./examples.js"
 import { checkInstallLines } from "./installLines.js"
 import { checkModuleSystems } from "./moduleSystems.js"
 import { checkDeclarations, compilePrograms, copyPrograms } from "./programs.js"
 import { checkWrongVersion } from "./wrongVersion.js"
 import { bundle } from "./bundle.js"
-import { compile, importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
+import { importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
 import { undocumented } from "./docComments.js"
 
 const tarball = await pack()
@@ -37,7 +39,7 @@ await Promise.all([
     "@types/node@22",
     "vitest@5",
     "@effect/vitest@4.2",
-    ...["effect", "@effect/platform-node"].map((name) => pinned(name, "effect4"))
+    ...["effect", "@effect/platform-node", "@effect/sql-libsql"].map((name) => pinned(name, "effect4"))
   ])
 ])
 
@@ -92,26 +94,8 @@ await check("publint and Are The Types Wrong", async () => {
   await run(root, "npx", ["attw", tarball, "--profile", "esm-only", "--entrypoints", ...subpathsOf("v4")])
 })
 
-await check("the examples run, and the types that openapi-typescript makes for the shop narrow on code", async () => {
-  const filter = (path) => !/\.test\.ts$|dist$|effect4$/.test(path)
-  cpSync(join(root, "examples"), join(projects.v3, "examples"), { recursive: true, filter })
-  cpSync(join(root, "examples/effect4"), join(projects.v4, "examples"), { recursive: true })
-  await Promise.all(Object.values(projects).map((project) => compile(project, "examples")))
-  assert.match(await node(projects.v3, ["examples/without-http.js"]), /row 3, sku: A value is required/)
-
-  const notes = await start(projects.v4, ["examples/main.js"])
-  const problem = await fetch(`${notes.url}/notes/1`)
-    .then((response) => response.json())
-    .finally(notes.stop)
-  assert.equal(problem.type, "/errors/NOTE_NOT_FOUND")
-
-  const shop = await start(projects.v3, ["examples/shop/main.js"])
-  await run(projects.v3, "npx", ["openapi-typescript", `${shop.url}/openapi.json`, "-o", "generated/shop.ts"]).finally(
-    shop.stop
-  )
-  cpSync(join(root, "test/package/programs/narrowing.ts"), join(projects.v3, "generated/narrowing.ts"))
-  await compile(projects.v3, "generated")
-})
+await checkExamples(projects)
+await checkAdoption(projects)
 
 for (const page of pages) {
   if (readFileSync(join(root, page), "utf8").includes("```ts"))

@@ -1,10 +1,15 @@
-import { HttpApiBuilder, HttpApiSwagger, HttpIncomingMessage, FileSystem } from "@effect/platform"
-import { Layer, Option } from "effect"
+import { FileSystem, HttpApiBuilder, HttpApiSwagger, HttpIncomingMessage } from "@effect/platform"
+import { Effect, Layer, Option } from "effect"
 import { HttpErrors } from "effect-errdetail"
-import { SqlErrors } from "effect-errdetail/sql"
-import type { Api } from "./api.js"
-import { getOrder, placeOrder } from "./orders.js"
-import { AuthenticationLive, register, signIn } from "./users.js"
+import { getOrder, placeOrder } from "../orders.js"
+import { exposedHeaders, layerOptions } from "../settings.js"
+import { makeAuthenticate, register, signIn } from "../users.js"
+import { type Api, Authentication } from "./api.js"
+
+const AuthenticationLive = Layer.effect(
+  Authentication,
+  Effect.map(makeAuthenticate, (authenticate) => ({ bearer: authenticate }))
+)
 
 /** Serves the shop's API in whichever format it is bound to. It needs an HTTP server and a database. */
 export const serve = (api: typeof Api) => {
@@ -19,11 +24,11 @@ export const serve = (api: typeof Api) => {
       HttpApiSwagger.layer(),
       HttpApiBuilder.middlewareOpenApi(),
       HttpErrors.reference(api),
-      HttpApiBuilder.middlewareCors({ exposedHeaders: ["X-Request-Id", "Retry-After", "X-RateLimit-Limit"] })
+      HttpApiBuilder.middlewareCors({ exposedHeaders })
     ]),
     Layer.provide(HttpApiBuilder.api(api)),
-    Layer.provide([Users, Orders, HttpErrors.layer(api, { map: SqlErrors.classify })]),
-    Layer.provide(AuthenticationLive),
+    Layer.provide([Users, Orders]),
+    Layer.provide([AuthenticationLive, HttpErrors.layer(api, layerOptions)]),
     Layer.provide(Layer.succeed(HttpIncomingMessage.MaxBodySize, Option.some(FileSystem.MiB(1))))
   )
 }

@@ -1,4 +1,4 @@
-// The shop's contract. It imports nothing of the server, so a browser client can use it too.
+// The shop's contract on Effect 3. It imports nothing of the server, so a browser client can use it too.
 import {
   HttpApi,
   HttpApiEndpoint,
@@ -9,8 +9,9 @@ import {
   OpenApi
 } from "@effect/platform"
 import { Context, Schema } from "effect"
-import { Errors, Format, HttpErrors } from "effect-errdetail"
-import { EmailTaken, OrderNotFound, OutOfStock, TooManyOrders, WrongCredentials } from "./errors.js"
+import { Errors, HttpErrors } from "effect-errdetail"
+import { EmailTaken, OrderNotFound, OutOfStock, TooManyOrders, WrongCredentials } from "../errors.js"
+import { apiOptions } from "../format.js"
 
 export const Credentials = Schema.Struct({ email: Schema.String, password: Schema.String }).annotations({
   identifier: "Credentials"
@@ -62,7 +63,7 @@ const Orders = HttpApiGroup.make("orders")
   .add(
     HttpApiEndpoint.get("get")`/orders/${HttpApiSchema.param("id", Schema.NumberFromString.pipe(Schema.int()))}`
       .addSuccess(Order)
-      .addError(OrderNotFound)
+      .addError(OrderNotFound, { status: 404 })
   )
   .middleware(Authentication)
 
@@ -73,4 +74,4 @@ const Shop = HttpApi.make("shop")
   .addError(Schema.Union(Errors.AlreadyExists, Errors.Aborted, Errors.FailedPrecondition, Errors.Unavailable))
   .annotate(OpenApi.Title, "Shop")
 
-export const Api = HttpErrors.api(Shop, { format: [Format.errdetail(), Format.problem({ baseUrl: "/errors" })] })
+export const Api = HttpErrors.api(Shop, apiOptions)
