@@ -254,3 +254,7 @@ export const counted = (labels) =>
   )?.metricState.count ?? 0
 
 export const fork = Effect.fork
+
+export const Router = Platform.HttpLayerRouter
+export const routesOf = Router.addHttpApi
+export { handlersOf }

@@ -189,3 +189,7 @@ export const counted = (labels) =>
   )?.state.count ?? 0
 
 export const fork = Effect.forkChild
+
+export const Router = HttpRouter
+export const routesOf = HttpApiBuilder.layer
+export { handlersOf }
