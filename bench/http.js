@@ -2,7 +2,7 @@
 import assert from "node:assert/strict"
 import { assertAnswer } from "./answer.js"
 import { requestText, spread, startServer } from "./load.js"
-import { compare } from "./measure.js"
+import { compare, sample, summarise } from "./measure.js"
 
 const user = { name: "Ada", email: "ada@example.com", age: 36 }
 const badUser = { name: "", email: 7, age: 1.5 }
@@ -33,64 +33,57 @@ const withServers = async (specs, use) => {
       await startServer(settings.effect ? "measured" : "peers", { name, ...settings })
     ])
   )
-  await use(Object.fromEntries(servers))
+  const result = await use(Object.fromEntries(servers))
   for (const [, server] of servers) server.stop()
+  return result
 }
 
 const allOn = (servers, request) =>
   Object.fromEntries(Object.entries(servers).map(([name, server]) => [name, contender(server, request)]))
 
-const variants = (effect) => ({
-  stock: { effect, stock: true },
-  ours: { effect },
-  "ours, ids off": { effect, options: { requestId: false } }
-})
+const trials = Number(process.env.TRIALS ?? 7)
 
-const manyRounds = { rounds: 31, warmUp: 12 }
-
-export const errors = (effect) =>
-  withServers({ ...variants(effect), "node:http": {}, Fastify: {}, Express: {} }, async (servers) => {
-    const contenders = {
-      ...allOn(servers, requests.error),
-      "ours, a success of that size": contender(servers.ours, requests.success)
-    }
-    const ratio = await compare(`Effect ${effect}: a declared 400 with two details`, contenders, manyRounds)
-    ratio("stock", "ours", effect === 3 ? "1.4 or more" : "")
-    ratio("stock", "ours, ids off", effect === 4 ? "1.3 or more" : "")
-    ratio("Express", "ours", "over 1")
-    ratio("ours", "Fastify")
-    ratio("ours", "ours, a success of that size", "1 or less")
-  })
-
-// Two processes of one program differ by as much as these targets allow, so each contender is the mean of several.
-export const successes = (effect) => {
-  const copiesOf = (name) => [1, 2, 3, 4].map((copy) => `${name} ${copy}`)
-  const specs = Object.entries(variants(effect)).flatMap(([name, settings]) =>
-    copiesOf(name).map((copy) => [copy, settings])
-  )
-  return withServers(Object.fromEntries(specs), async (servers) => {
-    const meanOf = (name, request) => async () => {
-      let sum = 0
-      for (const copy of copiesOf(name)) sum += await contender(servers[copy], request, 300)()
-      return sum / copiesOf(name).length
-    }
-    for (const [title, request] of [
-      ["a successful GET", requests.success],
-      ["a successful POST", requests.valid]
-    ]) {
-      const contenders = Object.fromEntries(Object.keys(variants(effect)).map((name) => [name, meanOf(name, request)]))
-      const ratio = await compare(`Effect ${effect}: ${title}`, contenders, { rounds: 31, warmUp: 25 })
-      ratio("ours, ids off", "stock", "1.05 or less")
-      ratio("ours", "stock", "1.10 or less")
-    }
-  })
+/** Two processes of one program differ by as much as these targets allow, so each trial starts fresh ones. */
+const compareFresh = async (title, specs, request) => {
+  const all = []
+  while (all.length < trials)
+    all.push(await withServers(specs, (servers) => sample(allOn(servers, request), { rounds: 21, warmUp: 25 })))
+  return summarise(title, all)
 }
 
-export const validation = (effect) =>
-  withServers(variants(effect), async (servers) => {
-    const ratio = await compare(`Effect ${effect}: three bad fields`, allOn(servers, requests.invalid), manyRounds)
-    ratio("ours", "stock", "1 or less")
-  })
+const variants = (effect) => ({ stock: { effect, stock: true }, ours: { effect } })
+
+export const errors = async (effect) => {
+  const specs = { ...variants(effect), Fastify: {}, Express: {} }
+  const ratio = await compareFresh(`Effect ${effect}: a declared 400 with two details`, specs, requests.error)
+  ratio("stock", "ours", effect === 3 ? "1.5 or more" : "")
+  ratio("ours", "Fastify", effect === 4 ? "1.0 or less" : "")
+  ratio("Express", "ours")
+}
+
+const success = (title, request) => async (effect) => {
+  const specs = {
+    ...variants(effect),
+    "ours, ids off": { effect, options: { requestId: false } },
+    // What any library that does this work must pay: a middleware that sees the Exit, and the one header.
+    "an empty middleware": { effect, stock: true, floor: "middleware" },
+    "that and an id header": { effect, stock: true, floor: "header" }
+  }
+  const ratio = await compareFresh(`Effect ${effect}: ${title}`, specs, request)
+  ratio("ours", "stock", "1.10 or less")
+  ratio("ours, ids off", "stock", "1.03 or less")
+  ratio("an empty middleware", "stock")
+  ratio("that and an id header", "stock")
+}
+
+export const successfulGet = success("a successful GET", requests.success)
+
+export const successfulPost = success("a successful POST", requests.valid)
+
+export const validation = async (effect) => {
+  const ratio = await compareFresh(`Effect ${effect}: three bad fields`, variants(effect), requests.invalid)
+  ratio("ours", "stock", effect === 4 ? "1.25 or less" : "")
+}
 
 export const declared = (effect) =>
   withServers(
@@ -121,7 +114,11 @@ export const largeBodies = (effect) =>
         "every item bad": post(listOf({ ...badUser, name: 7, email: [user.email] }), 400),
         "the last item bad": post([...listOf(user), badUser], 400)
       }
-      const ratio = await compare(`Effect ${effect}: a body of ${megabytes} MB`, contenders, { rounds: 5, warmUp: 2 })
-      for (const name of Object.keys(contenders).slice(1)) ratio(name, "valid", megabytes >= 1 ? "3 or less" : "")
+      const ratio = await compare(
+        `Effect ${effect}: a body of ${megabytes} MB`,
+        contenders,
+        megabytes < 1 ? { rounds: 21, warmUp: 10 } : { rounds: 5, warmUp: 2 }
+      )
+      for (const name of Object.keys(contenders).slice(1)) ratio(name, "valid", "3 or less")
     }
   })

@@ -18,24 +18,37 @@ export const timed = (operation, times) => () => {
 
 const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3))
 
-/** Prints each contender's median and quartiles, and gives a function that prints the ratio of two. */
-export const compare = async (title, contenders, { rounds = 15, warmUp = 3, unit = "us" } = {}) => {
+/** Each contender's samples, taken in alternating rounds. */
+export const sample = async (contenders, { rounds = 15, warmUp = 3 } = {}) => {
   const names = Object.keys(contenders)
   const samples = Object.fromEntries(names.map((name) => [name, []]))
   for (let round = -warmUp; round < rounds; round++) {
     for (const name of round % 2 === 0 ? names : names.toReversed()) {
-      const sample = await contenders[name]()
-      if (round >= 0) samples[name].push(sample)
+      const value = await contenders[name]()
+      if (round >= 0) samples[name].push(value)
     }
   }
+  return samples
+}
+
+/**
+ * Prints each contender's median and quartiles, and gives a function that prints the ratio of two. A trial is the
+ * samples of one set of processes. The ratio is the median over the trials of the median over their rounds.
+ */
+export const summarise = (title, trials, unit = "us") => {
   console.log(`\n${title}`)
-  for (const [name, values] of Object.entries(samples)) {
+  for (const name of Object.keys(trials[0])) {
+    const values = trials.flatMap((samples) => samples[name])
     console.log(
       `  ${name.padEnd(44)} ${figure(median(values)).padStart(7)} ${unit}  (${figure(quantile(values, 0.25))} to ${figure(quantile(values, 0.75))})`
     )
   }
   return (over, under, target = "") => {
-    const ratio = median(samples[over].map((value, round) => value / samples[under][round]))
-    console.log(`  = ${over} / ${under}: ${ratio.toFixed(2)}${target && ` (target: ${target})`}`)
+    const ratios = trials.map((samples) => median(samples[over].map((value, round) => value / samples[under][round])))
+    const range = ratios.length > 1 ? ` (${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)})` : ""
+    console.log(`  = ${over} / ${under}: ${median(ratios).toFixed(2)}${range}${target && ` (target: ${target})`}`)
   }
 }
+
+export const compare = async (title, contenders, options = {}) =>
+  summarise(title, [await sample(contenders, options)], options.unit)

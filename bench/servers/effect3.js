@@ -5,12 +5,14 @@ import {
   HttpApiEndpoint,
   HttpApiGroup,
   HttpApiSchema,
-  HttpIncomingMessage
+  HttpIncomingMessage,
+  HttpServerResponse
 } from "@effect/platform"
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import { Effect, Layer, Logger, Option, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { loopback } from "./control.js"
+import { floorOf } from "./floor.js"
 
 export * from "effect-errdetail"
 
@@ -24,7 +26,7 @@ const toEndpoint = (name, { payload, success = Schema.String, errors = [] }) => 
   return errors.reduce((each, error) => each.addError(error), made.addSuccess(success))
 }
 
-export const serve = (server, endpoints, { stock, options, onLog, maxBodySize }) => {
+export const serve = (server, endpoints, { stock, floor, options, onLog, maxBodySize }) => {
   const entries = Object.entries(endpoints)
   const source = HttpApi.make("bench").add(
     entries.reduce((group, entry) => group.add(toEndpoint(...entry)), HttpApiGroup.make("main"))
@@ -38,6 +40,7 @@ export const serve = (server, endpoints, { stock, options, onLog, maxBodySize })
       )
     ),
     Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
+    Layer.provide(floor ? HttpApiBuilder.middleware(floorOf(floor, HttpServerResponse)) : Layer.empty),
     Layer.provide(
       maxBodySize ? Layer.succeed(HttpIncomingMessage.MaxBodySize, Option.some(BigInt(maxBodySize))) : Layer.empty
     ),

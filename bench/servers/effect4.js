@@ -2,9 +2,10 @@
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import { ByteSize, Effect, Layer, Logger, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
-import { HttpIncomingMessage, HttpRouter } from "effect/http"
+import { HttpIncomingMessage, HttpRouter, HttpServerResponse } from "effect/http"
 import { HttpApi, HttpApiBuilder, HttpApiEndpoint, HttpApiGroup } from "effect/http-api"
 import { loopback } from "./control.js"
+import { floorOf } from "./floor.js"
 
 export * from "effect-errdetail/v4"
 
@@ -14,7 +15,7 @@ export const stockError = (tag, fields, httpApiStatus) =>
 const toEndpoint = ([name, { payload, success = Schema.String, errors }]) =>
   HttpApiEndpoint.make(payload ? "POST" : "GET")(name, `/${name}`, { payload, success, error: errors })
 
-export const serve = (server, endpoints, { stock, options, onLog, maxBodySize }) => {
+export const serve = (server, endpoints, { stock, floor, options, onLog, maxBodySize }) => {
   const entries = Object.entries(endpoints)
   const source = HttpApi.make("bench").add(HttpApiGroup.make("main").add(...entries.map(toEndpoint)))
   const api = stock ? source : HttpErrors.api(source)
@@ -24,7 +25,8 @@ export const serve = (server, endpoints, { stock, options, onLog, maxBodySize })
         entries.reduce((each, [name, { handle }]) => each.handle(name, handle), handlers)
       )
     ),
-    Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options))
+    Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
+    Layer.provide(floor ? HttpRouter.middleware(floorOf(floor, HttpServerResponse), { global: true }) : Layer.empty)
   )
   HttpRouter.serve(routes, { disableLogger: true, disableListenLog: true }).pipe(
     Layer.provide(
