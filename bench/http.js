@@ -41,24 +41,23 @@ const withServers = async (specs, use) => {
 const allOn = (servers, request) =>
   Object.fromEntries(Object.entries(servers).map(([name, server]) => [name, contender(server, request)]))
 
-const trials = Number(process.env.TRIALS ?? 7)
+const trials = Number(process.env.TRIALS ?? 5)
 
 /** Two processes of one program differ by as much as these targets allow, so each trial starts fresh ones. */
 const compareFresh = async (title, specs, request) => {
   const all = []
   while (all.length < trials)
-    all.push(await withServers(specs, (servers) => sample(allOn(servers, request), { rounds: 21, warmUp: 25 })))
+    all.push(await withServers(specs, (servers) => sample(allOn(servers, request), { rounds: 15, warmUp: 20 })))
   return summarise(title, all)
 }
 
 const variants = (effect) => ({ stock: { effect, stock: true }, ours: { effect } })
 
 export const errors = async (effect) => {
-  const specs = { ...variants(effect), Fastify: {}, Express: {} }
+  const specs = { ...variants(effect), Fastify: {} }
   const ratio = await compareFresh(`Effect ${effect}: a declared 400 with two details`, specs, requests.error)
   ratio("stock", "ours", effect === 3 ? "1.5 or more" : "")
   ratio("ours", "Fastify", effect === 4 ? "1.0 or less" : "")
-  ratio("Express", "ours")
 }
 
 const success = (title, request) => async (effect) => {

@@ -13,6 +13,9 @@ export const contextOf = (fiber: Fiber): Context.Context<never> => fiber.context
 
 export { flatMapEager } from "effect/Effect"
 
+// A spread that is followed by another member makes a new hidden class each time.
+const withRequestId = (annotations: object, requestId: string) => Object.assign({}, annotations, { requestId })
+
 /** A value that a request's fiber and its children can read. The platform restores the context when the request ends. */
 export const requestLocal = <A>(name: string) => {
   const key = Context.Service<A>(name)
@@ -21,7 +24,7 @@ export const requestLocal = <A>(name: string) => {
     /** Sets the value, and the log annotation `requestId`, before the effect runs. */
     provide: <B, E, R>(fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
       const context = Context.add(fiber.context, key, value)
-      const annotations = requestId && { ...fiber.getRef(References.CurrentLogAnnotations), requestId }
+      const annotations = requestId && withRequestId(fiber.getRef(References.CurrentLogAnnotations), requestId)
       fiber.setContext(annotations ? Context.add(context, References.CurrentLogAnnotations, annotations) : context)
       return effect
     }

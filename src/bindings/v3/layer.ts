@@ -34,7 +34,7 @@ export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRoute
 
 const withGuardedBody = <R>(app: App<unknown, R>, exchange: Exchange): App<unknown, R> =>
   exchange.passed.length === 1 && HttpMethod.hasBody(exchange.request.method)
-    ? Effect.provideService(app, HttpServerRequest, guardedRequest(exchange.request, exchange))
+    ? Effect.provideService(app, HttpServerRequest, guardedRequest(exchange))
     : app
 
 /** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */

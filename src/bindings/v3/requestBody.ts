@@ -12,9 +12,9 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { isNodeRequest } from "../../adapters/nodeRequest.js"
 import { withoutStack } from "../../errors/stack.js"
-import { type BodyLimit, limitedReaders } from "../../features/requests/bodyLimit.js"
+import { type BodyLimit, type Counted, limitedReaders } from "../../features/requests/bodyLimit.js"
 import { lacksBoundary } from "../../features/requests/bodyType.js"
-import { viewOf } from "../../features/requests/requestView.js"
+import { type Readers, viewOf } from "../../features/requests/requestView.js"
 import { type Exchange, serviceOf } from "../../features/serving/exchange.js"
 
 const requestError = (request: HttpServerRequest, cause: unknown) =>
@@ -51,12 +51,19 @@ const uploadOf = (request: HttpServerRequest): HttpServerRequest["multipart"] =>
   return Effect.runSync(Effect.cached(watchUpload(source, multipart)))
 }
 
-export const guardedRequest = (original: HttpServerRequest, exchange: Exchange): HttpServerRequest => {
-  let upload: HttpServerRequest["multipart"] | undefined
-  return viewOf(original, {
-    ...limitedReaders(bodyLimit),
-    json: (request, view) => Effect.flatMap(view.text, (text) => parseJson(text, request, exchange)),
-    urlParamsBody: (_, view) => Effect.map(view.text, (text) => UrlParams.fromInput(new URLSearchParams(text))),
-    multipart: (request) => (upload ??= uploadOf(request))
-  })
+/** What has been read of one request. */
+interface Reading extends Counted {
+  readonly exchange: Exchange
+  upload: HttpServerRequest["multipart"] | undefined
 }
+
+const readers: Readers<Reading> = {
+  ...limitedReaders(bodyLimit),
+  json: (request, { exchange }, view) => Effect.flatMap(view.text, (text) => parseJson(text, request, exchange)),
+  urlParamsBody: (_request, _reading, view) =>
+    Effect.map(view.text, (text) => UrlParams.fromInput(new URLSearchParams(text))),
+  multipart: (request, reading) => (reading.upload ??= uploadOf(request))
+}
+
+export const guardedRequest = (exchange: Exchange): HttpServerRequest =>
+  viewOf(exchange.request, readers, { exchange, bytes: undefined, upload: undefined })

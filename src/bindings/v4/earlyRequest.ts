@@ -10,9 +10,9 @@ import * as Request from "effect/http/HttpServerRequest"
 import { MultipartError } from "effect/http/Multipart"
 import * as UrlParams from "effect/http/UrlParams"
 import { withoutStack } from "../../errors/stack.js"
-import { type BodyLimit, limitedReaders } from "../../features/requests/bodyLimit.js"
+import { type BodyLimit, type Counted, limitedReaders } from "../../features/requests/bodyLimit.js"
 import { bodyTypeOf, lacksBoundary } from "../../features/requests/bodyType.js"
-import { viewOf } from "../../features/requests/requestView.js"
+import { type Readers, viewOf } from "../../features/requests/requestView.js"
 import type { Exchange } from "../../features/serving/exchange.js"
 
 const parseError = (fields: ConstructorParameters<typeof RequestParseError>[0]) =>
@@ -29,26 +29,28 @@ const bodyLimit: BodyLimit = {
 
 const withoutMark = (text: string): string => text.replace(/^\uFEFF/, "")
 
-const likeLaterReleases = (original: HttpServerRequest): HttpServerRequest => {
-  const { text, arrayBuffer } = limitedReaders(bodyLimit)
-  return viewOf(original, {
-    text: (request) => (bodyTypeOf(request).endsWith("json") ? Effect.map(text(request), withoutMark) : text(request)),
-    arrayBuffer,
-    json: (request) =>
-      Effect.flatMap(text(request), (body) =>
-        Effect.try({
-          try: (): unknown => (body === "" ? null : JSON.parse(withoutMark(body))),
-          catch: (cause) => parseError({ request, cause })
-        })
-      ),
-    urlParamsBody: (request) => Effect.map(text(request), (body) => UrlParams.fromInput(new URLSearchParams(body))),
-    multipart: (request) =>
-      lacksBoundary(request) ? Effect.fail(MultipartError.fromReason("Parse")) : request.multipart
-  })
+const { text, arrayBuffer } = limitedReaders(bodyLimit)
+
+const likeLaterReleases: Readers<Counted> = {
+  text: (request, counted) =>
+    bodyTypeOf(request).endsWith("json") ? Effect.map(text(request, counted), withoutMark) : text(request, counted),
+  arrayBuffer,
+  json: (request, counted) =>
+    Effect.flatMap(text(request, counted), (body) =>
+      Effect.try({
+        try: (): unknown => (body === "" ? null : JSON.parse(withoutMark(body))),
+        catch: (cause) => parseError({ request, cause })
+      })
+    ),
+  urlParamsBody: (request, counted) =>
+    Effect.map(text(request, counted), (body) => UrlParams.fromInput(new URLSearchParams(body))),
+  multipart: (request) => (lacksBoundary(request) ? Effect.fail(MultipartError.fromReason("Parse")) : request.multipart)
 }
 
 /** Sets the view for the rest of the request. Restoring the context afterwards would drop the route that matched. */
 export const mendRequest = ({ request, passed }: Exchange, fiber: Fiber): void => {
   if (isEarlyNodeRequest(request) && passed.length === 1)
-    fiber.setContext(Context.add(fiber.context, Request.HttpServerRequest, likeLaterReleases(request)))
+    fiber.setContext(
+      Context.add(fiber.context, Request.HttpServerRequest, viewOf(request, likeLaterReleases, { bytes: undefined }))
+    )
 }

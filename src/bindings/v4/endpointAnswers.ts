@@ -79,7 +79,11 @@ export const unlessInTest =
 
 export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
   const declarations = declarationsOf(plan)
-  const reach = (exchange: Exchange): Exchange => Object.assign(exchange, { service, endpoint: plan.endpoint })
+  const reach = (exchange: Exchange): Exchange => {
+    exchange.service = service
+    exchange.endpoint = plan.endpoint
+    return exchange
+  }
   const canRefuse = canRefuseByResponse(declaration)
 
   const explained = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse) => {

@@ -17,7 +17,7 @@ import type { App } from "../../features/serving/serve.js"
 import type { Service } from "../../features/serving/service.js"
 import type { Plan } from "./plan.js"
 import { takeInputs } from "./remainingIssues.js"
-import { depthGuard, lineCounter } from "./requestBody.js"
+import { type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
 import { type Part, partsOf } from "./requestParts.js"
 
 const inspectLine =
@@ -53,30 +53,28 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
   if (!plan.endpoint.hasInput) return app
   const { payload } = declaration
   const parts = partsOf(declaration, plan.annotations)
-  const noted = (line: () => number | undefined) =>
+  const noted = (counter?: LineCounter) =>
     Effect.catchCause(app, (cause) =>
       withFiber((fiber) => {
-        note(fiber, cause, parts, line())
+        note(fiber, cause, parts, counter?.line)
         return Effect.failCause(cause)
       })
     )
-  const plain = noted(() => undefined)
+  const plain = noted()
   if (plan.endpoint.bodyTypes.length === 0) return plain
-  const guardDepth = depthGuard(service.limits)
+
+  const { maxRequestDepth } = service.limits
+  const ndjsonTypes = [...payload].flatMap(([type, { schemas }]) =>
+    isTagged(schemas[0], "StreamNdjson") ? [type] : []
+  )
   return withFiber((fiber) => {
     const request = requestIn(fiber.context)
-    const encoding: string | undefined = payload.get(bodyTypeOf(request))?.encoding._tag
-    if (encoding === "Stream" && isNdjson(payload.get(bodyTypeOf(request))?.schemas[0])) {
-      const counter = lineCounter(request)
-      return Effect.provideService(
-        noted(() => counter.line),
-        HttpServerRequest,
-        counter.request
-      )
+    if (ndjsonTypes.length > 0 && ndjsonTypes.includes(bodyTypeOf(request))) {
+      const counter = { line: 0, isLineOpen: false }
+      return Effect.provideService(noted(counter), HttpServerRequest, withLineCounter(request, counter))
     }
-    const guarded = encoding === "Json" ? guardDepth(request) : request
-    return guarded === request ? plain : Effect.provideService(plain, HttpServerRequest, guarded)
+    return mayNestTooDeeply(request, maxRequestDepth) && payload.get(bodyTypeOf(request))?.encoding._tag === "Json"
+      ? Effect.provideService(plain, HttpServerRequest, withDepthGuard(request, maxRequestDepth))
+      : plain
   })
 }
-
-const isNdjson = (schema: unknown): boolean => isTagged(schema, "StreamNdjson")

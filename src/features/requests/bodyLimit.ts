@@ -35,35 +35,38 @@ const wasRead = (source: unknown): boolean =>
 const asText = (bytes: Bytes, { source }: HttpServerRequest) =>
   new TextDecoder("utf-8", { ignoreBOM: isNodeRequest(source) }).decode(bytes)
 
-/** Readers for the body of one request, which fail over the limit and leave the connection open for the answer. */
-export const limitedReaders = ({ maxBytes, overLimit, unreadable }: BodyLimit) => {
-  let counted: Promise<Bytes | undefined> | undefined
+/** What has been read of one request whose length is unknown. */
+export interface Counted {
+  bytes: Promise<Bytes | undefined> | undefined
+}
 
-  const limited = <A>(
-    request: HttpServerRequest,
-    byPlatform: () => Effect.Effect<A, unknown>,
-    convert: (bytes: Bytes, request: HttpServerRequest) => A
-  ): Effect.Effect<A, unknown> =>
-    withFiber((fiber) => {
-      const limit = maxBytes(fiber)
-      const length = request.headers["content-length"]
-      if (limit === undefined || Number(length) <= limit || (!counted && wasRead(request.source))) return byPlatform()
-      const read = Effect.tryPromise({
-        try: async () => (length === undefined ? (counted ??= readWithin(request.source, limit)) : undefined),
-        catch: (cause) => unreadable(request, cause)
+/** Readers that fail over the limit, and leave the connection open for the answer. */
+export const limitedReaders = ({ maxBytes, overLimit, unreadable }: BodyLimit) => {
+  const limited =
+    <A>(
+      byPlatform: (request: HttpServerRequest) => Effect.Effect<A, unknown>,
+      convert: (bytes: Bytes, request: HttpServerRequest) => A
+    ) =>
+    (request: HttpServerRequest, counted: Counted): Effect.Effect<A, unknown> =>
+      withFiber((fiber) => {
+        const limit = maxBytes(fiber)
+        const length = request.headers["content-length"]
+        if (limit === undefined || Number(length) <= limit || (!counted.bytes && wasRead(request.source)))
+          return byPlatform(request)
+        const read = Effect.tryPromise({
+          try: async () => (length === undefined ? (counted.bytes ??= readWithin(request.source, limit)) : undefined),
+          catch: (cause) => unreadable(request, cause)
+        })
+        return Effect.flatMap(read, (bytes) =>
+          bytes ? Effect.succeed(convert(bytes, request)) : Effect.fail(overLimit(request))
+        )
       })
-      return Effect.flatMap(read, (bytes) =>
-        bytes ? Effect.succeed(convert(bytes, request)) : Effect.fail(overLimit(request))
-      )
-    })
 
   return {
-    text: (request: HttpServerRequest) => limited(request, () => request.text, asText),
-    arrayBuffer: (request: HttpServerRequest) =>
-      limited(
-        request,
-        () => request.arrayBuffer,
-        (bytes) => bytes.buffer
-      )
+    text: limited((request) => request.text, asText),
+    arrayBuffer: limited(
+      (request) => request.arrayBuffer,
+      (bytes) => bytes.buffer
+    )
   }
 }

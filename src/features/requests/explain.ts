@@ -3,6 +3,7 @@ import { leavesOf } from "#adapter/cause.js"
 import { flatMapEager, withFiber } from "#adapter/fiber.js"
 import { refusalOf } from "#adapter/platformErrors.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
+import { attempt } from "#core/attempt.js"
 import { type Detail, mayBeMore } from "#core/detail.js"
 import type { ResolvedLimits } from "#core/limits.js"
 import { failedRead, type Refusal, unreadableBody } from "#core/refusal.js"
@@ -56,7 +57,8 @@ const refusalOfPart = ({ domain }: RequestPart, outcome: Outcome, refused: Refus
   const isBody = domain === "request.body"
   const packing = isBody ? wrongPacking(request, refused.bodyTypes, inspection) : undefined
   const findings = isBody && isEmptyBody(inspection, request) ? [emptyBody] : inspection.findings
-  return packing ?? { _tag: "BadFields", details: detailsOfFindings(findings, { ...refused.validation, domain }) }
+  const { echoValues, constraints } = refused.validation
+  return packing ?? { _tag: "BadFields", details: detailsOfFindings(findings, { domain, echoValues, constraints }) }
 }
 
 const maxUnreadBytes = 1_048_576
@@ -71,8 +73,12 @@ const inspectUnreadBody = (part: RequestPart, { context }: RefusedRequest, budge
   return withFiber((fiber) => waitAtMost(fiber, maxUnreadMillis, outcomeOf(part, context, budget)))
 }
 
-const outcomeOf = (part: RequestPart, context: Context.Context<never>, budget: Budget): Effect.Effect<Outcome> =>
-  Effect.exit(Effect.suspend(() => part.inspect(context, budget)))
+const outcomeOf = (part: RequestPart, context: Context.Context<never>, budget: Budget): Effect.Effect<Outcome> => {
+  const inspection = attempt(() => part.inspect(context, budget))
+  return inspection === undefined || Exit.isExit(inspection)
+    ? Effect.succeed(inspection as Outcome)
+    : Effect.exit(inspection)
+}
 
 const domainOrder: ReadonlyArray<string | undefined> = [
   "request.path",
@@ -81,15 +87,19 @@ const domainOrder: ReadonlyArray<string | undefined> = [
   "request.body"
 ]
 
+/** Unreadable JSON comes first, since it gives the answer its code. */
+const inReadingOrder = (refusals: ReadonlyArray<Refusal>): ReadonlyArray<Detail> => {
+  const rank = ({ _tag, details }: Refusal) => (_tag === "BadJson" ? -1 : domainOrder.indexOf(details[0]?.domain))
+  return refusals.toSorted((a, b) => rank(a) - rank(b)).flatMap(({ details }) => details)
+}
+
 /** The first refusal decides, as it does for the platform. The others only add their details. */
 const merged = (refusals: ReadonlyArray<Refusal>, maxDetails: number): Refusal | undefined => {
   const [first] = refusals
   if (first === undefined || (first._tag !== "BadFields" && first._tag !== "BadJson")) return first
-  const badJson = refusals.find(({ _tag }) => _tag === "BadJson")
-  const rank = ({ details }: Refusal) => (details === badJson?.details ? -1 : domainOrder.indexOf(details[0]?.domain))
-  const details: ReadonlyArray<Detail> = refusals.toSorted((a, b) => rank(a) - rank(b)).flatMap((each) => each.details)
+  const details = refusals.length === 1 ? first.details : inReadingOrder(refusals)
   return {
-    _tag: (badJson ?? first)._tag,
+    _tag: refusals.some(({ _tag }) => _tag === "BadJson") ? "BadJson" : "BadFields",
     details: details.length > maxDetails ? [...details.slice(0, maxDetails), mayBeMore(maxDetails)] : details
   }
 }

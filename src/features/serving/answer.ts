@@ -26,23 +26,20 @@ type ForeignAnswers = ReadonlyMap<Leaf, ForeignAnswer>
 
 const nothing: ReadonlyMap<never, never> = /* @__PURE__ */ new Map<never, never>()
 
-/** Asks about each leaf that is not one of our errors. Most Causes have none, and then this takes no step. */
+/** Asks about each leaf that is not one of our errors. It takes no step of Effect for an answer that is known at once. */
 export const askAboutForeign = <A>(
   leaves: ReadonlyArray<Leaf>,
   ask: (leaf: Leaf) => Effect.Effect<A | undefined>
 ): Effect.Effect<ReadonlyMap<Leaf, A>> => {
-  const foreign = leaves.filter((leaf) => leaf._tag !== "Interrupt" && !isApiError(leaf.value))
-  const [first] = foreign
-  if (first === undefined) return Effect.succeed(nothing)
-  // A value may throw when it is looked at.
-  const safely = (leaf: Leaf) => attempt(() => ask(leaf)) ?? Effect.succeed(undefined)
-  const answers =
-    foreign.length === 1 ? flatMapEager(safely(first), (one) => Effect.succeed([one])) : Effect.forEach(foreign, safely)
-  return flatMapEager(answers, (all) =>
-    Effect.succeed(
-      new Map(foreign.flatMap((leaf, index) => (all[index] === undefined ? [] : [[leaf, all[index]] as const])))
-    )
-  )
+  let answers: Map<Leaf, A> | undefined
+  let asked: Effect.Effect<unknown> = Effect.void
+  for (const leaf of leaves) {
+    if (leaf._tag === "Interrupt" || isApiError(leaf.value)) continue
+    const note = (answer: A | undefined) => Effect.succeed(answer && (answers ??= new Map()).set(leaf, answer))
+    // A value may throw when it is looked at.
+    asked = flatMapEager(asked, () => flatMapEager(attempt(() => ask(leaf)) ?? Effect.succeed(undefined), note))
+  }
+  return flatMapEager(asked, () => Effect.succeed(answers ?? nothing))
 }
 
 const answerForeign = (failed: Failed, { error, response, leftToPlatform }: ForeignAnswer): Response => {
@@ -70,16 +67,17 @@ export const answer = (failed: Failed, foreign: ForeignAnswers): Response => {
     } catch (fault) {
       return plain500(failed, fault)
     }
-    if (serverFacts.size === 0) return respond(failed, combineAll(answers))
 
     // The platform's error for a refused request quotes the request.
     const logged = leaves.map((leaf, index): Leaf =>
       serverFacts.get(leaf)?.refusal ? { _tag: "Fail", value: answers[index] } : leaf
     )
+    const known = { exchange, fiber: failed.fiber, cause: failed.cause, leaves: logged }
+    if (foreign.size === 0) return respond(known, combineAll(answers))
+
     const theirs = answers.map((error) => [...foreign.values()].find((each) => each.error === error))
     // Among errors that are all theirs, the platform takes the first.
     const chosen = theirs[theirs.includes(undefined) ? answers.indexOf(gravest(answers)) : 0]
-    const known = { ...failed, leaves: logged }
     return chosen ? answerForeign(known, chosen) : respond(known, combineAll(answers))
   })
 }

@@ -9,13 +9,12 @@ import { explain, type RefusedRequest } from "../requests/explain.js"
 import type { RequestPart } from "../requests/part.js"
 import { type Exchange, matchOf, otherMethods, serviceOf } from "./exchange.js"
 
-const explainParts = (exchange: Exchange, refused: Pick<RefusedRequest, "parts" | "context" | "bodyTypes">) => {
+const explainParts = (
+  exchange: Exchange,
+  { parts, context, bodyTypes }: Pick<RefusedRequest, "parts" | "context" | "bodyTypes">
+) => {
   const { limits, options } = serviceOf(exchange)
-  return explain({
-    ...refused,
-    limits,
-    validation: { echoValues: options.echoValues, constraints: options.constraints }
-  })
+  return explain({ parts, context, bodyTypes, limits, validation: options })
 }
 
 export const explainRefusal = (exchange: Exchange, { value }: Leaf): Effect.Effect<Refusal | undefined> => {

@@ -80,7 +80,7 @@ export const answerUndeclared = (
   const lost =
     real === rest ? [] : asDefects(ofEndpoint.filter((leaf) => !hasValueOf(rest, leaf) && !isResponse(leaf.value)))
   const leaves = [...rest, ...lost]
-  const outgoing = { leaves, cause: lost.length === 0 && rest.length === all.length ? cause : causeOf(leaves) }
+  const outgoing = lost.length === 0 && rest.length === all.length ? cause : causeOf(leaves)
 
   // A failure that the platform has dropped would not have been asked for its response.
   const ownAnswer = (leaf: Leaf) =>
@@ -90,6 +90,9 @@ export const answerUndeclared = (
   return flatMapEager(finished, (response) => {
     const span = serverSpan(fiber)
     const reported = ofEndpoint.map(({ value }) => value)
-    return inOrder(span && settleSpan(span, response.status, undefined), handOver({ ...outgoing, response, reported }))
+    return inOrder(
+      span && settleSpan(span, response.status, undefined),
+      handOver({ cause: outgoing, leaves, response, reported })
+    )
   })
 }
