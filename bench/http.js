@@ -54,10 +54,11 @@ const compareFresh = async (title, specs, request) => {
 const variants = (effect) => ({ stock: { effect, stock: true }, ours: { effect } })
 
 export const errors = async (effect) => {
-  const specs = { ...variants(effect), Fastify: {} }
+  const specs = { ...variants(effect), "node:http": {}, Fastify: {}, Express: {} }
   const ratio = await compareFresh(`Effect ${effect}: a declared 400 with two details`, specs, requests.error)
   ratio("stock", "ours", effect === 3 ? "1.5 or more" : "")
   ratio("ours", "Fastify", effect === 4 ? "1.0 or less" : "")
+  ratio("Express", "ours")
 }
 
 const success = (title, request) => async (effect) => {

@@ -1,7 +1,7 @@
 // Before 4.0.6, @effect/platform-node hangs up on a body over the limit, keeps a byte-order mark in JSON, and throws
 // on an upload that has no boundary. Its requests get a view that behaves like those of later releases.
 import type { Fiber } from "#adapter/fiber.js"
-import { type HttpServerRequest, isEarlyNodeRequest } from "#adapter/request.js"
+import { isEarlyNodeRequest } from "#adapter/request.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { MaxBodySize } from "effect/http/HttpIncomingMessage"
