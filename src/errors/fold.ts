@@ -6,6 +6,7 @@ import { type Detail, noDetails } from "#core/detail.js"
 import type { Refusal } from "#core/refusal.js"
 import { makeSpec } from "#core/spec.js"
 import * as Match from "effect/Match"
+import { isTagged } from "effect/Predicate"
 import type { Leaf } from "../adapters/leaf.js"
 import { combineAll, findError, withDetails } from "./algebra.js"
 import { makeErrorClass } from "./errorClass.js"
@@ -65,7 +66,10 @@ const refuseWith = (Class: AnyClass) => (fault: Fault) => construct(Class, { det
 const hideBehind = (Class: AnyClass) => (fault: Fault) => causedBy(Class, fault.value)
 
 const isFromAnotherService = ({ ours, value }: Fault): boolean =>
-  (ours !== undefined && isUpstream(ours)) || isForeignUpstream(value) || isHttpClientError(value)
+  (ours !== undefined && isUpstream(ours)) ||
+  isForeignUpstream(value) ||
+  isHttpClientError(value) ||
+  isTagged(value, "RpcClientError")
 
 const isTimedOut = ({ value }: Fault): boolean => isTimeout(value)
 

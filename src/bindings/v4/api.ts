@@ -15,6 +15,7 @@ import type { Adopted } from "../../features/adoption/adopted.js"
 import { type StatusReader, statusReaders } from "../../features/client/reading.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
+import { bindEventStream, withoutCarriers } from "./eventStreams.js"
 import { Plan } from "./plan.js"
 import { foreignSchemaOf, withHeadersKey } from "./foreignSchema.js"
 import { reportingInputs } from "./parseOptions.js"
@@ -153,14 +154,17 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     endpoints.push(endpoint)
 
     const guards = foreign.map(({ schema, status }) => ({ is: Schema.is(schema), status }))
+    const { events, read, served } = bindEventStream(source.success, reflected.mergedAnnotations)
     const plan: Plan = {
       endpoint,
+      events,
       annotations: reflected.mergedAnnotations,
       foreignStatusOf: (failure) => guards.find(({ is }) => is(failure))?.status
     }
     // A middleware's errors are now among the endpoint's own, so its key must no longer list them.
     const middlewares = [...source.middlewares].map((key) => Object.create(key, { error: { value: new Set() } }))
     const withoutOurs = withMembers(source.annotateMerge(Context.empty()), {
+      success: read,
       error: new Set(foreign.map(({ schema }) => schema)),
       middlewares: new Set(middlewares)
     })
@@ -168,6 +172,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
       readers.map((reader) => ourSchema(reader, settings.formats[0].mediaType))
     )
     const bound = withMembers(withoutOurs, {
+      success: served,
       error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
       // The last is the outermost.
       middlewares: new Set([innermost, ...middlewares, outermost]),
@@ -201,5 +206,12 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
   const withoutOurs = variant("withoutOurs", Context.omit(OpenApi.Transform)(api.annotations))
   const ownTransform = Context.getOrUndefined(api.annotations, OpenApi.Transform)
   const transform = openApiTransform(endpoints, settings.formats, () => OpenApi.fromApi(withoutOurs), ownTransform)
-  return { bound: variant("bound", Context.add(api.annotations, OpenApi.Transform, transform)), withoutOurs, endpoints }
+  return {
+    bound: variant(
+      "bound",
+      Context.add(api.annotations, OpenApi.Transform, (document) => transform(withoutCarriers(document)))
+    ),
+    withoutOurs,
+    endpoints
+  }
 }

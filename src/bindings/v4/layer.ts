@@ -18,6 +18,7 @@ import { addOutermost, mapAddedRoutes } from "../router.js"
 import { type ErrorLayer, middlewareKeys } from "./api.js"
 import { mendRequest } from "./earlyRequest.js"
 import { unlessInTest, withEndpointAnswers } from "./endpointAnswers.js"
+import { withEventWriter } from "./eventWriter.js"
 import { Plan } from "./plan.js"
 import { withRequestNotes } from "./requestNotes.js"
 
@@ -59,8 +60,10 @@ export const layer: MakeLayer = (api, options = {}) => {
     yield* addOutermost(router, (app) => serve(app, service, aroundRouter))
 
     const built = new Set<string>()
-    const innermost: EndpointMiddleware = (app, { endpoint }) =>
-      withRequestNotes(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)
+    const innermost: EndpointMiddleware = (app, { endpoint }) => {
+      const plan = Context.getUnsafe(endpoint.annotations, Plan)
+      return withRequestNotes(withEventWriter(app, plan.events), plan, endpoint, service)
+    }
     const outermost: EndpointMiddleware = (app, { endpoint }) => {
       built.add(`${endpoint.method} ${endpoint.path}`)
       return withEndpointAnswers(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)

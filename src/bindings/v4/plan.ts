@@ -1,11 +1,13 @@
 import * as Context from "effect/Context"
 import type { Endpoint } from "../../features/api/endpoint.js"
+import type { EventStream } from "./eventStreams.js"
 
 /** What a bound endpoint carries for its middlewares. */
 export interface Plan {
   readonly endpoint: Endpoint
   /** Those of the API, the group and the endpoint, as the user wrote them. */
   readonly annotations: Context.Context<never>
+  readonly events: EventStream | undefined
   /** The status of a failure, if it is one of the endpoint's errors that are not ours. */
   readonly foreignStatusOf: (failure: unknown) => number | undefined
 }

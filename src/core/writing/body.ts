@@ -20,7 +20,11 @@ export const reworded = <D extends Detail>(detail: D, reword: Reword): D => {
   return reason === undefined ? detail : { ...detail, reason }
 }
 
-const withOmitted = (details: ReadonlyArray<JsonDetail>, total: number, reword: Reword): ReadonlyArray<JsonDetail> => {
+export const withOmitted = (
+  details: ReadonlyArray<JsonDetail>,
+  total: number,
+  reword: Reword
+): ReadonlyArray<JsonDetail> => {
   const omitted = total - details.length
   if (omitted === 0) return details
   const reason = omitted === 1 ? "1 more detail was left out" : `${omitted} more details were left out`

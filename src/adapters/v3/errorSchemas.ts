@@ -1,0 +1,53 @@
+// The schemas that a stream or an RPC declares its failures with.
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as ParseResult from "effect/ParseResult"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+
+/** The services that it needs are in the fiber that runs it, which its type does not say. */
+export type AnySchema = Schema.Schema<unknown>
+
+export const schemaOf = ({ ast }: { readonly ast: AST.AST }): AnySchema => Schema.make(ast)
+
+/** Its members are tried in order. Effect would pick among them by their literals, if it could see those. */
+export const unionOf = (members: ReadonlyArray<AnySchema>): AnySchema =>
+  Schema.Union(...members.map((member) => around(member, {})))
+
+export const membersOf = (schema: AnySchema): ReadonlyArray<AnySchema> => {
+  const { ast } = schema
+  if (AST.isUnion(ast)) return ast.types.flatMap((member) => membersOf(Schema.make(member)))
+  return AST.isNeverKeyword(ast) ? [] : [schema]
+}
+
+const StatusId = Symbol.for("@effect/platform/HttpApiSchema/AnnotationStatus")
+
+export const statusOf = ({ ast }: AnySchema): number | undefined =>
+  (ast.annotations[StatusId] ?? (AST.isTransformation(ast) ? ast.to.annotations[StatusId] : undefined)) as
+    | number
+    | undefined
+
+type Parse = (input: unknown, options: AST.ParseOptions) => Effect.Effect<unknown, ParseResult.ParseIssue>
+
+/** The same schema with something around each direction. It parses nothing twice. */
+export const around = (
+  schema: AnySchema,
+  {
+    decode = (parse) => parse,
+    encode = (parse) => parse
+  }: Partial<Record<"decode" | "encode", (parse: Parse) => Parse>>
+): AnySchema =>
+  Schema.declare([schema], {
+    decode: (inner) => decode(ParseResult.decodeUnknown(inner)),
+    encode: (inner) => encode(ParseResult.encodeUnknown(inner))
+  })
+
+export const tapDecoded = (schema: AnySchema, f: (value: unknown) => void): AnySchema =>
+  around(schema, { decode: (parse) => (input, options) => Effect.tap(parse(input, options), (value) => void f(value)) })
+
+/** What encoding the value fails with, if it does. */
+export const encodingFailure = (schema: AnySchema, value: unknown): Effect.Effect<unknown> =>
+  Effect.matchCause(
+    Effect.suspend(() => Schema.encodeUnknown(schema)(value)),
+    { onSuccess: () => undefined, onFailure: Cause.squash }
+  )

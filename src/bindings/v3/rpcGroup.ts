@@ -1,0 +1,118 @@
+// The server encodes a result after all middleware has run, and would send the ParseError, which quotes that result.
+// So the schemas of a bound RPC hand their failures to the call.
+import { type AnySchema, around, schemaOf } from "#adapter/errorSchemas.js"
+import { withFiber } from "#adapter/fiber.js"
+import * as Rpc from "@effect/rpc/Rpc"
+import type * as RpcGroup from "@effect/rpc/RpcGroup"
+import * as RpcMiddleware from "@effect/rpc/RpcMiddleware"
+import * as RpcSchema from "@effect/rpc/RpcSchema"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as FiberId from "effect/FiberId"
+import * as Option from "effect/Option"
+import * as ParseResult from "effect/ParseResult"
+import * as Record from "effect/Record"
+import type * as Schema from "effect/Schema"
+import type * as Errors from "../../errors/ready.js"
+import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
+import { type Call, callOf } from "../../features/rpc/call.js"
+import { declaredErrors } from "../../features/streams/declaredErrors.js"
+
+/** What a bound group needs in order to be served. `RpcErrors.layer` provides it. */
+export interface ErrorLayer {
+  readonly _: unique symbol
+}
+
+/** The middleware that binding adds to each RPC. A client's calls may fail with its errors. */
+export interface ErrorMiddleware extends RpcMiddleware.TagClass<
+  ErrorLayer,
+  string,
+  { readonly wrap: true; readonly failure: Schema.Schema<Errors.Any, unknown> }
+> {}
+
+/** The type of `RpcErrors.group`. */
+export type Bind = <Rpcs extends Rpc.Any>(
+  group: RpcGroup.RpcGroup<Rpcs>
+) => RpcGroup.RpcGroup<Rpc.AddMiddleware<Rpcs, ErrorMiddleware>>
+
+export const Middleware = /* @__PURE__ */ RpcMiddleware.Tag<ErrorLayer>()(middlewareKey, { wrap: true })
+
+type AnyRpc = Rpc.Rpc<string, AnySchema, Schema.Schema.Any, AnySchema, RpcMiddleware.TagClassAny>
+
+type Encoding = Effect.Effect<unknown, ParseResult.ParseIssue>
+
+const orAnswer = (
+  tag: string,
+  encode: () => Encoding,
+  onAnswer: (call: Call, sent: Cause.Cause<unknown>) => Encoding
+) =>
+  Effect.catchAllCause(Effect.suspend(encode), (cause) =>
+    withFiber((fiber) => {
+      const call = callOf(fiber, tag)
+      if (call === undefined) return Effect.failCause(cause)
+      const defect = Cause.die(Cause.squash(Cause.map(cause, ParseResult.parseError)))
+      return Effect.flatMap(call.answer(defect), (sent) => onAnswer(call, sent))
+    })
+  )
+
+/** The server would stop the call too. If the element's encoding failed, it would first send a defect. */
+const stopCall = ({ fiber }: Call): Encoding =>
+  Effect.suspend(() => {
+    fiber.unsafeInterruptAsFork(FiberId.none)
+    return Effect.interruptible(Effect.never)
+  })
+
+const watchElements = (tag: string, element: AnySchema): AnySchema =>
+  around(element, { encode: (encode) => (value, options) => orAnswer(tag, () => encode(value, options), stopCall) })
+
+const watchExit = (tag: string, exit: AnySchema): AnySchema =>
+  around(exit, {
+    encode: (encode) => (value, options) => {
+      const send = (_: Call, cause: Cause.Cause<unknown>) => encode(Exit.failCause(cause), options)
+      if (!Exit.isExit(value) || Exit.isSuccess(value)) return orAnswer(tag, () => encode(value, options), send)
+      // A call that was stopped has its interruption beside the answer.
+      return withFiber((fiber) => encode(Exit.failCause(callOf(fiber, tag)?.answered ?? value.cause), options))
+    }
+  })
+
+const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
+  const stream = Option.getOrUndefined(RpcSchema.getStreamSchemas(rpc.successSchema.ast))
+  const failures = [...rpc.middlewares].map(({ failure }) => failure)
+  const errors = declaredErrors([rpc.errorSchema, ...(stream ? [stream.failure] : []), ...failures], "rpc")
+  const success = stream
+    ? RpcSchema.Stream({ ...stream, success: watchElements(rpc._tag, schemaOf(stream.success)) })
+    : rpc.successSchema
+  const bound = rpc.setSuccess(success).setError(errors.schema).middleware(Middleware)
+  // An RPC has no member for the schema of its Exit, but the server and the client share this one object.
+  const exit = Rpc.exitSchema(bound)
+  Object.assign(exit, { ast: watchExit(rpc._tag, schemaOf(exit)).ast })
+  return { bound, errors }
+}
+
+type Handler = (...args: ReadonlyArray<unknown>) => unknown
+
+const dying =
+  (handler: Handler): Handler =>
+  (...args) => {
+    try {
+      return handler(...args)
+    } catch (defect) {
+      return Effect.die(defect)
+    }
+  }
+
+const mapBuilt = <A>(build: A | Effect.Effect<A>, f: (built: A) => A) =>
+  Effect.isEffect(build) ? Effect.map(build as Effect.Effect<A>, f) : f(build)
+
+/** The server calls a handler outside all middleware, and would send what it throws. */
+const catchThrows = (group: object): void => {
+  const { toHandlersContext, toLayerHandler } = group as Record<"toHandlersContext" | "toLayerHandler", Handler>
+  Object.assign(group, {
+    toHandlersContext: (build: Record<string, Handler>) =>
+      toHandlersContext.call(group, mapBuilt(build, Record.map(dying))),
+    toLayerHandler: (tag: string, build: Handler) => toLayerHandler.call(group, tag, mapBuilt(build, dying))
+  })
+}
+
+export const group: Bind = (source) => bindGroup(source as never, rewrite, catchThrows) as never

@@ -1,0 +1,54 @@
+// Declares a typed event stream so that its failures can be answered.
+//
+// The platform writes a failed stream's whole Cause into an event, and has no hook in between. It passes a stream of
+// bytes on untouched, though, and its server takes an endpoint's first stream. So a bound endpoint has a carrier before
+// its event stream, which the server takes for bytes and no client or document knows. eventWriter.ts writes the events.
+import type { Document } from "#core/contract/openApi.js"
+import * as Context from "effect/Context"
+import * as HttpApi from "effect/http-api/HttpApi"
+import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
+import type * as Sse from "effect/encoding/Sse"
+import { isTagged } from "effect/Predicate"
+import type * as Schema from "effect/Schema"
+import type * as AST from "effect/SchemaAST"
+import { withMembers } from "../../features/api/binding.js"
+import { type DeclaredErrors, declaredErrors } from "../../features/streams/declaredErrors.js"
+
+export interface EventStream {
+  readonly declaration: HttpApiSchema.StreamSse<Sse.EventCodec, Schema.Top, unknown>
+  readonly errors: DeclaredErrors
+  readonly options: AST.ParseOptions | undefined
+}
+
+/** The content type of a response whose body is still the handler's own stream. It is never sent. */
+export const carrierType = "application/x.effect-errdetail.events"
+
+const bodyOf = (success: Schema.Top): Schema.Top => (HttpApiSchema.isWithHeaders(success) ? success.schema : success)
+
+const withBody = (success: Schema.Top, members: object): Schema.Top =>
+  HttpApiSchema.isWithHeaders(success)
+    ? withMembers(success, { schema: withMembers(success.schema, members) })
+    : withMembers(success, members)
+
+/** An endpoint's event stream, if it has one, and its successes for a client and for the server. */
+export const bindEventStream = (successes: ReadonlySet<Schema.Top>, annotations: Context.Context<never>) => {
+  const success = [...successes].find((each) => isTagged(bodyOf(each), "StreamSse"))
+  if (success === undefined) return { events: undefined, read: successes, served: successes }
+  const declaration = bodyOf(success) as EventStream["declaration"]
+  const errors = declaredErrors([declaration.error], "sse")
+  const options =
+    Context.getOrUndefined(annotations, HttpApi.SuccessParseOptions) ??
+    Context.getOrUndefined(annotations, HttpApi.ParseOptions)
+  const read = [...successes].map((each) => (each === success ? withBody(each, { error: errors.schema }) : each))
+  const carrier = withBody(success, { _tag: "StreamUint8Array", contentType: carrierType, contentTypes: [] })
+  const events: EventStream = { declaration, errors, options }
+  return { events, read: new Set(read), served: new Set([carrier, ...read]) }
+}
+
+/** Before Effect 4.2 a stream has just one content type, and the document lists the carrier's. */
+export const withoutCarriers = <D extends object>(document: D): D => {
+  const operations = Object.values((document as Document).paths).flatMap((path) => Object.values(path ?? {}))
+  for (const response of operations.flatMap((operation) => Object.values(operation?.responses ?? {})))
+    delete response?.content?.[carrierType]
+  return document
+}

@@ -1,0 +1,92 @@
+// Writes a typed event stream as the platform does, except that its failure goes through the fold.
+import { type Fiber, withFiber } from "#adapter/fiber.js"
+import { setHeader, withStream } from "#adapter/response.js"
+import { sendToReporters } from "#adapter/telemetry.js"
+import * as Cause from "effect/Cause"
+import type * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Sse from "effect/encoding/Sse"
+import * as Schema from "effect/Schema"
+import * as Stream from "effect/Stream"
+import { logFaults } from "../../features/languages/languages.js"
+import { currentExchange, type Exchange, serviceOf } from "../../features/serving/exchange.js"
+import { reportFailed, transformed } from "../../features/serving/respond.js"
+import type { App } from "../../features/serving/serve.js"
+import { readyToSend, settle } from "../../features/streams/settle.js"
+import { carrierType, type EventStream } from "./eventStreams.js"
+
+const failureEvent = "effect/http-api/stream/failure"
+
+/** Reports the failure, and gives the Cause that the client is to see. */
+const answer = Effect.fnUntraced(function* (
+  { errors }: EventStream,
+  exchange: Exchange,
+  fiber: Fiber,
+  cause: Cause.Cause<unknown>
+) {
+  const { options, limits, translator } = serviceOf(exchange)
+  const { error, leaves, theirs } = yield* settle(cause, {
+    foreign: errors.foreign,
+    foreignStatus: 500,
+    map: options.map,
+    transform: (each) => transformed(each, exchange)
+  })
+  yield* reportFailed({ exchange, fiber, cause, leaves }, error) ?? Effect.void
+  if (theirs !== undefined) return theirs
+  if (error.status >= 500) yield* sendToReporters(cause)
+  const wording = translator?.(error, exchange.request.headers["accept-language"])
+  const sent = readyToSend(error, exchange.id, limits, wording)
+  yield* (wording && logFaults(wording)) ?? Effect.void
+  return Cause.fail(sent)
+})
+
+const render = ({ event = "message", id, data }: Sse.EventCodec["Encoded"]): string =>
+  Sse.encoder.write({ _tag: "Event", event, id, data })
+
+const writerOf = (stream: EventStream) => {
+  const { declaration, errors, options } = stream
+  const { keepAlive, sseMode } = declaration
+  const encodeEvents = Schema.encodeUnknownEffect(Schema.NonEmptyArray(declaration.events), options)
+  const encodeCause = Schema.encodeUnknownEffect(
+    Schema.fromJsonString(Schema.toCodecJson(Schema.Cause(errors.schema, Schema.Defect()))),
+    options
+  )
+  const toEvent = (data: unknown) => (sseMode === "data" ? { id: undefined, event: "message", data } : data)
+
+  return (values: Stream.Stream<unknown, unknown>, exchange: Exchange) => {
+    const lastEvent = (cause: Cause.Cause<unknown>) =>
+      withFiber((fiber) => answer(stream, exchange, fiber, cause)).pipe(
+        Effect.flatMap(encodeCause),
+        Effect.map((data) => ({ id: undefined, event: failureEvent, data }))
+      )
+    const events = values.pipe(
+      Stream.mapArrayEffect((chunk) => Effect.orDie(encodeEvents(chunk.map(toEvent)))),
+      Stream.catchCause((cause) => Stream.fromEffect(lastEvent(cause))),
+      Stream.map(render)
+    )
+    if (keepAlive === undefined) return Stream.encodeText(events)
+    const comments = Stream.map(Stream.drop(Stream.tick(keepAlive), 1), () => ": keepalive\n\n")
+    return Stream.encodeText(Stream.merge(events, comments, { haltStrategy: "left" }))
+  }
+}
+
+/** Goes right around the handler, so that all middleware sees the response that it always saw. */
+export const withEventWriter = (app: App, stream: EventStream | undefined): App => {
+  if (stream === undefined) return app
+  const write = writerOf(stream)
+  return Effect.flatMap(app, (response) =>
+    withFiber((fiber) => {
+      const { body, headers } = response
+      const exchange = currentExchange.get(fiber)
+      if (body._tag !== "Stream" || body.contentType !== carrierType || exchange === undefined)
+        return Effect.succeed(response)
+      const typed =
+        headers["content-type"] === carrierType
+          ? setHeader(response, "content-type", stream.declaration.contentType)
+          : response
+      // It has every service of the handler, as the platform would have given it.
+      const services = fiber.context as Context.Context<unknown>
+      return Effect.succeed(withStream(typed, Stream.provideContext(write(body.stream, exchange), services)))
+    })
+  )
+}

@@ -1,0 +1,86 @@
+import { type AnySchema, schemaOf } from "#adapter/errorSchemas.js"
+import { withFiber } from "#adapter/fiber.js"
+import { withoutInput } from "#adapter/logged.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Rpc from "effect/rpc/Rpc"
+import type * as RpcGroup from "effect/rpc/RpcGroup"
+import * as RpcMiddleware from "effect/rpc/RpcMiddleware"
+import * as RpcSchema from "effect/rpc/RpcSchema"
+import * as Schema from "effect/Schema"
+import * as SchemaGetter from "effect/SchemaGetter"
+import type * as Errors from "../../errors/ready.js"
+import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
+import { callOf } from "../../features/rpc/call.js"
+import { declaredErrors } from "../../features/streams/declaredErrors.js"
+
+type AnyError = Schema.Codec<Errors.Any, unknown>
+
+/** What a bound group needs in order to be served. `RpcErrors.layer` provides it. */
+export interface ErrorLayer {
+  readonly "~effect/rpc/RpcMiddleware": {
+    readonly provides: never
+    readonly requires: never
+    readonly error: AnyError
+    readonly clientError: never
+  }
+}
+
+/** The middleware that binding adds to each RPC. A client's calls may fail with its errors. */
+export interface ErrorMiddleware extends RpcMiddleware.ServiceClass<
+  ErrorLayer,
+  string,
+  never,
+  AnyError,
+  never,
+  never,
+  false
+> {}
+
+/** The type of `RpcErrors.group`. */
+export type Bind = <Rpcs extends Rpc.Any>(
+  group: RpcGroup.RpcGroup<Rpcs>
+) => RpcGroup.RpcGroup<Rpc.AddMiddleware<Rpcs, ErrorMiddleware>>
+
+export const Middleware = /* @__PURE__ */ RpcMiddleware.Service<ErrorLayer>()(middlewareKey)
+
+type AnyRpc = Rpc.Rpc<string, Schema.Top, Schema.Top, Schema.Top, RpcMiddleware.AnyService>
+
+/** When a result or an element fails its schema, all middleware has run, and the server encodes a defect in its place. */
+const answerDefect = (tag: string, exit: unknown): Effect.Effect<unknown> => {
+  if (!Exit.isExit(exit) || Exit.isSuccess(exit) || !Cause.hasDies(exit.cause)) return Effect.succeed(exit)
+  return withFiber((fiber): Effect.Effect<unknown> => {
+    // A payload that fails its schema starts no call. Its defect is about the caller's own data.
+    const call = callOf(fiber, tag)
+    if (call === undefined) return Effect.succeed(exit)
+    const defect = Cause.squash(exit.cause)
+    return Effect.map(
+      call.answer(Cause.die(typeof defect === "string" ? withoutInput(defect) : defect)),
+      Exit.failCause
+    )
+  })
+}
+
+const watchExit = (tag: string, exit: AnySchema): AnySchema =>
+  exit.pipe(
+    Schema.decodeTo(Schema.Unknown, {
+      decode: SchemaGetter.passthrough(),
+      encode: SchemaGetter.transformEffect((value) => answerDefect(tag, value))
+    })
+  )
+
+const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
+  const ofStream = RpcSchema.isStreamSchema(rpc.successSchema) ? [rpc.successSchema.error] : []
+  const errors = declaredErrors(
+    [rpc.errorSchema, ...ofStream, ...[...rpc.middlewares].map(({ error }) => error)],
+    "rpc"
+  )
+  const bound = rpc.setError(errors.schema).middleware(Middleware)
+  // An RPC has no member for the schema of its Exit, but the server and the client share this one object.
+  const exit = Rpc.exitSchema(bound)
+  Object.assign(exit, { ast: watchExit(rpc._tag, schemaOf(exit)).ast })
+  return { bound, errors }
+}
+
+export const group: Bind = (source) => bindGroup(source as never, rewrite) as never

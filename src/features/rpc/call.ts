@@ -1,0 +1,21 @@
+// What a bound RPC's schemas know of the call that they encode for. A client needs this file.
+import { type Fiber, requestLocal } from "#adapter/fiber.js"
+import type * as Cause from "effect/Cause"
+import type * as Effect from "effect/Effect"
+
+/** One call on the server. */
+export interface Call {
+  readonly tag: string
+  readonly fiber: Fiber
+  /** Set once one of our errors has answered it. */
+  answered: Cause.Cause<unknown> | undefined
+  /** Folds and reports a failure, and gives the Cause to send. */
+  readonly answer: (cause: Cause.Cause<unknown>) => Effect.Effect<Cause.Cause<unknown>>
+}
+
+export const currentCall = /* @__PURE__ */ requestLocal<Call>("effect-errdetail/CurrentRpcCall")
+
+export const callOf = (fiber: Fiber, tag: string): Call | undefined => {
+  const call = currentCall.get(fiber)
+  return call?.tag === tag ? call : undefined
+}

@@ -1,0 +1,28 @@
+import type * as Cause from "effect/Cause"
+import type { MapForeign } from "../../errors/fold.js"
+import type { ApiError } from "../../errors/model.js"
+
+/** What `onError` learns of a failed call beside its answer. */
+export interface Failure {
+  /** Everything that went wrong. It is private. */
+  readonly cause: Cause.Cause<unknown>
+  /** The RPC's tag. */
+  readonly route: string
+  /** The call's headers, with lower-case names. */
+  readonly headers: Readonly<Record<string, string>>
+  readonly requestId: string | undefined
+}
+
+/** Options of `RpcErrors.layer`. */
+export interface LayerOptions {
+  /**
+   * Turns a failure or a defect that is not ours into one of our errors. `undefined` leaves it `Unknown`. If it throws,
+   * the answer is `Unknown` and both faults are logged.
+   */
+  readonly map?: MapForeign | undefined
+  /**
+   * Called once for each failed call. It cannot change the answer, and its own failure is logged. If it gives an Effect
+   * or a Promise, the answer waits one second at most, and the hook then goes on in the background.
+   */
+  readonly onError?: ((error: ApiError, failure: Failure) => unknown) | undefined
+}

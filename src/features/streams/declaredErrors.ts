@@ -1,0 +1,31 @@
+// The errors that an event stream or an RPC declares. A client needs this file, so it holds nothing of a server.
+import { type AnySchema, membersOf, schemaOf, tapDecoded, unionOf } from "#adapter/errorSchemas.js"
+import { classOfAst } from "../../errors/encoded.js"
+import { isUpstream, markForeignUpstream } from "../../errors/history.js"
+import { isApiError } from "../../errors/model.js"
+import { type Channel, markReceived, sentSchemas } from "../../errors/sent.js"
+
+export interface DeclaredErrors {
+  /** Those that are not ours. */
+  readonly foreign: ReadonlyArray<AnySchema>
+  /** Takes these and any of ours. All that it decodes is another service's. */
+  readonly schema: AnySchema
+}
+
+export const declaredErrors = (
+  schemas: ReadonlyArray<Parameters<typeof schemaOf>[0]>,
+  channel: Channel
+): DeclaredErrors => {
+  const members = schemas.map(schemaOf).flatMap(membersOf)
+  const classes = new Set(members.flatMap(({ ast }) => classOfAst(ast) ?? []))
+  const mark = (error: unknown) => {
+    if (!isApiError(error)) markForeignUpstream(error)
+    else if (!isUpstream(error)) markReceived(error, channel)
+  }
+  // Ours are among them too, as a server that is not bound sends them.
+  const asDeclared = members.length === 0 ? [] : [tapDecoded(unionOf(members), mark)]
+  return {
+    foreign: members.filter(({ ast }) => classOfAst(ast) === undefined),
+    schema: unionOf([...sentSchemas([...classes], channel), ...asDeclared])
+  }
+}

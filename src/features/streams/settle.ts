@@ -1,0 +1,104 @@
+// The fold for a channel that carries a Cause: an event stream or an RPC.
+import { causeOf, leavesOf } from "#adapter/cause.js"
+import { type AnySchema, encodingFailure, statusOf } from "#adapter/errorSchemas.js"
+import { attempt } from "#core/attempt.js"
+import type { ResolvedLimits } from "#core/limits.js"
+import { isBodyField } from "#core/spec.js"
+import { reworded, toJsonDetail, withOmitted } from "#core/writing/body.js"
+import type { Wording } from "#core/writing/response.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Schema from "effect/Schema"
+import type { Leaf } from "../../adapters/leaf.js"
+import { combineAll, gravest } from "../../errors/algebra.js"
+import { answerToLeaf, causedBy, type MapForeign, significantLeaves } from "../../errors/fold.js"
+import { copyError } from "../../errors/history.js"
+import { type ApiError, isApiError, specOf } from "../../errors/model.js"
+import { setPublic } from "../../errors/overrides.js"
+import * as Errors from "../../errors/ready.js"
+import { setRequestId } from "../../errors/sent.js"
+import { withoutData } from "../reporting/redact.js"
+import { errorOfStatus } from "../serving/foreign.js"
+
+export interface Rules {
+  /** The declared errors that are not ours. */
+  readonly foreign: ReadonlyArray<AnySchema>
+  /** What one of them is ranked, logged and counted as, unless its schema has a status. */
+  readonly foreignStatus: number
+  readonly map: MapForeign | undefined
+  /** Changes one of our errors before it is reported and sent. */
+  readonly transform?: ((error: ApiError) => ApiError) | undefined
+}
+
+export interface Settled {
+  /** What is reported and, without `theirs`, sent. */
+  readonly error: ApiError
+  /** For the log. */
+  readonly leaves: ReadonlyArray<Leaf>
+  /** The declared errors that are not ours, if they answer. */
+  readonly theirs?: Cause.Cause<unknown> | undefined
+}
+
+interface Examined {
+  readonly leaf: Leaf
+  readonly declared?: ApiError
+}
+
+/** A declared error that its schema cannot encode is a defect, like any other data that fails its schema. */
+const examine = (leaf: Leaf, { foreign, foreignStatus }: Rules): Effect.Effect<Examined> => {
+  const { _tag, value } = leaf
+  const schema =
+    _tag === "Fail" && !isApiError(value) ? foreign.find((each) => attempt(() => Schema.is(each)(value))) : undefined
+  if (schema === undefined) return Effect.succeed({ leaf })
+  return Effect.map(encodingFailure(schema, value), (failure) =>
+    failure === undefined
+      ? { leaf, declared: errorOfStatus(statusOf(schema) ?? foreignStatus, value) }
+      : { leaf: { _tag: "Die", value: attempt(() => withoutData(Object(value), failure)) ?? failure } }
+  )
+}
+
+const choose = (cause: Cause.Cause<unknown>, examined: ReadonlyArray<Examined>, { map, transform }: Rules): Settled => {
+  const leaves = examined.map(({ leaf }) => leaf)
+  const answers = examined.map(({ leaf, declared }) => {
+    const error = answerToLeaf(leaf, { map, serverFacts: new Map([[leaf, { declared }]]) })
+    return { leaf, error, status: error.status, isTheirs: error === declared }
+  })
+  const [ours, theirs] = [answers.filter((each) => !each.isTheirs), answers.filter((each) => each.isTheirs)]
+  const winner = gravest([...ours, ...theirs])
+  if (winner.isTheirs)
+    return { error: winner.error, leaves, theirs: ours.length === 0 ? cause : causeOf(theirs.map(({ leaf }) => leaf)) }
+  const error = combineAll(ours.map((each) => each.error))
+  return { error: transform ? transform(error) : error, leaves }
+}
+
+export const settle = (cause: Cause.Cause<unknown>, rules: Rules): Effect.Effect<Settled> =>
+  Effect.map(
+    Effect.forEach(significantLeaves(leavesOf(cause)), (leaf) => examine(leaf, rules)),
+    (examined) => {
+      try {
+        return choose(cause, examined, rules)
+      } catch (fault) {
+        const leaves = [...examined.map(({ leaf }) => leaf), ...leavesOf(Cause.die(fault))]
+        return { error: causedBy(Errors.Unknown, undefined), leaves }
+      }
+    }
+  )
+
+/** A copy of an error with what a response would have: the request's id, the caller's language, and details within the limit. */
+export const readyToSend = (
+  error: ApiError,
+  requestId: string | undefined,
+  limits: ResolvedLimits,
+  wording?: Wording
+): ApiError => {
+  const shown = error.details
+    .slice(0, limits.maxDetails)
+    .map((each) => toJsonDetail(reworded(each, wording?.reason), limits))
+  const copy = copyError(error, { details: withOmitted(shown, error.details.length, wording?.reason) })
+  if (wording?.message !== undefined) setPublic(copy, "message", wording.message)
+  // A forwarded error's headers and cookies are another service's.
+  if (error.remote !== undefined)
+    for (const field of specOf(error).fields) if (!isBodyField(field)) Reflect.deleteProperty(copy, field.name)
+  setRequestId(copy, requestId)
+  return copy
+}

@@ -1,0 +1,2 @@
+/** Binds an RpcGroup: typed errors for every failed call. */
+export * as RpcErrors from "./RpcErrors.js"

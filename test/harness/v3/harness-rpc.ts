@@ -1,0 +1,28 @@
+import { FetchHttpClient, HttpLayerRouter } from "@effect/platform"
+import { NodeSocket } from "@effect/platform-node"
+import { RpcClient, RpcMiddleware, RpcSerialization, RpcServer } from "@effect/rpc"
+import { Effect, Layer } from "effect"
+
+export { Rpc, RpcClient, RpcGroup, RpcSerialization, RpcTest } from "@effect/rpc"
+
+/** Serves a group at /rpc, over "http" or "websocket". */
+export const rpcServer = (group, layers, protocol, serialization = RpcSerialization.layerNdjson) =>
+  HttpLayerRouter.serve(
+    RpcServer.layerHttpRouter({ group, path: "/rpc", protocol }).pipe(Layer.provide([...layers, serialization])),
+    { disableLogger: true, disableListenLog: true }
+  )
+
+export const clientProtocol = (url, protocol, serialization = RpcSerialization.layerNdjson) =>
+  protocol === "http"
+    ? Layer.provide(RpcClient.layerProtocolHttp({ url: `${url}/rpc` }), [FetchHttpClient.layer, serialization])
+    : Layer.provide(RpcClient.layerProtocolSocket(), [NodeSocket.layerWebSocket(`${url}/rpc`), serialization])
+
+export const binary = RpcSerialization.layerMsgPack
+
+/** A middleware that runs `around` on the rest of the call. */
+export const rpcMiddleware = (name, failure, around) => {
+  const tag = RpcMiddleware.Tag()(name, { failure, wrap: true })
+  return { tag, layer: Layer.succeed(tag, ({ next }) => around(next)) }
+}
+
+export const onCause = Effect.tapErrorCause
