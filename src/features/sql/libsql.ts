@@ -1,20 +1,27 @@
+/** The one patch of a driver: `@effect/sql-libsql` offers no say in how its transactions begin and end. */
+import { forgetsItsMemory, serviceOfCurrentFiber, type SqlClient } from "#adapter/sql.js"
 import { hasProperty } from "effect/Predicate"
+import { Enclosing } from "./guard.js"
 
 interface Transaction {
-  executeMultiple(sql: string): Promise<void>
-  close(): void
+  execute(statement: unknown): Promise<unknown>
+  executeMultiple(sql: string): Promise<unknown>
+  close(): unknown
 }
 
 interface Client {
   readonly protocol: string
+  execute(statement: unknown): Promise<unknown>
   transaction(mode?: string): Promise<Transaction>
 }
+
+type Begin = (mode: string) => Promise<Transaction>
 
 const isClient = (u: unknown): u is Client => hasProperty(u, "transaction") && hasProperty(u, "protocol")
 
 // `executeMultiple` finalises a statement that fails. The driver's own BEGIN and COMMIT leave it holding a lock on the
 // file until it is garbage collected.
-const beginOnFile = async (begin: Client["transaction"], mode = "write"): Promise<Transaction> => {
+const beginOnFile = async (begin: Begin, mode: string): Promise<Transaction> => {
   const transaction = await begin(mode === "write" ? "deferred" : mode)
   // Closing rolls back, and unlike `rollback` it does not mind if SQLite already has.
   const rollback = async () => transaction.close()
@@ -26,6 +33,16 @@ const beginOnFile = async (begin: Client["transaction"], mode = "write"): Promis
   return Object.assign(transaction, { rollback, commit: () => transaction.executeMultiple("COMMIT").finally(rollback) })
 }
 
+/** A transaction on the client's own connection, which is the only way to the database. */
+const beginInMemory = async (client: Client) => {
+  await client.execute("BEGIN")
+  const execute = (statement: unknown) => client.execute(statement)
+  // It fails only if SQLite has rolled back already.
+  const rollback = () => execute("ROLLBACK").catch(() => {})
+  const commit = () => execute("COMMIT").catch((error) => rollback().then(() => Promise.reject(error)))
+  return { execute, executeMultiple: execute, commit, rollback, close: rollback }
+}
+
 /** Effect 3's client never frees its lock when BEGIN fails, so the failure is put off to the first statement. */
 const refused = (error: unknown) => {
   const fail = () => Promise.reject(error)
@@ -34,11 +51,19 @@ const refused = (error: unknown) => {
 
 const mended = new WeakSet<Client>()
 
-/** Makes an SQL client on libsql usable again after a failed BEGIN or COMMIT. Any other is left alone. */
-export const mendLibsql = (sql: object): void => {
+/**
+ * Makes an SQL client on libsql usable again after a failed BEGIN or COMMIT, and has `readOnly` begin without the
+ * write lock. Any other client is left alone.
+ */
+export const mendLibsql = (sql: SqlClient): void => {
   const client = hasProperty(sql, "sdk") ? sql.sdk : undefined
   if (!isClient(client) || mended.has(client)) return
   mended.add(client)
-  const begin = client.transaction.bind(client)
-  client.transaction = (mode) => (client.protocol === "file" ? beginOnFile(begin, mode) : begin(mode)).catch(refused)
+  const own = client.transaction.bind(client)
+  const begin: Begin = (mode) => {
+    if (forgetsItsMemory(sql)) return beginInMemory(client)
+    return client.protocol === "file" ? beginOnFile(own, mode) : own(mode)
+  }
+  client.transaction = (mode = "write") =>
+    begin(serviceOfCurrentFiber(Enclosing) === "readOnly" ? "deferred" : mode).catch(refused)
 }

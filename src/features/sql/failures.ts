@@ -1,0 +1,131 @@
+/** What an SQL failure means, and the failures that we raise among the drivers' own. */
+import { causeOf, leavesOf } from "#adapter/runtime.js"
+import { makeSqlError, makeTimeout, type SqlError } from "#adapter/sql.js"
+import { isRefusal, kindOfSqlError, ownCodes, type SqlKind } from "#core/sqlKinds.js"
+import type * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Match from "effect/Match"
+import { isObject, isTagged } from "effect/Predicate"
+import type { Leaf } from "../../adapters/leaf.js"
+import { causeChain, toApiError } from "../../errors/algebra.js"
+import { type ApiError, isApiError } from "../../errors/model.js"
+import * as Errors from "../../errors/ready.js"
+import { copy, standsIn, trailOf } from "../../errors/trail.js"
+
+export type Classified =
+  | Errors.AlreadyExists
+  | Errors.Aborted
+  | Errors.FailedPrecondition
+  | Errors.Unavailable
+  | Errors.Unknown
+
+export const isSqlError = (u: unknown): u is SqlError => isTagged(u, "SqlError")
+
+/** The error that `withContext` has put around a foreign one, if that is what this is. */
+const wrapperOf = (u: unknown): ApiError | undefined => (isApiError(u) && standsIn(u) ? u : undefined)
+
+/** An `Unknown` that stands in for `inner`, with the contexts and details that `withContext` gave to `model`. */
+const wrappedLike = (model: unknown, inner: Error): Errors.Unknown => {
+  const wrapper = wrapperOf(model)
+  const standIn = toApiError(inner)
+  // What stands in for a foreign error is always an `Unknown`.
+  return (wrapper === undefined ? standIn : copy(standIn, trailOf(wrapper))) as Errors.Unknown
+}
+
+/** An SqlError, also one that `withContext` has wrapped. */
+export const isSqlFailure = (u: unknown): boolean => isSqlError(wrapperOf(u)?.cause ?? u)
+
+export const kindOf = (error: unknown): SqlKind | undefined => {
+  const chain = causeChain(error)
+  return chain.some(isSqlError) ? kindOfSqlError(chain) : undefined
+}
+
+const raise = (summary: string, reason: string, code?: string, cause?: unknown): SqlError =>
+  makeSqlError(summary, Object.assign(new Error(reason, cause === undefined ? {} : { cause }), { code }))
+
+/** For what cannot be done safely. Nothing has been sent to the database. */
+export const refusal = (reason: string): SqlError => raise("Refused by SqlErrors", reason)
+
+export const transactionOver = (reason: string, cause?: unknown): SqlError =>
+  markUncommitted(raise("The transaction cannot go on", reason, ownCodes.transactionOver, cause))
+
+export const partlyStored = (reason: string, cause?: unknown): SqlError =>
+  raise("Some writes of the transaction may be stored", reason, ownCodes.outcomeUnknown, cause)
+
+// It holds each error's cause, since Effect 3 hands the error itself on in a proxy.
+const uncommitted = new WeakSet<object>()
+
+/** Notes that a failure happened inside a transaction, where a lost connection has stored nothing. */
+export const markUncommitted = (error: SqlError): SqlError => {
+  if (isObject(error.cause)) uncommitted.add(error.cause)
+  return error
+}
+
+const isUncommitted = (error: unknown): boolean =>
+  causeChain(error).some((link) => isObject(link) && uncommitted.has(link))
+
+const outcomeUnknown = {
+  code: "outcome_unknown",
+  description: "The change may or may not have been stored. Check before you repeat it."
+}
+
+/**
+ * `Classified` has no 504. An `Unknown` that only stands in for a timeout is one of its members, and the fold looks
+ * through it, as it does after `withContext`.
+ */
+const timedOut = (error: unknown): Errors.Unknown =>
+  wrappedLike(error, makeTimeout("The statement timed out", wrapperOf(error)?.cause ?? error))
+
+const errorOf = (error: unknown, kind: SqlKind | undefined): Classified => {
+  const args = { cause: error, details: wrapperOf(error)?.details ?? [] }
+  return Match.value(kind).pipe(
+    Match.withReturnType<Classified>(),
+    Match.whenOr("AlreadyExists", "Aborted", "FailedPrecondition", (name) => new Errors[name](args)),
+    Match.when("Unreachable", () => new Errors.Unavailable(args)),
+    Match.when("TimedOut", () => timedOut(error)),
+    Match.whenOr(
+      "Disconnected",
+      "OutcomeUnknown",
+      () => new Errors.Unknown({ ...args, details: [...args.details, outcomeUnknown] })
+    ),
+    Match.orElse(() => new Errors.Unknown(args))
+  )
+}
+
+/** For a failure before COMMIT: the database rolls back the transaction of a connection that is lost. */
+export const classifyUncommitted = (error: unknown): Classified => {
+  const kind = kindOf(error)
+  return errorOf(error, kind === "Disconnected" ? "Unreachable" : kind)
+}
+
+/** For a failure of COMMIT. */
+export const classifyCommit = (error: unknown): Classified =>
+  errorOf(error, isRefusal(causeChain(error)) ? kindOf(error) : "OutcomeUnknown")
+
+/** An error does not say whether its statement wrote, so outside a transaction every statement counts as a write. */
+export const classify = (error: unknown): Classified =>
+  isUncommitted(error) ? classifyUncommitted(error) : errorOf(error, kindOf(error))
+
+const isAftermath = ({ _tag, value }: Leaf): boolean =>
+  _tag === "Fail" && (isSqlError(value) || value instanceof Errors.Unknown) && kindOf(value) === "TransactionOver"
+
+/**
+ * A statement that is refused because its transaction is over does not say why that is. If `verify` fails with a
+ * reason worth a new attempt, such as a deadlock or a lost connection, that reason takes the refusal's place.
+ */
+export const explained = <E>(
+  cause: Cause.Cause<E>,
+  verify: Effect.Effect<void, SqlError>
+): Effect.Effect<Cause.Cause<E | SqlError>> => {
+  const leaves = leavesOf(cause)
+  if (!leaves.some(isAftermath)) return Effect.succeed(cause)
+  return Effect.match(verify, {
+    onSuccess: () => cause,
+    onFailure: (reason) => {
+      if (kindOf(reason) === "TransactionOver") return cause
+      const replaced = (leaf: Leaf): Leaf =>
+        isAftermath(leaf) ? { _tag: "Fail", value: wrappedLike(leaf.value, reason) } : leaf
+      return causeOf(leaves.map(replaced)) as Cause.Cause<E | SqlError>
+    }
+  })
+}

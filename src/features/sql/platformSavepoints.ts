@@ -1,0 +1,52 @@
+import type { PlatformTransaction } from "#adapter/sql.js"
+
+/** Who sent a statement. */
+export interface Sender {
+  readonly fiber: number
+  readonly transaction: PlatformTransaction | undefined
+}
+
+interface Savepoint {
+  readonly fiber: number
+  readonly depth: number
+  /** The other fibers that have used this name. On Effect 3, siblings share one. */
+  readonly rivals: Set<number>
+  /** The nested transaction that the savepoint stands for, once it has sent a statement. */
+  owner?: PlatformTransaction | undefined
+  holdsOthersWrites: boolean
+}
+
+const control = /^(SAVEPOINT|RELEASE SAVEPOINT|ROLLBACK TO SAVEPOINT) (effect_sql_\d+);?$/
+
+const isOutside = (savepoint: Savepoint, { fiber, transaction }: Sender): boolean => {
+  const depth = transaction?.[1] ?? 0
+  if (depth !== savepoint.depth) return depth < savepoint.depth
+  return savepoint.rivals.has(fiber) || (savepoint.owner ??= transaction) !== transaction
+}
+
+/**
+ * Follows the savepoints of `sql.withTransaction` inside one of our transactions. They do not make their siblings
+ * wait, and Effect 3 does not say when one ends, so all that we can do is to notice when a rollback goes wrong.
+ */
+export class PlatformSavepoints {
+  private readonly open = new Map<string, Savepoint>()
+
+  /** Notes a statement. False if it is a rollback that would undo a sibling's writes, or not its own. */
+  admits(statement: string, sender: Sender): boolean {
+    const [, verb, name = ""] = control.exec(statement) ?? []
+    const known = this.open.get(name)
+    if (verb === "ROLLBACK TO SAVEPOINT") {
+      return known === undefined || (known.fiber === sender.fiber && !known.holdsOthersWrites)
+    }
+    if (verb === "RELEASE SAVEPOINT") this.open.delete(name)
+    else if (verb === "SAVEPOINT") {
+      const rivals = known?.rivals.add(known.fiber) ?? new Set()
+      rivals.delete(sender.fiber)
+      const depth = (sender.transaction?.[1] ?? 0) + 1
+      this.open.set(name, { fiber: sender.fiber, depth, rivals, holdsOthersWrites: false })
+    } else if (this.open.size > 0 && !/^SELECT\b/i.test(statement)) {
+      for (const savepoint of this.open.values()) savepoint.holdsOthersWrites ||= isOutside(savepoint, sender)
+    }
+    return true
+  }
+}
