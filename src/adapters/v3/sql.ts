@@ -5,13 +5,13 @@ import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 
 export { SqlClient } from "@effect/sql/SqlClient"
+export { runningFiber } from "./fiber.js"
 export type { Connection, SqlError }
 
 /** What the platform keeps in the context of a transaction. Each statement in it runs on this connection. */
@@ -25,16 +25,6 @@ export const makeTimeout = (message: string, cause: unknown): Error =>
 export const makeSemaphore = Effect.unsafeMakeSemaphore
 
 export const makeKey = <Service>(name: string) => Context.GenericTag<Service>(name)
-
-/** For code that Effect calls, but that is no effect itself. */
-export const serviceOfCurrentFiber = <Service>(key: Context.Tag<Service, Service>): Service | undefined =>
-  Fiber.getCurrentFiber().pipe(
-    Option.flatMap((fiber) => Context.getOption(fiber.currentContext, key)),
-    Option.getOrUndefined
-  )
-
-export const withFiberId = <A, E, R>(f: (id: number) => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
-  Effect.withFiberRuntime((fiber) => f(fiber.id().id))
 
 // This driver does not export its key.
 const LibsqlTransaction = makeKey<PlatformTransaction>("@effect/sql-libsql/LibsqlClient/LibsqlTransaction")
@@ -55,7 +45,7 @@ export const forgetsItsMemory = (sql: SqlClient): boolean => /^(file:)?:memory:/
 const control = (connection: Connection, statement: string) =>
   Effect.asVoid(Effect.suspend(() => connection.executeUnprepared(statement, [], undefined)))
 
-/** The transactions of sqlite-node as the platform makes them, but for the two faults noted below. */
+/** The transactions of sqlite-node as the platform makes them, but with a rollback after a failed COMMIT. */
 const onSqliteNode = (sql: SqlClient) =>
   makeWithTransaction({
     transactionTag: TransactionConnection,
@@ -66,8 +56,7 @@ const onSqliteNode = (sql: SqlClient) =>
         Effect.map((connection) => [scope, connection] as const)
       )
     ),
-    // A statement gives the connection back before it runs. One that was paused in between must not run after BEGIN.
-    begin: (connection) => Effect.andThen(yieldNow, control(connection, "BEGIN")),
+    begin: (connection) => control(connection, "BEGIN"),
     // SQLite keeps the transaction open when COMMIT fails.
     commit: (connection) =>
       Effect.onError(control(connection, "COMMIT"), () => Effect.exit(control(connection, "ROLLBACK"))),
@@ -78,11 +67,12 @@ const onSqliteNode = (sql: SqlClient) =>
 
 export const withTransaction = <A, E, R>(
   sql: SqlClient,
-  effect: Effect.Effect<A, E, R>
+  effect: Effect.Effect<A, E, R>,
+  _readOnly: boolean
 ): Effect.Effect<A, E | SqlError, R> =>
   isDriver(sql, "sql-sqlite-node/SqliteClient") ? onSqliteNode(sql)(effect) : sql.withTransaction(effect)
 
-export const yieldNow: Effect.Effect<void> = Effect.yieldNow({ priority: 1 })
+export const yieldNow: Effect.Effect<void> = Effect.yieldNow()
 
 /** Puts `around` around the start of a stream and the wait for its first rows. */
 export const aroundFirstPull = <A>(

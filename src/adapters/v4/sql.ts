@@ -1,7 +1,6 @@
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { SqlClient } from "effect/sql/SqlClient"
@@ -9,6 +8,7 @@ import type { Connection } from "effect/sql/SqlConnection"
 import { SqlError, UnknownError } from "effect/sql/SqlError"
 import * as Stream from "effect/Stream"
 
+export { getCurrent as runningFiber } from "effect/Fiber"
 export { makeUnsafe as makeSemaphore } from "effect/Semaphore"
 export { SqlClient } from "effect/sql/SqlClient"
 export type { Connection, SqlError }
@@ -24,23 +24,28 @@ export const makeTimeout = (message: string, cause: unknown): Error =>
 
 export const makeKey = <Service>(name: string) => Context.Service<Service>(name)
 
-/** For code that Effect calls, but that is no effect itself. */
-export const serviceOfCurrentFiber = <Service>(key: Context.Key<Service, Service>): Service | undefined =>
-  Option.getOrUndefined(Context.getOption(Fiber.getCurrent()?.context ?? Context.empty(), key))
-
-export const withFiberId = <A, E, R>(f: (id: number) => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
-  Effect.withFiber((fiber) => f(fiber.id))
-
 export const currentTransaction = (sql: SqlClient): Effect.Effect<PlatformTransaction | undefined> =>
   Effect.map(Effect.serviceOption(sql.transactionService), Option.getOrUndefined)
 
 /** The libsql client of Effect 4 takes its connection back after a transaction. */
 export const forgetsItsMemory = (_sql: SqlClient): boolean => false
 
+// The key of `SqlClient.BeginTransaction`, which releases before 4.0.6 do not export.
+const BeginTransaction = makeKey<string | undefined>("effect/sql/SqlClient/BeginTransaction")
+
+/** On SQLite, drivers begin with the write lock, which a transaction that only reads must not wait for. */
 export const withTransaction = <A, E, R>(
   sql: SqlClient,
-  effect: Effect.Effect<A, E, R>
-): Effect.Effect<A, E | SqlError, R> => sql.withTransaction(effect)
+  effect: Effect.Effect<A, E, R>,
+  readOnly: boolean
+): Effect.Effect<A, E | SqlError, R> => {
+  if (!readOnly || !sql.onDialectOrElse({ sqlite: () => true, orElse: () => false })) return sql.withTransaction(effect)
+  return Effect.flatMap(Effect.serviceOption(BeginTransaction), (given) =>
+    sql
+      .withTransaction(Effect.provideService(effect, BeginTransaction, Option.getOrUndefined(given)))
+      .pipe(Effect.provideService(BeginTransaction, Option.getOrUndefined(given) ?? "BEGIN"))
+  )
+}
 
 export { yieldNow } from "effect/Effect"
 

@@ -1,5 +1,5 @@
 /** What an SQL failure means, and the failures that we raise among the drivers' own. */
-import { causeOf, leavesOf } from "#adapter/runtime.js"
+import { causeOf, leavesOf } from "#adapter/cause.js"
 import { makeSqlError, makeTimeout, type SqlError } from "#adapter/sql.js"
 import { isRefusal, kindOfSqlError, ownCodes, type SqlKind } from "#core/sqlKinds.js"
 import type * as Cause from "effect/Cause"
@@ -10,7 +10,7 @@ import type { Leaf } from "../../adapters/leaf.js"
 import { causeChain, toApiError } from "../../errors/algebra.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"
-import { copy, standsIn, trailOf } from "../../errors/trail.js"
+import { copyError, historyOf, wrapsForeign } from "../../errors/history.js"
 
 export type Classified =
   | Errors.AlreadyExists
@@ -22,14 +22,14 @@ export type Classified =
 export const isSqlError = (u: unknown): u is SqlError => isTagged(u, "SqlError")
 
 /** The error that `withContext` has put around a foreign one, if that is what this is. */
-const wrapperOf = (u: unknown): ApiError | undefined => (isApiError(u) && standsIn(u) ? u : undefined)
+const wrapperOf = (u: unknown): ApiError | undefined => (isApiError(u) && wrapsForeign(u) ? u : undefined)
 
 /** An `Unknown` that stands in for `inner`, with the contexts and details that `withContext` gave to `model`. */
 const wrappedLike = (model: unknown, inner: Error): Errors.Unknown => {
   const wrapper = wrapperOf(model)
   const standIn = toApiError(inner)
   // What stands in for a foreign error is always an `Unknown`.
-  return (wrapper === undefined ? standIn : copy(standIn, trailOf(wrapper))) as Errors.Unknown
+  return (wrapper === undefined ? standIn : copyError(standIn, historyOf(wrapper))) as Errors.Unknown
 }
 
 /** An SqlError, also one that `withContext` has wrapped. */
@@ -92,19 +92,21 @@ const errorOf = (error: unknown, kind: SqlKind | undefined): Classified => {
   )
 }
 
-/** For a failure before COMMIT: the database rolls back the transaction of a connection that is lost. */
-export const classifyUncommitted = (error: unknown): Classified => {
-  const kind = kindOf(error)
-  return errorOf(error, kind === "Disconnected" ? "Unreachable" : kind)
-}
-
 /** For a failure of COMMIT. */
 export const classifyCommit = (error: unknown): Classified =>
   errorOf(error, isRefusal(causeChain(error)) ? kindOf(error) : "OutcomeUnknown")
 
 /** An error does not say whether its statement wrote, so outside a transaction every statement counts as a write. */
-export const classify = (error: unknown): Classified =>
-  isUncommitted(error) ? classifyUncommitted(error) : errorOf(error, kindOf(error))
+export const classify = (error: unknown): Classified => {
+  const kind = kindOf(error)
+  return errorOf(error, kind === "Disconnected" && isUncommitted(error) ? "Unreachable" : kind)
+}
+
+/** For a failure before COMMIT: the database rolls back the transaction of a connection that is lost. */
+export const classifyUncommitted = (error: unknown): Classified => {
+  causeChain(error).filter(isSqlError).forEach(markUncommitted)
+  return classify(error)
+}
 
 const isAftermath = ({ _tag, value }: Leaf): boolean =>
   _tag === "Fail" && (isSqlError(value) || value instanceof Errors.Unknown) && kindOf(value) === "TransactionOver"

@@ -5,6 +5,7 @@ import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { Step } from "./dialects.js"
 import type { Level } from "./level.js"
+import { endsPlatformSavepoint } from "./platformSavepoints.js"
 
 /** What the platform is beginning or ending for us in this fiber. It is `nothing` while the user's effect runs. */
 export type Enclosing = "transaction" | "readOnly" | "nothing"
@@ -12,12 +13,12 @@ export type Enclosing = "transaction" | "readOnly" | "nothing"
 export const Enclosing = makeKey<Enclosing>("effect-errdetail/sql/Enclosing")
 
 const guardStatement = (level: Level, text: string, send: () => Step<unknown>): Step<unknown> =>
-  Effect.flatMap(Effect.serviceOption(Enclosing), (enclosing) =>
+  Effect.flatMap(Effect.serviceOption(Enclosing), (enclosing) => {
     // A level makes its own savepoint. Of the platform's, only the span and the bookkeeping stay.
-    Option.isSome(enclosing) && enclosing.value !== "nothing"
-      ? Effect.succeed([])
-      : level.statement(text, level.session.watch(Effect.suspend(send)))
-  )
+    if (Option.isSome(enclosing) && enclosing.value !== "nothing") return Effect.succeed([])
+    const watched = level.session.watch(Effect.suspend(send))
+    return endsPlatformSavepoint(text) ? level.endOfSavepoint(text, watched) : level.statement(text, watched)
+  })
 
 /** Only the first pull, which sends the statement, takes a turn: the consumer may run statements between rows. */
 const guardStream =

@@ -1,4 +1,5 @@
-import { currentTransaction, makeSemaphore, type SqlError, withFiberId } from "#adapter/sql.js"
+import { withFiber } from "#adapter/fiber.js"
+import { currentTransaction, makeSemaphore, type SqlError } from "#adapter/sql.js"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -25,7 +26,7 @@ export class Level {
   private readonly childTurn = makeSemaphore(1)
   private readonly left = Effect.runSync(Deferred.make<void>())
   private child: Level | undefined
-  private isOpen = true
+  private isOpen: boolean
   private isUndone = false
   /** A statement of an outer level has run inside this savepoint, which therefore cannot be rolled back alone. */
   private isShared = false
@@ -36,6 +37,7 @@ export class Level {
     readonly readOnly: boolean,
     private readonly parent?: Level
   ) {
+    this.isOpen = parent === undefined
     this.depth = parent === undefined ? 0 : parent.depth + 1
     this.savepoint = `errdetail_${this.depth}`
   }
@@ -52,12 +54,26 @@ export class Level {
       if (session.dialect.mayEnd(statement)) session.suspect()
       return send
     })
-    return this.inTurn(
-      Effect.ensuring(
-        sent,
-        Effect.sync(() => void session.statementsRun++)
-      )
+    const counted = Effect.ensuring(
+      sent,
+      Effect.sync(() => void session.statementsRun++)
     )
+    return this.inTurn(counted)
+  }
+
+  /**
+   * For the platform's own end of a savepoint, whose failure it would turn into a defect in place of the real one.
+   * It is enough that the transaction is lost.
+   */
+  endOfSavepoint(text: string, send: Step<unknown>): Step<unknown> {
+    const { session } = this
+    return Effect.matchEffect(this.statement(text, send), {
+      onSuccess: Effect.succeed,
+      onFailure: (error) =>
+        this.isOpen && session.ownsCommit
+          ? Effect.sync(() => session.lose(transactionOver("a savepoint could not be ended", error)))
+          : Effect.fail(error)
+    })
   }
 
   /** Runs `use` with a new child, when no other is open. */
@@ -82,6 +98,10 @@ export class Level {
         onSuccess: (value) => Effect.as(this.startsReadOnly ? step(this.undo) : this.keep, value)
       })
     )
+  }
+
+  private get outermost(): Level {
+    return this.parent?.outermost ?? this
   }
 
   private get startsReadOnly(): boolean {
@@ -115,7 +135,7 @@ export class Level {
   private admit(statement: string): Step {
     const { session } = this
     return Effect.flatMap(Effect.andThen(session.ready, currentTransaction(session.sql)), (transaction) =>
-      withFiberId((fiber) => {
+      withFiber((fiber) => {
         if (!session.platformSavepoints.admits(statement, { fiber, transaction })) session.lose(tangled())
         return Effect.void
       })
@@ -131,6 +151,7 @@ export class Level {
         : Effect.andThen(session.ready, session.watch(run(session.connection, `SAVEPOINT ${this.savepoint}`))).pipe(
             Effect.map(() => {
               parent.child = this
+              this.isOpen = true
             })
           )
     if (!this.startsReadOnly) return opened
@@ -156,9 +177,9 @@ export class Level {
     return this.leave
   })
 
-  /** Fails with the reason why statements are refused. Once this level has ended, the connection is not ours to ask. */
+  /** Fails with the reason why statements are refused. Once all levels have ended, the connection is not ours to ask. */
   readonly whyOver: Step = Effect.suspend(() =>
-    this.session.exclusively(Effect.suspend(() => (this.isOpen ? this.session.verify : Effect.void)))
+    this.session.exclusively(Effect.suspend(() => (this.outermost.isOpen ? this.session.verify : Effect.void)))
   )
 
   /** Takes back all that this level and its open children did. The platform rolls back the outermost. */

@@ -1,5 +1,8 @@
 /** The one patch of a driver: `@effect/sql-libsql` offers no say in how its transactions begin and end. */
-import { forgetsItsMemory, serviceOfCurrentFiber, type SqlClient } from "#adapter/sql.js"
+import { contextOf } from "#adapter/fiber.js"
+import { forgetsItsMemory, runningFiber, type SqlClient } from "#adapter/sql.js"
+import * as Context from "effect/Context"
+import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
 import { Enclosing } from "./guard.js"
 
@@ -49,6 +52,11 @@ const refused = (error: unknown) => {
   return { execute: fail, executeMultiple: fail, batch: fail, commit: fail, rollback: async () => {}, close: () => {} }
 }
 
+const isForReadOnly = (): boolean => {
+  const fiber = runningFiber()
+  return fiber !== undefined && Option.contains(Context.getOption(contextOf(fiber), Enclosing), "readOnly")
+}
+
 const mended = new WeakSet<Client>()
 
 /**
@@ -64,6 +72,5 @@ export const mendLibsql = (sql: SqlClient): void => {
     if (forgetsItsMemory(sql)) return beginInMemory(client)
     return client.protocol === "file" ? beginOnFile(own, mode) : own(mode)
   }
-  client.transaction = (mode = "write") =>
-    begin(serviceOfCurrentFiber(Enclosing) === "readOnly" ? "deferred" : mode).catch(refused)
+  client.transaction = (mode = "write") => begin(isForReadOnly() ? "deferred" : mode).catch(refused)
 }

@@ -1,22 +1,27 @@
+import type { Fiber } from "#adapter/fiber.js"
 import type { PlatformTransaction } from "#adapter/sql.js"
 
 /** Who sent a statement. */
 export interface Sender {
-  readonly fiber: number
+  readonly fiber: Fiber
   readonly transaction: PlatformTransaction | undefined
 }
 
 interface Savepoint {
-  readonly fiber: number
+  readonly fiber: Fiber
   readonly depth: number
   /** The other fibers that have used this name. On Effect 3, siblings share one. */
-  readonly rivals: Set<number>
+  readonly rivals: Set<Fiber>
   /** The nested transaction that the savepoint stands for, once it has sent a statement. */
   owner?: PlatformTransaction | undefined
   holdsOthersWrites: boolean
 }
 
 const control = /^(SAVEPOINT|RELEASE SAVEPOINT|ROLLBACK TO SAVEPOINT) (effect_sql_\d+);?$/
+
+/** Whether a statement is one by which the platform ends a savepoint. */
+export const endsPlatformSavepoint = (statement: string): boolean =>
+  control.test(statement) && statement.startsWith("R")
 
 const isOutside = (savepoint: Savepoint, { fiber, transaction }: Sender): boolean => {
   const depth = transaction?.[1] ?? 0

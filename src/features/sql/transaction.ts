@@ -1,4 +1,4 @@
-import { causeOf, leavesOf } from "#adapter/runtime.js"
+import { causeOf, leavesOf } from "#adapter/cause.js"
 import {
   currentTransaction,
   type PlatformTransaction,
@@ -124,7 +124,11 @@ export const inTransaction = <A, E, R>(
       Effect.tap(() => (commits ? Effect.void : Effect.fail(finished))),
       Effect.provideService(Enclosing, "nothing")
     )
-    const whole = Effect.provideService(withTransaction(sql, body), Enclosing, readOnly ? "readOnly" : "transaction")
+    const whole = Effect.provideService(
+      withTransaction(sql, body, readOnly),
+      Enclosing,
+      readOnly ? "readOnly" : "transaction"
+    )
     const conclude = (leaves: ReadonlyArray<Leaf>) =>
       leaves.length === 0 && !commits && run.exit?._tag === "Success"
         ? Effect.succeed(run.exit.value)

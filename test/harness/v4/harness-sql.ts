@@ -1,8 +1,10 @@
 import { LibsqlClient } from "@effect/sql-libsql"
 import { PgClient } from "@effect/sql-pg"
+import { Logger } from "effect"
 export { SqlClient } from "effect/sql/SqlClient"
 
-export const sqlite = (file) => LibsqlClient.layer({ url: `file:${file}` })
+export const libsql = (url) => LibsqlClient.layer({ url })
 
-export const postgres = (port) =>
-  PgClient.layer({ host: "127.0.0.1", port, username: "postgres", database: "postgres", maxConnections: 1 })
+export const postgres = (config) => PgClient.layer({ host: "127.0.0.1", ...config })
+
+export const logsInto = (logs) => Logger.layer([Logger.map(Logger.formatLogFmt, (line) => logs.push(line))])

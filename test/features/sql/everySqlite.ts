@@ -1,0 +1,59 @@
+// The tests that every driver must pass on an SQLite file.
+import { Effect } from "effect"
+import { ApiError, Errors } from "effect-errdetail"
+import { SqlErrors } from "effect-errdetail/sql"
+import { expect, it } from "vitest"
+import { connect, ids, insert, outcome, query, together } from "./database.js"
+
+const { transaction, readOnly } = SqlErrors
+
+const elsewhere = (client, effect) => Effect.promise(() => client.run(outcome(effect)))
+
+export const everySqlite = (db) => {
+  const { run, failureOf } = db
+  const impatient = async () => {
+    const other = connect(db.another())
+    await other.run(query("PRAGMA busy_timeout = 0"))
+    return other
+  }
+
+  it("is Aborted while another connection writes, and works after", async () => {
+    const other = await impatient()
+    const blocked = Effect.andThen(insert(1), elsewhere(other, transaction(insert(2))))
+    expect(await run(transaction(blocked))).toBe("Aborted")
+    await other.run(transaction(insert(3)))
+    expect(await run(ids), "A BEGIN that failed has left the driver holding a lock").toEqual([1, 3])
+  })
+
+  it("reads beside a writer, and writes beside a reader, in WAL mode", async () => {
+    await run(query("PRAGMA journal_mode = WAL"))
+    const other = await impatient()
+    const results = [
+      await run(transaction(Effect.andThen(insert(1), elsewhere(other, readOnly(ids))))),
+      await run(readOnly(Effect.andThen(ids, elsewhere(other, transaction(insert(2))))))
+    ]
+    expect(results, "readOnly takes the write lock: the driver begins in a new way").toEqual(["ok", "ok"])
+    expect(await run(ids)).toEqual([1, 2])
+  })
+
+  const rollsBack = query("INSERT OR ROLLBACK INTO people VALUES (1, 'again')")
+
+  it.each([
+    ["goes on", Effect.all([Effect.ignore(rollsBack), insert(2)])],
+    ["ends", Effect.ignore(rollsBack)],
+    ["swallows all", Effect.all([Effect.ignore(rollsBack), Effect.ignore(insert(2))])],
+    ["goes on outside a nested one", Effect.all([Effect.ignore(transaction(rollsBack)), insert(2)])],
+    ["has a write waiting", together(Effect.ignore(rollsBack), insert(2))]
+  ])("stores nothing when SQLite rolls back by itself and the effect %s", async (_, rest) => {
+    const error = await failureOf(transaction(Effect.andThen(insert(1), rest)))
+    expect([error._tag, error.details]).toEqual(["Unknown", []])
+    await run(transaction(insert(3)))
+    expect(await run(ids)).toEqual([3])
+  })
+
+  it("keeps the violation for which SQLite rolled back", async () => {
+    expect(await failureOf(transaction(Effect.andThen(insert(1), rollsBack)))).toBeInstanceOf(Errors.AlreadyExists)
+    expect(ApiError.describe(await failureOf(readOnly(rollsBack)))).toMatch(/readonly/)
+    await run(Effect.all([insert(1), transaction(insert(2))]))
+  })
+}
