@@ -1,0 +1,12 @@
+import { SqliteClient } from "@effect/sql-sqlite-node"
+import { onFile, useDatabase } from "../features/sql/database.js"
+import { everyDatabase } from "../features/sql/everyDatabase.js"
+import { everySqlite } from "../features/sql/everySqlite.js"
+
+const db = useDatabase(
+  "sqlite",
+  onFile((filename) => SqliteClient.layer({ filename }))
+)
+
+everyDatabase(db, { runs: 500 })
+everySqlite(db)
