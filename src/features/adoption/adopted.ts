@@ -1,7 +1,9 @@
 import type { Fields } from "#adapter/schema.js"
 import { statusPhrase } from "#core/catalog.js"
+import type { Incoming } from "#core/format.js"
+import { asObject } from "#core/json.js"
 import * as Effect from "effect/Effect"
-import type { ForeignSchema } from "../../adapters/foreignSchema.js"
+import type { EncodedParts, ForeignSchema } from "../../adapters/foreignSchema.js"
 import { markForeignUpstream } from "../../errors/history.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
 
@@ -27,6 +29,14 @@ const membersOf = (error: ApiError, names: ReadonlyArray<string>, prefix: string
     names.filter((name) => prefix + name in error).map((name) => [name, Reflect.get(error, prefix + name)])
   )
 
+/** The original that these parts decode to, marked as another service's. */
+const decoded = (schema: Foreign, parts: EncodedParts): unknown => {
+  const exit = Effect.runSyncExit(schema.decode(parts))
+  if (exit._tag === "Failure") return undefined
+  markForeignUpstream(exit.value)
+  return exit.value
+}
+
 /**
  * What a client gives for an error that it has read: the original, if the error is an adopted one. If the original's
  * Schema refuses it, the result is `undefined`.
@@ -39,12 +49,21 @@ export const restored = (adopted: ReadonlyArray<Adopted>, error: ApiError): unkn
       ...(hasOneTag(schema) && { _tag: nameOf(schema) }),
       ...membersOf(error, Object.keys(schema.body), prefixes.body)
     }
-    const exit = Effect.runSyncExit(
-      schema.decode({ body, headers: membersOf(error, Object.keys(schema.headers), prefixes.headers) })
-    )
-    if (exit._tag === "Failure") continue
-    markForeignUpstream(exit.value)
-    return exit.value
+    const original = decoded(schema, { body, headers: membersOf(error, Object.keys(schema.headers), prefixes.headers) })
+    if (original !== undefined) return original
   }
   return undefined
+}
+
+/**
+ * The original, from the body of a server that does not adopt yet, so that clients can be deployed first. Only a `_tag`
+ * shows that the body is the error's own and not a proxy's.
+ */
+export const fromOwnBody = (adopted: ReadonlyArray<Adopted>, { headers, json }: Incoming): unknown => {
+  const body = asObject(json)
+  if (body?._tag === undefined) return undefined
+  return adopted
+    .filter(({ schema }) => schema.encodedTag === body._tag)
+    .map(({ schema }) => decoded(schema, { body, headers }))
+    .find((original) => original !== undefined)
 }

@@ -1,9 +1,9 @@
 // How both clients read the error response of a bound endpoint.
-import type { Limits } from "#core/limits.js"
-import type { RawResponse } from "#core/reading/response.js"
+import { type Limits, resolveLimits } from "#core/limits.js"
+import { type RawResponse, toIncoming } from "#core/reading/response.js"
 import { isApiError, specOf } from "../../errors/model.js"
 import { type FormatList, readError } from "../../errors/wire.js"
-import { restored } from "../adoption/adopted.js"
+import { fromOwnBody, restored } from "../adoption/adopted.js"
 import type { Binding } from "../api/binding.js"
 import type { Endpoint } from "../api/endpoint.js"
 
@@ -16,7 +16,9 @@ export const readEndpointError = (
 ): unknown => {
   const read = (errors: Endpoint["classes"]) =>
     readError(response, { errors, format, limits }, response.headers === undefined)
-  return restored(adopted, read(classes)) ?? read(declared)
+  const error = restored(adopted, read(classes)) ?? read(declared)
+  if (adopted.length === 0 || !isApiError(error)) return error
+  return fromOwnBody(adopted, toIncoming(response, resolveLimits(limits).maxReadBytes)) ?? error
 }
 
 /** Whether what was read is surely the answer, and not an error of another library that shares its status. */

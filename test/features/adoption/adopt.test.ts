@@ -152,6 +152,17 @@ describe.each(formatNames)("in the format %s", (name) => {
     else expect(await failureOf(make, server, "ours")).toBeInstanceOf(EmailTaken)
   })
 
+  it("a client that adopts still reads the tagged errors of a server that does not yet", async () => {
+    const { url } = await using(start({ api: HttpErrors.api(source), handlers, auth }))
+    const api = HttpErrors.api(source, { format: Format[name](), adopt: true })
+    for (const make of [HttpErrors.client, HttpApiClient.make]) {
+      for (const key of Object.keys(errors).filter((each) => each !== "words" && each !== "empty")) {
+        const error = await failureOf(make, { api, url }, key)
+        expect([error._tag, error], key).toEqual([errors[key]._tag, errors[key]])
+      }
+    }
+  })
+
   it("each response is what OpenAPI says, and shows no getter", async () => {
     const server = await serve(Format[name]())
     const { paths, components } = OpenApi.fromApi(server.api)
