@@ -34,6 +34,6 @@ export const tapDecoded = (schema: AnySchema, f: (value: unknown) => void): AnyS
 /** What encoding the value fails with, if it does. */
 export const encodingFailure = (schema: AnySchema, value: unknown): Effect.Effect<unknown> =>
   Effect.matchCause(
-    Effect.suspend(() => Schema.encodeUnknownEffect(Schema.toCodecJson(schema))(value)),
+    Effect.suspend(() => Schema.encodeUnknownEffect(schema)(value)),
     { onSuccess: () => undefined, onFailure: Cause.squash }
   )

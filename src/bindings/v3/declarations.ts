@@ -1,4 +1,5 @@
 // Effect 3 encodes the first failure or defect of a Cause through one union of all the errors in the API.
+import { membersOf, schemaOf } from "#adapter/errorSchemas.js"
 import { isSchemaFailure, isServerError } from "#adapter/platformErrors.js"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import { HttpApiDecodeError } from "@effect/platform/HttpApiError"
@@ -6,6 +7,7 @@ import * as Effect from "effect/Effect"
 import { isApiError } from "../../errors/model.js"
 import { type Binding, withMembers } from "../../features/api/binding.js"
 import { isAmong } from "../../features/api/endpoint.js"
+import { fittingSchema } from "../../features/reporting/misfits.js"
 import { endpointOf } from "../../features/serving/exchange.js"
 import { adoptedOrElse, answeredWith, type Declarations } from "../../features/serving/foreign.js"
 import type { AnyApi } from "./api.js"
@@ -17,6 +19,8 @@ export const declarationsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>): Eff
     ...new Map(endpoints.flatMap((endpoint) => endpoint.adopted).map((each) => [each.schema.key, each])).values()
   ]
   const foreignErrors = withMembers(withoutOurs.addError(HttpApiDecodeError), { middlewares: new Set() })
+  const levels = Object.values(withoutOurs.groups).flatMap((group) => [group, ...Object.values(group.endpoints)])
+  const declared = [withoutOurs, ...levels].flatMap(({ errorSchema }) => membersOf(schemaOf(errorSchema)))
   return Effect.map(HttpApiBuilder.buildMiddleware(foreignErrors), (encode) => ({
     besideDefects: true,
     hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : isSchemaFailure(value)),
@@ -26,9 +30,10 @@ export const declarationsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>): Eff
       if (isSchemaFailure(value)) return Effect.succeed(undefined)
       const candidates = adopted.length === 0 ? adopted : [...(endpointOf(exchange)?.adopted ?? []), ...adopted]
       return adoptedOrElse(candidates, leaf, () =>
-        Effect.matchCause(encode(Effect.fail(value)), {
-          onSuccess: (response) => answeredWith(response, value),
-          onFailure: () => undefined
+        Effect.matchCauseEffect(encode(Effect.fail(value)), {
+          onSuccess: (response) => Effect.succeed(answeredWith(response, value)),
+          // The platform's encoder does not say whether the error is undeclared or fails its schema.
+          onFailure: () => Effect.as(fittingSchema(declared, value), undefined)
         })
       )
     }

@@ -46,7 +46,7 @@ export const foreignSchemaOf = (ast: AST.AST): ForeignSchema<Fields> | undefined
     body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make(encoded) },
     headers: {},
     encode: (error) =>
-      Effect.map(ParseResult.encodeUnknown(schema)(error), (body) => ({ body: form.toMembers(body), headers: {} })),
+      Effect.map(Schema.encodeUnknown(schema)(error), (body) => ({ body: form.toMembers(body), headers: {} })),
     decode: ({ body }) => ParseResult.decodeUnknown(schema)(form.fromMembers(body))
   }
 }

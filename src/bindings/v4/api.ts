@@ -1,3 +1,4 @@
+import { schemaOf } from "#adapter/errorSchemas.js"
 import * as Context from "effect/Context"
 import * as HttpApi from "effect/http-api/HttpApi"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -153,13 +154,12 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     )
     endpoints.push(endpoint)
 
-    const guards = foreign.map(({ schema, status }) => ({ is: Schema.is(schema), status }))
     const { events, read, served } = bindEventStream(source.success, reflected.mergedAnnotations)
     const plan: Plan = {
       endpoint,
       events,
       annotations: reflected.mergedAnnotations,
-      foreignStatusOf: (failure) => guards.find(({ is }) => is(failure))?.status
+      foreignStatuses: new Map(foreign.map(({ schema, status }) => [schemaOf(schema), status]))
     }
     // A middleware's errors are now among the endpoint's own, so its key must no longer list them.
     const middlewares = [...source.middlewares].map((key) => Object.create(key, { error: { value: new Set() } }))

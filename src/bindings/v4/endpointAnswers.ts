@@ -14,9 +14,16 @@ import { asDefects } from "../../adapters/leaf.js"
 import { answerToLeaf } from "../../errors/fold.js"
 import { isApiError } from "../../errors/model.js"
 import { isAmong } from "../../features/api/endpoint.js"
+import { fittingSchema } from "../../features/reporting/misfits.js"
 import { answerIfDeclared } from "../../features/serving/answer.js"
 import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
-import { adoptedOrElse, type Declarations, errorOfStatus, respondableAnswer } from "../../features/serving/foreign.js"
+import {
+  adoptedOrElse,
+  type Declarations,
+  type ForeignAnswer,
+  errorOfStatus,
+  respondableAnswer
+} from "../../features/serving/foreign.js"
 import { respondInPlaceOf } from "../../features/serving/respond.js"
 import { type App, serve } from "../../features/serving/serve.js"
 import type { Service } from "../../features/serving/service.js"
@@ -43,7 +50,7 @@ const letsUndeclaredRespond = (): boolean => {
   return Effect.runSync(tooLarge[respondableKey]()).status === 413
 }
 
-const declarationsOf = ({ endpoint, foreignStatusOf }: Plan): Declarations => {
+const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
   const isDeclared = isAmong([endpoint])
   const mayRespond = letsUndeclaredRespond()
   // The platform makes defects of these two, and lets its other errors respond.
@@ -54,11 +61,16 @@ const declarationsOf = ({ endpoint, foreignStatusOf }: Plan): Declarations => {
     hasOurAnswer: ({ _tag, value }) => _tag === "Fail" && (isApiError(value) ? isDeclared(value) : respondsHere(value)),
     foreignAnswer: (leaf) => {
       if (leaf._tag !== "Fail" || isResponse(leaf.value)) return Effect.succeed(undefined)
-      return adoptedOrElse(endpoint.adopted, leaf, () => {
-        const status = foreignStatusOf(leaf.value)
-        if (status === undefined) return mayRespond ? respondableAnswer(leaf) : Effect.succeed(undefined)
-        return Effect.succeed({ error: errorOfStatus(status, leaf.value), leftToPlatform: causeOf([leaf]) })
-      })
+      return adoptedOrElse(endpoint.adopted, leaf, () =>
+        Effect.flatMap(
+          fittingSchema([...foreignStatuses.keys()], leaf.value),
+          (schema): Effect.Effect<ForeignAnswer | undefined> => {
+            const status = schema && foreignStatuses.get(schema)
+            if (status === undefined) return mayRespond ? respondableAnswer(leaf) : Effect.succeed(undefined)
+            return Effect.succeed({ error: errorOfStatus(status, leaf.value), leftToPlatform: causeOf([leaf]) })
+          }
+        )
+      )
     }
   }
 }

@@ -12,6 +12,7 @@ import { logFaults } from "../../features/languages/languages.js"
 import { currentExchange, type Exchange, serviceOf } from "../../features/serving/exchange.js"
 import { reportFailed, transformed } from "../../features/serving/respond.js"
 import type { App } from "../../features/serving/serve.js"
+import { rulesOf } from "../../features/streams/responseRules.js"
 import { readyToSend, settle } from "../../features/streams/settle.js"
 import { carrierType, type EventStream } from "./eventStreams.js"
 
@@ -24,11 +25,10 @@ const answer = Effect.fnUntraced(function* (
   fiber: Fiber,
   cause: Cause.Cause<unknown>
 ) {
-  const { options, limits, translator } = serviceOf(exchange)
+  const { limits, translator } = serviceOf(exchange)
   const { error, leaves, theirs } = yield* settle(cause, {
-    foreign: errors.foreign,
-    foreignStatus: 500,
-    map: options.map,
+    ...rulesOf(exchange),
+    foreign: errors.foreign.map((schema) => Schema.toCodecJson(schema)),
     transform: (each) => transformed(each, exchange)
   })
   yield* reportFailed({ exchange, fiber, cause, leaves }, error) ?? Effect.void
@@ -70,7 +70,7 @@ const writerOf = (stream: EventStream) => {
   }
 }
 
-/** Goes right around the handler, so that all middleware sees the response that it always saw. */
+/** Goes inside the service's middleware, so that it sees the response that it always saw. */
 export const withEventWriter = (app: App, stream: EventStream | undefined): App => {
   if (stream === undefined) return app
   const write = writerOf(stream)

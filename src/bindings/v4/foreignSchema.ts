@@ -54,7 +54,7 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
     description: AST.resolveDescription(ast),
     body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make<Schema.Top>(encoded) },
     headers: hasHeaders ? fieldsOf(memberOf(whole, "headers")) : {},
-    encode: (error) => Effect.map(SchemaParser.encodeUnknownEffect(schema)(error), toParts),
+    encode: (error) => Effect.map(Schema.encodeUnknownEffect(schema)(error), toParts),
     decode: ({ body: members, headers }) => {
       // As JSON, no content is `null`.
       const body = isEmpty && encoded._tag === "Null" ? null : form.fromMembers(members)

@@ -33,6 +33,10 @@ export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, unhandled>, R 
 
 type EndpointMiddleware = (app: App, options: { readonly endpoint: HttpApiEndpoint.Top }) => App
 
+/** For its router the platform doubles a colon that starts no parameter, and marks the end of a parameter before one. */
+const keyOf = ({ method, path }: Pick<Endpoint, "method" | "path">): string =>
+  `${method} ${path.replaceAll("::", ":").replaceAll("(.*?)", "")}`
+
 const unboundHandler = ({ id }: Endpoint): Error =>
   new Error(
     `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group.`
@@ -62,15 +66,15 @@ export const layer: MakeLayer = (api, options = {}) => {
     const built = new Set<string>()
     const innermost: EndpointMiddleware = (app, { endpoint }) => {
       const plan = Context.getUnsafe(endpoint.annotations, Plan)
-      return withRequestNotes(withEventWriter(app, plan.events), plan, endpoint, service)
+      return withEventWriter(withRequestNotes(app, plan, endpoint, service), plan.events)
     }
     const outermost: EndpointMiddleware = (app, { endpoint }) => {
-      built.add(`${endpoint.method} ${endpoint.path}`)
+      built.add(keyOf(endpoint))
       return withEndpointAnswers(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)
     }
     mapAddedRoutes(router, Effect.serviceOption(keys.outermost), (route) => {
-      const endpoint = endpoints.find(({ method, path }) => method === route.method && path === route.path)
-      if (endpoint && !built.has(`${route.method} ${route.path}`)) throw unboundHandler(endpoint)
+      const endpoint = endpoints.find((each) => keyOf(each) === keyOf(route))
+      if (endpoint && !built.has(keyOf(route))) throw unboundHandler(endpoint)
       return route
     })
     return Context.makeUnsafe<ErrorLayer<ApiError>>(

@@ -1,3 +1,4 @@
+import type { AnySchema } from "#adapter/errorSchemas.js"
 import * as Context from "effect/Context"
 import type { Endpoint } from "../../features/api/endpoint.js"
 import type { EventStream } from "./eventStreams.js"
@@ -8,8 +9,8 @@ export interface Plan {
   /** Those of the API, the group and the endpoint, as the user wrote them. */
   readonly annotations: Context.Context<never>
   readonly events: EventStream | undefined
-  /** The status of a failure, if it is one of the endpoint's errors that are not ours. */
-  readonly foreignStatusOf: (failure: unknown) => number | undefined
+  /** The endpoint's errors that are not ours, and the status of each. */
+  readonly foreignStatuses: ReadonlyMap<AnySchema, number>
 }
 
 export const Plan = /* @__PURE__ */ Context.Service<Plan>("effect-errdetail/Plan")

@@ -3,6 +3,7 @@ import { leavesOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { requestIn } from "#adapter/request.js"
+import { withStream } from "#adapter/response.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -10,6 +11,7 @@ import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import { HttpServerRequest } from "effect/http/HttpServerRequest"
 import { isTagged } from "effect/Predicate"
 import type * as SchemaIssue from "effect/SchemaIssue"
+import * as Stream from "effect/Stream"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
 import { fromRefusedPart, type RequestPart } from "../../features/requests/part.js"
 import { currentExchange } from "../../features/serving/exchange.js"
@@ -53,14 +55,19 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
   if (!plan.endpoint.hasInput) return app
   const { payload } = declaration
   const parts = partsOf(declaration, plan.annotations)
-  const noted = (counter?: LineCounter) =>
-    Effect.catchCause(app, (cause) =>
-      withFiber((fiber) => {
-        note(fiber, cause, parts, counter?.line)
-        return Effect.failCause(cause)
-      })
-    )
-  const plain = noted()
+  const noting = (counter?: LineCounter) => (cause: Cause.Cause<unknown>) =>
+    withFiber((fiber) => {
+      note(fiber, cause, parts, counter?.line)
+      return Effect.failCause(cause)
+    })
+  const plain = Effect.catchCause(app, noting())
+  // A response that is a stream may go on reading the lines.
+  const counting = (counter: LineCounter) =>
+    Effect.map(Effect.catchCause(app, noting(counter)), (response) => {
+      if (response.body._tag !== "Stream") return response
+      const stream = Stream.catchCause(response.body.stream, (cause) => Stream.fromEffect(noting(counter)(cause)))
+      return withStream(response, stream)
+    })
   if (plan.endpoint.bodyTypes.length === 0) return plain
 
   const { maxRequestDepth } = service.limits
@@ -71,7 +78,7 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
     const request = requestIn(fiber.context)
     if (ndjsonTypes.length > 0 && ndjsonTypes.includes(bodyTypeOf(request))) {
       const counter = { line: 0, isLineOpen: false }
-      return Effect.provideService(noted(counter), HttpServerRequest, withLineCounter(request, counter))
+      return Effect.provideService(counting(counter), HttpServerRequest, withLineCounter(request, counter))
     }
     return mayNestTooDeeply(request, maxRequestDepth) && payload.get(bodyTypeOf(request))?.encoding._tag === "Json"
       ? Effect.provideService(plain, HttpServerRequest, withDepthGuard(request, maxRequestDepth))

@@ -3,6 +3,7 @@ import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Rpc from "effect/rpc/Rpc"
+import * as Schema from "effect/Schema"
 import type { Call } from "../../features/rpc/call.js"
 import type { LayerOptions } from "../../features/rpc/options.js"
 import { answering, serveCall } from "../../features/rpc/serveCall.js"
@@ -11,7 +12,7 @@ import { type ErrorLayer, Middleware } from "./rpcGroup.js"
 /** The server waits for a handler's Deferred and encodes its result in a fiber that has no middleware and no call. */
 const answerLater = (call: Call, rpc: Rpc.AnyWithProps, result: Deferred.Deferred<unknown, unknown>) => {
   const checked = Effect.tap(Deferred.await(result), (value) =>
-    Effect.flatMap(encodingFailure(schemaOf(rpc.successSchema), value), (failure) =>
+    Effect.flatMap(encodingFailure(Schema.toCodecJson(schemaOf(rpc.successSchema)), value), (failure) =>
       failure === undefined ? Effect.void : Effect.die(failure)
     )
   )

@@ -7,6 +7,7 @@ import { lookAlike } from "#core/contract/operation.js"
 import type { Format } from "#core/format.js"
 import { asText, isEmpty } from "#core/json.js"
 import { makeSpec } from "#core/spec.js"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import * as Schema from "effect/Schema"
@@ -15,6 +16,7 @@ import { makeErrorClass } from "../../errors/errorClass.js"
 import { type AnyClass, type ApiError, construct, specOf } from "../../errors/model.js"
 import { withoutStack } from "../../errors/stack.js"
 import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
+import { noteMisfit } from "../reporting/misfits.js"
 
 const renamed = <A>(members: Readonly<Record<string, A>>, prefix: string): Record<string, A> =>
   Object.fromEntries(Object.entries(members).map(([name, value]) => [prefix + name, value]))
@@ -105,7 +107,13 @@ export const adoptedError = (adopted: ReadonlyArray<Adopted>, value: unknown): E
       (next, each) =>
         Effect.matchCauseEffect(
           Effect.suspend(() => each.schema.encode(value)),
-          { onSuccess: (parts) => Effect.succeed(toError(each, parts, value)), onFailure: () => next }
+          {
+            onSuccess: (parts) => Effect.succeed(toError(each, parts, value)),
+            onFailure: (cause) => {
+              if (each.schema.tag !== undefined) noteMisfit(value, Cause.squash(cause))
+              return next
+            }
+          }
         ),
       Effect.succeed(undefined)
     )

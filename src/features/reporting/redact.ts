@@ -8,6 +8,7 @@ import { hasProperty } from "effect/Predicate"
 import type { Leaf } from "../../adapters/leaf.js"
 import { setPrivate } from "../../errors/privateMember.js"
 import { withoutStack } from "../../errors/stack.js"
+import { misfitOf } from "./misfits.js"
 import { redactUrl, redactUrls } from "./redactUrls.js"
 
 const maxIssues = 20
@@ -33,8 +34,8 @@ const redactStack = (stack: string, walk: Walk): string =>
   stack.replace(/.+/g, (line) => (isFrame(line) ? line : redactText(line, walk)))
 
 /** An error with the name and the frames of one that quotes data, and only the paths and what was expected there. */
-export const withoutData = (error: object, schemaError: unknown = error): Error | undefined => {
-  const issues = schemaIssuesOf(schemaError)
+const withoutData = (error: object): Error | undefined => {
+  const issues = schemaIssuesOf(misfitOf(error) ?? error)
   if (issues === undefined) return undefined
   const texts = issues
     .slice(0, maxIssues)

@@ -22,11 +22,11 @@ export const redactUrl = (url: string): string =>
 
 const closingPunctuation = /[)\]>'`,.;:]{0,3}$/
 
-/** A word is a URL if it has a parameter, or a path with a query. */
+const firstParameter = /[?#]&?[\w.%[\]$-]+=/
+
+/** A word is a URL if it has a scheme or a parameter. The `?` of SQL or of a pattern has neither. */
 const redactWord = (word: string): string => {
-  const start = word.search(/[?#]/)
-  if (start < 0 || !(word.includes("=", start) || (word.includes("?") && word.lastIndexOf("/", start) >= 0)))
-    return word
+  if (!word.includes("://") && !firstParameter.test(word)) return word
   const end = word.search(closingPunctuation)
   return redactUrl(word.slice(0, end)) + word.slice(end)
 }

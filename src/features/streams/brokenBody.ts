@@ -8,21 +8,22 @@ import {
   type HttpServerResponse,
   withStream
 } from "#adapter/response.js"
-import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import * as Stream from "effect/Stream"
-import { fold } from "../../errors/fold.js"
 import { redactLeaves } from "../reporting/redact.js"
-import { type Exchange, serviceOf } from "../serving/exchange.js"
+import type { Exchange } from "../serving/exchange.js"
 import { reportFailed } from "../serving/respond.js"
+import { rulesOf } from "./responseRules.js"
+import { settle } from "./settle.js"
 
 const reportBroken = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>): Effect.Effect<void> => {
-  const leaves = leavesOf(cause).filter((leaf) => leaf._tag !== "Interrupt")
-  if (leaves.length === 0) return Effect.void
-  const error = attempt(() => fold(leaves, { map: serviceOf(exchange).options.map })) ?? fold(leaves)
-  return reportFailed({ exchange, fiber, cause, leaves }, error, true) ?? Effect.void
+  if (leavesOf(cause).every((leaf) => leaf._tag === "Interrupt")) return Effect.void
+  return Effect.flatMap(
+    settle(cause, rulesOf(exchange)),
+    ({ error, leaves }) => reportFailed({ exchange, fiber, cause, leaves }, error, true) ?? Effect.void
+  )
 }
 
 /** A Node stream is piped outside Effect, so its failure shows only as an event. */

@@ -1,31 +1,32 @@
 // The fold for a channel that carries a Cause: an event stream or an RPC.
 import { causeOf, leavesOf } from "#adapter/cause.js"
-import { type AnySchema, encodingFailure, statusOf } from "#adapter/errorSchemas.js"
+import { type AnySchema, statusOf } from "#adapter/errorSchemas.js"
 import { attempt } from "#core/attempt.js"
 import type { ResolvedLimits } from "#core/limits.js"
+import type { Refusal } from "#core/refusal.js"
 import { isBodyField } from "#core/spec.js"
 import { reworded, toJsonDetail, withOmitted } from "#core/writing/body.js"
 import type { Wording } from "#core/writing/response.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import * as Schema from "effect/Schema"
 import type { Leaf } from "../../adapters/leaf.js"
 import { combineAll, gravest } from "../../errors/algebra.js"
-import { answerToLeaf, causedBy, type MapForeign, significantLeaves } from "../../errors/fold.js"
+import { answerToLeaf, causedBy, type FoldOptions, type ServerFacts, significantLeaves } from "../../errors/fold.js"
 import { copyError } from "../../errors/history.js"
 import { type ApiError, isApiError, specOf } from "../../errors/model.js"
 import { setPublic } from "../../errors/overrides.js"
 import * as Errors from "../../errors/ready.js"
 import { setRequestId } from "../../errors/sent.js"
-import { withoutData } from "../reporting/redact.js"
+import { fittingSchema } from "../reporting/misfits.js"
 import { errorOfStatus } from "../serving/foreign.js"
 
-export interface Rules {
+export interface Rules extends Pick<FoldOptions, "map" | "invalidRequest"> {
   /** The declared errors that are not ours. */
   readonly foreign: ReadonlyArray<AnySchema>
   /** What one of them is ranked, logged and counted as, unless its schema has a status. */
   readonly foreignStatus: number
-  readonly map: MapForeign | undefined
+  /** Why the request is at fault, for a stream that was still reading it. */
+  readonly explain?: ((leaf: Leaf) => Effect.Effect<Refusal | undefined>) | undefined
   /** Changes one of our errors before it is reported and sent. */
   readonly transform?: ((error: ApiError) => ApiError) | undefined
 }
@@ -39,29 +40,28 @@ export interface Settled {
   readonly theirs?: Cause.Cause<unknown> | undefined
 }
 
-interface Examined {
+interface Examined extends ServerFacts {
   readonly leaf: Leaf
-  readonly declared?: ApiError
 }
 
-/** A declared error that its schema cannot encode is a defect, like any other data that fails its schema. */
-const examine = (leaf: Leaf, { foreign, foreignStatus }: Rules): Effect.Effect<Examined> => {
-  const { _tag, value } = leaf
-  const schema =
-    _tag === "Fail" && !isApiError(value) ? foreign.find((each) => attempt(() => Schema.is(each)(value))) : undefined
-  if (schema === undefined) return Effect.succeed({ leaf })
-  return Effect.map(encodingFailure(schema, value), (failure) =>
-    failure === undefined
-      ? { leaf, declared: errorOfStatus(statusOf(schema) ?? foreignStatus, value) }
-      : { leaf: { _tag: "Die", value: attempt(() => withoutData(Object(value), failure)) ?? failure } }
-  )
-}
+const examine = (leaf: Leaf, { foreign, foreignStatus, explain }: Rules): Effect.Effect<Examined> =>
+  Effect.gen(function* () {
+    if (leaf._tag === "Interrupt" || isApiError(leaf.value)) return { leaf }
+    const schema = leaf._tag === "Fail" ? yield* fittingSchema(foreign, leaf.value) : undefined
+    if (schema !== undefined) return { leaf, declared: errorOfStatus(statusOf(schema) ?? foreignStatus, leaf.value) }
+    // A value may throw when it is looked at.
+    return { leaf, refusal: yield* attempt(() => explain?.(leaf)) ?? Effect.succeed(undefined) }
+  })
 
-const choose = (cause: Cause.Cause<unknown>, examined: ReadonlyArray<Examined>, { map, transform }: Rules): Settled => {
+const choose = (
+  cause: Cause.Cause<unknown>,
+  examined: ReadonlyArray<Examined>,
+  { map, invalidRequest, transform }: Rules
+): Settled => {
   const leaves = examined.map(({ leaf }) => leaf)
-  const answers = examined.map(({ leaf, declared }) => {
-    const error = answerToLeaf(leaf, { map, serverFacts: new Map([[leaf, { declared }]]) })
-    return { leaf, error, status: error.status, isTheirs: error === declared }
+  const answers = examined.map(({ leaf, ...facts }) => {
+    const error = answerToLeaf(leaf, { map, invalidRequest, serverFacts: new Map([[leaf, facts]]) })
+    return { leaf, error, status: error.status, isTheirs: error === facts.declared }
   })
   const [ours, theirs] = [answers.filter((each) => !each.isTheirs), answers.filter((each) => each.isTheirs)]
   const winner = gravest([...ours, ...theirs])

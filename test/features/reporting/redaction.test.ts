@@ -7,8 +7,8 @@ import { secret, using } from "../../harness/support.js"
 import { failuresIn, printed } from "./printed.js"
 
 /** Serves one request, with the platform's logger on too, and gives what was logged. */
-const logsOf = async (effect, declaration = {}, options = {}) => {
-  const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run", declaration)]))
+const logsOf = async (effect, declaration = {}, { adopt, ...options } = {}) => {
+  const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run", declaration)]), { adopt })
   const server = await using(start({ api, handlers: { run: () => effect }, options, platformLogger: true }))
   const response = await server.call("/run").catch(() => ({}))
   await expect.poll(() => server.logs.some(({ annotations }) => "http.status" in annotations)).toBe(true)
@@ -115,7 +115,8 @@ describe("a URL in any failure", () => {
   })
 
   it("leaves a failure without one the same object", async () => {
-    const text = "Why? Ask ann@a.example, or see http://a.example:80/@ann/faq#top and issue #7 (a=b&c=d)"
+    const text =
+      "Why? Ask ann@a.example, or see http://a.example:80/@ann/faq#top and issue #7 (a=b&c=d), SET a=?,b=? or /^(?=.*a)b?c/"
     const defect = Object.assign(new Error(text), { rows: [{ id: 1 }] })
     defect.rows.push(defect.rows)
     expect(causes.valuesOf((await logsOf(Effect.die(defect))).line.cause)[0]).toBe(defect)
@@ -148,6 +149,15 @@ describe("data that fails its schema", () => {
   ])("is logged as a path and what was expected: %s", async (_, success, value, expected) => {
     const { status, line, all } = await logsOf(Effect.succeed(value), { success })
     expect([status, line.message]).toEqual([500, expect.stringMatching(expected)])
+    expect(all).not.toContain(secret)
+  })
+
+  it.each([false, true])("is left out of a declared error (adopt: %s)", async (adopt) => {
+    const Refused = S.foreignError("Refused", 409, Account.fields)
+    const error = Object.assign(new Refused({ id: 1, token: secret }), bad)
+    const { status, line, all } = await logsOf(Effect.fail(error), { errors: [Refused] }, { adopt })
+    expect([status, line.message]).toEqual([500, expect.stringMatching(/id: Expected number/)])
+    expect(all).toContain("Refused")
     expect(all).not.toContain(secret)
   })
 

@@ -1,0 +1,30 @@
+// A declared error that its schema cannot encode is a response that fails its schema, so its data stays out of the log.
+import { type AnySchema, encodingFailure } from "#adapter/errorSchemas.js"
+import { attempt } from "#core/attempt.js"
+import * as Effect from "effect/Effect"
+import { isObject } from "effect/Predicate"
+import * as Schema from "effect/Schema"
+
+const failures = new WeakMap<object, unknown>()
+
+export const noteMisfit = (error: unknown, failure: unknown): void => {
+  if (isObject(error)) failures.set(error, failure)
+}
+
+/** What encoding a declared error has failed with. */
+export const misfitOf = (error: object): unknown => failures.get(error)
+
+/** The first schema that declares an error and can also encode it. */
+export const fittingSchema = (
+  schemas: ReadonlyArray<AnySchema>,
+  error: unknown
+): Effect.Effect<AnySchema | undefined> => {
+  const index = schemas.findIndex((each) => attempt(() => Schema.is(each)(error)))
+  const schema = schemas[index]
+  if (schema === undefined) return Effect.succeed(undefined)
+  return Effect.flatMap(encodingFailure(schema, error), (failure) => {
+    if (failure === undefined) return Effect.succeed(schema)
+    noteMisfit(error, failure)
+    return fittingSchema(schemas.slice(index + 1), error)
+  })
+}
