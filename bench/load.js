@@ -22,7 +22,7 @@ export const startServer = async (file, settings) => {
 export const requestText = (method, path, body = "", type = "application/json") =>
   `${method} ${path} HTTP/1.1\r\nhost: localhost\r\n${body && `content-type: ${type}\r\ncontent-length: ${Buffer.byteLength(body)}\r\n`}\r\n${body}`
 
-/** A kept-alive connection with one request at a time. Responses must have a Content-Length. */
+/** A kept-alive connection with one request at a time. A chunked body keeps its framing. */
 const open = async (port) => {
   const socket = connect({ port, host: "127.0.0.1", noDelay: true }).setEncoding("latin1")
   await once(socket, "connect")
@@ -31,7 +31,8 @@ const open = async (port) => {
   socket.on("data", (chunk) => {
     received += chunk
     const end = received.indexOf("\r\n\r\n") + 4
-    if (end < 4 || received.length < end + Number(/content-length: (\d+)/i.exec(received)?.[1] ?? 0)) return
+    const length = /content-length: (\d+)/i.exec(received)?.[1]
+    if (end < 4 || (length ? received.length < end + Number(length) : !received.endsWith("0\r\n\r\n"))) return
     pending.resolve({ status: Number(received.slice(9, 12)), head: received.slice(0, end), body: received.slice(end) })
     received = ""
   })

@@ -26,14 +26,15 @@ const toEndpoint = (name, { payload, success = Schema.String, errors = [] }) => 
   return errors.reduce((each, error) => each.addError(error), made.addSuccess(success))
 }
 
-export const serve = (server, endpoints, { stock, floor, options, onLog, maxBodySize }) => {
+export const serve = (server, endpoints, { stock, floor, adopt, more = Layer.empty, options, onLog, maxBodySize }) => {
   const entries = Object.entries(endpoints)
   const source = HttpApi.make("bench").add(
     entries.reduce((group, entry) => group.add(toEndpoint(...entry)), HttpApiGroup.make("main"))
   )
-  const api = stock ? source : HttpErrors.api(source)
+  const api = stock ? source : HttpErrors.api(source, { adopt })
   HttpApiBuilder.serve().pipe(
     Layer.provide(HttpApiBuilder.api(api)),
+    Layer.provide(more),
     Layer.provide(
       HttpApiBuilder.group(api, "main", (handlers) =>
         entries.reduce((each, [name, { handle }]) => each.handle(name, handle), handlers)

@@ -15,10 +15,10 @@ export const stockError = (tag, fields, httpApiStatus) =>
 const toEndpoint = ([name, { payload, success = Schema.String, errors }]) =>
   HttpApiEndpoint.make(payload ? "POST" : "GET")(name, `/${name}`, { payload, success, error: errors })
 
-export const serve = (server, endpoints, { stock, floor, options, onLog, maxBodySize }) => {
+export const serve = (server, endpoints, { stock, floor, adopt, more = Layer.empty, options, onLog, maxBodySize }) => {
   const entries = Object.entries(endpoints)
   const source = HttpApi.make("bench").add(HttpApiGroup.make("main").add(...entries.map(toEndpoint)))
-  const api = stock ? source : HttpErrors.api(source)
+  const api = stock ? source : HttpErrors.api(source, { adopt })
   const routes = HttpApiBuilder.layer(api).pipe(
     Layer.provide(
       HttpApiBuilder.group(api, "main", (handlers) =>
@@ -28,7 +28,7 @@ export const serve = (server, endpoints, { stock, floor, options, onLog, maxBody
     Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
     Layer.provide(floor ? HttpRouter.middleware(floorOf(floor, HttpServerResponse), { global: true }) : Layer.empty)
   )
-  HttpRouter.serve(routes, { disableLogger: true, disableListenLog: true }).pipe(
+  HttpRouter.serve(Layer.merge(routes, more), { disableLogger: true, disableListenLog: true }).pipe(
     Layer.provide(
       maxBodySize ? Layer.succeed(HttpIncomingMessage.MaxBodySize, ByteSize.bytes(maxBodySize)) : Layer.empty
     ),

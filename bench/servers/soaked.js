@@ -1,10 +1,11 @@
 // The soak test's service: an endpoint for each way to fail.
 import { createServer } from "node:http"
-import { Effect, Schema } from "effect"
+import { Effect, Schema, Stream } from "effect"
 import { details } from "../answer.js"
 import { offer, settings } from "./control.js"
 
-const { ApiError, Errors, serve, Wire } = await import(`./effect${settings.effect}.js`)
+const { ApiError, Errors, serve, stockError, Wire } = await import(`./effect${settings.effect}.js`)
+const { eventStream, HttpServerResponse, rpcRoute } = await import(`./channels${settings.effect}.js`)
 
 const secret = "private"
 const cycle = { big: 1n, error: new Error(secret) }
@@ -13,7 +14,13 @@ cycle.self = cycle
 const failing = (make) => ({ handle: () => Effect.suspend(make) })
 const seen = { errorLines: 0, cancelled: 0 }
 
+const NoShelf = stockError("NoShelf", { shelf: Schema.Int }, 404)
+const breakingAfter = (first) => Stream.concat(Stream.make(first), Stream.fromEffect(Effect.die(new Error(secret))))
+
 const endpoints = {
+  adopted: { errors: [NoShelf], handle: () => Effect.fail(new NoShelf({ shelf: 4 })) },
+  bytes: { handle: () => Effect.succeed(HttpServerResponse.stream(breakingAfter(Buffer.from("first")))) },
+  ...(eventStream && { events: { success: eventStream, handle: () => Effect.succeed(breakingAfter(1)) } }),
   success: { handle: () => Effect.succeed("ok") },
   user: { payload: Schema.Struct({ name: Schema.String, age: Schema.Int }), handle: () => Effect.succeed("ok") },
   declared: { errors: [Errors.NotFound], handle: () => Effect.fail(new Errors.NotFound({ details: details() })) },
@@ -33,6 +40,11 @@ const endpoints = {
 const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed)
 
 serve(offer(createServer(), { heap, seen: () => seen }), endpoints, {
+  adopt: true,
+  more: rpcRoute({
+    crash: () => Effect.die(new Error(secret)),
+    refuse: () => Effect.fail(new Errors.Locked({ cause: new Error(secret) }))
+  }),
   maxBodySize: 1000,
   onLog: (line) => void (seen.errorLines += /level=error/i.test(line)),
   options: { onError: (error) => void (seen.cancelled += error.status === 499) }
