@@ -41,6 +41,7 @@ export const S = {
   withStatus: (schema, status) => schema.pipe(HttpApiSchema.status(status)),
   emptyGone: { schema: Api.HttpApiError.GoneNoContent, make: () => new Api.HttpApiError.Gone() },
   emptyNotFound: { schema: Api.HttpApiError.NotFoundNoContent, make: () => new Api.HttpApiError.NotFound() },
+  events: (data, error) => HttpApiSchema.StreamSse({ data, error }),
   toJson: Schema.toCodecJson
 }
 
