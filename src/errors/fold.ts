@@ -113,7 +113,8 @@ const answerToFault = Match.type<Fault>().pipe(
   Match.when(hasClientLeft, hideBehind(Errors.Cancelled)),
   // Any other interruption, such as the server stopping
   Match.when(isInterrupted, hideBehind(Errors.Unavailable)),
-  // What the map option recognises; anything else
+  // What the map option recognises
+  // Anything else
   Match.orElse((fault) => mappedByUser(fault) ?? hideBehind(Errors.Unknown)(fault))
 )
 

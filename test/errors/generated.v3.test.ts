@@ -42,3 +42,19 @@ it("docs/errors.md has a row for each kind", async () => {
     "../../docs/errors.md"
   )
 })
+
+it("the table of the fold in docs/serving.md has the rows of src/errors/fold.ts, in their order and words", () => {
+  const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), "utf8")
+  const [match] = /^const answerToFault[^]*?^\)/m.exec(read("src/errors/fold.ts"))
+  const [table] = /(?<=^\| In the Cause .*\n.*\n)(\|.*\n)+/m.exec(read("docs/serving.md"))
+  const inManual = table
+    .trim()
+    .split("\n")
+    .map((row) =>
+      row
+        .split("|")[1]
+        .trim()
+        .replace(/\[(.*?)\]\(.*?\)/g, "$1")
+    )
+  expect(inManual).toEqual(Array.from(match.matchAll(/^ {2}\/\/ (.*)/gm), ([, words]) => words))
+})

@@ -21,7 +21,6 @@ export {
 } from "@effect/platform/HttpServerResponse"
 export { causeResponse } from "@effect/platform/HttpServerError"
 export { isRespondable, symbol as respondableKey } from "@effect/platform/HttpServerRespondable"
-export { catchAllCause as catchStreamCause } from "effect/Stream"
 
 export type HttpServerResponse = Response.HttpServerResponse
 
@@ -69,3 +68,8 @@ export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Ca
 /** The platform also ends the response normally when a shutdown interrupts its stream. */
 export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, request: HttpServerRequest): Stream.Stream<A, E> =>
   Stream.ensuringWith(stream, (exit) => (Exit.isInterrupted(exit) ? cutConnection(request) : Effect.void))
+
+export const catchStreamCause = <A, E, E2>(
+  stream: Stream.Stream<A, E>,
+  f: (cause: Cause.Cause<E>) => Stream.Stream<A, E2>
+): Stream.Stream<A, E2> => Stream.catchAllCause(stream, f)

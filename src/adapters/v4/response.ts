@@ -6,7 +6,7 @@ import * as Cookies from "effect/http/Cookies"
 import * as HttpBody from "effect/http/HttpBody"
 import * as HttpEffect from "effect/http/HttpEffect"
 import * as Response from "effect/http/HttpServerResponse"
-import type * as Stream from "effect/Stream"
+import * as Stream from "effect/Stream"
 import type * as Tracer from "effect/Tracer"
 import { socketOf } from "../nodeRequest.js"
 import { type HttpServerRequest, isEarlyNodeRequest } from "./request.js"
@@ -14,7 +14,6 @@ import { type HttpServerRequest, isEarlyNodeRequest } from "./request.js"
 export { causeResponse } from "effect/http/HttpServerError"
 export { isRespondable, symbol as respondableKey } from "effect/http/HttpServerRespondable"
 export { isHttpServerResponse as isResponse, mergeCookies, setHeader, setHeaders } from "effect/http/HttpServerResponse"
-export { catchCause as catchStreamCause } from "effect/Stream"
 
 export type HttpServerResponse = Response.HttpServerResponse
 
@@ -62,3 +61,8 @@ export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Ca
 /** Effect 4 does that itself. */
 export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, _request: HttpServerRequest): Stream.Stream<A, E> =>
   stream
+
+export const catchStreamCause = <A, E, E2>(
+  stream: Stream.Stream<A, E>,
+  f: (cause: Cause.Cause<E>) => Stream.Stream<A, E2>
+): Stream.Stream<A, E2> => Stream.catchCause(stream, f)
