@@ -14,5 +14,7 @@ export const platformHas = {
   undeclaredRespondables: since("4.0.6"),
   bodyLimitForWebRequests: since("4.1.0"),
   everyCookieInHeaders: since("4.1.0"),
+  rpcPrefixes: since("3.18.0"),
+  exitsForBadRpcResults: since("4.1.0"),
   problemErrors: since("4.1.0")
 }

@@ -1,4 +1,5 @@
 // What it takes to log a Cause without the private data in it.
+import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
 import * as ParseResult from "effect/ParseResult"
 import { hasProperty, isObject } from "effect/Predicate"
@@ -24,8 +25,11 @@ const expectationOf = ({ _tag, message }: ParseResult.ArrayFormatterIssue): stri
   return _tag === "Transformation" ? "Expected a value that its transformation takes" : "Expected a valid value"
 }
 
+/** Formatting throws if a message of the user's does, or is an effect that has to wait. */
+const unformatted: ReadonlyArray<ParseResult.ArrayFormatterIssue> = [{ _tag: "Type", path: [], message: "" }]
+
 const formattedIssuesOf = (u: unknown): ReadonlyArray<ParseResult.ArrayFormatterIssue> | undefined => {
-  if (ParseResult.isParseError(u)) return ParseResult.ArrayFormatter.formatErrorSync(u)
+  if (ParseResult.isParseError(u)) return attempt(() => ParseResult.ArrayFormatter.formatErrorSync(u)) ?? unformatted
   return isSchemaFailure(u)
     ? (u as { readonly issues: ReadonlyArray<ParseResult.ArrayFormatterIssue> }).issues
     : undefined

@@ -12,7 +12,6 @@ import * as Exit from "effect/Exit"
 import * as FiberId from "effect/FiberId"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
-import * as Record from "effect/Record"
 import type * as Schema from "effect/Schema"
 import type * as Errors from "../../errors/ready.js"
 import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
@@ -90,29 +89,4 @@ const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
   return { bound, errors }
 }
 
-type Handler = (...args: ReadonlyArray<unknown>) => unknown
-
-const dying =
-  (handler: Handler): Handler =>
-  (...args) => {
-    try {
-      return handler(...args)
-    } catch (defect) {
-      return Effect.die(defect)
-    }
-  }
-
-const mapBuilt = <A>(build: A | Effect.Effect<A>, f: (built: A) => A) =>
-  Effect.isEffect(build) ? Effect.map(build as Effect.Effect<A>, f) : f(build)
-
-/** The server calls a handler outside all middleware, and would send what it throws. */
-const catchThrows = (group: object): void => {
-  const { toHandlersContext, toLayerHandler } = group as Record<"toHandlersContext" | "toLayerHandler", Handler>
-  Object.assign(group, {
-    toHandlersContext: (build: Record<string, Handler>) =>
-      toHandlersContext.call(group, mapBuilt(build, Record.map(dying))),
-    toLayerHandler: (tag: string, build: Handler) => toLayerHandler.call(group, tag, mapBuilt(build, dying))
-  })
-}
-
-export const group: Bind = (source) => bindGroup(source as never, rewrite, catchThrows) as never
+export const group: Bind = (source) => bindGroup(source as never, rewrite, "toHandlersContext") as never

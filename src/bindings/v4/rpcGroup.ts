@@ -47,27 +47,33 @@ export const Middleware = /* @__PURE__ */ RpcMiddleware.Service<ErrorLayer>()(mi
 
 type AnyRpc = Rpc.Rpc<string, Schema.Top, Schema.Top, Schema.Top, RpcMiddleware.AnyService>
 
-/** When a result or an element fails its schema, all middleware has run, and the server encodes a defect in its place. */
-const answerDefect = (tag: string, exit: unknown): Effect.Effect<unknown> => {
-  if (!Exit.isExit(exit) || Exit.isSuccess(exit) || !Cause.hasDies(exit.cause)) return Effect.succeed(exit)
-  return withFiber((fiber): Effect.Effect<unknown> => {
-    // A payload that fails its schema starts no call. Its defect is about the caller's own data.
-    const call = callOf(fiber, tag)
-    if (call === undefined) return Effect.succeed(exit)
-    const defect = Cause.squash(exit.cause)
-    return Effect.map(
-      call.answer(Cause.die(typeof defect === "string" ? withoutInput(defect) : defect)),
-      Exit.failCause
-    )
-  })
-}
+const beforeEncoding = (schema: AnySchema, f: (value: unknown) => Effect.Effect<unknown>): AnySchema =>
+  schema.pipe(
+    Schema.decodeTo(Schema.Unknown, { decode: SchemaGetter.passthrough(), encode: SchemaGetter.transformEffect(f) })
+  )
 
-const watchExit = (tag: string, exit: AnySchema): AnySchema =>
-  exit.pipe(
-    Schema.decodeTo(Schema.Unknown, {
-      decode: SchemaGetter.passthrough(),
-      encode: SchemaGetter.transformEffect((value) => answerDefect(tag, value))
-    })
+/**
+ * When a result or an element fails its schema, all middleware has run, and the server encodes a defect in its place.
+ * A payload that fails its schema starts no call and gets no answer: its defect is about the caller's own data.
+ */
+const answerTo = (tag: string, defect: unknown): Effect.Effect<Cause.Cause<unknown> | undefined> =>
+  withFiber(
+    (fiber) =>
+      callOf(fiber, tag)?.answer(Cause.die(typeof defect === "string" ? withoutInput(defect) : defect)) ??
+      Effect.succeed(undefined)
+  )
+
+const watchExit = (tag: string, schema: AnySchema): AnySchema =>
+  beforeEncoding(schema, (exit) =>
+    Exit.isExit(exit) && Exit.isFailure(exit) && Cause.hasDies(exit.cause)
+      ? Effect.map(answerTo(tag, Cause.squash(exit.cause)), (sent) => (sent ? Exit.failCause(sent) : exit))
+      : Effect.succeed(exit)
+  )
+
+/** Effect 4.0 encodes that defect without an Exit. So it stays a defect there, with only the answer's text. */
+const watchDefect = (tag: string, schema: AnySchema): AnySchema =>
+  beforeEncoding(schema, (defect) =>
+    Effect.map(answerTo(tag, defect), (sent) => (sent ? String(Cause.squash(sent)) : defect))
   )
 
 const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
@@ -77,10 +83,11 @@ const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
     "rpc"
   )
   const bound = rpc.setError(errors.schema).middleware(Middleware)
+  Object.assign(bound, { defectSchema: watchDefect(rpc._tag, schemaOf(rpc.defectSchema)) })
   // An RPC has no member for the schema of its Exit, but the server and the client share this one object.
   const exit = Rpc.exitSchema(bound)
   Object.assign(exit, { ast: watchExit(rpc._tag, schemaOf(exit)).ast })
   return { bound, errors }
 }
 
-export const group: Bind = (source) => bindGroup(source as never, rewrite) as never
+export const group: Bind = (source) => bindGroup(source as never, rewrite, "toHandlers") as never

@@ -1,6 +1,7 @@
 // Binds the RPCs of a group, and keeps them bound through their builder methods.
 import { hasProperty } from "effect/Predicate"
 import type { DeclaredErrors } from "../streams/declaredErrors.js"
+import { catchThrows } from "./handlers.js"
 
 /** The key of the middleware that the layer provides. It doubles as the message when the layer is missing. */
 export const middlewareKey = "RpcErrors.layer(): provide that layer"
@@ -39,18 +40,18 @@ const bindRpc = <Rpc extends object>(rpc: Rpc, rewrite: RewriteRpc<Rpc>): Rpc =>
   )
 }
 
-/** `adjust` changes the methods of a new group. */
+/** `toHandlers` names the method that `toLayer` builds the handlers with. */
 export const bindGroup = <Rpc extends object>(
   group: Group<Rpc>,
   rewrite: RewriteRpc<Rpc>,
-  adjust?: (group: object) => void
+  toHandlers: string
 ): Group<Rpc> => {
   if (!isGroup(group)) throw new Error("RpcErrors.group needs an RpcGroup, such as RpcGroup.make(Rpc.make(…)).")
   const rpcs = [...group.requests.values()]
   // An RPC that is added takes the place of the one with its tag.
   const plain = group.add(...rpcs.map((rpc) => bindRpc(rpc, rewrite)))
-  adjust?.(plain)
+  catchThrows(plain, toHandlers)
   return withBuildersOf(plain.add(), plain, (built) =>
-    isGroup<Rpc>(built) ? bindGroup(built, rewrite, adjust) : built
+    isGroup<Rpc>(built) ? bindGroup(built, rewrite, toHandlers) : built
   )
 }

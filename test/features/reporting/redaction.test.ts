@@ -161,6 +161,13 @@ describe("data that fails its schema", () => {
     expect(all).not.toContain(secret)
   })
 
+  it.runIf(version === 3)("is left out of an error whose message cannot be had at once", async () => {
+    const Late = Schema.Number.annotations({ message: () => Effect.delay(Effect.succeed("late"), 1) })
+    const { all } = await logsOf(Effect.die(S.failureOf(Late, secret)))
+    expect(all).toContain("ParseError: Expected a valid value")
+    expect(all).not.toContain(secret)
+  })
+
   it("is left out of the failure of a handler's own schema, also as a cause", async () => {
     const cause = S.failureOf(Schema.Struct({ ...Account.fields, token: S.numberFromString }), bad)
     const { line, all } = await logsOf(new Errors.BadGateway({ cause }))

@@ -4,9 +4,12 @@ import { Cause, Deferred, Effect, Fiber, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it } from "vitest"
+import { platformHas } from "../../harness/platformFeatures.js"
 import { EmailTaken, secret, using } from "../../harness/support.js"
 import { failuresIn, printed } from "../reporting/printed.js"
 import { serveRpc } from "./serving.js"
+
+const { exitsForBadRpcResults, rpcPrefixes } = platformHas
 
 class Queued extends ApiError.define()("Queued", {
   kind: "ResourceExhausted",
@@ -61,7 +64,9 @@ describe.each(["http", "websocket"].flatMap((protocol) => ["one", "many"].map((t
       ...(version === 3 && tag === "many" ? [] : [["a defect beside a declared error", besideDefect, Errors.Unknown]]),
       ["a declared error of ours", Effect.fail(new EmailTaken({ email: "a@b.c", cause: secret })), EmailTaken],
       ["an undeclared error of ours", Effect.fail(new Errors.NotFound({ cause: new Error(secret) })), Errors.NotFound],
-      ["a result that fails its schema", Effect.succeed({ id: "7", token: secret }), Errors.Unknown]
+      ...(exitsForBadRpcResults
+        ? [["a result that fails its schema", Effect.succeed({ id: "7", token: secret }), Errors.Unknown]]
+        : [])
     ])("answers %s with one typed error, reported once", async (_, effect, Class) => {
       const server = await serve(effect)
       const labels = { code: Class.code, status: String(Class.status), category: new Class().category }
@@ -84,7 +89,8 @@ describe.each(["http", "websocket"].flatMap((protocol) => ["one", "many"].map((t
       ["a declared error", Effect.fail(Object.assign(new Missing({ id: 1 }), { id: secret }))]
     ])("logs %s that fails its schema without its data", async (_, effect) => {
       const server = await serve(effect)
-      expect(await server.run(failureOf(tag))).toBeInstanceOf(Errors.Unknown)
+      const { cause } = await server.run((client) => Effect.exit(calls[tag](client)))
+      expect(causes.valuesOf(cause).map(String)).toEqual(["Unknown: Internal Server Error"])
       expect(failuresIn(server.logs)).toMatchObject([
         { level: "Error", message: expect.stringMatching(/Expected number/) }
       ])
@@ -211,7 +217,7 @@ describe("a bound group", () => {
     expect(totals[1]).toBe(totals[0])
   })
 
-  it("works with a binary serialization", async () => {
+  it.runIf(exitsForBadRpcResults)("works with a binary serialization", async () => {
     const results = []
     for (const effect of [
       Effect.succeed(row),
@@ -246,6 +252,11 @@ describe("a bound group", () => {
     expect(await server.run(failureOf("one"), source)).toMatchObject({ _tag: "EmailTaken", email: "a@b.c" })
   })
 
+  it("takes handlers that an effect builds", async () => {
+    const server = await serveRpc(group, Effect.succeed({ ...handlersOf(Effect.void), one: () => JSON.parse("{") }))
+    expect(await server.run(failureOf("one"))).toBeInstanceOf(Errors.Unknown)
+  })
+
   it("refuses what is no group", () => {
     expect(() => RpcErrors.group(Rpc.make("one"))).toThrow("RpcErrors.group needs an RpcGroup")
   })
@@ -263,7 +274,7 @@ describe("a bound group", () => {
     expect([server.wire.text.includes(secret), server.seen.length]).toEqual([false, expected === row ? 0 : 1])
   })
 
-  it.runIf(version === 4)("answers a result that is no JSON", async () => {
+  it.runIf(version === 4 && exitsForBadRpcResults)("answers a result that is no JSON", async () => {
     const open = RpcErrors.group(RpcGroup.make(Rpc.make("one", { success: Schema.Unknown })))
     const server = await serveRpc(open, { one: () => Effect.succeed({ id: 1n }) })
     expect(await server.run(failureOf("one"))).toBeInstanceOf(Errors.Unknown)
@@ -292,30 +303,36 @@ describe.each([
     expect([seen, server.seen.length]).toEqual([[defect], 1])
   })
 
-  it("fails with its declared errors, and has its defects and its bad results answered", async () => {
-    const outcomes = [
-      Effect.fail(new Denied()),
-      new Errors.Unauthenticated(),
-      Effect.die(secret),
-      Effect.succeed(secret)
-    ]
-    const tags = []
-    for (const outcome of outcomes)
-      tags.push((await (await serve(() => outcome, Effect.void)).run(failureOf("one")))._tag)
-    expect(tags).toEqual(["Denied", "Unauthenticated", "Unknown", "Unknown"])
-  })
+  it.runIf(exitsForBadRpcResults)(
+    "fails with its declared errors, and has its defects and its bad results answered",
+    async () => {
+      const outcomes = [
+        Effect.fail(new Denied()),
+        new Errors.Unauthenticated(),
+        Effect.die(secret),
+        Effect.succeed(secret)
+      ]
+      const tags = []
+      for (const outcome of outcomes)
+        tags.push((await (await serve(() => outcome, Effect.void)).run(failureOf("one")))._tag)
+      expect(tags).toEqual(["Denied", "Unauthenticated", "Unknown", "Unknown"])
+    }
+  )
 })
 
-it("a procedure that is added or renamed after binding is bound, and one handler can be built alone", async () => {
-  const grown = RpcErrors.group(RpcGroup.make()).add(Rpc.make("one")).prefix("v2_")
-  const layers = [grown.toLayerHandler("v2_one", () => JSON.parse("{"))]
-  const failure = await Effect.flatMap(RpcTest.makeClient(grown), (client) => Effect.flip(client.v2_one())).pipe(
-    Effect.scoped,
-    Effect.provide([...layers, RpcErrors.layer({ map: () => new Errors.InvalidJson() })]),
-    Effect.runPromise
-  )
-  expect(failure).toBeInstanceOf(Errors.InvalidJson)
-})
+it.runIf(rpcPrefixes)(
+  "a procedure that is added or renamed after binding is bound, and one handler can be built alone",
+  async () => {
+    const grown = RpcErrors.group(RpcGroup.make()).add(Rpc.make("one")).prefix("v2_")
+    const layers = [grown.toLayerHandler("v2_one", () => JSON.parse("{"))]
+    const failure = await Effect.flatMap(RpcTest.makeClient(grown), (client) => Effect.flip(client.v2_one())).pipe(
+      Effect.scoped,
+      Effect.provide([...layers, RpcErrors.layer({ map: () => new Errors.InvalidJson() })]),
+      Effect.runPromise
+    )
+    expect(failure).toBeInstanceOf(Errors.InvalidJson)
+  }
+)
 
 describe("what a client of a bound group has decoded", () => {
   const statusFor = async (url, handle) => {
