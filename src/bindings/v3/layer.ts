@@ -22,6 +22,7 @@ import { makeService, type Service } from "../../features/serving/service.js"
 import { addOutermost, mapAddedRoutes } from "../router.js"
 import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
 import { declarationsOf } from "./declarations.js"
+import { watchAttachment } from "./detached.js"
 import { guardedRequest } from "./requestBody.js"
 import { notingRoutes } from "./requestNotes.js"
 import { trackUntilShutdown } from "./shutdown.js"
@@ -74,9 +75,11 @@ export const layer: MakeLayer = (api, options = {}) => {
       middleware.retrieve,
       (inner) => (app: App) => serve(inner(app), service, { ...outermost, declarations })
     )
-    Object.assign(middleware, { retrieve })
+    const { attach, check } = watchAttachment()
+    Object.assign(middleware, { retrieve: Effect.tap(retrieve, attach) })
 
     if (layerRouter._tag === "Some") {
+      attach()
       yield* addOutermost(layerRouter.value, (app) => serve(app, service, outermost))
       mapAddedRoutes(layerRouter.value, Effect.serviceOption(serviceTag(binding.serviceKey)), (route) => {
         const endpoint = endpoints.find(({ method, path }) => method === route.method && path === route.path)
@@ -85,7 +88,7 @@ export const layer: MakeLayer = (api, options = {}) => {
           : route
       })
     }
-    return Context.make(serviceTag<Effect.Effect<void>>(binding.serviceKey), Effect.void)
+    return Context.make(serviceTag<Effect.Effect<void>>(binding.serviceKey), check)
   })
   return Layer.scopedContext(build).pipe(Layer.provide(HttpApiBuilder.Middleware.layer))
 }

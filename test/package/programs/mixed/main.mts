@@ -1,19 +1,23 @@
 // An ES module that uses that package, so the process holds both builds.
 import assert from "node:assert/strict"
-import { FetchHttpClient, HttpApi, HttpApiBuilder, HttpApiEndpoint, HttpApiGroup, HttpServer } from "@effect/platform"
-import { Effect, Layer, Schema } from "effect"
-import { ApiError, Errors, HttpErrors } from "effect-errdetail"
-import { EmailTaken, format, register } from "./shared.cjs"
-
-const create = HttpApiEndpoint.post("create", "/users").setPayload(Schema.Struct({ email: Schema.String }))
-const Users = HttpApiGroup.make("users").add(create.addError(EmailTaken))
-export const Api = HttpErrors.api(HttpApi.make("shop").add(Users), { format })
+import { FetchHttpClient, HttpApiBuilder, HttpServer } from "@effect/platform"
+import { Effect, Layer, Logger } from "effect"
+import { ApiError, HttpErrors } from "effect-errdetail"
+import { Api, EmailTaken, errorLayer, register } from "./shared.cjs"
 
 const UsersLive = HttpApiBuilder.group(Api, "users", (handlers) =>
   handlers.handle("create", ({ payload }) => ApiError.withContext(register(payload.email), "registering"))
 )
-const ApiLive = HttpApiBuilder.api(Api).pipe(Layer.provide([UsersLive, HttpErrors.layer(Api)]))
-const { dispose, handler } = HttpApiBuilder.toWebHandler(Layer.merge(ApiLive, HttpServer.layerContext))
+const logs: Array<string> = []
+const recordLogs = Logger.replace(
+  Logger.defaultLogger,
+  Logger.make(({ message }) => logs.push(String(message)))
+)
+const serve = (layer: typeof errorLayer) => {
+  const ApiLive = HttpApiBuilder.api(Api).pipe(Layer.provide([UsersLive, layer]))
+  return HttpApiBuilder.toWebHandler(Layer.mergeAll(ApiLive, HttpServer.layerContext, recordLogs))
+}
+const { dispose, handler } = serve(HttpErrors.layer(Api))
 
 const failureFor = (email: string) =>
   HttpErrors.client(Api, { baseUrl: "http://localhost" }).pipe(
@@ -29,8 +33,15 @@ assert.ok(taken instanceof EmailTaken)
 assert.deepEqual([taken.email, taken.remote?.format], ["ada@example.com", "problem"])
 
 const invalid = await failureFor("")
-assert.ok(invalid instanceof Errors.InvalidArgument)
-assert.equal(invalid.details[0]?.field, "email")
+assert.ok(ApiError.is(invalid, "InvalidArgument"))
+assert.equal(ApiError.details(invalid)[0]?.field, "email")
 
 assert.ok(ApiError.is(Effect.runSync(Effect.flip(register(""))), "BadRequest"))
+assert.equal(logs.join(), "")
 await dispose()
+
+// The CommonJS build's layer cannot hook into this copy of the platform, and says so once.
+const detached = serve(errorLayer)
+for (const _ of [1, 2]) await detached.handler(new Request("http://localhost/users", { method: "POST", body: "{}" }))
+assert.equal(logs.filter((line) => line.includes("both by import, or both by require")).length, 1)
+await detached.dispose()
