@@ -9,8 +9,10 @@ import { check } from "./check.js"
 import { checkPage, pages } from "./docs.js"
 import { checkExamples } from "./examples.js"
 import { checkInstallLines } from "./installLines.js"
+import { checkLinks } from "./links.js"
 import { checkModuleSystems } from "./moduleSystems.js"
 import { checkDeclarations, compilePrograms, copyPrograms } from "./programs.js"
+import { checkMessagesOfOthers, checkOurMessages } from "./troubleshooting.js"
 import { checkWrongVersion } from "./wrongVersion.js"
 import { bundle } from "./bundle.js"
 import { importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
@@ -18,14 +20,13 @@ import { undocumented } from "./docComments.js"
 
 const tarball = await pack()
 const projects = { v3: join(scratch, "v3"), v4: join(scratch, "v4") }
-const common = [tarball, "typescript@5.9"]
+const common = [tarball, "typescript@5.9", pinned("@tanstack/form-core")]
 await Promise.all([
   install(projects.v3, [
     ...common,
     pinned("@types/node"),
     "jest@30",
     "openapi-typescript@7",
-    pinned("@tanstack/form-core"),
     pinned("zod"),
     ...["vitest", "@effect/vitest"].map((name) => pinned(name)),
     ...["effect", "@effect/platform", "@effect/platform-node", "@effect/rpc", "@effect/sql", "@effect/sql-libsql"].map(
@@ -96,6 +97,10 @@ await check("publint and Are The Types Wrong", async () => {
 
 await checkExamples(projects)
 await checkAdoption(projects)
+
+await check("the manual's links work in the installed package", () => checkLinks(projects.v3))
+await check("the troubleshooting page has our real messages", () => checkOurMessages(projects.v3))
+await check("the troubleshooting page has what others print", () => checkMessagesOfOthers(projects, tarball))
 
 for (const page of pages) {
   if (readFileSync(join(root, page), "utf8").includes("```ts"))
