@@ -43,7 +43,9 @@ const withoutData = (error: object): Error | undefined => {
   const message = [...new Set(texts), ...(issues.length > maxIssues ? [`${issues.length - maxIssues} more`] : [])]
   const name = String(Reflect.get(error, "_tag") ?? Reflect.get(error, "name") ?? "Error")
   const summary = withoutStack(() => new Error(message.join("; ")))
-  const frames = String(Reflect.get(error, "stack")).split("\n").filter(isFrame)
+  const frames = String(attempt(() => Reflect.get(error, "stack")))
+    .split("\n")
+    .filter(isFrame)
   return Object.assign(summary, { name, _tag: name, stack: [`${name}: ${summary.message}`, ...frames].join("\n") })
 }
 
