@@ -65,8 +65,9 @@ const refuseWith = (Class: AnyClass) => (fault: Fault) => construct(Class, { det
 
 const hideBehind = (Class: AnyClass) => (fault: Fault) => causedBy(Class, fault.value)
 
-const isFromAnotherService = ({ ours, value }: Fault): boolean =>
-  (ours !== undefined && isUpstream(ours)) ||
+/** A declared error that has another service's as its cause is the service's own choice of answer. */
+const isFromAnotherService = ({ ours, declared, value }: Fault): boolean =>
+  (ours !== undefined && declared === undefined && isUpstream(ours)) ||
   isForeignUpstream(value) ||
   isHttpClientError(value) ||
   isTagged(value, "RpcClientError")

@@ -4,7 +4,7 @@ import { endpoint, HttpServerResponse, S, version } from "#harness"
 import { catchDefect, handMadeDecodeError, payloads, respondable, ways } from "#harness-differential"
 import { Effect, Schema, Stream } from "effect"
 import { describe, expect, it } from "vitest"
-import { Errors } from "effect-errdetail"
+import { Errors, Wire } from "effect-errdetail"
 import { isUnanswered, startBoth } from "./differential.js"
 
 const Taken = S.foreignError("Taken", 409, { by: Schema.String })
@@ -49,6 +49,10 @@ const outcomes = {
   earlyDefect: [() => Effect.die(own(302, { location: "/" }))],
   earlyFailure: [() => Effect.fail(own(303, { location: "/" })), 500],
   declared: [() => Effect.fail(new Taken({ by: "kim" })), 500],
+  declaredForAnUpstream: [
+    () => Effect.fail(Object.assign(new Taken({ by: "kim" }), { cause: Wire.decode({ status: 401 }) })),
+    502
+  ],
   declaredOrDie: [() => Effect.die(new Taken({ by: "kim" })), 500],
   respondable: [() => Effect.fail(respondable(own(418))), 500],
   respondableOrDie: [() => Effect.die(respondable(own(418)))],
