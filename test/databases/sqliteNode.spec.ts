@@ -5,7 +5,7 @@ import { everySqlite } from "../features/sql/everySqlite.js"
 
 const db = useDatabase(
   "sqlite",
-  onFile((filename) => SqliteClient.layer({ filename }))
+  onFile((filename, options) => SqliteClient.layer({ filename, ...options }))
 )
 
 everyDatabase(db, { runs: 500 })

@@ -22,8 +22,6 @@ export const makeSqlError = (message: string, cause: unknown): SqlError => new S
 export const makeTimeout = (message: string, cause: unknown): Error =>
   Object.assign(new Cause.TimeoutException(message), { cause })
 
-export const makeSemaphore = Effect.unsafeMakeSemaphore
-
 export const makeKey = <Service>(name: string) => Context.GenericTag<Service>(name)
 
 // This driver does not export its key.

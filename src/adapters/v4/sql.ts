@@ -9,7 +9,6 @@ import { SqlError, UnknownError } from "effect/sql/SqlError"
 import * as Stream from "effect/Stream"
 
 export { getCurrent as runningFiber } from "effect/Fiber"
-export { makeUnsafe as makeSemaphore } from "effect/Semaphore"
 export { SqlClient } from "effect/sql/SqlClient"
 export type { Connection, SqlError }
 

@@ -1,10 +1,12 @@
 import { withFiber } from "#adapter/fiber.js"
-import { currentTransaction, makeSemaphore, type SqlError } from "#adapter/sql.js"
+import { currentTransaction, type SqlError, yieldNow } from "#adapter/sql.js"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { run, type Step, withoutLeadingComments } from "./dialects.js"
 import { explained, refusal, transactionOver } from "./failures.js"
+import { makeLock } from "./lock.js"
+import type { Sender } from "./platformSavepoints.js"
 import type { Session } from "./session.js"
 
 /** How long a nested transaction may leave the connection idle before we take it to be waiting for a sibling. */
@@ -23,7 +25,7 @@ const tangled = (): SqlError =>
 export class Level {
   private readonly savepoint: string
   private readonly depth: number
-  private readonly childTurn = makeSemaphore(1)
+  private readonly inChildTurn = makeLock()
   private readonly left = Effect.runSync(Deferred.make<void>())
   private child: Level | undefined
   private isOpen: boolean
@@ -35,7 +37,9 @@ export class Level {
   constructor(
     readonly session: Session,
     readonly readOnly: boolean,
-    private readonly parent?: Level
+    private readonly parent?: Level,
+    /** Where it was called from, which may be a savepoint of the platform inside the parent. */
+    private readonly caller?: Sender
   ) {
     this.isOpen = parent === undefined
     this.depth = parent === undefined ? 0 : parent.depth + 1
@@ -77,10 +81,12 @@ export class Level {
   }
 
   /** Runs `use` with a new child, when no other is open. */
-  withChild<A, E, R>(readOnly: boolean, use: (child: Level) => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
-    return this.childTurn.withPermits(1)(
-      Effect.suspend(() => use(new Level(this.session, readOnly || this.readOnly, this)))
-    )
+  withChild<A, E, R>(
+    readOnly: boolean,
+    caller: Sender,
+    use: (child: Level) => Effect.Effect<A, E, R>
+  ): Effect.Effect<A, E, R> {
+    return this.inChildTurn(Effect.suspend(() => use(new Level(this.session, readOnly || this.readOnly, this, caller))))
   }
 
   /** Runs the effect as this level: with all of its writes kept if it succeeds, and none otherwise. */
@@ -116,7 +122,8 @@ export class Level {
       if (!this.isOpen) return Effect.fail(ended())
       if (child !== undefined && !child.isShared && idleSince !== session.statementsRun) {
         const { statementsRun } = session
-        const wait = Effect.timeoutOption(Deferred.await(child.left), patience)
+        // The yield lets the child report its success before this statement can fail and interrupt it.
+        const wait = Effect.tap(Effect.timeoutOption(Deferred.await(child.left), patience), () => yieldNow)
         return Effect.succeed(() =>
           Effect.flatMap(wait, (left) => this.inTurn(effect, Option.isNone(left) ? statementsRun : undefined))
         )
@@ -152,6 +159,7 @@ export class Level {
             Effect.map(() => {
               parent.child = this
               this.isOpen = true
+              if (this.caller !== undefined && !this.readOnly) session.platformSavepoints.noteWrite(this.caller)
             })
           )
     if (!this.startsReadOnly) return opened

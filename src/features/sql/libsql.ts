@@ -28,10 +28,12 @@ const beginOnFile = async (begin: Begin, mode: string): Promise<Transaction> => 
   const transaction = await begin(mode === "write" ? "deferred" : mode)
   // Closing rolls back, and unlike `rollback` it does not mind if SQLite already has.
   const rollback = async () => transaction.close()
-  if (mode === "write") {
-    await transaction
-      .executeMultiple("COMMIT; BEGIN IMMEDIATE")
-      .catch((error) => rollback().then(() => Promise.reject(error)))
+  try {
+    if (mode === "write") await transaction.executeMultiple("COMMIT; BEGIN IMMEDIATE")
+  } catch (error) {
+    // A plain statement has failed in that way on this connection. While we hold it, the driver gives us another.
+    const isSpoilt = String(error).endsWith("SQL statements in progress")
+    return await (isSpoilt ? beginOnFile(begin, mode) : Promise.reject(error)).finally(rollback)
   }
   return Object.assign(transaction, { rollback, commit: () => transaction.executeMultiple("COMMIT").finally(rollback) })
 }

@@ -49,9 +49,11 @@ export class PlatformSavepoints {
       rivals.delete(sender.fiber)
       const depth = (sender.transaction?.[1] ?? 0) + 1
       this.open.set(name, { fiber: sender.fiber, depth, rivals, holdsOthersWrites: false })
-    } else if (this.open.size > 0 && !/^SELECT\b/i.test(statement)) {
-      for (const savepoint of this.open.values()) savepoint.holdsOthersWrites ||= isOutside(savepoint, sender)
-    }
+    } else if (!/^SELECT\b/i.test(statement)) this.noteWrite(sender)
     return true
+  }
+
+  noteWrite(sender: Sender): void {
+    for (const savepoint of this.open.values()) savepoint.holdsOthersWrites ||= isOutside(savepoint, sender)
   }
 }

@@ -1,7 +1,8 @@
-import { type Connection, makeSemaphore, type SqlClient, type SqlError } from "#adapter/sql.js"
+import type { Connection, SqlClient, SqlError } from "#adapter/sql.js"
 import * as Effect from "effect/Effect"
 import { type Dialect, run, type Step } from "./dialects.js"
 import { kindOf, markUncommitted, transactionOver } from "./failures.js"
+import { makeLock } from "./lock.js"
 import { PlatformSavepoints } from "./platformSavepoints.js"
 
 /** The connection of one outermost transaction, and what is known of that transaction's health. */
@@ -12,7 +13,6 @@ export class Session {
   statementsRun = 0
   readonly platformSavepoints = new PlatformSavepoints()
 
-  private readonly lock = makeSemaphore(1)
   /** Set while the database may have given up the transaction, with the failure that suggests it. */
   private doubt: { readonly failure?: SqlError } | undefined
   private openStreams = 0
@@ -27,9 +27,7 @@ export class Session {
   ) {}
 
   /** Every use of the connection goes through here, so that none is sent before the outcome of the last is known. */
-  exclusively<A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
-    return this.lock.withPermits(1)(effect)
-  }
+  readonly exclusively = makeLock()
 
   /** Notes how a statement ends. One that is interrupted may still fail, with nobody to hear of it. */
   watch<A>(statement: Step<A>): Step<A> {

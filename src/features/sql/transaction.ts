@@ -1,4 +1,5 @@
 import { causeOf, leavesOf } from "#adapter/cause.js"
+import { withFiber } from "#adapter/fiber.js"
 import {
   currentTransaction,
   type PlatformTransaction,
@@ -26,10 +27,12 @@ import {
 import { Enclosing, guard, levelOf } from "./guard.js"
 import { Level } from "./level.js"
 import { mendLibsql } from "./libsql.js"
+import type { Sender } from "./platformSavepoints.js"
 import { Session } from "./session.js"
 
 /** What one run of a transaction has learned, since the platform's result alone does not tell it. */
 interface Run<A> {
+  readonly caller: Sender
   /** The level around it, unless it is the outermost. */
   readonly parent: Level | undefined
   /** Absent on a driver whose statements we cannot see. */
@@ -44,13 +47,12 @@ const outermostLevel = (sql: SqlClient, transaction: PlatformTransaction, readOn
 }
 
 /** The level that this fiber is in. A transaction that the platform began is guarded from here on. */
-const currentLevel = (sql: SqlClient): Effect.Effect<Level | undefined> =>
-  Effect.flatMap(currentTransaction(sql), (transaction) => {
-    const known = transaction && levelOf(transaction)
-    if (transaction === undefined || known !== undefined) return Effect.succeed(known)
-    // A sibling that has taken the connection already gets to send its statement first.
-    return Effect.as(yieldNow, outermostLevel(sql, transaction, false, false))
-  })
+const currentLevel = (sql: SqlClient, { transaction }: Sender): Effect.Effect<Level | undefined> => {
+  const known = transaction && levelOf(transaction)
+  if (transaction === undefined || known !== undefined) return Effect.succeed(known)
+  // A sibling that has taken the connection already gets to send its statement first.
+  return Effect.as(yieldNow, outermostLevel(sql, transaction, false, false))
+}
 
 /** Runs the effect as a new level. This happens inside the platform's transaction. */
 const asLevel = <A, E, R>(sql: SqlClient, run: Run<A>, readOnly: boolean, effect: Effect.Effect<A, E, R>) =>
@@ -60,7 +62,9 @@ const asLevel = <A, E, R>(sql: SqlClient, run: Run<A>, readOnly: boolean, effect
       if (run.parent.session.sql.reserve !== sql.reserve) {
         return Effect.fail(refusal("a transaction of another client is open, and would receive these statements"))
       }
-      return run.parent.withChild(readOnly, (child) => (run.level = guard(transaction, child)).enclose(effect))
+      return run.parent.withChild(readOnly, run.caller, (child) =>
+        (run.level = guard(transaction, child)).enclose(effect)
+      )
     }
     const level = transaction && outermostLevel(sql, transaction, readOnly, true)
     if (level !== undefined) return (run.level = level).enclose(effect)
@@ -117,7 +121,8 @@ export const inTransaction = <A, E, R>(
   Effect.gen(function* () {
     const sql = yield* SqlClient
     mendLibsql(sql)
-    const run: Run<A> = { parent: yield* currentLevel(sql) }
+    const caller = { fiber: yield* withFiber(Effect.succeed), transaction: yield* currentTransaction(sql) }
+    const run: Run<A> = { caller, parent: yield* currentLevel(sql, caller) }
     const commits = !readOnly || run.parent !== undefined
     const body = asLevel(sql, run, readOnly, effect).pipe(
       Effect.onExit((exit) => Effect.sync(() => void (run.exit = exit))),

@@ -79,5 +79,9 @@ export const useDatabase = (dialect, open) => {
 export const onFile = (layerOf) => () => {
   const folder = mkdtempSync(join(tmpdir(), "errdetail-sql-"))
   const file = join(folder, "test.db")
-  return { layer: layerOf(file), another: () => layerOf(file), stop: () => rmSync(folder, { recursive: true }) }
+  return {
+    layer: layerOf(file),
+    another: (options?) => layerOf(file, options),
+    stop: () => rmSync(folder, { recursive: true })
+  }
 }

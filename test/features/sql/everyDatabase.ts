@@ -189,6 +189,16 @@ const nesting = (db) => {
     expect([result, await run(ids)]).toEqual(version === 3 ? ["Unknown", []] : ["ok", [2]])
   })
 
+  it("loses no nested transaction to a savepoint of the platform that has sent nothing itself", async () => {
+    const begun = signal()
+    const idle = outcome(withTransaction(Effect.all([begun.give, aMoment, aMoment, refuse])))
+    const result = await run(outcome(transaction(together(idle, Effect.andThen(begun.wait, transaction(insert(2)))))))
+    expect([
+      ["ok", [2]],
+      ["Unknown", []]
+    ]).toContainEqual([result, await run(ids)])
+  })
+
   it("works with the platform's savepoints one after the other", async () => {
     const failing = (id) =>
       outcome(withTransaction(Effect.all([together(insert(id), transaction(insert(-id))), refuse])))
@@ -214,6 +224,15 @@ const nesting = (db) => {
     const nested = Effect.ignore(transaction(Effect.all([insert(1), begun.give, done.wait, end])))
     const result = await run(outcome(transaction(together(nested, Effect.all([begun.wait, insert(2), done.give])))))
     expect([result, await run(ids)]).toEqual(expected)
+  })
+
+  it("reports the success of a nested transaction before a waiting sibling can interrupt it", async () => {
+    const [begun, reports] = [signal(), []]
+    const nested = Effect.onExit(transaction(Effect.all([insert(1), begun.give, aMoment])), (exit) =>
+      Effect.sync(() => reports.push(exit._tag))
+    )
+    await run(outcome(transaction(together(nested, Effect.andThen(begun.wait, insert(1))))))
+    expect(reports).toEqual(["Success"])
   })
 
   it("runs many nested transactions at once", async () => {
@@ -244,7 +263,8 @@ const nesting = (db) => {
     expect(seen).toEqual([7])
   })
 
-  it.runIf(version === 4)("keeps afterCommit and batch of Effect 4 working", async () => {
+  it.runIf(version === 4)("keeps afterCommit and batch of Effect 4.2 working", async ({ skip }) => {
+    skip(await run(Effect.map(SqlClient, (sql) => sql.batch === undefined)))
     const called = []
     const program = Effect.flatMap(SqlClient, (sql) => {
       const note = (name) => sql.afterCommit(Effect.map(ids, (stored) => called.push([name, stored])))

@@ -25,6 +25,24 @@ export const everySqlite = (db) => {
     expect(await run(ids), "A BEGIN that failed has left the driver holding a lock").toEqual([1, 3])
   })
 
+  it("stores a transaction after a plain statement has found the database busy", async () => {
+    const other = await impatient()
+    expect(await run(transaction(Effect.andThen(insert(1), elsewhere(other, insert(2)))))).toBe("SqlError")
+    await other.run(transaction(insert(3)))
+    await run(transaction(insert(4)))
+    expect(await run(ids)).toEqual([1, 3, 4])
+  })
+
+  it("is Aborted when a reader keeps it from committing, and works after", async () => {
+    await run(query("PRAGMA journal_mode = DELETE"))
+    const other = connect(db.another({ disableWAL: true }))
+    await other.run(query("PRAGMA busy_timeout = 0"))
+    expect(await run(readOnly(Effect.andThen(ids, elsewhere(other, transaction(insert(1))))))).toBe("Aborted")
+    await other.run(transaction(insert(2)))
+    await run(transaction(insert(3)))
+    expect(await run(ids), "A COMMIT that failed has left the driver holding a lock").toEqual([2, 3])
+  })
+
   it("reads beside a writer, and writes beside a reader, in WAL mode", async () => {
     await run(query("PRAGMA journal_mode = WAL"))
     const other = await impatient()

@@ -58,7 +58,10 @@ const interpret = (trees, { interruptsStatements }) => {
   const enclosed = (name, body, around) => {
     const record = { name, around }
     transactions.push(record)
-    return noting(record, "report", SqlErrors[name](noting(record, "body", effectOf(body, [...around, record]))))
+    const whole = SqlErrors[name](noting(record, "body", effectOf(body, [...around, record])))
+    // Effect 3 does not wait for the sides of a race that is itself interrupted, so one can outlive its transaction.
+    const outlived = Effect.sync(() => (record.disturbed ||= around.some((each) => each.body !== undefined)))
+    return noting(record, "report", Effect.ensuring(whole, outlived))
   }
 
   const effectOf = (node, around) => {
