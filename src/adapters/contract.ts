@@ -164,7 +164,6 @@ export interface Adapter {
   readonly sql: {
     SqlClient: { readonly key: string }
     makeKey: (name: string) => { readonly key: string }
-    makeSemaphore: (permits: number) => { withPermits: unknown }
     makeSqlError: (message: string, cause: unknown) => Sql.SqlError
     makeTimeout: (message: string, cause: unknown) => Error
     runningFiber: () => unknown
