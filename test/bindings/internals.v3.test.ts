@@ -4,6 +4,7 @@ import { Readable } from "node:stream"
 import * as Platform from "@effect/platform"
 import { NodeMultipart, NodeStream } from "@effect/platform-node"
 import { Effect, FiberId, Layer, Schema, Stream } from "effect"
+import { Rpc } from "@effect/rpc"
 import { expect, it } from "vitest"
 import { apiOf, endpoint } from "../harness/v3/harness.js"
 
@@ -131,4 +132,9 @@ it("a failure inside a span carries that span under a registered symbol", async 
   expect(error[Symbol.for("effect/SpanAnnotation")]?.name, changed("errors/history.ts", "the symbol differs")).toBe(
     "span"
   )
+})
+
+it("an RPC has one schema for its Exit", () => {
+  const rpc = Rpc.make("run")
+  expect(Rpc.exitSchema(rpc), changed("bindings/v3/rpcGroup.ts", "that schema is made anew")).toBe(Rpc.exitSchema(rpc))
 })

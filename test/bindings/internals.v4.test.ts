@@ -3,6 +3,7 @@
 import { Effect, Layer, Schema, SchemaAST, SchemaIssue } from "effect"
 import { HttpClientError, HttpRouter, HttpServer, HttpServerError } from "effect/http"
 import { HttpApiBuilder, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
+import { Rpc } from "effect/rpc"
 import { expect, it } from "vitest"
 import { apiOf, endpoint } from "../harness/v4/harness.js"
 
@@ -78,4 +79,17 @@ it("the ids that stand in for imports are the platform's", () => {
   expect(HttpServerError.ClientAbort.key, why).toBe("effect/http/HttpServerError/ClientAbort")
   expect("~effect/http/HttpServerError" in new HttpServerError.HttpServerError({ reason }), why).toBe(true)
   expect("~effect/http/HttpClientError" in new HttpClientError.HttpClientError({ reason }), why).toBe(true)
+})
+
+it("an RPC has one schema for its Exit", () => {
+  const rpc = Rpc.make("run")
+  expect(Rpc.exitSchema(rpc), changed("bindings/v4/rpcGroup.ts", "that schema is made anew")).toBe(Rpc.exitSchema(rpc))
+})
+
+it("an event stream is a declaration with a tag, which the server passes on untouched if it names bytes", () => {
+  const why = changed("bindings/v4/eventStreams.ts", "streams are told apart in another way")
+  expect([HttpApiSchema.StreamSse({ data: Schema.Int })._tag, HttpApiSchema.StreamUint8Array()._tag], why).toEqual([
+    "StreamSse",
+    "StreamUint8Array"
+  ])
 })

@@ -120,3 +120,10 @@ it("a call that asks for the response alone gets it, whatever its status", async
   const response = await run(client.main.run({ params: { name: "defect" }, query: {}, responseMode: "response-only" }))
   expect(await run(response.json)).toEqual(unknownBody)
 })
+
+it("a path with a literal colon gets its 405, and its neighbours a 404", async () => {
+  const api = HttpErrors.api(apiOf([endpoint("run", "POST", "/rows/:id:cancel", { params: { id: Schema.String } })]))
+  const server = await using(start({ api, handlers: { run: ({ params }) => Effect.succeed(params.id) } }))
+  expect((await server.call("/rows/7:cancel", { method: "POST" })).body).toBe("7")
+  expect([(await server.call("/rows/7:cancel")).status, (await server.call("/rows/7")).status]).toEqual([405, 404])
+})

@@ -42,6 +42,9 @@ const unboundHandler = ({ id }: Endpoint): Error =>
     `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group.`
   )
 
+/** The platform spells such a path, like `/rows/:id:cancel`, in another way for its router. */
+const hasInnerColon = (path: string): boolean => /[^/]:/.test(path)
+
 const aroundRouter: Place = {
   handOver: unlessInTest(handOver),
   onEnter: (app, exchange, fiber) => {
@@ -59,7 +62,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     const service = makeService(
       binding.options,
       options,
-      makeRoutes(endpoints.map(routeOf), yield* HttpRouter.RouterConfig)
+      makeRoutes(endpoints.filter(({ path }) => !hasInnerColon(path)).map(routeOf), yield* HttpRouter.RouterConfig)
     )
     yield* addOutermost(router, (app) => serve(app, service, aroundRouter))
 
@@ -75,6 +78,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     mapAddedRoutes(router, Effect.serviceOption(keys.outermost), (route) => {
       const endpoint = endpoints.find((each) => keyOf(each) === keyOf(route))
       if (endpoint && !built.has(keyOf(route))) throw unboundHandler(endpoint)
+      if (endpoint && hasInnerColon(endpoint.path)) service.routes.add({ ...routeOf(endpoint), path: route.path })
       return route
     })
     return Context.makeUnsafe<ErrorLayer<ApiError>>(
