@@ -80,7 +80,9 @@ const isInterrupted = ({ leaf }: Fault): boolean => leaf._tag === "Interrupt"
 
 const mappedByUser = ({ options, value }: Fault): ApiError | undefined => {
   const mapped = isApiError(value) ? undefined : options.map?.(value)
-  return isApiError(mapped) ? hideUpstream(mapped) : undefined
+  if (!isApiError(mapped)) return undefined
+  // `SqlErrors.classify` gives a wrapped timeout for a statement timeout.
+  return wrapsForeign(mapped) ? answerToFailure(mapped) : hideUpstream(mapped)
 }
 
 /** The rows, in the order and the words of the table in docs/serving.md. The first that matches gives the answer. */

@@ -92,6 +92,8 @@ describe("PGlite", () => {
       expect((await server.call(`/${name}`)).status, name).toBe(504)
       expect(server.logs.at(-1).text).toMatch(/query_canceled/)
     }
+    const mapped = await serve(db, { slow: Effect.orDie(slow) }, { map: classify })
+    expect((await mapped.call("/slow")).status).toBe(504)
     const wrapped = await db.failureOf(cases.wrappedInside)
     expect([ApiError.describe(wrapped), wrapped.details]).toEqual([
       expect.stringMatching(/^adding up/),
