@@ -17,7 +17,6 @@ export const oldest = {
     "@effect/platform-node-shared@0.47.0",
     "@effect/schema@0.75.5",
     "@effect/sql-libsql@0.30.14",
-    "@effect/sql-mysql2@0.39.2",
     "@effect/sql-pg@0.45.0",
     "@effect/vitest@0.25.0",
     "@effect/workflow@0.8.0",
@@ -30,9 +29,7 @@ export const oldest = {
     "@effect/platform-node@4.0.0",
     "@effect/platform-node-shared@4.0.0",
     "@effect/sql-libsql@4.0.0",
-    "@effect/sql-mysql2@4.0.0",
-    "@effect/sql-pg@4.0.0",
-    "@effect/sql-sqlite-node@4.0.0"
+    "@effect/sql-pg@4.0.0"
   ]
 }
 
