@@ -43,11 +43,13 @@ export const askAboutForeign = <A>(
 }
 
 const answerForeign = (failed: Failed, { error, response, leftToPlatform }: ForeignAnswer): Response => {
-  if (leftToPlatform) return inOrder(reportFailed(failed, error), Effect.failCause(leftToPlatform))
+  // A service may declare a redirect as an error.
+  const report = () => (error.status < 400 ? undefined : reportFailed(failed, error))
+  if (leftToPlatform) return inOrder(report(), Effect.failCause(leftToPlatform))
   if (response === undefined) return respond(failed, error)
   return needsBody(response, failed.exchange)
     ? Effect.map(respond(failed, error), (ours) => inPlaceOf(response, ours))
-    : inOrder(reportFailed(failed, error), Effect.succeed(response))
+    : inOrder(report(), Effect.succeed(response))
 }
 
 /** Folds the leaves, reports the failure, and gives its response. */

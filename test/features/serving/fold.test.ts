@@ -200,6 +200,14 @@ describe.each([...modes, "web"])("the fold, served by %s", (mode) => {
   })
 })
 
+it("a declared error that is a redirect is answered as before, and is no failure for the log", async () => {
+  const Moved = S.foreignError("Moved", 303)
+  const moving = HttpErrors.api(apiOf([endpoint("run", "GET", "/", { errors: [Moved] })]), { adopt: true })
+  const server = await using(start({ api: moving, handlers: { run: () => new Moved() } }))
+  expect(await server.call("/", { redirect: "manual" })).toMatchObject({ status: 303, body: { _tag: "Moved" } })
+  expect(server.logs).toEqual([])
+})
+
 it("any Cause gets the answer of fromCause over HTTP, and one log line", async () => {
   let cause
   const server = await using(start({ api, handlers: { ...handlers, run: () => Effect.failCause(cause) } }))
