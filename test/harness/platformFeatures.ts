@@ -13,7 +13,7 @@ export const platformHas = {
   spansThatFailByStatus: since("4.0.5"),
   undeclaredRespondables: since("4.0.6"),
   bodyLimitForWebRequests: since("4.1.0"),
-  everyCookieInHeaders: since("4.1.0"),
+  everyCookieInHeaders: since("4.1.7"),
   rpcPrefixes: since("3.18.0"),
   exitsForBadRpcResults: since("4.1.0"),
   problemErrors: since("4.1.0")

@@ -31,6 +31,7 @@ const withoutRequireOfEsm = process.features.require_module ? ["--no-experimenta
 export const checkModuleSystems = async (projects) => {
   for (const [compiler, options] of [
     [7, { module: "Node16" }],
+    [7, { module: "CommonJS", moduleResolution: "Bundler" }],
     [5.9, { module: "Node16" }],
     [5.9, { module: "CommonJS", moduleResolution: "Node10" }]
   ]) {
