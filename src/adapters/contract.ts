@@ -93,12 +93,7 @@ export interface Adapter {
     ) => Effect<B, E | E2, R | R2>
     requestLocal: <A>(name: string) => {
       get: (fiber: Fiber) => A | undefined
-      provide: <B, E, R>(
-        fiber: Fiber,
-        value: A,
-        requestId: string | undefined,
-        effect: Effect<B, E, R>
-      ) => Effect<B, E, R>
+      set: (fiber: Fiber, value: A, requestId: string | undefined) => void
     }
     hasClientLeft: Effect<boolean>
     runDetached: (fiber: Fiber, effect: Effect<unknown>) => void

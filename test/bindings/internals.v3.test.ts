@@ -3,7 +3,7 @@
 import { Readable } from "node:stream"
 import * as Platform from "@effect/platform"
 import { NodeMultipart, NodeStream } from "@effect/platform-node"
-import { Effect, FiberId, Layer, Schema, Stream } from "effect"
+import { Effect, FiberId, FiberRef, Layer, Schema, Stream } from "effect"
 import { Rpc } from "@effect/rpc"
 import { expect, it } from "vitest"
 import { apiOf, endpoint } from "../harness/v3/harness.js"
@@ -137,4 +137,10 @@ it("a failure inside a span carries that span under a registered symbol", async 
 it("an RPC has one schema for its Exit", () => {
   const rpc = Rpc.make("run")
   expect(Rpc.exitSchema(rpc), changed("bindings/v3/rpcGroup.ts", "that schema is made anew")).toBe(Rpc.exitSchema(rpc))
+})
+
+it("the running fiber can be given a FiberRef's value directly", () => {
+  const ref = FiberRef.unsafeMake(0)
+  const read = Effect.withFiberRuntime((fiber) => (fiber.setFiberRef?.(ref, 1), FiberRef.get(ref)))
+  expect(Effect.runSync(read), changed("adapters/v3/fiber.ts", "a fiber has no setFiberRef")).toBe(1)
 })

@@ -1,11 +1,13 @@
 // What the binding takes for granted of Effect 4's internals. docs/architecture.md has the same list. When one of these
 // fails, Effect has changed, and the message names the file that depends on it.
-import { Effect, Layer, Schema, SchemaAST, SchemaIssue } from "effect"
-import { HttpClientError, HttpRouter, HttpServer, HttpServerError } from "effect/http"
+import { Effect, Layer, Schema, SchemaAST } from "effect"
+import { HttpClientError, HttpRouter, HttpServer, HttpServerError, HttpServerResponse } from "effect/http"
 import { HttpApiBuilder, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
 import { Rpc } from "effect/rpc"
 import { expect, it } from "vitest"
-import { apiOf, endpoint } from "../harness/v4/harness.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { using } from "../harness/support.js"
+import { apiOf, endpoint, startRouter } from "../harness/v4/harness.js"
 
 const changed = (file, what) => `Effect has changed: ${what}. src/${file} depends on that.`
 
@@ -57,11 +59,13 @@ it("the platform's 415 is known by its text", async () => {
   ).toMatch(/^Unsupported content-type: /)
 })
 
-it("an issue has its input as a member, and its message is made from that when it is read", () => {
-  const { failure } = Schema.decodeUnknownResult(Schema.String, { reportInput: true })(12345)
-  const why = changed("bindings/v4/remainingIssues.ts", "an input can no longer be taken out of an issue")
-  expect([SchemaIssue.hasInput(failure.issue), delete failure.issue.input], why).toEqual([true, true])
-  expect(failure.message, why).not.toContain("12345")
+it("a SchemaError makes its message from its issue each time that it is read", () => {
+  const failureOf = (reportInput) => Schema.decodeUnknownResult(Schema.String, { reportInput })(12345).failure
+  const failure = Object.defineProperty(failureOf(true), "issue", { value: failureOf(false).issue })
+  expect(
+    failure.message,
+    changed("bindings/v4/remainingIssues.ts", "its issue can no longer be replaced")
+  ).not.toContain("12345")
 })
 
 it("a schema with headers has their codec in an annotation", () => {
@@ -93,3 +97,12 @@ it("an event stream is a declaration with a tag, which the server passes on unto
     "StreamUint8Array"
   ])
 })
+
+it.runIf(platformHas.undeclaredRespondables)(
+  "a Node request has the field that its server gained in 4.0.6",
+  async () => {
+    const report = (request) => HttpServerResponse.json("destroyOnOverflow" in request)
+    const { body } = await (await using(startRouter([["GET", "/", report]]))).call("/")
+    expect(body, changed("adapters/v4/request.ts", "destroyOnOverflow is gone")).toBe(true)
+  }
+)

@@ -26,17 +26,29 @@ export const flatMapEager = <A, E, R, B, E2, R2>(
 ): Effect.Effect<B, E | E2, R | R2> =>
   Exit.isExit(effect) && Exit.isSuccess(effect) ? f(effect.value as A) : Effect.flatMap(effect, f)
 
-/** A value that a request's fiber and its children can read. Each request has its own fiber, so nothing is undone. */
+/**
+ * What `FiberRef.set` does to the running fiber, without the three steps of Effect that it takes. The method is missing
+ * from the fiber's public type.
+ */
+const setRef = <A>(fiber: Fiber, ref: FiberRef.FiberRef<A>, value: A): void =>
+  (fiber as Fiber & { setFiberRef(ref: FiberRef.FiberRef<A>, value: A): void }).setFiberRef(ref, value)
+
+export const setContext = (fiber: Fiber, context: Context.Context<never>): void =>
+  setRef(fiber, FiberRef.currentContext, context)
+
+/** A value that a request's fiber and its children can read. */
 export const requestLocal = <A>(name: string) => {
   const ref = globalValue(name, () => FiberRef.unsafeMake<A | undefined>(undefined))
   return {
     get: (fiber: Fiber): A | undefined => fiber.getFiberRef(ref),
-    /** Sets the value, and the log annotation `requestId`, before the effect runs. */
-    provide: <B, E, R>(fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
-      const located = Effect.flatMap(FiberRef.set(ref, value), () => effect)
-      if (requestId === undefined) return located
-      const annotations = HashMap.set(fiber.getFiberRef(FiberRef.currentLogAnnotations), "requestId", requestId)
-      return Effect.flatMap(FiberRef.set(FiberRef.currentLogAnnotations, annotations), () => located)
+    /** Sets the value, and the log annotation `requestId`. */
+    set: (fiber: Fiber, value: A, requestId: string | undefined): void => {
+      setRef(fiber, ref, value)
+      // A fiber that has ended survives some collections, and would take the whole request into the old generation.
+      fiber.addObserver(() => setRef(fiber, ref, undefined))
+      if (requestId === undefined) return
+      const annotations = fiber.getFiberRef(FiberRef.currentLogAnnotations)
+      setRef(fiber, FiberRef.currentLogAnnotations, HashMap.set(annotations, "requestId", requestId))
     }
   }
 }

@@ -21,12 +21,11 @@ export const requestLocal = <A>(name: string) => {
   const key = Context.Service<A>(name)
   return {
     get: (fiber: Fiber): A | undefined => Context.getOrUndefined(fiber.context, key),
-    /** Sets the value, and the log annotation `requestId`, before the effect runs. */
-    provide: <B, E, R>(fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
+    /** Sets the value, and the log annotation `requestId`. */
+    set: (fiber: Fiber, value: A, requestId: string | undefined): void => {
       const context = Context.add(fiber.context, key, value)
       const annotations = requestId && withRequestId(fiber.getRef(References.CurrentLogAnnotations), requestId)
       fiber.setContext(annotations ? Context.add(context, References.CurrentLogAnnotations, annotations) : context)
-      return effect
     }
   }
 }

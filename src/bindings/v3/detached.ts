@@ -1,4 +1,5 @@
 // The layer hooks into the platform's `Middleware` service. A server that has another instance of it passes us by.
+import { runDetached, runningFiber } from "#adapter/fiber.js"
 import * as Effect from "effect/Effect"
 
 const message =
@@ -10,10 +11,11 @@ export const watchAttachment = () => {
   const attach = (): void => {
     isSettled = true
   }
-  const check = Effect.suspend(() => {
-    if (isSettled) return Effect.void
+  // Not `suspend`, which would take one step more on every request.
+  const check = Effect.sync(() => {
+    const fiber = isSettled ? undefined : runningFiber()
     isSettled = true
-    return Effect.logError(message)
+    if (fiber) runDetached(fiber, Effect.logError(message))
   })
   return { attach, check }
 }

@@ -1,6 +1,6 @@
 // What binding puts on an endpoint's request schemas. The layer supplies what the marks do, so that a client, which
 // binds the API too, bundles none of it.
-import { contextOf, withFiber } from "#adapter/fiber.js"
+import { contextOf, runningFiber } from "#adapter/fiber.js"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -65,9 +65,9 @@ export const marksOf = (endpoint: HttpApiEndpoint.AnyWithProps): ReadonlyArray<M
 /** The innermost middleware of an endpoint that has something to decode. As a Reference it needs no layer. */
 export class BeforeDecoding extends Context.Reference<BeforeDecoding>()("effect-errdetail/NoteDecodingContext", {
   defaultValue: () =>
-    withFiber((fiber) => {
-      const exchange = currentExchange.get(fiber)
-      if (exchange !== undefined) exchange.decodingContext = contextOf(fiber)
-      return Effect.void
+    Effect.sync(() => {
+      const fiber = runningFiber()
+      const exchange = fiber && currentExchange.get(fiber)
+      if (fiber && exchange) exchange.decodingContext = contextOf(fiber)
     })
 }) {}

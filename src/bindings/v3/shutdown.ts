@@ -4,7 +4,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import type * as Scope from "effect/Scope"
-import type { Exchange } from "../../features/serving/exchange.js"
+import { currentExchange } from "../../features/serving/exchange.js"
 
 // A timer takes no longer delay.
 const maxTimerMillis = 2 ** 31 - 1
@@ -15,21 +15,24 @@ const maxTimerMillis = 2 ** 31 - 1
  */
 export const trackUntilShutdown = (
   grace: Duration.DurationInput = "20 seconds"
-): Effect.Effect<(exchange: Exchange, fiber: Fiber) => void, never, Scope.Scope> =>
+): Effect.Effect<(fiber: Fiber) => void, never, Scope.Scope> =>
   Effect.suspend(() => {
     const duration = toDuration(grace)
     if (duration === undefined) throw new Error(`HttpErrors: shutdownGrace is not a duration: ${String(grace)}`)
-    const running = new Map<Fiber, Exchange>()
+    const running = new Set<Fiber>()
     // A real timer, so that a test clock cannot hold up a shutdown.
     let timer: ReturnType<typeof setTimeout> | undefined
 
-    const interruptAll = () => running.forEach((_, fiber) => fiber.unsafeInterruptAsFork(FiberId.none))
+    const interruptAll = () => running.forEach((fiber) => fiber.unsafeInterruptAsFork(FiberId.none))
     const stop = Effect.sync(() => {
-      for (const exchange of running.values()) exchange.isLast = true
+      for (const fiber of running) {
+        const exchange = currentExchange.get(fiber)
+        if (exchange !== undefined) exchange.isLast = true
+      }
       if (running.size > 0) timer = setTimeout(interruptAll, Math.min(Duration.toMillis(duration), maxTimerMillis))
     })
-    const track = (exchange: Exchange, fiber: Fiber) => {
-      running.set(fiber, exchange)
+    const track = (fiber: Fiber) => {
+      running.add(fiber)
       fiber.addObserver(() => {
         running.delete(fiber)
         if (timer !== undefined && running.size === 0) clearTimeout(timer)

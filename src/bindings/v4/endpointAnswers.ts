@@ -60,7 +60,8 @@ const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
     besideDefects: catchesBesideDefects(),
     hasOurAnswer: ({ _tag, value }) => _tag === "Fail" && (isApiError(value) ? isDeclared(value) : respondsHere(value)),
     foreignAnswer: (leaf) => {
-      if (leaf._tag !== "Fail" || isResponse(leaf.value)) return Effect.succeed(undefined)
+      if (leaf._tag !== "Fail" || isSchemaFailure(leaf.value) || isResponse(leaf.value))
+        return Effect.succeed(undefined)
       return adoptedOrElse(endpoint.adopted, leaf, () =>
         Effect.flatMap(
           fittingSchema([...foreignStatuses.keys()], leaf.value),

@@ -12,18 +12,24 @@ type Issue = SchemaIssue.Issue
 const changed = (issue: Issue, members: object): Issue =>
   Object.assign(Object.create(Object.getPrototypeOf(issue)), issue, members)
 
-/** Gives a copy with the inputs, and takes them out of the issue itself, as if `reportInput` had been off. */
-export const takeInputs = (issue: Issue): Issue => {
-  const copy = changed(
-    issue,
+const withoutInputs = (issue: Issue): Issue => {
+  const inner =
     "issue" in issue
-      ? { issue: takeInputs(issue.issue) }
+      ? { issue: withoutInputs(issue.issue) }
       : "issues" in issue
-        ? { issues: issue.issues.map(takeInputs) }
+        ? { issues: issue.issues.map(withoutInputs) }
         : {}
-  )
-  Reflect.deleteProperty(issue, "input")
+  const copy = changed(issue, inner)
+  Reflect.deleteProperty(copy, "input")
   return copy
+}
+
+/** Gives an error's issue. Whoever reads it from the error after this gets it as if `reportInput` had been off. */
+export const takeInputs = (error: Schema.SchemaError): Issue => {
+  const { issue } = error
+  let hidden: Issue | undefined
+  Object.defineProperty(error, "issue", { get: () => (hidden ??= withoutInputs(issue)) })
+  return issue
 }
 
 type Decode = (input: unknown, options: AST.ParseOptions) => Effect.Effect<unknown, Issue>

@@ -45,7 +45,7 @@ const note = (
     // The other kinds are about the response.
     const part = HttpApiSchemaError.is(value) ? parts.find(({ kind }) => kind === value.kind) : undefined
     if (part === undefined || !HttpApiSchemaError.is(value)) continue
-    const issue = part.showsInput ? value.cause.issue : takeInputs(value.cause.issue)
+    const issue = part.showsInput ? value.cause.issue : takeInputs(value.cause)
     const inspect = line !== undefined && part.kind === "Payload" ? inspectLine(issue, line) : part.inspectFrom(issue)
     if (exchange !== undefined) exchange.refusedParts = fromRefusedPart(parts, part, inspect)
   }

@@ -20,7 +20,7 @@ export const fittingSchema = (
   error: unknown
 ): Effect.Effect<AnySchema | undefined> => {
   const index = schemas.findIndex((each) => attempt(() => Schema.is(each)(error)))
-  const schema = schemas[index]
+  const schema = index < 0 ? undefined : schemas[index]
   if (schema === undefined) return Effect.succeed(undefined)
   return Effect.flatMap(encodingFailure(schema, error), (failure) => {
     if (failure === undefined) return Effect.succeed(schema)

@@ -80,5 +80,7 @@ export const serveCall = <A, R>(
     const incoming = request.headers[requestIdHeader]
     const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.get(fiber)?.id
     const call = makeCall(fiber, request, requestId, options)
-    return currentCall.provide(fiber, call, requestId, answering(call, handle(call)))
+    const answered = answering(call, handle(call))
+    currentCall.set(fiber, call, requestId)
+    return answered
   })

@@ -1,7 +1,7 @@
 import { type Fiber, requestLocal } from "#adapter/fiber.js"
 import { type HttpServerRequest, matchedRoute } from "#adapter/request.js"
 import { attempt } from "#core/attempt.js"
-import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
+import { isSaneRequestId, randomUuid, requestIdHeader } from "#core/requestId.js"
 import type * as Cause from "effect/Cause"
 import type * as Context from "effect/Context"
 import type { Endpoint } from "../api/endpoint.js"
@@ -40,7 +40,7 @@ const requestIdFor = (request: HttpServerRequest, { options: { requestId } }: Se
   const incoming = request.headers[requestIdHeader]
   if (isSaneRequestId(incoming)) return incoming
   const own = typeof requestId === "function" ? attempt(requestId) : undefined
-  return isSaneRequestId(own) ? own : crypto.randomUUID()
+  return isSaneRequestId(own) ? own : randomUuid()
 }
 
 export const makeExchange = (request: HttpServerRequest, service: Service): Exchange => ({

@@ -32,6 +32,7 @@ export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): 
     const isNested = outer !== undefined && outer.request.source === request.source
     const exchange = isNested ? outer : makeExchange(request, service)
     if (isNested) exchange.passed.push(service)
+    else currentExchange.set(fiber, exchange, exchange.id)
     const entered = onEnter ? onEnter(app, exchange, fiber) : app
 
     const onSuccess = (response: HttpServerResponse) =>
@@ -43,6 +44,5 @@ export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): 
         ? flatMapEager(answerIfDeclared(exchange, fiber, cause, declarations, travelOn), onSuccess)
         : travelOn()
     }
-    const answered = Effect.matchCauseEffect(entered, { onSuccess, onFailure })
-    return isNested ? answered : currentExchange.provide(fiber, exchange, exchange.id, answered)
+    return Effect.matchCauseEffect(entered, { onSuccess, onFailure })
   })
