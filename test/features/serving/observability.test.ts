@@ -13,7 +13,7 @@ const serve = async (effect, options?, { format, ...settings } = {}) => {
   return { ...server, run: (headers?) => server.call("/run/7", { headers }) }
 }
 
-const uuid = /^[0-9a-f]{8}-[0-9a-f-]{27}$/
+const uuid = /^[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$/
 
 describe("the request id", () => {
   it("is on a success, in the handler and in its log lines", async () => {
@@ -21,7 +21,8 @@ describe("the request id", () => {
     const { headers, body } = await server.run()
     expect(body).toMatch(uuid)
     expect([headers["x-request-id"], server.logs[0].annotations.requestId]).toEqual([body, body])
-    expect((await server.run()).body).not.toBe(body)
+    const more = await Promise.all(Array.from({ length: 150 }, async () => (await server.run()).body))
+    expect(new Set([body, ...more].filter((id) => uuid.test(id))).size).toBe(151)
   })
 
   it("is the caller's if that is sane, and is in the body where the format has a place", async () => {
