@@ -1,4 +1,4 @@
-import { contextOf, type Fiber, setContext, withFiber } from "#adapter/fiber.js"
+import { withFiber } from "#adapter/fiber.js"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
@@ -33,11 +33,10 @@ export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => La
 /** An app whose failures all have their answer. HttpLayerRouter's marker for other routes' errors stays, as it insists. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
 
-const withGuardedBody = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber): App<unknown, R> => {
-  if (exchange.passed.length === 1 && HttpMethod.hasBody(exchange.request.method))
-    setContext(fiber, Context.add(contextOf(fiber), HttpServerRequest, guardedRequest(exchange)))
-  return app
-}
+const withGuardedBody = <R>(app: App<unknown, R>, exchange: Exchange): App<unknown, R> =>
+  exchange.passed.length === 1 && HttpMethod.hasBody(exchange.request.method)
+    ? Effect.provideService(app, HttpServerRequest, guardedRequest(exchange))
+    : app
 
 /** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */
 const aroundRoute = (handler: App, endpoint: Endpoint, service: Service, declarations: Declarations): App =>
@@ -65,7 +64,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     const outermost: Place = {
       onEnter: (app, exchange, fiber) => {
         track(fiber)
-        return withGuardedBody(app, exchange, fiber)
+        return withGuardedBody(app, exchange)
       }
     }
 
@@ -110,9 +109,9 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const settings = makeService(options, options, makeRoutes([]))
   return (app) => {
     const service = { ...settings, routes: makeRoutes(routesOf(app)) }
-    const onEnter: Place["onEnter"] = (inner, exchange, fiber) => {
+    const onEnter: Place["onEnter"] = (inner, exchange) => {
       exchange.service = service
-      return withGuardedBody(inner, exchange, fiber)
+      return withGuardedBody(inner, exchange)
     }
     // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
     return serve(app, service, { onEnter }) as App<never, never>

@@ -1,7 +1,8 @@
 import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
 import { isWithin } from "#core/requestJson.js"
-import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
+// @ts-expect-error The query must be read exactly as the platform reads it, and its types leave this export out.
+import { normalizeUrlParams } from "@effect/platform/HttpApiBuilder"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
 import * as HttpMethod from "@effect/platform/HttpMethod"
 import { RouteContext } from "@effect/platform/HttpRouter"
@@ -42,10 +43,6 @@ const readBody = (request: HttpServerRequest, ast: AST.AST): Effect.Effect<unkno
   }
 }
 
-/** The query must be read exactly as the platform reads it, and its types leave this export out. */
-const normalizedQuery = (query: object, ast: AST.AST): unknown =>
-  Reflect.get(HttpApiBuilder, "normalizeUrlParams")(query, ast)
-
 const queryIn = (context: Context.Context<never>) => Context.unsafeGet(context, ParsedSearchParams)
 
 const sourceOf = ({ member }: Mark, method: HttpMethod.HttpMethod): readonly [Part["domain"], Read] => {
@@ -55,7 +52,7 @@ const sourceOf = ({ member }: Mark, method: HttpMethod.HttpMethod): readonly [Pa
     case "headersSchema":
       return ["request.headers", (context) => Effect.succeed(requestIn(context).headers)]
     case "urlParamsSchema":
-      return ["request.query", (context, ast) => Effect.succeed(normalizedQuery(queryIn(context), ast))]
+      return ["request.query", (context, ast) => Effect.succeed(normalizeUrlParams(queryIn(context), ast))]
     case "payloadSchema":
       return HttpMethod.hasBody(method)
         ? ["request.body", (context, ast) => readBody(requestIn(context), ast)]

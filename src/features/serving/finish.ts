@@ -20,6 +20,8 @@ const withRequestId = (response: HttpServerResponse, id: string | undefined): Ht
 }
 
 const outgoing = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse): HttpServerResponse => {
+  // An exchange may outlive a collection, and would take these into the old generation.
+  exchange.decodingContext = exchange.refusedParts = undefined
   const identified = withRequestId(response, exchange.id)
   const headed = exchange.isLast ? setHeader(identified, "connection", "close") : identified
   return watchBody(exchange, fiber, response.status < 400 ? headed : deliverable(headed, exchange.request))
