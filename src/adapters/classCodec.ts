@@ -14,13 +14,3 @@ export interface ClassCodec<Members> {
 
 /** The annotation by which a schema names the class that it was made for. */
 export const classAnnotation = "effect-errdetail/class"
-
-/** A class's schema must build the subclass that it is read from, so it is made on first use, once for each. */
-export const perClass = <A>(make: (Class: object) => A): ((Class: object) => A) => {
-  const made = new WeakMap<object, A>()
-  return (Class) => {
-    const value = made.get(Class) ?? make(Class)
-    made.set(Class, value)
-    return value
-  }
-}

@@ -1,8 +1,9 @@
+import { cached } from "#core/cached.js"
 import * as ParseResult from "effect/ParseResult"
 import { pipeArguments } from "effect/Pipeable"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { classAnnotation, type ClassCodec, perClass } from "../classCodec.js"
+import { classAnnotation, type ClassCodec } from "../classCodec.js"
 import { type Fields, structOf, wireProperty } from "./schema.js"
 
 export interface ErrorSchema<Self, Encoded> extends Schema.Schema<Self, Encoded> {}
@@ -48,7 +49,8 @@ const makeAst = (Class: object, codec: ClassCodec<Fields>): AST.AST => {
 
 /** Makes a class and each of its subclasses a Schema. */
 export const addSchemaMembers = (Base: object, codecOf: (Class: never) => ClassCodec<Fields>): void => {
-  const astOf = perClass((Class) => makeAst(Class, codecOf(Class as never)))
+  // A class's schema must build the subclass that it is read from, so it is made on first use, once for each.
+  const astOf = cached((Class: object) => makeAst(Class, codecOf(Class as never)))
   Object.defineProperty(Base, "ast", {
     get(this: object) {
       return astOf(this)

@@ -1,5 +1,6 @@
+import { cached } from "#core/cached.js"
 import { asObject } from "#core/json.js"
-import { anything, cached, type Field, type Shape } from "#core/validation/shape.js"
+import { anything, type Field, type Shape } from "#core/validation/shape.js"
 import * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { descriptionOf, missingMessage, ownMessage, typeConstructorOf } from "./annotations.js"

@@ -1,7 +1,8 @@
 // What to say when one of Effect's filters or transformations refuses a value.
+import { cached } from "#core/cached.js"
 import { asObject, asText } from "#core/json.js"
 import { type Keywords, ruleOf } from "#core/validation/rule.js"
-import { cached, mismatchOf } from "#core/validation/shape.js"
+import { mismatchOf } from "#core/validation/shape.js"
 import {
   broken,
   codeOfFilter,

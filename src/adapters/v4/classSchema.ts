@@ -1,8 +1,9 @@
+import { cached } from "#core/cached.js"
 import { pipeArguments } from "effect/Pipeable"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import * as SchemaTransformation from "effect/SchemaTransformation"
-import { classAnnotation, type ClassCodec, perClass } from "../classCodec.js"
+import { classAnnotation, type ClassCodec } from "../classCodec.js"
 import { type Fields, structOf } from "./schema.js"
 
 export interface ErrorSchema<Self, Encoded> extends Schema.BottomWithoutNew<
@@ -35,7 +36,8 @@ const delegated = ["rebuild", "annotate", "annotateKey", "check", "make", "makeO
 
 /** Makes a class and each of its subclasses a Schema. */
 export const addSchemaMembers = (Base: object, codecOf: (Class: never) => ClassCodec<Fields>): void => {
-  const schemaOf = perClass((Class) => makeSchema(Class, codecOf(Class as never)))
+  // A class's schema must build the subclass that it is read from, so it is made on first use, once for each.
+  const schemaOf = cached((Class: object) => makeSchema(Class, codecOf(Class as never)))
   for (const name of ["ast", "~effect/Schema/Schema", ...delegated]) {
     Object.defineProperty(Base, name, {
       get(this: object) {

@@ -1,5 +1,6 @@
+import { cached } from "#core/cached.js"
 import { asObject, asText } from "#core/json.js"
-import { anything, cached, type Field, formsOf, type Shape } from "#core/validation/shape.js"
+import { anything, type Field, formsOf, type Shape } from "#core/validation/shape.js"
 import * as AST from "effect/SchemaAST"
 
 /** An annotation that holds text. */

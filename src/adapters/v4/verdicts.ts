@@ -2,7 +2,7 @@
 import { attempt } from "#core/attempt.js"
 import { asObject } from "#core/json.js"
 import { type Keywords, ruleOf } from "#core/validation/rule.js"
-import { cached } from "#core/validation/shape.js"
+import { cached } from "#core/cached.js"
 import {
   broken,
   codeOfFilter,

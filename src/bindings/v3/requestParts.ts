@@ -1,3 +1,4 @@
+import { once } from "#core/cached.js"
 import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
 import { isWithin } from "#core/requestJson.js"
@@ -68,8 +69,7 @@ export const partsOf = (marks: ReadonlyArray<Mark>, method: HttpMethod.HttpMetho
       const ast = mark.source
       const [domain, read] = sourceOf(mark, method)
       // Not at once: a `suspend` may name a schema that is defined after the API.
-      let isLinear: boolean | undefined
-      const canCollect = () => (isLinear ??= canCollectAll(ast))
+      const canCollect = once(() => canCollectAll(ast))
       const inspect: Part["inspect"] = (context, { maxFields, maxValues }) => {
         const inspection = Effect.flatMap(read(context, ast), (value) => {
           const errors = canCollect() && isWithin(value, maxValues) ? "all" : "first"

@@ -1,3 +1,4 @@
+import { once } from "#core/cached.js"
 import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
 import { isWithin, JsonSyntaxError, parseRequestJson } from "#core/requestJson.js"
@@ -64,11 +65,6 @@ const readBody = (request: HttpServerRequest, payload: Payload): Read | undefine
 
 const schemaOfPayload = ({ encoding, schemas }: Payload): Schema.Top =>
   encoding._tag === "FormUrlEncoded" ? Schema.toCodecArrayFromSingle(Schema.Union(schemas)) : Schema.Union(schemas)
-
-const once = <A>(make: () => A): (() => A) => {
-  let made: A | undefined
-  return () => (made ??= make())
-}
 
 const makePart = (
   { kind, domain }: Pick<Part, "kind" | "domain">,

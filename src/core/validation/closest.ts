@@ -2,7 +2,7 @@
 // without the schema, and it settles a tie where both are known.
 import { formatPath } from "../fieldPath.js"
 import type { Finding } from "./finding.js"
-import { cached } from "./shape.js"
+import { cached } from "../cached.js"
 import { anyOf, mismatch } from "./verdict.js"
 
 type Member = ReadonlyArray<Finding>

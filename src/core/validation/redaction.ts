@@ -1,6 +1,7 @@
 // Finds the Redacted fields of a schema in a value as it was received, where they are still plain text.
+import { cached } from "../cached.js"
 import type { Path } from "../fieldPath.js"
-import { cached, type Container, containerTypeOf, type Shape } from "./shape.js"
+import { type Container, containerTypeOf, type Shape } from "./shape.js"
 
 // A recursive schema may make a new copy of itself at every level.
 const maxLazyShapes = 200

@@ -1,3 +1,4 @@
+import { cached } from "../cached.js"
 import { isObject } from "../json.js"
 import type { Constant, JsonType } from "./rule.js"
 import { anyOf, mismatch, type Verdict } from "./verdict.js"
@@ -35,16 +36,6 @@ export interface Field {
 }
 
 export const anything: Shape = { kind: "opaque", parts: [] }
-
-/** Computes once for each schema node or shape. */
-export const cached = <Key extends object, Value>(compute: (key: Key) => Value): ((key: Key) => Value) => {
-  const cache = new WeakMap<Key, Value>()
-  return (key) => {
-    let value = cache.get(key)
-    if (value === undefined) cache.set(key, (value = compute(key)))
-    return value
-  }
-}
 
 /** The forms of a shape, with nested unions laid flat. */
 export const formsOf: (shape: Shape) => ReadonlyArray<Form> = cached((root) => {

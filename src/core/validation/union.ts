@@ -1,11 +1,11 @@
 // Explains why a value is no member of a union: by the member that its tags name, or else the one that it fits best.
 // A tag is a field that takes only constants.
+import { cached } from "../cached.js"
 import type { Path } from "../fieldPath.js"
 import { best, closest, fewestFindings } from "./closest.js"
 import type { Finding, Findings } from "./finding.js"
 import {
   admits,
-  cached,
   type Container,
   containerTypeOf,
   type Field,
