@@ -1,4 +1,5 @@
 // The outermost middleware of a bound endpoint. Just outside it, the platform encodes the first failure of a Cause.
+import { once } from "#core/cached.js"
 import { causeOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import { isSchemaFailure, isServerError } from "#adapter/platformErrors.js"
@@ -33,22 +34,22 @@ import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
 import type { Plan } from "./plan.js"
 
 /** The platform uses `Effect.catch`, which in early releases of Effect 4 drops a defect and in later ones gives way to it. */
-const catchesBesideDefects = (): boolean => {
+const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
   const both = causeOf([
     { _tag: "Fail", value: null },
     { _tag: "Die", value: null }
   ])
   return Effect.runSyncExit(Effect.catch(Effect.failCause(both), () => Effect.void))._tag === "Success"
-}
+})
 
 /**
  * Since 4.0.6 the platform lets an undeclared failure that is Respondable answer for the endpoint. Before, it made a
  * defect of it. That release is known by its other addition, the 413.
  */
-const letsUndeclaredRespond = (): boolean => {
+const letsUndeclaredRespond = /* @__PURE__ */ once((): boolean => {
   const tooLarge = new RequestParseError({ request: undefined as never, reason: "BodyTooLarge" })
   return Effect.runSync(tooLarge[respondableKey]()).status === 413
-}
+})
 
 const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
   const isDeclared = isAmong([endpoint])
