@@ -7,7 +7,7 @@ import type { Refusal } from "#core/refusal.js"
 import { makeSpec } from "#core/spec.js"
 import * as Match from "effect/Match"
 import { isTagged } from "effect/Predicate"
-import type { Leaf } from "../adapters/leaf.js"
+import { isByClient, type Leaf } from "../adapters/leaf.js"
 import { combineAll, findError, withDetails } from "./algebra.js"
 import { makeErrorClass } from "./errorClass.js"
 import { hasHistory, isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
@@ -74,7 +74,7 @@ const isFromAnotherService = ({ ours, declared, value }: Fault): boolean =>
 
 const isTimedOut = ({ value }: Fault): boolean => isTimeout(value)
 
-const hasClientLeft = ({ leaf }: Fault): boolean => leaf._tag === "Interrupt" && leaf.byClient
+const hasClientLeft = ({ leaf }: Fault): boolean => isByClient(leaf)
 
 const isInterrupted = ({ leaf }: Fault): boolean => leaf._tag === "Interrupt"
 
@@ -156,7 +156,7 @@ export const significantLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Le
   const failures = leaves.filter((leaf) => leaf._tag !== "Interrupt")
   if (failures.length > 0) return failures
   if (leaves.length === 0) return [{ _tag: "Die", value: undefined }]
-  return [{ _tag: "Interrupt", byClient: leaves.some((leaf) => leaf._tag === "Interrupt" && leaf.byClient) }]
+  return [{ _tag: "Interrupt", byClient: leaves.some(isByClient) }]
 }
 
 export const fold = (leaves: ReadonlyArray<Leaf>, options: FoldOptions = {}): ApiError =>

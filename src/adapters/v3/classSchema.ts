@@ -17,7 +17,7 @@ const besideCommon = (common: Fields, name: string, field: Fields[string]): Fiel
 const ClassId = Symbol.for(classAnnotation)
 
 // The id of `HttpApiSchema.AnnotationStatus`, so that an API which is not bound still sends the right status.
-const StatusId = Symbol.for("@effect/platform/HttpApiSchema/AnnotationStatus")
+export const StatusId = Symbol.for("@effect/platform/HttpApiSchema/AnnotationStatus")
 
 const makeAst = (Class: object, codec: ClassCodec<Fields>): AST.AST => {
   const { tag, status, description, common, fields, fromMembers } = codec

@@ -1,4 +1,5 @@
 // The schemas that a stream or an RPC declares its failures with.
+import { StatusId } from "./classSchema.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
@@ -19,8 +20,6 @@ export const membersOf = (schema: AnySchema): ReadonlyArray<AnySchema> => {
   if (AST.isUnion(ast)) return ast.types.flatMap((member) => membersOf(Schema.make(member)))
   return AST.isNeverKeyword(ast) ? [] : [schema]
 }
-
-const StatusId = Symbol.for("@effect/platform/HttpApiSchema/AnnotationStatus")
 
 export const statusOf = ({ ast }: AnySchema): number | undefined =>
   (ast.annotations[StatusId] ?? (AST.isTransformation(ast) ? ast.to.annotations[StatusId] : undefined)) as

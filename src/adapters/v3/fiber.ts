@@ -1,3 +1,4 @@
+import { isByClient } from "../leaf.js"
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -53,7 +54,7 @@ export const requestLocal = <A>(name: string) => {
 /** Whether the fiber was interrupted because its client went away. A handler's own Cause may no longer say so. */
 export const hasClientLeft: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
   FiberRef.get(FiberRef.interruptedCause),
-  (cause) => leavesOf(cause).some((leaf) => leaf._tag === "Interrupt" && leaf.byClient)
+  (cause) => leavesOf(cause).some(isByClient)
 )
 
 /** Runs an effect with this fiber's services and loggers, and lets it outlive the fiber. */

@@ -1,3 +1,4 @@
+import { isByClient } from "../leaf.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fibers from "effect/Fiber"
@@ -36,7 +37,7 @@ export const requestLocal = <A>(name: string) => {
  */
 export const hasClientLeft: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
   /* @__PURE__ */ Effect.exit(/* @__PURE__ */ Effect.interruptible(Effect.void)),
-  (exit) => exit._tag === "Failure" && leavesOf(exit.cause).some((leaf) => leaf._tag === "Interrupt" && leaf.byClient)
+  (exit) => exit._tag === "Failure" && leavesOf(exit.cause).some(isByClient)
 )
 
 /** Runs an effect with this fiber's services and loggers, and lets it outlive the fiber. */

@@ -1,5 +1,6 @@
 // What the index says of all errors: how to read a response, and what the codes of details mean.
 
+import { omittedCode } from "../detail.js"
 import { inputDetails } from "../contract/example.js"
 import type { Operation } from "../contract/operation.js"
 import type { Format } from "../format.js"
@@ -32,7 +33,7 @@ const commonCodes: Readonly<Record<string, string>> = {
   ...validationCodes,
   route_not_found: "No endpoint has this path.",
   outcome_unknown: "The change may have been saved. Check before you send it again.",
-  details_omitted: "There were more problems than one response holds."
+  [omittedCode]: "There were more problems than one response holds."
 }
 
 const ownCodes = (specs: ReadonlyArray<Spec>): Guide["detailCodes"] => {

@@ -7,7 +7,7 @@ import { attempt } from "#core/attempt.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { isTagged } from "effect/Predicate"
-import { asDefects, type Leaf } from "../../adapters/leaf.js"
+import { asDefects, isByClient, type Leaf } from "../../adapters/leaf.js"
 import { answerToLeaf, significantLeaves } from "../../errors/fold.js"
 import { inOrder } from "../reporting/report.js"
 import { answer, askAboutForeign } from "./answer.js"
@@ -65,7 +65,7 @@ export const answerUndeclared = (
   const all = leavesOf(cause)
   const rest = all.filter(({ value }) => !attempt(() => isResponse(value)))
   if (all.length > 0 && rest.every(({ _tag }) => _tag === "Interrupt")) {
-    const byClient = rest.some((leaf) => leaf._tag === "Interrupt" && leaf.byClient)
+    const byClient = rest.some(isByClient)
     return rest.length < all.length
       ? endEarly(exchange, fiber, all)
       : answerInterruption(exchange, fiber, cause, byClient)
