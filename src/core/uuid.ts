@@ -1,19 +1,35 @@
-const hex = "0123456789abcdef"
+import { once } from "./cached.js"
 
-/** The characters that each place of a version 4 UUID may have. Their number divides 256, so a byte picks one fairly. */
-const places = Array.from("xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx", (place) =>
-  place === "x" ? hex : place === "y" ? "89ab" : place
-)
+const template = "00000000-0000-4000-8000-000000000000"
 
-const batchSize = 64
+/** Where each of a UUID's 16 bytes has its two digits. */
+const offsets = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34]
+
+const batchSize = 256
+
+/** Made once, since a large buffer costs more to allocate than to fill. */
+const buffers = /* @__PURE__ */ once(() => ({
+  random: new Uint8Array(offsets.length * batchSize),
+  text: new TextEncoder().encode(template.repeat(batchSize)),
+  digits: new TextEncoder().encode("0123456789abcdef")
+}))
+
+const spell = ({ random, text, digits }: ReturnType<typeof buffers>, index: number): void => {
+  for (let place = 0; place < offsets.length; place++) {
+    const bits = random[index * offsets.length + place] ?? 0
+    // Bytes 6 and 8 begin with the version, 4, and the variant.
+    const byte = place === 6 ? 0x40 | (bits & 0x0f) : place === 8 ? 0x80 | (bits & 0x3f) : bits
+    const at = index * template.length + (offsets[place] ?? 0)
+    text[at] = digits[byte >> 4] ?? 0
+    text[at + 1] = digits[byte & 0x0f] ?? 0
+  }
+}
 
 const makeBatch = (): string => {
-  const bytes = crypto.getRandomValues(new Uint8Array(places.length * batchSize))
-  for (let index = 0; index < bytes.length; index++) {
-    const choices = places[index % places.length] ?? hex
-    bytes[index] = choices.charCodeAt((bytes[index] ?? 0) % choices.length)
-  }
-  return new TextDecoder().decode(bytes)
+  const made = buffers()
+  crypto.getRandomValues(made.random)
+  for (let index = 0; index < batchSize; index++) spell(made, index)
+  return new TextDecoder().decode(made.text)
 }
 
 let batch = ""
@@ -22,5 +38,5 @@ let used = 0
 /** Made in batches: `crypto.randomUUID` joins each from twenty pieces, which is a few percent of a cheap request. */
 export const randomUuid = (): string => {
   if (used === batch.length) [batch, used] = [makeBatch(), 0]
-  return batch.slice(used, (used += places.length))
+  return batch.slice(used, (used += template.length))
 }

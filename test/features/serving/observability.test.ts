@@ -21,8 +21,8 @@ describe("the request id", () => {
     const { headers, body } = await server.run()
     expect(body).toMatch(uuid)
     expect([headers["x-request-id"], server.logs[0].annotations.requestId]).toEqual([body, body])
-    const more = await Promise.all(Array.from({ length: 150 }, async () => (await server.run()).body))
-    expect(new Set([body, ...more].filter((id) => uuid.test(id))).size).toBe(151)
+    const more = await Promise.all(Array.from({ length: 300 }, async () => (await server.run()).body))
+    expect(new Set([body, ...more].filter((id) => uuid.test(id))).size).toBe(301)
   })
 
   it("is the caller's if that is sane, and is in the body where the format has a place", async () => {
