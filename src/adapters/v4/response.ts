@@ -17,8 +17,17 @@ export { isHttpServerResponse as isResponse, mergeCookies, setHeader, setHeaders
 
 export type HttpServerResponse = Response.HttpServerResponse
 
-export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
-  Response.text(body, { status, headers, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) })
+/** Headers that are given with the body end up in an object that Node takes several times as long to write. */
+export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse => {
+  let response = Response.text(body, {
+    status,
+    contentType: headers["content-type"],
+    cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies)
+  })
+  for (const name in headers)
+    if (response.headers[name] === undefined) response = Response.setHeader(response, name, headers[name] ?? "")
+  return response
+}
 
 /** Changes the response just before it is sent, after the changes that others have asked for so far. */
 export const beforeSending = (change: (response: HttpServerResponse) => HttpServerResponse): Effect.Effect<void> =>
