@@ -39,14 +39,11 @@ export const noDetails: ReadonlyArray<never> = Object.freeze([])
 
 const HiddenRule = Symbol.for("effect-errdetail/HiddenRule")
 
-/** Keeps the rule that a value broke with its detail, for translators, where nothing writes or compares it. */
-export const withHiddenRule = <A extends object>(detail: A, rule: object | undefined): A =>
-  rule === undefined ? detail : Object.defineProperty(detail, HiddenRule, { value: rule })
-
+/** The rule that a value broke. It is kept with its detail for translators, where nothing writes or compares it. */
 export const hiddenRuleOf = (detail: object): object | undefined => (detail as { [HiddenRule]?: object })[HiddenRule]
 
 // Spelled out member by member because it runs for every detail of every error, and keyed access is slower.
-const toDetail = (input: JsonObject): JsonDetail | undefined => {
+export const toDetail = (input: Detail, rule = hiddenRuleOf(input)): JsonDetail | undefined => {
   const { domain, code, description, field, reason, meta } = input
   const detail: Record<string, unknown> = {}
   if (asText(domain)) detail.domain = domain
@@ -55,7 +52,8 @@ const toDetail = (input: JsonObject): JsonDetail | undefined => {
   if (asText(field)) detail.field = field
   if (asText(reason)) detail.reason = reason
   if (isObject(meta) && (meta instanceof Map ? meta.size > 0 : !isEmpty(meta))) detail.meta = meta
-  return isEmpty(detail) ? undefined : withHiddenRule(detail, hiddenRuleOf(input))
+  if (isEmpty(detail)) return undefined
+  return rule === undefined ? detail : Object.defineProperty(detail, HiddenRule, { value: rule })
 }
 
 /** Copies a list of details, leaving out members that are empty or wrongly typed and details with nothing left. */

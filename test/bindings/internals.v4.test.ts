@@ -61,11 +61,10 @@ it("the platform's 415 is known by its text", async () => {
 
 it("a SchemaError makes its message from its issue each time that it is read", () => {
   const failureOf = (reportInput) => Schema.decodeUnknownResult(Schema.String, { reportInput })(12345).failure
-  const failure = Object.defineProperty(failureOf(true), "issue", { value: failureOf(false).issue })
-  expect(
-    failure.message,
-    changed("bindings/v4/remainingIssues.ts", "its issue can no longer be replaced")
-  ).not.toContain("12345")
+  const failure = Object.assign(failureOf(true), { issue: failureOf(false).issue })
+  expect(failure.message, changed("bindings/v4/issueInputs.ts", "its issue can no longer be replaced")).not.toContain(
+    "12345"
+  )
 })
 
 it("a schema with headers has their codec in an annotation", () => {

@@ -76,8 +76,12 @@ const membersOf = ({ issues }: SchemaIssue.AnyOf): ReadonlyArray<Issue> =>
   issues.flatMap((each) => (each._tag === "AnyOf" && each.ast.encoding === undefined ? membersOf(each) : each))
 
 const walkUnion = (issue: SchemaIssue.AnyOf, path: Path, received: unknown, findings: Findings): void => {
-  const { ast } = issue
+  const { ast, issues } = issue
   const value = decodedValue(issue, ast, received)
+  // The platform makes a union of every payload, and mostly there is no member to choose.
+  const [first] = issues
+  if (ast.types.length === 1 && first?._tag === "Composite" && value !== undefined)
+    return walk(first, { path, value }, findings)
   const shape = decodedShapeOf(ast)
   const attempts = membersOf(issue)
     .filter((member) => !isOtherType(member))
@@ -111,7 +115,7 @@ const walk = (issue: Issue, place: Place, findings: Findings): void => {
       return findings.add(path, value, withMessage(invalidValue, textIn(issue.ast.annotations)))
     case "Pointer": {
       const inner = issue.path.reduce(memberOf, value)
-      return walk(issue.issue, { path: path.concat(issue.path), value: inner, verdict }, findings)
+      return walk(issue.issue, { path: [...path, ...issue.path], value: inner, verdict }, findings)
     }
     case "Filter":
       return walk(issue.issue, { path, value, verdict: filterVerdict(issue.filter, place.ast, value) }, findings)

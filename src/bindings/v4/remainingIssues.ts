@@ -1,5 +1,7 @@
 // The platform decodes a request as it always does, and stops at the first issue. This goes on from there through the
 // fields and items that it never reached, so no check runs twice and none runs behind one that has failed.
+import { setKey } from "#core/json.js"
+import { isReadonlyArrayNonEmpty } from "effect/Array"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Schema from "effect/Schema"
@@ -8,29 +10,6 @@ import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 
 type Issue = SchemaIssue.Issue
-
-const changed = (issue: Issue, members: object): Issue =>
-  Object.assign(Object.create(Object.getPrototypeOf(issue)), issue, members)
-
-const withoutInputs = (issue: Issue): Issue => {
-  const inner =
-    "issue" in issue
-      ? { issue: withoutInputs(issue.issue) }
-      : "issues" in issue
-        ? { issues: issue.issues.map(withoutInputs) }
-        : {}
-  const copy = changed(issue, inner)
-  Reflect.deleteProperty(copy, "input")
-  return copy
-}
-
-/** Gives an error's issue. Whoever reads it from the error after this gets it as if `reportInput` had been off. */
-export const takeInputs = (error: Schema.SchemaError): Issue => {
-  const { issue } = error
-  let hidden: Issue | undefined
-  Object.defineProperty(error, "issue", { get: () => (hidden ??= withoutInputs(issue)) })
-  return issue
-}
 
 type Decode = (input: unknown, options: AST.ParseOptions) => Effect.Effect<unknown, Issue>
 
@@ -48,8 +27,11 @@ type Check = Effect.Effect<unknown, Issue>
 const pointerIn = (check: Check): Check =>
   Effect.mapErrorEager(check, (issue) => (issue._tag === "Composite" ? issue.issues[0] : issue))
 
-const only = (input: object, key: PropertyKey): object =>
-  Object.hasOwn(input, key) ? { [key]: Reflect.get(input, key) } : {}
+const only = (input: object, key: PropertyKey): object => {
+  const one = {}
+  if (Object.hasOwn(input, key)) setKey(one, key as string, Reflect.get(input, key))
+  return one
+}
 
 const unexpectedAt = (ast: AST.AST, key: PropertyKey, input: object, options: AST.ParseOptions): Check =>
   Effect.fail(new SchemaIssue.Pointer([key], new SchemaIssue.UnexpectedKey(ast, Reflect.get(input, key), options)))
@@ -119,10 +101,24 @@ interface Search {
 
 const effortPerField = 10
 
+/** The options with which an issue's constructor keeps the input of this one. */
+const likeIn = (issue: Issue): AST.ParseOptions => ({ reportInput: SchemaIssue.hasInput(issue) })
+
+const around = (outer: SchemaIssue.Pointer | SchemaIssue.Encoding, inner: Issue): Issue =>
+  outer._tag === "Pointer"
+    ? new SchemaIssue.Pointer(outer.path, inner)
+    : new SchemaIssue.Encoding(outer.ast, inner, outer.input, likeIn(outer))
+
+const holding = (outer: Issue, issues: ReadonlyArray<Issue>): Issue => {
+  if (outer._tag === "AnyOf") return new SchemaIssue.AnyOf(outer.ast, issues, outer.input, likeIn(outer))
+  return outer._tag === "Composite" && isReadonlyArrayNonEmpty(issues)
+    ? new SchemaIssue.Composite(outer.ast, issues, outer.input, likeIn(outer))
+    : outer
+}
+
 const searchOn: (issue: Issue, search: Search) => Effect.Effect<Issue> = Effect.fnUntracedEager(
   function* (issue, search) {
-    if (issue._tag === "Pointer" || issue._tag === "Encoding")
-      return changed(issue, { issue: yield* goOn(issue.issue, search) })
+    if (issue._tag === "Pointer" || issue._tag === "Encoding") return around(issue, yield* goOn(issue.issue, search))
     const issues: Array<Issue> = []
     if (issue._tag === "AnyOf") {
       const before = search.fields
@@ -146,7 +142,7 @@ const searchOn: (issue: Issue, search: Search) => Effect.Effect<Issue> = Effect.
         }
       }
     }
-    return changed(issue, { issues })
+    return holding(issue, issues)
   }
 )
 

@@ -17,8 +17,8 @@ import { fromRefusedPart, type RequestPart } from "../../features/requests/part.
 import { currentExchange } from "../../features/serving/exchange.js"
 import type { App } from "../../features/serving/serve.js"
 import type { Service } from "../../features/serving/service.js"
+import { takeInputs } from "./issueInputs.js"
 import type { Plan } from "./plan.js"
-import { takeInputs } from "./remainingIssues.js"
 import { type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
 import { type Part, partsOf } from "./requestParts.js"
 

@@ -1,4 +1,4 @@
-import { type Detail, toDetails, withHiddenRule } from "../detail.js"
+import { type Detail, toDetail } from "../detail.js"
 import { formatPath, type Path } from "../fieldPath.js"
 import { withoutRedacted } from "./redaction.js"
 import type { Shape } from "./shape.js"
@@ -73,17 +73,20 @@ const shownValue = ({ schema, path, received }: Finding, domain: string | undefi
   return schema ? withoutRedacted(schema, path, received) : received
 }
 
+const metaOf = (finding: Finding, { domain, echoValues, constraints }: ValidationOptions): Detail["meta"] => {
+  const received = echoValues ? shownValue(finding, domain) : undefined
+  const rule = constraints ? finding.rule : undefined
+  return received === undefined ? rule && { ...rule } : { ...rule, received }
+}
+
 /** A detail for each finding. */
 export const detailsOfFindings = (
   findings: ReadonlyArray<Finding>,
-  { domain, echoValues, constraints }: ValidationOptions = {}
+  options: ValidationOptions = {}
 ): ReadonlyArray<Detail> =>
-  toDetails(
-    findings.map((each) => {
-      const finding = domain === "request.query" ? asRepeated(each) : each
-      const { code, reason, rule } = finding
-      const received = echoValues ? shownValue(finding, domain) : undefined
-      const meta = { ...(constraints && rule), ...(received !== undefined && { received }) }
-      return withHiddenRule({ domain, code, field: formatPath(finding.path), reason, meta }, rule)
-    })
-  )
+  findings.map((each) => {
+    const { domain } = options
+    const finding = domain === "request.query" ? asRepeated(each) : each
+    const { code, reason, rule, path } = finding
+    return toDetail({ domain, code, field: formatPath(path), reason, meta: metaOf(finding, options) }, rule) ?? { code }
+  })
