@@ -1,6 +1,6 @@
 import * as Request from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
-import type { Fiber } from "./fiber.js"
+import { type Fiber, setContext } from "./fiber.js"
 import { serverSpan } from "./telemetry.js"
 
 export { FindMyWay } from "@effect/platform/HttpLayerRouter"
@@ -9,6 +9,10 @@ export type HttpServerRequest = Request.HttpServerRequest
 
 export const requestIn = (context: Context.Context<never>): HttpServerRequest =>
   Context.unsafeGet(context, Request.HttpServerRequest)
+
+/** Puts another view of the request in its place, until whoever provided the request restores the context. */
+export const replaceRequest = (fiber: Fiber, request: HttpServerRequest): void =>
+  setContext(fiber, Context.add(fiber.currentContext, Request.HttpServerRequest, request))
 
 /** The router notes the route on the span, and nowhere else that outlives the handler. */
 export const matchedRoute = (fiber: Fiber): string | undefined => {

@@ -2,9 +2,8 @@ import { withFiber } from "#adapter/fiber.js"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
-import * as HttpMethod from "@effect/platform/HttpMethod"
 import * as HttpRouter from "@effect/platform/HttpRouter"
-import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
+import type { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
@@ -13,7 +12,7 @@ import { hasProperty } from "effect/Predicate"
 import { bindingOf, withMembers } from "../../features/api/binding.js"
 import type { Endpoint } from "../../features/api/endpoint.js"
 import { answerIfDeclared } from "../../features/serving/answer.js"
-import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
+import { currentExchange } from "../../features/serving/exchange.js"
 import type { Declarations } from "../../features/serving/foreign.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
 import { makeRoutes, type Route } from "../../features/serving/routes.js"
@@ -23,7 +22,7 @@ import { addOutermost, mapAddedRoutes } from "../router.js"
 import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
 import { declarationsOf } from "./declarations.js"
 import { watchAttachment } from "./detached.js"
-import { guardedRequest } from "./requestBody.js"
+import { guardBody } from "./requestBody.js"
 import { notingRoutes } from "./requestNotes.js"
 import { trackUntilShutdown } from "./shutdown.js"
 
@@ -32,11 +31,6 @@ export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => La
 
 /** An app whose failures all have their answer. HttpLayerRouter's marker for other routes' errors stays, as it insists. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
-
-const withGuardedBody = <R>(app: App<unknown, R>, exchange: Exchange): App<unknown, R> =>
-  exchange.passed.length === 1 && HttpMethod.hasBody(exchange.request.method)
-    ? Effect.provideService(app, HttpServerRequest, guardedRequest(exchange))
-    : app
 
 /** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */
 const aroundRoute = (handler: App, endpoint: Endpoint, service: Service, declarations: Declarations): App =>
@@ -62,9 +56,9 @@ export const layer: MakeLayer = (api, options = {}) => {
     const declarations = yield* declarationsOf(binding)
     const track = yield* trackUntilShutdown(options.shutdownGrace)
     const outermost: Place = {
-      onEnter: (app, exchange, fiber) => {
+      onEnter: (exchange, fiber) => {
         track(fiber)
-        return withGuardedBody(app, exchange)
+        guardBody(exchange, fiber)
       }
     }
 
@@ -109,9 +103,9 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const settings = makeService(options, options, makeRoutes([]))
   return (app) => {
     const service = { ...settings, routes: makeRoutes(routesOf(app)) }
-    const onEnter: Place["onEnter"] = (inner, exchange) => {
+    const onEnter: Place["onEnter"] = (exchange, fiber) => {
       exchange.service = service
-      return withGuardedBody(inner, exchange)
+      guardBody(exchange, fiber)
     }
     // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
     return serve(app, service, { onEnter }) as App<never, never>

@@ -1,10 +1,12 @@
 // The platform's reading of a body, with the limits and the answers that Effect 3 lacks. A body is still read only when
 // something asks for it, and it fails with the platform's own errors.
+import type { Fiber } from "#adapter/fiber.js"
 import { overLimitMessage } from "#adapter/platformErrors.js"
-import type { HttpServerRequest } from "#adapter/request.js"
+import { type HttpServerRequest, replaceRequest } from "#adapter/request.js"
 import { watchUpload } from "#adapter/upload.js"
 import { isWithin, JsonSyntaxError, parseRequestJson, tooDeep } from "#core/requestJson.js"
 import { MaxBodySize } from "@effect/platform/HttpIncomingMessage"
+import * as HttpMethod from "@effect/platform/HttpMethod"
 import { RequestError } from "@effect/platform/HttpServerError"
 import { MultipartError } from "@effect/platform/Multipart"
 import * as UrlParams from "@effect/platform/UrlParams"
@@ -65,5 +67,9 @@ const readers: Readers<Reading> = {
   multipart: (request, reading) => (reading.upload ??= uploadOf(request))
 }
 
-export const guardedRequest = (exchange: Exchange): HttpServerRequest =>
-  viewOf(exchange.request, readers, { exchange, bytes: undefined, upload: undefined })
+/** Sets the view for the rest of a request that may have a body. */
+export const guardBody = (exchange: Exchange, fiber: Fiber): void => {
+  const { request, passed } = exchange
+  if (passed.length === 1 && HttpMethod.hasBody(request.method))
+    replaceRequest(fiber, viewOf(request, readers, { exchange, bytes: undefined, upload: undefined }))
+}

@@ -91,48 +91,57 @@ export const unlessInTest =
       isHttpClientRequest(requestIn(fiber.context).source) ? Effect.succeed(answered.response) : toServer(answered)
     )
 
+/** Our answer if this is a response with which the platform refuses a request, and else the response itself. */
+const explainedRefusal = (fiber: Fiber, response: HttpServerResponse, declaration: HttpApiEndpoint.Top): App => {
+  const exchange = currentExchange.get(fiber)
+  const refusal = refusalBehind(response, requestIn(fiber.context), declaration)
+  if (exchange === undefined || refusal === undefined) return Effect.succeed(response)
+  const leaf = { _tag: "Fail", value: response } as const
+  return respondInPlaceOf(
+    exchange,
+    fiber,
+    response,
+    answerToLeaf(leaf, { serverFacts: new Map([[leaf, { refusal }]]) })
+  )
+}
+
 export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
   const declarations = declarationsOf(plan)
-  const reach = (exchange: Exchange): Exchange => {
+  const reach = (exchange: Exchange): void => {
     exchange.service = service
     exchange.endpoint = plan.endpoint
-    return exchange
   }
-  const canRefuse = canRefuseByResponse(declaration)
 
-  const explained = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse) => {
-    const refusal = response.status < 400 ? undefined : refusalBehind(response, requestIn(fiber.context), declaration)
-    if (refusal === undefined) return Effect.succeed(response)
-    const leaf = { _tag: "Fail", value: response } as const
-    return respondInPlaceOf(
-      exchange,
-      fiber,
-      response,
-      answerToLeaf(leaf, { serverFacts: new Map([[leaf, { refusal }]]) })
-    )
-  }
-  const answered = (exchange: Exchange, fiber: Fiber): App => {
-    const onFailure = (cause: Cause.Cause<unknown>) =>
-      answerIfDeclared(exchange, fiber, cause, declarations, () => {
+  const explained = (response: HttpServerResponse): App =>
+    response.status < 400
+      ? Effect.succeed(response)
+      : withFiber((fiber) => explainedRefusal(fiber, response, declaration))
+  const onFailure = (cause: Cause.Cause<unknown>): App =>
+    withFiber((fiber) => {
+      const exchange = currentExchange.get(fiber)
+      if (exchange === undefined) return Effect.failCause(cause)
+      return answerIfDeclared(exchange, fiber, cause, declarations, () => {
         exchange.endpointCause = cause
         return Effect.failCause(cause)
       })
-    return canRefuse
-      ? Effect.matchCauseEffect(app, { onSuccess: (response) => explained(exchange, fiber, response), onFailure })
-      : Effect.catchCause(app, onFailure)
-  }
+    })
+  const answered = canRefuseByResponse(declaration)
+    ? Effect.matchCauseEffect(app, { onSuccess: explained, onFailure })
+    : Effect.catchCause(app, onFailure)
 
   // The layer was built with another router than the one that serves the endpoint, so this is the only place there is.
-  const alone = serve(app, service, {
+  const alone = serve(Effect.flatMap(app, explained), service, {
     declarations,
     handOver: unlessInTest(handOverAsDefect),
-    onEnter: (inner, exchange, fiber) => {
-      mendRequest(reach(exchange), fiber)
-      return Effect.flatMap(inner, (response) => explained(exchange, fiber, response))
+    onEnter: (exchange, fiber) => {
+      reach(exchange)
+      mendRequest(exchange, fiber)
     }
   })
   return withFiber((fiber) => {
     const exchange = currentExchange.get(fiber)
-    return exchange === undefined ? alone : answered(reach(exchange), fiber)
+    if (exchange === undefined) return alone
+    reach(exchange)
+    return answered
   })
 }

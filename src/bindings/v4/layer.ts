@@ -45,13 +45,7 @@ const unboundHandler = ({ id }: Endpoint): Error =>
 /** The platform spells such a path, like `/rows/:id:cancel`, in another way for its router. */
 const hasInnerColon = (path: string): boolean => /[^/]:/.test(path)
 
-const aroundRouter: Place = {
-  handOver: unlessInTest(handOver),
-  onEnter: (app, exchange, fiber) => {
-    mendRequest(exchange, fiber)
-    return app
-  }
-}
+const aroundRouter: Place = { handOver: unlessInTest(handOver), onEnter: mendRequest }
 
 export const layer: MakeLayer = (api, options = {}) => {
   const binding = bindingOf(api, "layer")
@@ -93,10 +87,9 @@ export const layer: MakeLayer = (api, options = {}) => {
 
 export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const service = makeService(options, options, makeRoutes([]))
-  const onEnter: Place["onEnter"] = (app, exchange, fiber) => {
+  const onEnter: Place["onEnter"] = (exchange, fiber) => {
     exchange.service = service
     mendRequest(exchange, fiber)
-    return app
   }
   // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
   return (app) => serve(app, service, { onEnter }) as App<never, never>

@@ -20,7 +20,7 @@ export interface Place {
   /** Given if the platform encodes declared errors just outside this place. */
   readonly declarations?: Declarations | undefined
   /** Sees each request before the app does. A plain call costs less than another Effect around the app. */
-  readonly onEnter?: (<R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber) => App<unknown, R>) | undefined
+  readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => void) | undefined
 }
 
 /** Runs an app so that each request has an id and each failure an answer. Of nested ones, the outermost does that. */
@@ -33,7 +33,7 @@ export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): 
     const exchange = isNested ? outer : makeExchange(request, service)
     if (isNested) exchange.passed.push(service)
     else currentExchange.set(fiber, exchange, exchange.id)
-    const entered = onEnter ? onEnter(app, exchange, fiber) : app
+    onEnter?.(exchange, fiber)
 
     const onSuccess = (response: HttpServerResponse) =>
       isNested ? Effect.succeed(response) : finish(exchange, fiber, response)
@@ -44,5 +44,5 @@ export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): 
         ? flatMapEager(answerIfDeclared(exchange, fiber, cause, declarations, travelOn), onSuccess)
         : travelOn()
     }
-    return Effect.matchCauseEffect(entered, { onSuccess, onFailure })
+    return Effect.matchCauseEffect(app, { onSuccess, onFailure })
   })
