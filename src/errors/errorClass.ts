@@ -24,6 +24,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   alwaysStack = false
 ): ErrorClass<Self, Tag, K, F> => {
   const { tag, kind, status, code, title, category, retryable, defaultMessage } = spec
+  const defaultStack = `${tag}: ${defaultMessage}`
   const names = spec.fields.map((field) => field.name)
   const withDefaults = constructorDefaults(fields)
   const Tagged: new (args?: { readonly message: string }) => Error = Data.TaggedError(tag)<{}> as never
@@ -51,7 +52,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
         } finally {
           restoreStacks(limit)
         }
-        this.stack = `${tag}: ${message}`
+        this.stack = message === defaultMessage ? defaultStack : `${tag}: ${message}`
       }
       if (overrides?.message === undefined) this.message = message
       else useMessageGetter(this, given === undefined ? overrides.message : () => given, spec)

@@ -79,14 +79,16 @@ const metaOf = (finding: Finding, { domain, echoValues, constraints }: Validatio
   return received === undefined ? rule && { ...rule } : { ...rule, received }
 }
 
-/** A detail for each finding. */
+/** A detail for each finding. Unless `mayBeTranslated` is false, it keeps the broken rule hidden for a translator. */
 export const detailsOfFindings = (
   findings: ReadonlyArray<Finding>,
-  options: ValidationOptions = {}
+  options: ValidationOptions = {},
+  mayBeTranslated = true
 ): ReadonlyArray<Detail> =>
   findings.map((each) => {
     const { domain } = options
     const finding = domain === "request.query" ? asRepeated(each) : each
     const { code, reason, rule, path } = finding
-    return toDetail({ domain, code, field: formatPath(path), reason, meta: metaOf(finding, options) }, rule) ?? { code }
+    const members = { domain, code, field: formatPath(path), reason, meta: metaOf(finding, options) }
+    return toDetail(members, mayBeTranslated ? rule : undefined) ?? members
   })

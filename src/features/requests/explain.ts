@@ -25,6 +25,7 @@ export interface RefusedRequest {
   readonly bodyTypes: ReadonlyArray<string>
   readonly limits: ResolvedLimits
   readonly validation: Omit<ValidationOptions, "domain">
+  readonly mayBeTranslated: boolean
 }
 
 type Outcome = Exit.Exit<Inspection, unknown> | undefined
@@ -58,7 +59,8 @@ const refusalOfPart = ({ domain }: RequestPart, outcome: Outcome, refused: Refus
   const packing = isBody ? wrongPacking(request, refused.bodyTypes, inspection) : undefined
   const findings = isBody && isEmptyBody(inspection, request) ? [emptyBody] : inspection.findings
   const { echoValues, constraints } = refused.validation
-  return packing ?? { _tag: "BadFields", details: detailsOfFindings(findings, { domain, echoValues, constraints }) }
+  const options = { domain, echoValues, constraints }
+  return packing ?? { _tag: "BadFields", details: detailsOfFindings(findings, options, refused.mayBeTranslated) }
 }
 
 const maxUnreadBytes = 1_048_576

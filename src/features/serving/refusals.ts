@@ -13,8 +13,8 @@ const explainParts = (
   exchange: Exchange,
   { parts, context, bodyTypes }: Pick<RefusedRequest, "parts" | "context" | "bodyTypes">
 ) => {
-  const { limits, options } = serviceOf(exchange)
-  return explain({ parts, context, bodyTypes, limits, validation: options })
+  const { limits, options, translator } = serviceOf(exchange)
+  return explain({ parts, context, bodyTypes, limits, validation: options, mayBeTranslated: translator !== undefined })
 }
 
 export const explainRefusal = (exchange: Exchange, { value }: Leaf): Effect.Effect<Refusal | undefined> => {
