@@ -4,7 +4,7 @@
  * @module
  */
 import { type Bind, rewrite } from "#binding/api.js"
-import { HttpClient, type HttpClientResponse } from "#adapter/client.js"
+import { type HttpClient, type HttpClientResponse, transformResponse } from "#adapter/client.js"
 import type { MakeClient } from "#binding/client.js"
 import { layer as makeLayer, type MakeLayer, type Middleware, middleware as makeMiddleware } from "#binding/layer.js"
 import { type MakeReference, reference as makeReference } from "#binding/reference.js"
@@ -95,16 +95,16 @@ export const fromResponse = <const Classes extends ReadonlyArray<AnyClass> = []>
  */
 export const failOnError: {
   <E, R, const Classes extends ReadonlyArray<AnyClass> = []>(
-    client: HttpClient.HttpClient.With<E, R>,
+    client: HttpClient.With<E, R>,
     options?: DecodeOptions<Classes>
-  ): HttpClient.HttpClient.With<E | Decoded<Classes>, R>
+  ): HttpClient.With<E | Decoded<Classes>, R>
   <const Classes extends ReadonlyArray<AnyClass> = []>(
     options?: DecodeOptions<Classes>
-  ): <E, R>(client: HttpClient.HttpClient.With<E, R>) => HttpClient.HttpClient.With<E | Decoded<Classes>, R>
+  ): <E, R>(client: HttpClient.With<E, R>) => HttpClient.With<E | Decoded<Classes>, R>
 } = /* @__PURE__ */ dual(
   (args) => hasProperty(args[0], "execute"),
-  <E, R>(httpClient: HttpClient.HttpClient.With<E, R>, options?: DecodeOptions) =>
-    HttpClient.transformResponse(httpClient, (send) =>
+  <E, R>(httpClient: HttpClient.With<E, R>, options?: DecodeOptions) =>
+    transformResponse(httpClient, (send) =>
       Effect.flatMap(send, (response) =>
         response.status < 400
           ? Effect.succeed(response)

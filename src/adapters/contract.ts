@@ -144,11 +144,8 @@ export interface Adapter {
     cutIfInterrupted: (stream: Bytes, request: Request) => Bytes
   }
   readonly client: {
-    HttpClient: { transformResponse: unknown }
-    makeClient: (
-      api: unknown,
-      options: Client.StockClientOptions
-    ) => Effect<object, never, Client.HttpClient.HttpClient>
+    transformResponse: unknown
+    makeClient: (api: unknown, options: Client.StockClientOptions) => Effect<object, never, Client.HttpClient>
     serviceKey: (name: string) => { readonly key: string }
     headersOf: (response: ClientResponse) => HeadersInput
     /** A response whose body can be read again. */

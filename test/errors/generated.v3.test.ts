@@ -1,7 +1,7 @@
 // The files that repeat the catalog are made from it. After a change to it, `npx vitest run -u` rewrites them.
 import { readFileSync } from "node:fs"
 import { catalog, kinds } from "#core/catalog.js"
-import { descriptionOf } from "#core/contract/guidance.js"
+import { descriptionOf } from "#core/contract/descriptions.js"
 import { readySpec } from "#core/spec.js"
 import { expect, it } from "vitest"
 

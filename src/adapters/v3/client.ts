@@ -2,29 +2,28 @@ import type { HeadersInput } from "#core/reading/headers.js"
 import * as Cookies from "@effect/platform/Cookies"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiClient from "@effect/platform/HttpApiClient"
-import type * as HttpClient from "@effect/platform/HttpClient"
+import type { HttpClient } from "@effect/platform/HttpClient"
 import type { HttpClientError } from "@effect/platform/HttpClientError"
 import * as Response from "@effect/platform/HttpClientResponse"
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 
-export * as HttpClient from "@effect/platform/HttpClient"
+// By name: a bundler keeps all of a namespace that is passed on.
+export { type HttpClient, transformResponse } from "@effect/platform/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
 
 /** The options that the stock client has on both versions. */
 export interface StockClientOptions {
   readonly baseUrl?: URL | string | undefined
-  readonly transformClient?: ((client: HttpClient.HttpClient) => HttpClient.HttpClient) | undefined
+  readonly transformClient?: ((client: HttpClient) => HttpClient) | undefined
   readonly transformResponse?:
     | ((effect: Effect.Effect<unknown, unknown>) => Effect.Effect<unknown, unknown>)
     | undefined
 }
 
-export const makeClient = (
-  api: unknown,
-  options: StockClientOptions
-): Effect.Effect<object, never, HttpClient.HttpClient> => HttpApiClient.make(api as HttpApi.HttpApi<string>, options)
+export const makeClient = (api: unknown, options: StockClientOptions): Effect.Effect<object, never, HttpClient> =>
+  HttpApiClient.make(api as HttpApi.HttpApi<string>, options)
 
 export const serviceKey = <A>(name: string): Context.Tag<A, A> => Context.GenericTag<A>(name)
 

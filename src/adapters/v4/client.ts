@@ -4,19 +4,20 @@ import type * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiClient from "effect/http-api/HttpApiClient"
 import * as Cookies from "effect/http/Cookies"
-import type * as HttpClient from "effect/http/HttpClient"
+import type { HttpClient } from "effect/http/HttpClient"
 import type { HttpClientError } from "effect/http/HttpClientError"
 import * as Response from "effect/http/HttpClientResponse"
 import { hasProperty } from "effect/Predicate"
 
-export * as HttpClient from "effect/http/HttpClient"
+// By name: a bundler keeps all of a namespace that is passed on.
+export { type HttpClient, transformResponse } from "effect/http/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
 
 /** The options that the stock client has on both versions. */
 export interface StockClientOptions {
   readonly baseUrl?: URL | string | undefined
-  readonly transformClient?: ((client: HttpClient.HttpClient) => HttpClient.HttpClient) | undefined
+  readonly transformClient?: ((client: HttpClient) => HttpClient) | undefined
   readonly transformResponse?:
     | ((effect: Effect.Effect<unknown, unknown>) => Effect.Effect<unknown, unknown>)
     | undefined
@@ -24,10 +25,7 @@ export interface StockClientOptions {
 
 type StockOptions = Parameters<typeof HttpApiClient.make>[1]
 
-export const makeClient = (
-  api: unknown,
-  options: StockClientOptions
-): Effect.Effect<object, never, HttpClient.HttpClient> =>
+export const makeClient = (api: unknown, options: StockClientOptions): Effect.Effect<object, never, HttpClient> =>
   HttpApiClient.make(api as HttpApi.HttpApi<string>, options as StockOptions)
 
 export const serviceKey = <A>(name: string): Context.Service<A, A> => Context.Service<A>(name)

@@ -7,7 +7,7 @@ import { type Field, invalid, type Spec } from "../spec.js"
 import { invalidFormat, required } from "../validation/verdict.js"
 import { writeResponse, type Written } from "../writing/response.js"
 import { type Components, schemaOfField } from "./components.js"
-import { remedyNamesDetails } from "./guidance.js"
+import { isInputKind } from "./descriptions.js"
 import { literalsOf, resolve } from "./operation.js"
 import { textMatching } from "./pattern.js"
 
@@ -116,7 +116,8 @@ export const inputDetails: ReadonlyArray<Detail> = [
 
 /** An error whose remedy is to correct the fields that its details name has some in its example. */
 const exampleDetails = (spec: Spec): ReadonlyArray<Detail> =>
-  spec.exampleDetails ?? (remedyNamesDetails(spec) ? [spec.kind === "InvalidFormat" ? badDate : missingEmail] : [])
+  spec.exampleDetails ??
+  (spec.remedy === undefined && isInputKind(spec.kind) ? [spec.kind === "InvalidFormat" ? badDate : missingEmail] : [])
 
 const sendsRetryAfter = (spec: Spec): boolean => spec.status === 429 || spec.status === 503
 

@@ -5,7 +5,7 @@ import { essence, isJson } from "../mediaType.js"
 import type { Spec } from "../spec.js"
 import { type Components, refTo } from "./components.js"
 import { exampleResponse } from "./example.js"
-import { descriptionOf } from "./guidance.js"
+import { descriptionOf } from "./descriptions.js"
 import { type HeaderInfo, headersOf } from "./headers.js"
 import { type Operation, schemaInput } from "./operation.js"
 

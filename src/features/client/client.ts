@@ -1,12 +1,13 @@
 import {
   headersOf,
-  HttpClient,
+  type HttpClient,
   type HttpClientResponse,
   isRawCall,
   makeClient,
   rejectedResponse,
   replayed,
-  serviceKey
+  serviceKey,
+  transformResponse
 } from "#adapter/client.js"
 import { leavesOf } from "#adapter/cause.js"
 import { isHttpClientError } from "#adapter/platformErrors.js"
@@ -58,10 +59,7 @@ type Decode = Effect.Effect<unknown, unknown>
 
 type Method = (request: unknown) => Decode
 
-export const client = (
-  api: object,
-  options: ClientOptions = {}
-): Effect.Effect<object, never, HttpClient.HttpClient> => {
+export const client = (api: object, options: ClientOptions = {}): Effect.Effect<object, never, HttpClient> => {
   const { withoutOurs, endpoints, formats, options: apiOptions } = bindingOf(api, "client")
   const limits = { ...apiOptions.limits, ...options.limits }
 
@@ -75,8 +73,8 @@ export const client = (
     })
   }
 
-  const watched = (httpClient: HttpClient.HttpClient): HttpClient.HttpClient =>
-    HttpClient.transformResponse(httpClient, (send) =>
+  const watched = (httpClient: HttpClient): HttpClient =>
+    transformResponse(httpClient, (send) =>
       Effect.flatMap(currentCall, (call) =>
         call === undefined
           ? send
@@ -109,12 +107,13 @@ export const client = (
       })
     })
 
-  const { transformClient = (httpClient) => httpClient, transformResponse = (decode) => decode } = options
+  const { transformClient = (httpClient) => httpClient, transformResponse: transformDecode = (decode) => decode } =
+    options
   return Effect.map(
     makeClient(withoutOurs, {
       baseUrl: options.baseUrl,
       transformClient: (httpClient) => watched(transformClient(httpClient)),
-      transformResponse: (decode) => transformResponse(decodeOrFail(decode))
+      transformResponse: (decode) => transformDecode(decodeOrFail(decode))
     }),
     (stock) => {
       for (const endpoint of endpoints) {
