@@ -1,6 +1,7 @@
 // The server's CPU time for each request, over loopback.
 import assert from "node:assert/strict"
 import { assertAnswer } from "./answer.js"
+import { onSeparateCores } from "./cores.js"
 import { requestText, spread, startServer } from "./load.js"
 import { compare, sample, summarise } from "./measure.js"
 
@@ -14,16 +15,21 @@ const requests = {
   invalid: { text: requestText("POST", "/user", JSON.stringify(badUser)), status: 400 }
 }
 
+const send = ({ connections }, { text, status, hasDetails }, times) =>
+  spread(connections, times, async (connection, index) => {
+    const response = await connection.send(text)
+    if (hasDetails && index === 0) assertAnswer(text, response, status)
+    else assert.equal(response.status, status)
+  })
+
 const contender =
-  ({ connections, ask }, { text, status, hasDetails }, times = 600) =>
+  (server, request, times = 400) =>
   async () => {
-    const began = await ask("cpu")
-    await spread(connections, times, async (connection, index) => {
-      const response = await connection.send(text)
-      if (hasDetails && index === 0) assertAnswer(text, response, status)
-      else assert.equal(response.status, status)
-    })
-    return ((await ask("cpu")) - began) / times
+    // The other contenders have had the caches since its last round.
+    await send(server, request, Math.floor(times / 6))
+    const began = await server.ask("cpu")
+    await send(server, request, times)
+    return ((await server.ask("cpu")) - began) / times
   }
 
 const withServers = async (specs, use) => {
@@ -41,29 +47,36 @@ const withServers = async (specs, use) => {
 const allOn = (servers, request) =>
   Object.fromEntries(Object.entries(servers).map(([name, server]) => [name, contender(server, request)]))
 
-const trials = Number(process.env.TRIALS ?? 5)
+const trials = Number(process.env.TRIALS ?? 7)
+
+const trial = async (servers, request) => {
+  await Promise.all(Object.values(servers).map((server) => send(server, request, 12_000)))
+  return onSeparateCores(Object.values(servers), () => sample(allOn(servers, request), { rounds: 21, warmUp: 1 }))
+}
 
 /** Two processes of one program differ by as much as these targets allow, so each trial starts fresh ones. */
 const compareFresh = async (title, specs, request) => {
   const all = []
-  while (all.length < trials)
-    all.push(await withServers(specs, (servers) => sample(allOn(servers, request), { rounds: 15, warmUp: 20 })))
+  while (all.length < trials) all.push(await withServers(specs, (servers) => trial(servers, request)))
   return summarise(title, all)
 }
 
 const variants = (effect) => ({ stock: { effect, stock: true }, ours: { effect } })
 
 export const errors = async (effect) => {
-  const specs = { ...variants(effect), "node:http": {}, Fastify: {}, Express: {} }
+  const floor = { effect, stock: true, floor: "header", failsByResponse: true }
+  const specs = { ...variants(effect), "no error, only its response": floor, "node:http": {}, Fastify: {}, Express: {} }
   const ratio = await compareFresh(`Effect ${effect}: a declared 400 with two details`, specs, requests.error)
   ratio("stock", "ours", effect === 3 ? "1.5 or more" : "")
   ratio("ours", "Fastify", effect === 4 ? "1.0 or less" : "")
+  ratio("no error, only its response", "Fastify")
   ratio("Express", "ours")
 }
 
 const success = (title, request) => async (effect) => {
   const specs = {
     ...variants(effect),
+    "stock again": { effect, stock: true },
     "ours, ids off": { effect, options: { requestId: false } },
     // What any library that does this work must pay: a middleware that sees the Exit, and the one header.
     "an empty middleware": { effect, stock: true, floor: "middleware" },
@@ -74,6 +87,7 @@ const success = (title, request) => async (effect) => {
   ratio("ours, ids off", "stock", "1.03 or less")
   ratio("an empty middleware", "stock")
   ratio("that and an id header", "stock")
+  ratio("stock again", "stock")
 }
 
 export const successfulGet = success("a successful GET", requests.success)
@@ -81,7 +95,14 @@ export const successfulGet = success("a successful GET", requests.success)
 export const successfulPost = success("a successful POST", requests.valid)
 
 export const validation = async (effect) => {
-  const ratio = await compareFresh(`Effect ${effect}: three bad fields`, variants(effect), requests.invalid)
+  // Only on Effect 4 does stock send no body.
+  const floor = effect === 4 && { "stock with a fixed body": { effect, stock: true, floor: "body" } }
+  const ratio = await compareFresh(
+    `Effect ${effect}: three bad fields`,
+    { ...variants(effect), ...floor },
+    requests.invalid
+  )
+  if (floor) ratio("stock with a fixed body", "stock")
   ratio("ours", "stock", effect === 4 ? "1.25 or less" : "")
 }
 

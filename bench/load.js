@@ -16,7 +16,7 @@ export const startServer = async (file, settings) => {
   const [port] = await once(child, "message")
   const ask = async (reading) => (child.send(reading), (await once(child, "message"))[0])
   const connections = await Promise.all(Array.from({ length: 32 }, () => open(port)))
-  return { port, connections, ask, stop: () => child.off("exit", failed).disconnect() }
+  return { pid: child.pid, port, connections, ask, stop: () => child.off("exit", failed).disconnect() }
 }
 
 export const requestText = (method, path, body = "", type = "application/json") =>

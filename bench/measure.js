@@ -18,12 +18,12 @@ export const timed = (operation, times) => () => {
 
 const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3))
 
-/** Each contender's samples, taken in alternating rounds. */
+/** Each contender's samples, taken in turn. None runs twice in a row, which would give it warmer caches. */
 export const sample = async (contenders, { rounds = 15, warmUp = 3 } = {}) => {
   const names = Object.keys(contenders)
   const samples = Object.fromEntries(names.map((name) => [name, []]))
   for (let round = -warmUp; round < rounds; round++) {
-    for (const name of round % 2 === 0 ? names : names.toReversed()) {
+    for (const name of names) {
       const value = await contenders[name]()
       if (round >= 0) samples[name].push(value)
     }

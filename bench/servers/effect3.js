@@ -5,6 +5,7 @@ import {
   HttpApiEndpoint,
   HttpApiGroup,
   HttpApiSchema,
+  HttpApp,
   HttpIncomingMessage,
   HttpServerResponse
 } from "@effect/platform"
@@ -15,6 +16,8 @@ import { loopback } from "./control.js"
 import { floorOf } from "./floor.js"
 
 export * from "effect-errdetail"
+
+export { HttpServerResponse }
 
 export const stockError = (tag, fields, status) =>
   class extends Schema.TaggedError()(tag, fields, HttpApiSchema.annotations({ status })) {}
@@ -41,7 +44,9 @@ export const serve = (server, endpoints, { stock, floor, adopt, more = Layer.emp
       )
     ),
     Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
-    Layer.provide(floor ? HttpApiBuilder.middleware(floorOf(floor, HttpServerResponse)) : Layer.empty),
+    Layer.provide(
+      floor ? HttpApiBuilder.middleware(floorOf(floor, { ...HttpServerResponse, ...HttpApp })) : Layer.empty
+    ),
     Layer.provide(
       maxBodySize ? Layer.succeed(HttpIncomingMessage.MaxBodySize, Option.some(BigInt(maxBodySize))) : Layer.empty
     ),

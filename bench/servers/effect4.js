@@ -2,12 +2,14 @@
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import { ByteSize, Effect, Layer, Logger, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
-import { HttpIncomingMessage, HttpRouter, HttpServerResponse } from "effect/http"
+import { HttpEffect, HttpIncomingMessage, HttpRouter, HttpServerResponse } from "effect/http"
 import { HttpApi, HttpApiBuilder, HttpApiEndpoint, HttpApiGroup } from "effect/http-api"
 import { loopback } from "./control.js"
 import { floorOf } from "./floor.js"
 
 export * from "effect-errdetail/v4"
+
+export { HttpServerResponse }
 
 export const stockError = (tag, fields, httpApiStatus) =>
   class extends Schema.TaggedError()(tag, fields, { httpApiStatus }) {}
@@ -26,7 +28,11 @@ export const serve = (server, endpoints, { stock, floor, adopt, more = Layer.emp
       )
     ),
     Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
-    Layer.provide(floor ? HttpRouter.middleware(floorOf(floor, HttpServerResponse), { global: true }) : Layer.empty)
+    Layer.provide(
+      floor
+        ? HttpRouter.middleware(floorOf(floor, { ...HttpServerResponse, ...HttpEffect }), { global: true })
+        : Layer.empty
+    )
   )
   HttpRouter.serve(Layer.merge(routes, more), { disableLogger: true, disableListenLog: true }).pipe(
     Layer.provide(

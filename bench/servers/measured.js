@@ -4,8 +4,8 @@ import { Effect, Schema } from "effect"
 import { details, envelope } from "../answer.js"
 import { offer, settings } from "./control.js"
 
-const { ApiError, Detail, serve, stockError } = await import(`./effect${settings.effect}.js`)
-const { stock, declared = 1 } = settings
+const { ApiError, Detail, HttpServerResponse, serve, stockError } = await import(`./effect${settings.effect}.js`)
+const { stock, failsByResponse, declared = 1 } = settings
 
 const Details = Schema.Array(Detail.Detail)
 const errors = Array.from({ length: declared }, (_, index) => {
@@ -21,8 +21,12 @@ const Envelope = Schema.Struct({
 })
 const User = Schema.Struct({ name: Schema.NonEmptyString, email: Schema.String, age: Schema.Int })
 
+const fail = () => Effect.fail(new Invalid({ details: details() }))
+const respond = () =>
+  Effect.succeed(HttpServerResponse.text(JSON.stringify(envelope()), { status: 400, contentType: "application/json" }))
+
 const endpoints = {
-  error: { errors, handle: () => Effect.fail(new Invalid({ details: details() })) },
+  error: { errors, handle: failsByResponse ? respond : fail },
   success: { success: Envelope, handle: () => Effect.succeed(envelope()) },
   user: { payload: User, success: User, handle: ({ payload }) => Effect.succeed(payload) },
   users: { payload: Schema.Array(User), handle: () => Effect.succeed("ok") }
