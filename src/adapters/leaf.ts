@@ -5,6 +5,6 @@ export type Leaf =
 
 /** The failures and the defects, all as defects. */
 export const asDefects = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
-  leaves.flatMap(({ _tag, value }) => (_tag === "Interrupt" ? [] : [{ _tag: "Die", value }]))
+  leaves.filter(({ _tag }) => _tag !== "Interrupt").map(({ value }) => ({ _tag: "Die", value }))
 
 export const isByClient = (leaf: Leaf): boolean => leaf._tag === "Interrupt" && leaf.byClient

@@ -5,7 +5,8 @@ const template = "00000000-0000-4000-8000-000000000000"
 /** Where each of a UUID's 16 bytes has its two digits. */
 const offsets = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34]
 
-const batchSize = 256
+// An id is a slice of its batch, and keeps all of it in memory.
+const batchSize = 128
 
 /** Made once, since a large buffer costs more to allocate than to fill. */
 const buffers = /* @__PURE__ */ once(() => ({

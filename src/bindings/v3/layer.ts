@@ -4,6 +4,7 @@ import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
 import * as HttpRouter from "@effect/platform/HttpRouter"
 import type { HttpServerRequest } from "@effect/platform/HttpServerRequest"
+import { groupBy } from "effect/Array"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
@@ -43,6 +44,8 @@ const aroundRoute = (handler: App, endpoint: Endpoint, service: Service, declara
     })
   )
 
+const keyOf = ({ method, path }: Pick<Endpoint, "method" | "path">): string => `${method} ${path}`
+
 export const layer: MakeLayer = (api, options = {}) => {
   const binding = bindingOf<AnyApi>(api, "layer")
   const { endpoints } = binding
@@ -75,8 +78,9 @@ export const layer: MakeLayer = (api, options = {}) => {
     if (layerRouter._tag === "Some") {
       attach()
       yield* addOutermost(layerRouter.value, (app) => serve(app, service, outermost))
+      const byRoute = groupBy(endpoints, keyOf)
       mapAddedRoutes(layerRouter.value, Effect.serviceOption(serviceTag(binding.serviceKey)), (route) => {
-        const endpoint = endpoints.find(({ method, path }) => method === route.method && path === route.path)
+        const endpoint = byRoute[keyOf(route)]?.[0]
         return endpoint
           ? withMembers(route, { handler: aroundRoute(route.handler, endpoint, service, declarations) })
           : route

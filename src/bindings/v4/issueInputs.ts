@@ -18,6 +18,10 @@ const withoutInputs = (issue: Issue): Issue => {
       return new SchemaIssue.Composite(issue.ast, Array.map(issue.issues, withoutInputs))
     case "AnyOf":
       return new SchemaIssue.AnyOf(issue.ast, issue.issues.map(withoutInputs))
+    case "InvalidType":
+      return new SchemaIssue.InvalidType(issue.ast)
+    case "InvalidValue":
+      return new SchemaIssue.InvalidValue(issue.annotations)
     default: {
       if (!SchemaIssue.hasInput(issue)) return issue
       const { input: _, ...members } = issue

@@ -1,3 +1,4 @@
+import { groupBy } from "effect/Array"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
@@ -69,8 +70,9 @@ export const layer: MakeLayer = (api, options = {}) => {
       built.add(keyOf(endpoint))
       return withEndpointAnswers(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)
     }
+    const byRoute = groupBy(endpoints, keyOf)
     mapAddedRoutes(router, Effect.serviceOption(keys.outermost), (route) => {
-      const endpoint = endpoints.find((each) => keyOf(each) === keyOf(route))
+      const endpoint = byRoute[keyOf(route)]?.[0]
       if (endpoint && !built.has(keyOf(route))) throw unboundHandler(endpoint)
       if (endpoint && hasInnerColon(endpoint.path)) service.routes.add({ ...routeOf(endpoint), path: route.path })
       return route
