@@ -5,7 +5,7 @@ import { Effect, Layer, Schema } from "effect"
 import { Detail, Errors, HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
 import { secret, unknownBody, using } from "../harness/support.js"
-import { apiOf, endpoint, listen, S, start } from "../harness/v3/harness.js"
+import { apiOf, endpoint, handlersOf, listen, S, start } from "../harness/v3/harness.js"
 
 const { HttpApiBuilder, HttpApiEndpoint, HttpApiSchema, HttpMiddleware, HttpRouter, HttpServer, HttpServerRequest } =
   Platform
@@ -124,6 +124,28 @@ it("a raw handler can still stream its body", async () => {
     )
   )
   expect((await server.call("/users", { json: [1] })).text).toBe("[1]")
+})
+
+it("the server's middleware has the same request before the app, after it and just before sending", async () => {
+  const seen = []
+  const note = (request) => Effect.sync(() => seen.push(request))
+  const current = Effect.flatMap(HttpServerRequest.HttpServerRequest, note)
+  const beforeSending = Platform.HttpApp.appendPreResponseHandler((request, sent) => Effect.as(note(request), sent))
+  const serving = HttpApiBuilder.serve((app) =>
+    current.pipe(Effect.andThen(beforeSending), Effect.andThen(app), Effect.ensuring(current))
+  ).pipe(
+    Layer.provide(HttpApiBuilder.api(api)),
+    Layer.provide([...handlersOf(api, { create: () => Effect.succeed("made") }), HttpErrors.layer(api)])
+  )
+  const server = await using(listen(serving))
+  for (const [json, status] of [
+    [{ name: "a", age: 1 }, 200],
+    [{}, 400]
+  ]) {
+    seen.length = 0
+    expect((await server.call("/users", { json })).status).toBe(status)
+    await expect.poll(() => seen.map((request) => request === seen[0])).toEqual([true, true, true])
+  }
 })
 
 it("a body that outer middleware has read is still there under a limit", async () => {

@@ -10,9 +10,12 @@ export type HttpServerRequest = Request.HttpServerRequest
 export const requestIn = (context: Context.Context<never>): HttpServerRequest =>
   Context.unsafeGet(context, Request.HttpServerRequest)
 
-/** Puts another view of the request in its place, until whoever provided the request restores the context. */
-export const replaceRequest = (fiber: Fiber, request: HttpServerRequest): void =>
-  setContext(fiber, Context.add(fiber.currentContext, Request.HttpServerRequest, request))
+/** What `Effect.provideService` does for the request, without its steps. Gives the function that undoes it. */
+export const replaceRequest = (fiber: Fiber, request: HttpServerRequest): (() => void) => {
+  const context = fiber.currentContext
+  setContext(fiber, Context.add(context, Request.HttpServerRequest, request))
+  return () => setContext(fiber, context)
+}
 
 /** The router notes the route on the span, and nowhere else that outlives the handler. */
 export const matchedRoute = (fiber: Fiber): string | undefined => {

@@ -11,10 +11,6 @@ export type HttpServerRequest = Request.HttpServerRequest
 export const requestIn = (context: Context.Context<never>): HttpServerRequest =>
   Context.getUnsafe(context, Request.HttpServerRequest)
 
-/** Puts another view of the request in its place, until whoever provided the request restores the context. */
-export const replaceRequest = (fiber: Fiber, request: HttpServerRequest): void =>
-  fiber.setContext(Context.add(fiber.context, Request.HttpServerRequest, request))
-
 export const matchedRoute = (fiber: Fiber): string | undefined =>
   Context.getOrUndefined(fiber.context, RouteContext)?.route.path
 

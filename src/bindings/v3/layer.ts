@@ -61,7 +61,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     const outermost: Place = {
       onEnter: (exchange, fiber) => {
         track(fiber)
-        guardBody(exchange, fiber)
+        return guardBody(exchange, fiber)
       }
     }
 
@@ -109,7 +109,7 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
     const service = { ...settings, routes: makeRoutes(routesOf(app)) }
     const onEnter: Place["onEnter"] = (exchange, fiber) => {
       exchange.service = service
-      guardBody(exchange, fiber)
+      return guardBody(exchange, fiber)
     }
     // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
     return serve(app, service, { onEnter }) as App<never, never>

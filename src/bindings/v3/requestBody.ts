@@ -67,9 +67,8 @@ const readers: Readers<Reading> = {
   multipart: (request, reading) => (reading.upload ??= uploadOf(request))
 }
 
-/** Sets the view for the rest of a request that may have a body. */
-export const guardBody = (exchange: Exchange, fiber: Fiber): void => {
-  const { request, passed } = exchange
-  if (passed.length === 1 && HttpMethod.hasBody(request.method))
-    replaceRequest(fiber, viewOf(request, readers, { exchange, bytes: undefined, upload: undefined }))
-}
+/** Sets the view for a request that may have a body, and gives the function that puts the request itself back. */
+export const guardBody = (exchange: Exchange, fiber: Fiber): (() => void) | undefined =>
+  exchange.passed.length === 1 && HttpMethod.hasBody(exchange.request.method)
+    ? replaceRequest(fiber, viewOf(exchange.request, readers, { exchange, bytes: undefined, upload: undefined }))
+    : undefined

@@ -1,10 +1,12 @@
 // Before 4.0.6, @effect/platform-node hangs up on a body over the limit, keeps a byte-order mark in JSON, and throws
 // on an upload that has no boundary. Its requests get a view that behaves like those of later releases.
 import type { Fiber } from "#adapter/fiber.js"
-import { isEarlyNodeRequest, replaceRequest } from "#adapter/request.js"
+import { isEarlyNodeRequest } from "#adapter/request.js"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { MaxBodySize } from "effect/http/HttpIncomingMessage"
 import { HttpServerError, RequestParseError } from "effect/http/HttpServerError"
+import * as Request from "effect/http/HttpServerRequest"
 import { MultipartError } from "effect/http/Multipart"
 import * as UrlParams from "effect/http/UrlParams"
 import { withoutStack } from "../../errors/stack.js"
@@ -48,5 +50,7 @@ const likeLaterReleases: Readers<Counted> = {
 /** Sets the view for the rest of the request. Restoring the context afterwards would drop the route that matched. */
 export const mendRequest = ({ request, passed }: Exchange, fiber: Fiber): void => {
   if (isEarlyNodeRequest(request) && passed.length === 1)
-    replaceRequest(fiber, viewOf(request, likeLaterReleases, { bytes: undefined }))
+    fiber.setContext(
+      Context.add(fiber.context, Request.HttpServerRequest, viewOf(request, likeLaterReleases, { bytes: undefined }))
+    )
 }

@@ -1,7 +1,6 @@
 import { contextOf, type Fiber, flatMapEager, withFiber } from "#adapter/fiber.js"
 import { requestIn } from "#adapter/request.js"
 import type { HttpServerResponse } from "#adapter/response.js"
-import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { answerIfDeclared } from "./answer.js"
 import { currentExchange, type Exchange, makeExchange } from "./exchange.js"
@@ -19,8 +18,11 @@ export interface Place {
   readonly handOver?: HandOver | undefined
   /** Given if the platform encodes declared errors just outside this place. */
   readonly declarations?: Declarations | undefined
-  /** Sees each request before the app does. A plain call costs less than another Effect around the app. */
-  readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => void) | undefined
+  /**
+   * Sees each request before the app does, and may give a function to call once the app has ended. Plain calls cost
+   * less than another Effect around the app.
+   */
+  readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => (() => void) | void) | undefined
 }
 
 /** Runs an app so that each request has an id and each failure an answer. Of nested ones, the outermost does that. */
@@ -33,16 +35,22 @@ export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): 
     const exchange = isNested ? outer : makeExchange(request, service)
     if (isNested) exchange.passed.push(service)
     else currentExchange.set(fiber, exchange, exchange.id)
-    onEnter?.(exchange, fiber)
+    const onLeave = onEnter?.(exchange, fiber)
 
-    const onSuccess = (response: HttpServerResponse) =>
+    const finished = (response: HttpServerResponse) =>
       isNested ? Effect.succeed(response) : finish(exchange, fiber, response)
-    const onFailure = (cause: Cause.Cause<unknown>): App => {
-      const travelOn = () =>
-        isNested ? Effect.failCause(cause) : answerUndeclared(exchange, fiber, cause, place.handOver ?? handOver)
-      return declarations
-        ? flatMapEager(answerIfDeclared(exchange, fiber, cause, declarations, travelOn), onSuccess)
-        : travelOn()
-    }
-    return Effect.matchCauseEffect(app, { onSuccess, onFailure })
+    return Effect.matchCauseEffect(app, {
+      onSuccess: (response) => {
+        onLeave?.()
+        return finished(response)
+      },
+      onFailure: (cause): App => {
+        onLeave?.()
+        const travelOn = () =>
+          isNested ? Effect.failCause(cause) : answerUndeclared(exchange, fiber, cause, place.handOver ?? handOver)
+        return declarations
+          ? flatMapEager(answerIfDeclared(exchange, fiber, cause, declarations, travelOn), finished)
+          : travelOn()
+      }
+    })
   })
