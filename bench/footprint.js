@@ -2,8 +2,7 @@
 import { execFileSync } from "node:child_process"
 import { mkdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
-import { gzipSync } from "node:zlib"
-import { bundle } from "../test/package/bundle.js"
+import { browserPrograms, bundle, gzippedSize } from "../test/package/bundle.js"
 import { root } from "../test/package/project.js"
 import { compare } from "./measure.js"
 
@@ -30,22 +29,9 @@ export const importTime = async () => {
 }
 
 export const bundleSize = async () => {
-  const modules = (from, ...names) => names.map((name) => `import * as ${name} from "${from}/${name}";`).join("")
-  const common = `${modules("@effect/platform", "HttpApi", "HttpApiEndpoint", "HttpApiGroup", "FetchHttpClient")} ${modules("effect", "Effect", "Schema")}
-    const apiWith = (error) => HttpApi.make("a").add(HttpApiGroup.make("g").add(HttpApiEndpoint.get("e", "/").addError(error)))
-    const run = (client) => Effect.runPromise(Effect.provide(client, FetchHttpClient.layer));`
-  const ours = 'run(HttpErrors.client(HttpErrors.api(apiWith(ApiError.define()("E", { kind: "NotFound" })))))'
-  const programs = {
-    "/plain": 'export * from "effect-errdetail/plain"',
-    "the stock client": `${common} ${modules("@effect/platform", "HttpApiClient")} run(HttpApiClient.make(apiWith(Schema.TaggedError()("E", {}))))`,
-    "our client, imported by module": `${common} ${modules("effect-errdetail", "ApiError", "HttpErrors")} ${ours}`,
-    "our client, imported from the root": `${common} import { ApiError, HttpErrors } from "effect-errdetail"; ${ours}`
-  }
   console.log("\nA browser bundle on Effect 3, minified and gzipped")
-  for (const [name, program] of Object.entries(programs)) {
-    console.log(
-      `  ${name.padEnd(44)} ${(gzipSync(await bundle(root, program), { level: 9 }).length / 1000).toFixed(1).padStart(7)} kB`
-    )
+  for (const [name, program] of Object.entries(browserPrograms)) {
+    console.log(`  ${name.padEnd(44)} ${(gzippedSize(await bundle(root, program)) / 1000).toFixed(1).padStart(7)} kB`)
   }
 }
 

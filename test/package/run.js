@@ -3,7 +3,6 @@
 import assert from "node:assert/strict"
 import { existsSync, readFileSync } from "node:fs"
 import { join } from "node:path"
-import { gzipSync } from "node:zlib"
 import { checkAdoption } from "./adoption.js"
 import { check } from "./check.js"
 import { checkPage, pages } from "./docs.js"
@@ -14,7 +13,7 @@ import { checkModuleSystems } from "./moduleSystems.js"
 import { checkDeclarations, compilePrograms, copyPrograms } from "./programs.js"
 import { checkMessagesOfOthers, checkOurMessages } from "./troubleshooting.js"
 import { checkWrongVersion } from "./wrongVersion.js"
-import { bundle } from "./bundle.js"
+import { browserPrograms, bundle, gzippedSize } from "./bundle.js"
 import { importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
 import { undocumented } from "./docComments.js"
 
@@ -84,9 +83,19 @@ if (existsSync(conformance))
   await check("v4: conformance", () => run(projects.v4, conformance, [], { ENTRY: "effect-errdetail/v4" }))
 
 await check("/plain bundles to under 7 kB, with no Effect", async () => {
-  const code = await bundle(projects.v3, 'export * from "effect-errdetail/plain"')
+  const code = await bundle(projects.v3, browserPrograms["/plain"])
   assert.doesNotMatch(code, /effect\//)
-  assert.ok(gzipSync(code, { level: 9 }).length < 7000, `${gzipSync(code, { level: 9 }).length} bytes`)
+  assert.ok(gzippedSize(code) < 7000, `${gzippedSize(code)} bytes`)
+})
+
+await check("the client by module adds under 33 kB, with nothing of the server or the reference", async () => {
+  const stock = await bundle(projects.v3, browserPrograms["the stock client"])
+  const ours = await bundle(projects.v3, browserPrograms["our client, imported by module"])
+  const everything = await bundle(projects.v3, browserPrograms["our client, imported from the root"])
+  for (const text of ["http_server_errors_total", "Wait until the lock is lifted", "This field is not allowed"])
+    assert.deepEqual([text, ours.includes(text), everything.includes(text)], [text, false, true])
+  const added = gzippedSize(ours) - gzippedSize(stock)
+  assert.ok(added < 33_000, `${added} bytes`)
 })
 
 await check("publint and Are The Types Wrong", async () => {

@@ -23,6 +23,8 @@ describe("the request id", () => {
     expect([headers["x-request-id"], server.logs[0].annotations.requestId]).toEqual([body, body])
     const more = await Promise.all(Array.from({ length: 300 }, async () => (await server.run()).body))
     expect(new Set([body, ...more].filter((id) => uuid.test(id))).size).toBe(301)
+    const fixedPlaces = [...body].flatMap((char, place) => (more.every((id) => id[place] === char) ? [place] : []))
+    expect(fixedPlaces, "only the dashes and the version are the same in every id").toEqual([8, 13, 14, 18, 23])
   })
 
   it("is the caller's if that is sane, and is in the body where the format has a place", async () => {
