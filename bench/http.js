@@ -6,12 +6,15 @@ import { requestText, spread, startServer } from "./load.js"
 import { compare, sample, summarise } from "./measure.js"
 
 const user = { name: "Ada", email: "ada@example.com", age: 36 }
+const team = { lead: user, members: [user] }
 const badUser = { name: "", email: 7, age: 1.5 }
 
 const requests = {
   error: { text: requestText("GET", "/error"), status: 400, hasDetails: true },
   success: { text: requestText("GET", "/success"), status: 200, hasDetails: true },
   valid: { text: requestText("POST", "/user", JSON.stringify(user)), status: 200 },
+  flatList: { text: requestText("POST", "/users", JSON.stringify(Array(800).fill(user))), status: 200, weight: 10 },
+  nestedList: { text: requestText("POST", "/teams", JSON.stringify(Array(360).fill(team))), status: 200, weight: 10 },
   invalid: { text: requestText("POST", "/user", JSON.stringify(badUser)), status: 400 }
 }
 
@@ -44,14 +47,16 @@ const withServers = async (specs, use) => {
   return result
 }
 
-const allOn = (servers, request) =>
-  Object.fromEntries(Object.entries(servers).map(([name, server]) => [name, contender(server, request)]))
+const allOn = (servers, request, times) =>
+  Object.fromEntries(Object.entries(servers).map(([name, server]) => [name, contender(server, request, times)]))
 
 const trials = Number(process.env.TRIALS ?? 7)
 
 const trial = async (servers, request) => {
-  await Promise.all(Object.values(servers).map((server) => send(server, request, 12_000)))
-  return onSeparateCores(Object.values(servers), () => sample(allOn(servers, request), { rounds: 21, warmUp: 1 }))
+  const { weight = 1 } = request
+  await Promise.all(Object.values(servers).map((server) => send(server, request, 12_000 / weight)))
+  const contenders = allOn(servers, request, 400 / weight)
+  return onSeparateCores(Object.values(servers), () => sample(contenders, { rounds: 21, warmUp: 1 }))
 }
 
 /** Two processes of one program differ by as much as these targets allow, so each trial starts fresh ones. */
@@ -93,6 +98,17 @@ const success = (title, request) => async (effect) => {
 export const successfulGet = success("a successful GET", requests.success)
 
 export const successfulPost = success("a successful POST", requests.valid)
+
+export const successfulLists = async (effect) => {
+  for (const [shape, request] of Object.entries({ flat: requests.flatList, nested: requests.nestedList })) {
+    const ratio = await compareFresh(
+      `Effect ${effect}: a successful POST of 40 kB, ${shape}`,
+      variants(effect),
+      request
+    )
+    ratio("ours", "stock")
+  }
+}
 
 export const validation = async (effect) => {
   // Only on Effect 4 does stock send no body.

@@ -20,6 +20,7 @@ const Envelope = Schema.Struct({
   error: Schema.Struct({ status: Schema.Number, title: Schema.String, code: Schema.String, details: Details })
 })
 const User = Schema.Struct({ name: Schema.NonEmptyString, email: Schema.String, age: Schema.Int })
+const Team = Schema.Struct({ lead: User, members: Schema.Array(User) })
 
 const fail = () => Effect.fail(new Invalid({ details: details() }))
 const respond = () =>
@@ -29,7 +30,8 @@ const endpoints = {
   error: { errors, handle: failsByResponse ? respond : fail },
   success: { success: Envelope, handle: () => Effect.succeed(envelope()) },
   user: { payload: User, success: User, handle: ({ payload }) => Effect.succeed(payload) },
-  users: { payload: Schema.Array(User), handle: () => Effect.succeed("ok") }
+  users: { payload: Schema.Array(User), handle: () => Effect.succeed("ok") },
+  teams: { payload: Schema.Array(Team), handle: () => Effect.succeed("ok") }
 }
 
 serve(offer(createServer()), endpoints, settings)

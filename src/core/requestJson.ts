@@ -1,6 +1,21 @@
+const followsSibling = (text: string, index: number): boolean =>
+  text[index - 1] === "," && (text[index - 2] === "}" || text[index - 2] === "]")
+
+/**
+ * Clears most bodies without reading each character. Only an opening bracket adds a level, and not one that comes right
+ * after a sibling's end, as in `},{`. That holds inside a string too, so strings need not be found.
+ */
+const mayNestDeeperThan = (text: string, limit: number): boolean => {
+  let levels = 0
+  for (const bracket of ["{", "["])
+    for (let index = text.indexOf(bracket); index >= 0; index = text.indexOf(bracket, index + 1))
+      if (!followsSibling(text, index) && ++levels > limit) return true
+  return false
+}
+
 /** Whether JSON text nests deeper than a limit. Schemas and `JSON.stringify` recurse, so depth overflows the stack. */
 const nestsDeeperThan = (text: string, limit: number): boolean => {
-  if (text.length <= 2 * limit) return false
+  if (text.length <= 2 * limit || !mayNestDeeperThan(text, limit)) return false
   let depth = 0
   for (let index = 0; index < text.length; index++) {
     const char = text[index]
@@ -42,15 +57,18 @@ export const parseRequestJson = (body: string): unknown => {
 
 /** Whether a parsed value holds at most this many values. A long string counts as several. */
 export const isWithin = (value: unknown, maxValues: number): boolean => {
-  const pending = [value]
-  let count = 1
-  while (pending.length > 0 && count <= maxValues) {
-    const next = pending.pop()
-    if (typeof next === "string") count += next.length >> 7
-    if (typeof next !== "object" || next === null || ArrayBuffer.isView(next)) continue
-    const children: ReadonlyArray<unknown> = Array.isArray(next) ? next : Object.keys(next)
-    if ((count += children.length) > maxValues) break
-    for (const child of children) pending.push(children === next ? child : Reflect.get(next, String(child)))
+  const pending: Array<object> = []
+  let count = 0
+  const fits = (each: unknown): boolean => {
+    if (typeof each === "string") count += each.length >> 7
+    else if (typeof each === "object" && each !== null && !ArrayBuffer.isView(each)) pending.push(each)
+    return ++count <= maxValues
   }
-  return count <= maxValues
+  if (!fits(value)) return false
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    if (Array.isArray(next)) {
+      if (!next.every(fits)) return false
+    } else for (const key in next) if (!fits((next as Record<string, unknown>)[key])) return false
+  }
+  return true
 }

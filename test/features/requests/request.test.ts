@@ -2,6 +2,7 @@ import { gzipSync } from "node:zlib"
 import { apiOf, endpoint, modes, S, security, start, webHandler } from "#harness"
 import { Effect, Redacted, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
+import fc from "fast-check"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { platformHas } from "../../harness/platformFeatures.js"
 import { call, secret, using } from "../../harness/support.js"
@@ -216,4 +217,31 @@ describe.each(modes)("security middleware, served by %s", (mode) => {
     const server = await serve("basic", () => new Errors.Unauthenticated(), options)
     expect((await server.call("/name", { json: {} })).headers["www-authenticate"]).toBe(challenge)
   })
+})
+
+it("refuses exactly the bodies that nest deeper than the limit, whatever their strings hold", async () => {
+  const maxRequestDepth = 3
+  const server = await using(
+    start({
+      api: HttpErrors.api(apiOf([endpoint("any", "POST", "/any", { payload: Schema.Unknown })])),
+      handlers: { any: () => Effect.succeed("ok") },
+      options: { limits: { maxRequestDepth } }
+    })
+  )
+  const text = fc.constantFrom("", "},{", "],[", "},", "[[[[", "]]]]", '"', "\\")
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 5, depthSize: "xlarge" },
+      text,
+      fc.array(tie("value"), { maxLength: 3 }),
+      fc.dictionary(text, tie("value"), { maxKeys: 3 })
+    )
+  }))
+  const depthOf = (json) => (typeof json === "string" ? 0 : 1 + Math.max(0, ...Object.values(json).map(depthOf)))
+  const samples = fc.sample(value, { seed: 1, numRuns: 200 })
+  expect(samples.map(depthOf)).toEqual(expect.arrayContaining([maxRequestDepth, maxRequestDepth + 1]))
+  for (const json of samples) {
+    const { status } = await server.call("/any", post(JSON.stringify(json)))
+    expect([json, status]).toEqual([json, depthOf(json) > maxRequestDepth ? 400 : 200])
+  }
 })
