@@ -1,3 +1,10 @@
+const quote = 0x22
+const backslash = 0x5c
+const openBracket = 0x5b
+const closeBracket = 0x5d
+const openBrace = 0x7b
+const closeBrace = 0x7d
+
 const followsSibling = (text: string, index: number): boolean =>
   text[index - 1] === "," && (text[index - 2] === "}" || text[index - 2] === "]")
 
@@ -16,14 +23,19 @@ const mayNestDeeperThan = (text: string, limit: number): boolean => {
 /** Whether JSON text nests deeper than a limit. Schemas and `JSON.stringify` recurse, so depth overflows the stack. */
 const nestsDeeperThan = (text: string, limit: number): boolean => {
   if (text.length <= 2 * limit || !mayNestDeeperThan(text, limit)) return false
+  const { length } = text
   let depth = 0
-  for (let index = 0; index < text.length; index++) {
-    const char = text[index]
-    if (char === '"') {
-      for (index++; index < text.length && text[index] !== '"'; index++) if (text[index] === "\\") index++
-    } else if (char === "{" || char === "[") {
+  for (let index = 0; index < length; index++) {
+    const code = text.charCodeAt(index)
+    if (code === quote) {
+      for (index++; index < length; index++) {
+        const inString = text.charCodeAt(index)
+        if (inString === quote) break
+        if (inString === backslash) index++
+      }
+    } else if (code === openBrace || code === openBracket) {
       if (++depth > limit) return true
-    } else if (char === "}" || char === "]") depth--
+    } else if (code === closeBrace || code === closeBracket) depth--
   }
   return false
 }
