@@ -60,11 +60,14 @@ const trial = async (servers, request) => {
 }
 
 /** Two processes of one program differ by as much as these targets allow, so each trial starts fresh ones. */
-const compareFresh = async (title, specs, request) => {
+const inFreshProcesses = async (specs, measure, times = trials) => {
   const all = []
-  while (all.length < trials) all.push(await withServers(specs, (servers) => trial(servers, request)))
-  return summarise(title, all)
+  while (all.length < times) all.push(await withServers(specs, measure))
+  return all
 }
+
+const compareFresh = async (title, specs, request) =>
+  summarise(title, await inFreshProcesses(specs, (servers) => trial(servers, request)))
 
 const variants = (effect) => ({ stock: { effect, stock: true }, ours: { effect } })
 
@@ -140,10 +143,10 @@ export const declared = (effect) =>
     }
   )
 
-export const largeBodies = (effect) =>
-  withServers({ ours: { effect } }, async ({ ours }) => {
-    for (const megabytes of [0.04, 1, 10]) {
-      const listOf = (item) => Array(Math.round((megabytes * 1e6) / (JSON.stringify(item).length + 1))).fill(item)
+export const largeBodies = async (effect) => {
+  for (const megabytes of [0.04, 1, 10]) {
+    const listOf = (item) => Array(Math.round((megabytes * 1e6) / (JSON.stringify(item).length + 1))).fill(item)
+    const measure = ({ ours }) => {
       const post = (list, status) =>
         contender(ours, { text: requestText("POST", "/users", JSON.stringify(list)), status }, Math.ceil(2 / megabytes))
       const contenders = {
@@ -151,11 +154,10 @@ export const largeBodies = (effect) =>
         "every item bad": post(listOf({ ...badUser, name: 7, email: [user.email] }), 400),
         "the last item bad": post([...listOf(user), badUser], 400)
       }
-      const ratio = await compare(
-        `Effect ${effect}: a body of ${megabytes} MB`,
-        contenders,
-        megabytes < 1 ? { rounds: 21, warmUp: 10 } : { rounds: 5, warmUp: 2 }
-      )
-      for (const name of Object.keys(contenders).slice(1)) ratio(name, "valid", "3 or less")
+      return sample(contenders, megabytes < 1 ? { rounds: 15, warmUp: 10 } : { rounds: 5, warmUp: 2 })
     }
-  })
+    const all = await inFreshProcesses({ ours: { effect } }, measure, megabytes < 1 ? trials : 1)
+    const ratio = summarise(`Effect ${effect}: a body of ${megabytes} MB`, all)
+    for (const name of ["every item bad", "the last item bad"]) ratio(name, "valid", "3 or less")
+  }
+}
