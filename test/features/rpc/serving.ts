@@ -10,7 +10,10 @@ export const recordWire = (server) => {
   server.on("connection", (socket) => {
     const { write } = socket
     socket.write = (chunk, ...rest) => {
-      wire.text += Buffer.from(chunk).toString("latin1")
+      // The handshake's key is random, and may spell a word that a test looks for.
+      wire.text += Buffer.from(chunk)
+        .toString("latin1")
+        .replace(/^Sec-WebSocket-Accept: .*/m, "")
       return write.call(socket, chunk, ...rest)
     }
   })
