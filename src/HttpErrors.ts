@@ -27,7 +27,7 @@ import type { Decoded, DecodeOptions } from "./errors/wire.js"
 
 export type { ErrorLayer } from "#binding/api.js"
 export type { ClientOptions, Failure, Implied, LayerOptions, Limits, MiddlewareOptions, ReferenceOptions }
-export type { DetailToTranslate, Language, Languages } from "./features/languages/languages.js"
+export type { ChooseLanguage, DetailToTranslate, Language, Languages } from "./features/languages/languages.js"
 // So that a user's declaration files can name them.
 export type { Bind, MakeClient, MakeLayer, MakeReference, Middleware }
 

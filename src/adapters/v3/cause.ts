@@ -49,3 +49,14 @@ export const mapFailures = <A, E, R, E2>(
   effect: Effect.Effect<A, E, R>,
   f: (error: E) => E2
 ): Effect.Effect<A, E2, R> => Effect.mapErrorCause(effect, Cause.map(f))
+
+/** The same Cause with the same defects, each in a new `Die`. */
+export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
+  Cause.match(cause, {
+    onEmpty: Cause.empty as Cause.Cause<E>,
+    onFail: Cause.fail,
+    onDie: Cause.die,
+    onInterrupt: Cause.interrupt,
+    onSequential: Cause.sequential,
+    onParallel: Cause.parallel
+  })

@@ -1,4 +1,5 @@
 import * as Cause from "effect/Cause"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../leaf.js"
 
@@ -27,3 +28,13 @@ export const mapFailures = <A, E, R, E2>(
   effect: Effect.Effect<A, E, R>,
   f: (error: E) => E2
 ): Effect.Effect<A, E2, R> => Effect.catchCause(effect, (cause) => Effect.failCause(Cause.map(cause, f)))
+
+/** The same Cause with the same defects, each in a new `Die`. */
+export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
+  Cause.fromReasons(
+    cause.reasons.map((reason) =>
+      reason._tag === "Die"
+        ? Cause.makeDieReason(reason.defect).annotate(Context.makeUnsafe(reason.annotations))
+        : reason
+    )
+  )

@@ -1,5 +1,7 @@
+import type { HttpServerRequest } from "#adapter/request.js"
 import { type Detail, hiddenRuleOf } from "#core/detail.js"
-import { asText, isObject } from "#core/json.js"
+import { hookText } from "#core/hookText.js"
+import { isObject } from "#core/json.js"
 import type { Rule } from "#core/validation/rule.js"
 import type { ValidationCode } from "#core/validation/verdict.js"
 import type { Wording } from "#core/writing/response.js"
@@ -35,10 +37,30 @@ export type Languages = Readonly<Record<string, Language>>
 export interface Translation extends Wording {
   /** What the hooks threw, once the error is written. Each such text stayed as it was. */
   readonly faults: ReadonlyArray<unknown>
+  /** What the `language` function threw. The header decided instead. */
+  readonly faultOfChoice?: Cause.Cause<never>
 }
 
 /** Words an error for a request with this Accept-Language header. */
 export type Translator = (error: ApiError, acceptLanguage: string | undefined) => Translation
+
+/** The option `language`. */
+export type ChooseLanguage = (request: HttpServerRequest) => string | null | undefined
+
+/** Words an error in the language that `choose` gives for the request, or else in that of its Accept-Language. */
+export const translateFor = (
+  request: HttpServerRequest,
+  error: ApiError,
+  translator: Translator,
+  choose: ChooseLanguage | undefined
+): Translation => {
+  const header = request.headers["accept-language"]
+  try {
+    return translator(error, hookText(choose?.(request)) ?? header)
+  } catch (fault) {
+    return { ...translator(error, header), faultOfChoice: Cause.die(fault) }
+  }
+}
 
 /** The language of our own texts. It takes part in the choice, so that `en, de;q=0.5` gets English. */
 const ownLanguage = "en"
@@ -55,7 +77,7 @@ const translate = (error: ApiError, tag: string, language: Language): Translatio
   const faults: Array<unknown> = []
   const textOf = (hook: () => unknown): string | undefined => {
     try {
-      return asText(hook())
+      return hookText(hook())
     } catch (fault) {
       faults.push(fault)
       return undefined
@@ -70,14 +92,17 @@ const translate = (error: ApiError, tag: string, language: Language): Translatio
   }
 }
 
+/** A logger may itself throw on what a hook has thrown. */
+const logFault = (text: string, fault: Cause.Cause<never>) => Effect.exit(Effect.logError(text, fault))
+
 /** One line for all that a translation's hooks threw, since a broken hook is likely to throw for every detail. */
-export const logFaults = ({ language, faults }: Translation): Effect.Effect<void> | undefined =>
-  faults.length === 0
-    ? undefined
-    : Effect.logError(
-        `languages["${language}"] threw, so ${faults.length} of the texts were not translated`,
-        Cause.die(faults[0])
-      )
+export const logFaults = ({ language, faults, faultOfChoice }: Translation): Effect.Effect<void> =>
+  Effect.gen(function* () {
+    if (faultOfChoice) yield* logFault("The language function threw, so Accept-Language decided", faultOfChoice)
+    if (faults.length === 0) return
+    const text = `languages["${language}"] threw, so ${faults.length} of the texts were not translated`
+    yield* logFault(text, Cause.die(faults[0]))
+  })
 
 /** Throws, for start-up, if a language is not well formed. */
 export const makeTranslator = (languages: Languages): Translator => {

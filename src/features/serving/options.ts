@@ -5,7 +5,7 @@ import type * as Cause from "effect/Cause"
 import type { MapForeign } from "../../errors/fold.js"
 import type { ApiError } from "../../errors/model.js"
 import type { ApiOptions } from "../api/options.js"
-import type { Languages } from "../languages/languages.js"
+import type { ChooseLanguage, Languages } from "../languages/languages.js"
 
 /** What `onError` learns of a failure beside its answer. */
 export interface Failure {
@@ -19,7 +19,13 @@ export interface Failure {
 
 /** Options of `HttpErrors.layer`. If `map` or `transform` throws, the answer is a plain 500 and both faults are logged. */
 export interface LayerOptions {
-  /** `false` turns request ids off, and a function makes them. Default: random UUIDs. */
+  /**
+   * `false` turns request ids off. A function gives the id of a request that has no usable `X-Request-Id`. Without one,
+   * or if it gives anything but 1 to 128 visible ASCII characters, the id is a random UUID.
+   *
+   * @example
+   * requestId: (request) => request.headers["x-correlation-id"]
+   */
   readonly requestId?: boolean | (() => string) | undefined
   /** Turns a failure or a defect that is not ours into one of our errors. `undefined` leaves it a 500. */
   readonly map?: MapForeign | undefined
@@ -36,6 +42,14 @@ export interface LayerOptions {
   readonly constraints?: boolean | undefined
   /** Translations of messages and reasons, by language tag. `Accept-Language` picks among them. */
   readonly languages?: Languages | undefined
+  /**
+   * Picks among `languages` in place of `Accept-Language`, and is read like a value of that header. If it gives
+   * `undefined` or throws, the header decides.
+   *
+   * @example
+   * language: (request) => request.cookies["lang"]
+   */
+  readonly language?: ChooseLanguage | undefined
   /** The WWW-Authenticate header of a 401. Default: from the endpoint's security scheme, or else `Bearer`. */
   readonly challenge?: string | undefined
   /**

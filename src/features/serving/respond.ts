@@ -19,7 +19,7 @@ import { causedBy, hideUpstream } from "../../errors/fold.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"
 import { writeError, writePlain500 } from "../../errors/wire.js"
-import { logFaults } from "../languages/languages.js"
+import { logFaults, translateFor, type Translation } from "../languages/languages.js"
 import { inOrder, report } from "../reporting/report.js"
 import { endpointOf, type Exchange, originOf, otherMethods, serviceOf } from "./exchange.js"
 
@@ -85,10 +85,16 @@ const varyOn = (header: string): Effect.Effect<void> =>
     return setHeader(response, "vary", vary === undefined ? header : `${vary}, ${header}`)
   })
 
+/** The error's texts in the caller's language, if the service has `languages`. */
+export const wordingOf = (error: ApiError, exchange: Exchange): Translation | undefined => {
+  const { translator, options } = serviceOf(exchange)
+  return translator && translateFor(exchange.request, error, translator, options.language)
+}
+
 /** Throws if the format does. */
 const written = (error: ApiError, exchange: Exchange): Effect.Effect<HttpServerResponse> => {
-  const { formats, translator } = serviceOf(exchange)
-  const wording = translator?.(error, exchange.request.headers["accept-language"])
+  const { formats } = serviceOf(exchange)
+  const wording = wordingOf(error, exchange)
   const response = writeError(error, writeOptions(exchange, error.status, wording))
   const varied = inOrder(
     formats.length > 1 ? varyOn("Accept") : undefined,

@@ -22,6 +22,9 @@ export const makeService = (api: ApiOptions, options: LayerOptions, routes: Rout
   if (options.challenge !== undefined && !isHeaderValue(options.challenge)) {
     throw new Error(`HttpErrors: the challenge ${JSON.stringify(options.challenge)} cannot be sent in a header.`)
   }
+  if (options.language !== undefined && typeof options.language !== "function") {
+    throw new Error('HttpErrors: language must be a function of the request, such as () => "de".')
+  }
   return {
     formats: formatsOf(api),
     limits: resolveLimits({ ...api.limits, ...options.limits }),

@@ -1,0 +1,31 @@
+import type { HttpServerRequest } from "#adapter/request.js"
+import { attempt } from "#core/attempt.js"
+import { hookText } from "#core/hookText.js"
+import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
+import { randomUuid } from "#core/uuid.js"
+import type { LayerOptions } from "./options.js"
+
+/**
+ * The function may be a generator whose optional parameter means something else. One that gives that parameter a default,
+ * as `nanoid` does its size, has the length 0. One that has none, as `ulid` for its time, fails on a request.
+ */
+const idFrom = (make: (request?: never) => unknown, request: HttpServerRequest): string | undefined => {
+  const withRequest = () => make(request as never)
+  const [likely, other] = make.length === 0 ? [make, withRequest] : [withRequest, make]
+  try {
+    const id = hookText(likely())
+    if (id === undefined || isSaneRequestId(id) || make.length === 0) return id
+  } catch {
+    // A wrapper with a rest parameter has the length 0 too, and fails without the request.
+  }
+  return attempt(() => hookText(other()))
+}
+
+/** The caller's id if it is sane, else that of the `requestId` function if it is, else a random one. */
+export const requestIdFor = (request: HttpServerRequest, { requestId }: LayerOptions): string | undefined => {
+  if (requestId === false) return undefined
+  const incoming = request.headers[requestIdHeader]
+  if (isSaneRequestId(incoming)) return incoming
+  const own = typeof requestId === "function" ? idFrom(requestId, request) : undefined
+  return isSaneRequestId(own) ? own : randomUuid()
+}
