@@ -14,6 +14,9 @@ export interface ForeignSchema<Fields> {
   /** The encoded members of its body. A body that is no struct is the one member `value`, and an empty one has none. */
   readonly body: Fields
   readonly headers: Fields
+  readonly form: keyof typeof bodyForms
+  /** How HttpApiBuilder writes the body. */
+  readonly encoding: { readonly kind: "json" | "text" | "urlParams"; readonly contentType: string }
   /** Fails for a value of another schema. */
   readonly encode: (error: unknown) => Effect.Effect<EncodedParts, unknown>
   readonly decode: (parts: EncodedParts) => Effect.Effect<unknown, unknown>

@@ -24,6 +24,8 @@ export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dr
     contentType: headers["content-type"],
     cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies)
   })
+  // An adopted error without content has no type, and `Response.text` would give it one.
+  if (headers["content-type"] === undefined) response = Response.removeHeader(response, "content-type")
   for (const name in headers)
     if (response.headers[name] === undefined) response = Response.setHeader(response, name, headers[name] ?? "")
   return response

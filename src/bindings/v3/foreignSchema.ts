@@ -26,13 +26,17 @@ const fieldsOf = ({ propertySignatures }: AST.TypeLiteral): Fields =>
     ])
   )
 
+const encodingKinds = { Json: "json", Text: "text", UrlParams: "urlParams" } as const
+
 /** Bytes have no place in a format. */
 export const foreignSchemaOf = (ast: AST.AST): ForeignSchema<Fields> | undefined => {
-  if (HttpApiSchema.getEncoding(ast).kind === "Uint8Array") return undefined
+  const { kind, contentType } = HttpApiSchema.getEncoding(ast)
+  if (kind === "Uint8Array") return undefined
   const encoded = withoutChecks(AST.encodedBoundAST(ast))
   const isStruct = encoded._tag === "TypeLiteral" && encoded.indexSignatures.length === 0
   const isEmpty = HttpApiSchema.isVoid(ast)
-  const form = bodyForms[isStruct ? "struct" : isEmpty ? "empty" : "other"]
+  const formName = isStruct ? "struct" : isEmpty ? "empty" : "other"
+  const form = bodyForms[formName]
   const annotation = (get: (ast: AST.AST) => Option.Option<string>) =>
     Option.getOrUndefined(Option.orElse(get(ast), () => get(AST.typeAST(ast))))
   const schema = Schema.make(ast)
@@ -45,6 +49,8 @@ export const foreignSchemaOf = (ast: AST.AST): ForeignSchema<Fields> | undefined
     description: annotation(AST.getDescriptionAnnotation),
     body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make(encoded) },
     headers: {},
+    form: formName,
+    encoding: { kind: encodingKinds[kind], contentType },
     encode: (error) =>
       Effect.map(Schema.encodeUnknown(schema)(error), (body) => ({ body: form.toMembers(body), headers: {} })),
     decode: ({ body }) => ParseResult.decodeUnknown(schema)(form.fromMembers(body))

@@ -1,6 +1,7 @@
 import type { Fields } from "#adapter/schema.js"
 import { asText } from "#core/json.js"
 import * as Effect from "effect/Effect"
+import * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
@@ -24,6 +25,13 @@ const fieldsOf = (ast: AST.AST | undefined): Fields =>
     ? Object.fromEntries(ast.propertySignatures.map(({ name, type }) => [name, Schema.make<Schema.Top>(type)]))
     : {}
 
+/** Before 4.1.4 has `getResponseEncodingSchema`, only an endpoint's `payload` shows the encoding of a schema. */
+const encodingOf = (schema: Schema.Top): ForeignSchema<Fields>["encoding"] => {
+  const [payload] = HttpApiEndpoint.post("encoding", "/", { payload: schema, disableCodecs: true }).payload.values()
+  const { _tag, contentType = "application/json" } = payload?.encoding ?? {}
+  return { kind: _tag === "Text" ? "text" : _tag === "FormUrlEncoded" ? "urlParams" : "json", contentType }
+}
+
 /** Bytes have no place in a format. */
 export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSchema<Fields> | undefined => {
   const wrapper = HttpApiSchema.isWithHeaders(declared) ? declared : undefined
@@ -39,7 +47,8 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
   const isEmpty = HttpApiSchema.isNoContent(
     (hasHeaders && memberOf(schema.ast.encoding?.[0]?.to ?? schema.ast, "body")) || schema.ast
   )
-  const form = bodyForms[isStruct ? "struct" : isEmpty ? "empty" : "other"]
+  const formName = isStruct ? "struct" : isEmpty ? "empty" : "other"
+  const form = bodyForms[formName]
   const { ast } = wrapper?.schema ?? declared
   const toParts = (value: unknown): EncodedParts => {
     const { body, headers } = hasHeaders ? (value as EncodedParts) : { body: value, headers: {} }
@@ -54,6 +63,8 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
     description: AST.resolveDescription(ast),
     body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make<Schema.Top>(encoded) },
     headers: hasHeaders ? fieldsOf(memberOf(whole, "headers")) : {},
+    form: formName,
+    encoding: encodingOf(wrapper?.schema ?? declared),
     encode: (error) => Effect.map(Schema.encodeUnknownEffect(schema)(error), toParts),
     decode: ({ body: members, headers }) => {
       // As JSON, no content is `null`.
