@@ -21,6 +21,8 @@ export interface FieldCodec {
 
 export interface Field extends FieldCodec {
   readonly name: string
+  /** The key that its Schema encodes it under, which `wireNames` does not change. */
+  readonly schemaKey: string
   readonly header: string | undefined
   readonly cookie: Cookie | undefined
 }
@@ -137,6 +139,7 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
   const fields = Object.entries(codecs).map(([name, codec]): Field => ({
     ...codec,
     name,
+    schemaKey: codec.key,
     key: getKey(wireNames, name) ?? codec.key,
     header: getKey(headers, name),
     cookie: getKey(cookies, name)
