@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { leavesOf, mapFailures } from "#adapter/cause.js"
+import { leavesOf } from "#adapter/cause.js"
 import { type DurationInput, toDuration } from "#adapter/data.js"
 import { fieldCodecs, type Fields, type FieldsServices } from "#adapter/schema.js"
 import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
@@ -35,6 +35,7 @@ import { retry as retryEffect, type RetryOptions } from "./errors/retry.js"
 import { setCaptureAll } from "./errors/stack.js"
 import { copyError } from "./errors/history.js"
 import { type Checks, validate as validateAll } from "./errors/validate.js"
+import { inContext } from "./features/reporting/defectContexts.js"
 
 export { isApiError }
 export type { AnyClass, ApiError, Category, CommonArgs, Detail, Encoded, ErrorClass, Kind, Remote, RetryOptions }
@@ -163,7 +164,7 @@ export const withContext: {
 } = /* @__PURE__ */ dual(
   (args) => Effect.isEffect(args[0]),
   <A, E, R>(effect: Effect.Effect<A, E, R>, context: string, details?: ReadonlyArray<Detail>) =>
-    mapFailures(effect, (error) => Algebra.wrap(error, context, details))
+    inContext(effect, context, (error) => Algebra.wrap(error, context, details))
 )
 
 /** What {@link update} can replace. */
@@ -180,7 +181,7 @@ export const update: {
   <E extends ApiError>(error: E, changes: Changes): E
 } = /* @__PURE__ */ dual(2, <E extends ApiError>(error: E, { message, details, retryAfter }: Changes): E => {
   const duration = retryAfter === undefined ? undefined : toDuration(retryAfter)
-  const updated = copyError(error, details === undefined ? {} : { details: toDetails(details) })
+  const updated = copyError(error, { ...(details !== undefined && { details: toDetails(details) }), parts: undefined })
   if (asText(message) !== undefined) setPublic(updated, "message", message)
   if (duration !== undefined) setPublic(updated, "retryAfter", duration)
   return updated

@@ -1,7 +1,11 @@
 /** One end of a Cause, in the same shape for both Effect versions. */
-export type Leaf =
+export type Leaf = (
   | { readonly _tag: "Fail" | "Die"; readonly value: unknown; readonly original?: unknown }
   | { readonly _tag: "Interrupt"; readonly value?: undefined; readonly byClient: boolean; readonly original?: unknown }
+) & {
+  /** The leaf that this one was split from, if that held several errors. */
+  readonly partOf?: Leaf
+}
 
 /** The failures and the defects, all as defects. */
 export const asDefects = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>

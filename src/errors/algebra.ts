@@ -6,7 +6,7 @@ import { Unknown } from "./ready.js"
 import { setPrivate } from "./privateMember.js"
 import { type ApiError, isApiError } from "./model.js"
 import { withoutStack } from "./stack.js"
-import { copyError, isUpstream, wrapsForeign, startHistory, historyOf } from "./history.js"
+import { copyError, type History, isUpstream, wrapsForeign, startHistory, historyOf, partsOf } from "./history.js"
 
 const maxChainLength = 100
 
@@ -45,10 +45,13 @@ export const toApiError = (u: unknown): ApiError =>
 export const wrap = (u: unknown, context: string, details?: ReadonlyArray<Detail>): ApiError => {
   const error = toApiError(u)
   const history = historyOf(error)
-  return copyError(error, {
-    contexts: join(history.contexts, [context]),
-    details: join(history.details, toDetails(details))
+  const added = toDetails(details)
+  const extend = (past: Pick<History, "contexts" | "details">) => ({
+    contexts: join(past.contexts, [context]),
+    details: join(past.details, added)
   })
+  const { parts } = history
+  return copyError(error, { ...extend(history), parts: parts && { ...parts, ...extend(parts) } })
 }
 
 /** The error that answers for a list that is not empty: the first of the gravest. */
@@ -69,7 +72,8 @@ export const combineAll = <E extends ApiError>(errors: ReadonlyArray<E>): E => {
       errors.filter((_, index) => index !== position)
     ),
     upstream: upstream !== undefined,
-    wrapsForeign: false
+    wrapsForeign: false,
+    parts: wrapsForeign(winner) || partsOf(winner) ? { errors, contexts: [], details: [] } : undefined
   })
   if (upstream !== undefined && combined.remote === undefined) setPrivate(combined, "remote", upstream.remote)
   return combined

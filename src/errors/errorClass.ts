@@ -6,16 +6,13 @@ import { toDetails } from "#core/detail.js"
 import { asText } from "#core/json.js"
 import { readySpec, type Spec } from "#core/spec.js"
 import * as Data from "effect/Data"
+import { toArgs } from "./arguments.js"
 import { classCodec } from "./encoded.js"
-import { type AnyClass, type ApiError, type CommonArgs, type ErrorClass, SpecId } from "./model.js"
+import { type AnyClass, type ApiError, type ErrorClass, SpecId } from "./model.js"
 import { overridesChecker, setPublic, useMessageGetter } from "./overrides.js"
 import { setPrivate } from "./privateMember.js"
 import { spellOut } from "./spellOut.js"
 import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
-
-type Args = CommonArgs & Readonly<Record<string, unknown>>
-
-const noArgs: Args = {}
 
 /** Builds a class at run time. Its type depends on the fields, which is the one thing that the cast asserts. */
 export const makeErrorClass = <Self, Tag extends string, K extends Kind, F extends Fields>(
@@ -24,7 +21,6 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   alwaysStack = false
 ): ErrorClass<Self, Tag, K, F> => {
   const { tag, kind, status, code, title, category, retryable, defaultMessage } = spec
-  const defaultStack = `${tag}: ${defaultMessage}`
   const names = spec.fields.map((field) => field.name)
   const withDefaults = constructorDefaults(fields)
   const Tagged: new (args?: { readonly message: string }) => Error = Data.TaggedError(tag)<{}> as never
@@ -35,8 +31,8 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   class Base extends Tagged {
     [member: string]: unknown
 
-    constructor(input?: Args) {
-      const args = input ?? noArgs
+    constructor(input?: unknown) {
+      const args = toArgs(input, names)
       const overrides = new.target === plainClass ? undefined : overridesOf(new.target, args)
       const given = asText(args.message)
       // With a getter the message is settled below, the same way for every error, so that like ones are equal.
@@ -52,7 +48,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
         } finally {
           restoreStacks(limit)
         }
-        this.stack = message === defaultMessage ? defaultStack : `${tag}: ${message}`
+        this.stack = `${tag}: ${message}`
       }
       if (overrides?.message === undefined) this.message = message
       else useMessageGetter(this, given === undefined ? overrides.message : () => given, spec)

@@ -8,12 +8,13 @@ import { makeSpec } from "#core/spec.js"
 import * as Match from "effect/Match"
 import { isTagged } from "effect/Predicate"
 import { isByClient, type Leaf } from "../adapters/leaf.js"
-import { combineAll, findError, withDetails } from "./algebra.js"
+import { findError, withDetails } from "./algebra.js"
 import { makeErrorClass } from "./errorClass.js"
 import { hasHistory, isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError } from "./model.js"
 import * as Errors from "./ready.js"
 import { withoutStack } from "./stack.js"
+import { combineAnswers, splitCombined, unwrapped } from "./wrapped.js"
 
 /** Turns an error that is not ours into one that is, or gives `undefined` to leave it a 500. */
 export type MapForeign = (error: unknown) => ApiError | undefined
@@ -124,12 +125,13 @@ const answerToFault = Match.type<Fault>().pipe(
 const faultOf = (leaf: Leaf, options: FoldOptions): Fault => {
   const found = findError(leaf.value)
   const isWrapper = found !== undefined && wrapsForeign(found)
-  const value = isWrapper ? found.cause : leaf.value
+  const { value } = unwrapped(isWrapper ? { _tag: "Fail", value: found } : leaf)
   const facts = options.serverFacts?.get(leaf)
   return {
     leaf,
     value,
-    addedDetails: isWrapper && leaf._tag === "Fail" ? found.details : noDetails,
+    // A declared error is sent as its own Schema says, which has no place for details.
+    addedDetails: isWrapper && leaf._tag === "Fail" && facts?.declared === undefined ? found.details : noDetails,
     ours: isWrapper ? undefined : found,
     declared: facts?.declared,
     refusal: facts?.refusal ?? (isApiError(value) ? undefined : refusalOf(value)),
@@ -146,7 +148,7 @@ export const answerToLeaf = (leaf: Leaf, options: FoldOptions): ApiError => {
 
 /** The fold of a single failure. Most are errors just as they were made, which answer for themselves. */
 export const answerToFailure = (u: unknown): ApiError =>
-  isApiError(u) && !hasHistory(u) ? u : answerToLeaf({ _tag: "Fail", value: u }, {})
+  isApiError(u) && !hasHistory(u) ? u : fold([{ _tag: "Fail", value: u }])
 
 /**
  * The leaves that have a say in the answer. Beside a failure an interruption is only that failure's effect on its
@@ -154,10 +156,10 @@ export const answerToFailure = (u: unknown): ApiError =>
  */
 export const significantLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   const failures = leaves.filter((leaf) => leaf._tag !== "Interrupt")
-  if (failures.length > 0) return failures
+  if (failures.length > 0) return failures.flatMap(splitCombined)
   if (leaves.length === 0) return [{ _tag: "Die", value: undefined }]
   return [{ _tag: "Interrupt", byClient: leaves.some(isByClient) }]
 }
 
 export const fold = (leaves: ReadonlyArray<Leaf>, options: FoldOptions = {}): ApiError =>
-  combineAll(significantLeaves(leaves).map((leaf) => answerToLeaf(leaf, options)))
+  combineAnswers(significantLeaves(leaves).map((leaf) => answerToLeaf(leaf, options)))

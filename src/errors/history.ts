@@ -18,6 +18,15 @@ export interface History {
   readonly upstream: boolean
   /** An `Unknown` that `wrap` put around an error that is not ours. The fold looks through it. */
   readonly wrapsForeign: boolean
+  /** Set if such an `Unknown` has won a `combine`. Only the server can tell which error really answers. */
+  readonly parts?: Parts | undefined
+}
+
+/** The errors that were combined, and what `wrap` has added to the result since. */
+export interface Parts {
+  readonly errors: ReadonlyArray<ApiError>
+  readonly contexts: Rope<string>
+  readonly details: Rope<Detail>
 }
 
 const HistoryId = Symbol.for("effect-errdetail/Trail")
@@ -32,6 +41,8 @@ export const hasHistory = (error: ApiError): boolean => storedHistory(error) !==
 export const isUpstream = (error: ApiError): boolean => storedHistory(error)?.upstream === true
 
 export const wrapsForeign = (error: ApiError): boolean => storedHistory(error)?.wrapsForeign === true
+
+export const partsOf = (error: ApiError): Parts | undefined => storedHistory(error)?.parts
 
 /** For an error that nobody else has seen yet. */
 export const startHistory = <E extends ApiError>(error: E, history: Partial<History>): E => {

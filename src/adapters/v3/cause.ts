@@ -44,12 +44,6 @@ export const causeOf = (leaves: ReadonlyArray<Leaf>): Cause.Cause<unknown> => {
   return Cause.parallel(causeOf(leaves.slice(0, middle)), causeOf(leaves.slice(middle)))
 }
 
-/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
-export const mapFailures = <A, E, R, E2>(
-  effect: Effect.Effect<A, E, R>,
-  f: (error: E) => E2
-): Effect.Effect<A, E2, R> => Effect.mapErrorCause(effect, Cause.map(f))
-
 /** The same Cause with the same defects, each in a new `Die`. */
 export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
   Cause.match(cause, {
@@ -60,3 +54,9 @@ export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
     onSequential: Cause.sequential,
     onParallel: Cause.parallel
   })
+
+/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
+export const mapFailures = <A, E, R, E2>(
+  effect: Effect.Effect<A, E, R>,
+  f: (error: E) => E2
+): Effect.Effect<A, E2, R> => Effect.mapErrorCause(effect, Cause.map(f))

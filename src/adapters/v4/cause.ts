@@ -1,6 +1,6 @@
 import * as Cause from "effect/Cause"
-import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import * as Context from "effect/Context"
 import type { Leaf } from "../leaf.js"
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutError(u)
@@ -23,12 +23,6 @@ const reasonOf = (leaf: Leaf): Cause.Reason<unknown> => {
 
 export const causeOf = (leaves: ReadonlyArray<Leaf>): Cause.Cause<unknown> => Cause.fromReasons(leaves.map(reasonOf))
 
-/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
-export const mapFailures = <A, E, R, E2>(
-  effect: Effect.Effect<A, E, R>,
-  f: (error: E) => E2
-): Effect.Effect<A, E2, R> => Effect.catchCause(effect, (cause) => Effect.failCause(Cause.map(cause, f)))
-
 /** The same Cause with the same defects, each in a new `Die`. */
 export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
   Cause.fromReasons(
@@ -38,3 +32,9 @@ export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
         : reason
     )
   )
+
+/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
+export const mapFailures = <A, E, R, E2>(
+  effect: Effect.Effect<A, E, R>,
+  f: (error: E) => E2
+): Effect.Effect<A, E2, R> => Effect.catchCause(effect, (cause) => Effect.failCause(Cause.map(cause, f)))

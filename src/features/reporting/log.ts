@@ -1,4 +1,5 @@
 import { causeOf } from "#adapter/cause.js"
+import { withFiber } from "#adapter/fiber.js"
 import { flatten } from "#core/rope.js"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
@@ -6,6 +7,7 @@ import { causeChain } from "../../errors/algebra.js"
 import { describe } from "../../errors/describe.js"
 import { historyOf } from "../../errors/history.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
+import { defectContexts } from "./defectContexts.js"
 import { redactLeaves } from "./redact.js"
 import { redactUrls } from "./redactUrls.js"
 
@@ -49,10 +51,13 @@ export const logLeaves = (
   level: "Error" | "Debug",
   heading: string,
   leaves: ReadonlyArray<Leaf>
-): Effect.Effect<void> => {
-  const all = redactLeaves(withCombined(leaves))
-  const message = escapeControls(`${heading}: ${all.map((leaf) => redactUrls(textOf(leaf))).join("; ")}`)
-  const log = level === "Error" ? Effect.logError : Effect.logDebug
-  // Effect cannot print every Cause: a cycle or a getter that throws stops it. The message still has the text.
-  return orElse(log(message, causeOf(all)), () => orElse(log(message), () => Effect.void))
-}
+): Effect.Effect<void> =>
+  withFiber((fiber) => {
+    const contexts = leaves.map((leaf) => defectContexts(fiber, leaf))
+    const all = redactLeaves(withCombined(leaves))
+    const texts = all.map((leaf, index) => redactUrls([...(contexts[index] ?? []), textOf(leaf)].join(": ")))
+    const message = escapeControls(`${heading}: ${texts.join("; ")}`)
+    const log = level === "Error" ? Effect.logError : Effect.logDebug
+    // Effect cannot print every Cause: a cycle or a getter that throws stops it. The message still has the text.
+    return orElse(log(message, causeOf(all)), () => orElse(log(message), () => Effect.void))
+  })

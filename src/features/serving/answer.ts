@@ -10,9 +10,10 @@ import { attempt } from "#core/attempt.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
-import { combineAll, gravest } from "../../errors/algebra.js"
+import { gravest } from "../../errors/algebra.js"
 import { answerToLeaf, type ServerFacts, significantLeaves } from "../../errors/fold.js"
 import { type ApiError, isApiError } from "../../errors/model.js"
+import { combineAnswers, unwrapped } from "../../errors/wrapped.js"
 import { redactLeaves } from "../reporting/redact.js"
 import { inOrder } from "../reporting/report.js"
 import { type Exchange, serviceOf } from "./exchange.js"
@@ -26,18 +27,24 @@ type ForeignAnswers = ReadonlyMap<Leaf, ForeignAnswer>
 
 const nothing: ReadonlyMap<never, never> = /* @__PURE__ */ new Map<never, never>()
 
-/** Asks about each leaf that is not one of our errors. It takes no step of Effect for an answer that is known at once. */
+/**
+ * Asks about each leaf that is not one of our errors, or that wraps such an error. It takes no step of Effect for an
+ * answer that is known at once.
+ */
 export const askAboutForeign = <A>(
   leaves: ReadonlyArray<Leaf>,
-  ask: (leaf: Leaf) => Effect.Effect<A | undefined>
+  ask: (original: Leaf, leaf: Leaf) => Effect.Effect<A | undefined>
 ): Effect.Effect<ReadonlyMap<Leaf, A>> => {
   let answers: Map<Leaf, A> | undefined
   let asked: Effect.Effect<unknown> = Effect.void
   for (const leaf of leaves) {
-    if (leaf._tag === "Interrupt" || isApiError(leaf.value)) continue
+    const original = unwrapped(leaf)
+    if (leaf._tag === "Interrupt" || isApiError(original.value)) continue
     const note = (answer: A | undefined) => Effect.succeed(answer && (answers ??= new Map()).set(leaf, answer))
     // A value may throw when it is looked at.
-    asked = flatMapEager(asked, () => flatMapEager(attempt(() => ask(leaf)) ?? Effect.succeed(undefined), note))
+    asked = flatMapEager(asked, () =>
+      flatMapEager(attempt(() => ask(original, leaf)) ?? Effect.succeed(undefined), note)
+    )
   }
   return flatMapEager(asked, () => Effect.succeed(answers ?? nothing))
 }
@@ -55,10 +62,10 @@ const answerForeign = (failed: Failed, { error, response, leftToPlatform }: Fore
 /** Folds the leaves, reports the failure, and gives its response. */
 export const answer = (failed: Failed, foreign: ForeignAnswers): Response => {
   const { exchange, leaves } = failed
-  const factsOf = (leaf: Leaf): Effect.Effect<ServerFacts> =>
+  const factsOf = (original: Leaf, leaf: Leaf): Effect.Effect<ServerFacts> =>
     foreign.has(leaf)
       ? Effect.succeed({ declared: foreign.get(leaf)?.error })
-      : flatMapEager(explainRefusal(exchange, leaf), (refusal) => Effect.succeed({ refusal }))
+      : flatMapEager(explainRefusal(exchange, original), (refusal) => Effect.succeed({ refusal }))
 
   return flatMapEager(askAboutForeign(leaves, factsOf), (serverFacts) => {
     let answers: ReadonlyArray<ApiError>
@@ -75,12 +82,16 @@ export const answer = (failed: Failed, foreign: ForeignAnswers): Response => {
       serverFacts.get(leaf)?.refusal ? { _tag: "Fail", value: answers[index] } : leaf
     )
     const known = { exchange, fiber: failed.fiber, cause: failed.cause, leaves: logged }
-    if (foreign.size === 0) return respond(known, combineAll(answers))
+    if (foreign.size === 0) return respond(known, combineAnswers(answers))
 
-    const theirs = answers.map((error) => [...foreign.values()].find((each) => each.error === error))
-    // Among errors that are all theirs, the platform takes the first.
-    const chosen = theirs[theirs.includes(undefined) ? answers.indexOf(gravest(answers)) : 0]
-    return chosen ? answerForeign(known, chosen) : respond(known, combineAll(answers))
+    const theirs = leaves.map((leaf, index) => {
+      const own = foreign.get(leaf)
+      return own?.error === answers[index] ? own : undefined
+    })
+    // Among errors that are all theirs, the platform takes the first. `validate` has promised the gravest.
+    const takesFirst = !theirs.includes(undefined) && leaves[0]?.partOf === undefined
+    const chosen = theirs[takesFirst ? 0 : answers.indexOf(gravest(answers))]
+    return chosen ? answerForeign(known, chosen) : respond(known, combineAnswers(answers))
   })
 }
 
@@ -103,10 +114,12 @@ export const answerIfDeclared = (
   if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return otherwise()
   // That is the one leaf that the platform looks at.
   const first = leaves.find(({ _tag }) => _tag === "Fail") ?? leaves[0]
+  // The parts of a combined error are one failure to the platform, and any of them may be declared.
+  const candidates = first?.partOf ? leaves.filter(({ partOf }) => partOf === first.partOf) : first ? [first] : []
   return flatMapEager(
     askAboutForeign(leaves, (leaf) => declarations.foreignAnswer(leaf, exchange, fiber)),
     (foreign) => {
-      if (first === undefined || !(foreign.has(first) || attempt(() => declarations.hasOurAnswer(first))))
+      if (!candidates.some((leaf) => foreign.has(leaf) || attempt(() => declarations.hasOurAnswer(leaf))))
         return otherwise()
       const failed = { exchange, fiber, cause, leaves }
       return flatMapEager(answer(failed, foreign), (response) =>

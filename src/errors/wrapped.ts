@@ -1,0 +1,54 @@
+// `wrap`, `withContext` and `validate` put an `Unknown` around an error that is not ours. The server answers for what is inside.
+import { leavesOf } from "#adapter/cause.js"
+import { attempt } from "#core/attempt.js"
+import type { Detail } from "#core/detail.js"
+import { flatten, join, type Rope } from "#core/rope.js"
+import * as Cause from "effect/Cause"
+import type { Leaf } from "../adapters/leaf.js"
+import { combineAll } from "./algebra.js"
+import { copyError, historyOf, partsOf, wrapsForeign } from "./history.js"
+import { type ApiError, isApiError } from "./model.js"
+
+/** The leaf as it would be had nothing wrapped its value. */
+export const unwrapped = (leaf: Leaf): Leaf => {
+  const { _tag, value } = leaf
+  if (_tag === "Interrupt" || !isApiError(value) || !wrapsForeign(value)) return leaf
+  // `leavesOf` takes the error out of the proxy that Effect 3 puts around it in a span.
+  return { _tag, value: attempt(() => leavesOf(Cause.fail(value.cause))[0]?.value) ?? value.cause }
+}
+
+/** Details that `wrap` added to a combined error. Each part carries them, since any part may be the one that answers. */
+const sharedDetails = new WeakSet<Detail>()
+
+/** A leaf for each part of an error that was combined from wrapped ones. Any other leaf stays. */
+export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
+  const { _tag, value } = leaf
+  if (_tag === "Interrupt" || !isApiError(value) || partsOf(value) === undefined) return [leaf]
+  const leaves: Array<Leaf> = []
+  const pending: Array<[ApiError, Rope<string>, Rope<Detail>]> = [[value, [], []]]
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
+    const [error, contexts, details] = next
+    const parts = partsOf(error)
+    if (parts === undefined) {
+      const own = historyOf(error)
+      const changes = { contexts: join(own.contexts, contexts), details: join(own.details, details) }
+      leaves.push({ _tag, value: copyError(error, changes), partOf: leaf })
+      continue
+    }
+    for (const detail of flatten(parts.details)) sharedDetails.add(detail)
+    for (const part of parts.errors.toReversed())
+      pending.push([part, join(parts.contexts, contexts), join(parts.details, details)])
+  }
+  return leaves
+}
+
+/** Combines the answers to the leaves of a Cause. A detail that several parts carry comes once, after the last of them. */
+export const combineAnswers = (answers: ReadonlyArray<ApiError>): ApiError => {
+  const combined = combineAll(answers)
+  if (answers.length === 1) return combined
+  const lastPlaces = new Map(combined.details.map((detail, index) => [detail, index]))
+  const details = combined.details.filter(
+    (detail, index) => !sharedDetails.has(detail) || lastPlaces.get(detail) === index
+  )
+  return copyError(combined, { details })
+}

@@ -1,0 +1,82 @@
+// The contexts that `withContext` gives to a defect. The defect itself must stay as it is: middleware may compare it, and it
+// may be a primitive, frozen, or thrown by many requests at once.
+//
+// So they are noted on the `Die` that holds it. That is exact, but Effect 3 builds a new `Die` in `orDie` and `either`, and
+// so does middleware that catches a defect and dies with it again. For those the request keeps its latest notes too.
+import { leavesOf, withNewDies } from "#adapter/cause.js"
+import { type Fiber, requestLocal, withFiber } from "#adapter/fiber.js"
+import { flatten, join, type Rope } from "#core/rope.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type { Leaf } from "../../adapters/leaf.js"
+import { setPrivate } from "../../errors/privateMember.js"
+import { callKey, exchangeKey } from "../localKeys.js"
+
+interface Note {
+  readonly defect: unknown
+  /** Innermost first. */
+  readonly contexts: Rope<string>
+  /** Its place among all the notes of its request. */
+  readonly position: number
+}
+
+// Registered, so that a second copy of the package agrees.
+const ContextsId = Symbol.for("effect-errdetail/DefectContexts")
+const NotesId = Symbol.for("effect-errdetail/DefectNotes")
+
+/** A stream may recover from defects for days. */
+const maxNotes = 100
+
+const currentCall = /* @__PURE__ */ requestLocal<object>(callKey)
+const currentExchange = /* @__PURE__ */ requestLocal<object>(exchangeKey)
+
+const requestOf = (fiber: Fiber): { readonly [NotesId]?: ReadonlyArray<Note> } | undefined =>
+  currentCall.get(fiber) ?? currentExchange.get(fiber)
+
+const notesOf = (fiber: Fiber): ReadonlyArray<Note> => requestOf(fiber)?.[NotesId] ?? []
+
+const nextPosition = (fiber: Fiber): number => (notesOf(fiber).at(-1)?.position ?? -1) + 1
+
+const contextsOf = (leaf: Leaf, notes: ReadonlyArray<Note>): Rope<string> => {
+  const { _tag, value, original } = leaf.partOf ?? leaf
+  if (_tag !== "Die") return []
+  const onDie: Rope<string> | undefined = Reflect.get(Object(original), ContextsId)
+  return onDie ?? notes.findLast(({ defect }) => Object.is(defect, value))?.contexts ?? []
+}
+
+/** The contexts of a leaf that is a defect, outermost first. */
+export const defectContexts = (fiber: Fiber, leaf: Leaf): ReadonlyArray<string> =>
+  flatten(contextsOf(leaf, notesOf(fiber))).toReversed()
+
+const note = (fiber: Fiber, { value, original }: Leaf, contexts: Rope<string>): void => {
+  setPrivate(Object(original), ContextsId, contexts)
+  const request = requestOf(fiber)
+  const added: Note = { defect: value, contexts, position: nextPosition(fiber) }
+  if (request) setPrivate(request, NotesId, [...notesOf(fiber).slice(1 - maxNotes), added])
+}
+
+const defectsOf = (cause: Cause.Cause<unknown>) => leavesOf(cause).filter(({ _tag }) => _tag === "Die")
+
+/** Changes each failure of an effect, and notes the context for each of its defects. */
+export const inContext = <A, E, R, E2>(
+  effect: Effect.Effect<A, E, R>,
+  context: string,
+  mapFailure: (error: E) => E2
+): Effect.Effect<A, E2, R> =>
+  withFiber((fiber) => {
+    // An earlier note is about a defect that the request has recovered from, even if the value is the same.
+    const start = nextPosition(fiber)
+    const onFailure = (cause: Cause.Cause<E>) => {
+      const mapped = Cause.map(cause, mapFailure)
+      const defects = defectsOf(cause)
+      if (defects.length === 0) return Effect.failCause(mapped)
+      const inner = notesOf(fiber).filter(({ position }) => position >= start)
+      // One `Die` may be shared too, as that of a constant `Effect.die` is.
+      const renewed = withNewDies(mapped)
+      defectsOf(renewed).forEach((leaf, index) =>
+        note(fiber, leaf, join(contextsOf(defects[index] ?? leaf, inner), [context]))
+      )
+      return Effect.failCause(renewed)
+    }
+    return Effect.matchCauseEffect(effect, { onSuccess: Effect.succeed, onFailure })
+  })
