@@ -16,6 +16,7 @@ export { google, type GoogleOptions } from "#core/formats/google.js"
 export { jsonApi } from "#core/formats/jsonApi.js"
 export { plumego, plumegoReference } from "#core/formats/plumego.js"
 export { problem, type ProblemOptions } from "#core/formats/problem.js"
+export { tagged } from "#core/formats/tagged.js"
 export { text } from "#core/formats/text.js"
 export type { Json, JsonObject } from "#core/json.js"
 

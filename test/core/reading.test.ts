@@ -278,7 +278,7 @@ describe("/plain", () => {
 
   it.each(formats)("reads $name", (format) => {
     expect(parseError(Wire.encode(new Errors.Locked(), { format }))).toMatchObject({
-      code: format.name === "text" ? undefined : "LOCKED",
+      code: format.name === "text" ? undefined : format.name === "tagged" ? "Locked" : "LOCKED",
       format: format.name
     })
   })

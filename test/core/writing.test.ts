@@ -77,7 +77,7 @@ describe("limits", () => {
     expect(Buffer.byteLength(response.body)).toBeLessThanOrEqual(262_144)
     expect(Wire.decode(response).remote).toMatchObject({
       status: 409,
-      code: format.name === "text" ? undefined : "LARGE"
+      code: format.name === "text" ? undefined : format.name === "tagged" ? "Large" : "LARGE"
     })
   })
 })

@@ -40,6 +40,7 @@ it.each([
   ["errdetail with message", Format.errdetail({ message: true }), ["message", "details", "fields"]],
   ["problem", Format.problem(), ["message", "details", "fields"]],
   ["problem with a base URL", Format.problem({ baseUrl: "https://example.com/e" }), ["message", "details", "fields"]],
+  ["tagged", Format.tagged(), ["message", "details", "fields"]],
   ["jsonApi", Format.jsonApi(), ["message", "details", "fields"]],
   ["craftgo", Format.craftgo(), ["details", "fields"]],
   ["craftgo with its envelope", Format.craftgo({ envelope: true }), ["message", "details", "fields"]],

@@ -11,7 +11,8 @@ export const formatNames = [
   "problem",
   "google",
   "jsonApi",
-  "text"
+  "text",
+  "tagged"
 ]
 
 export const formats = formatNames.map((name) => Format[name]())

@@ -1,13 +1,14 @@
+import { cached } from "../cached.js"
 import { wordsOf } from "../catalog.js"
 import { type Format, sentCode } from "../format.js"
-import { asArray, asObject, type Json, type JsonObject, parseJson } from "../json.js"
+import { asArray, asObject, isEmpty, type Json, type JsonObject, parseJson } from "../json.js"
 import { essence, isJson } from "../mediaType.js"
 import type { Spec } from "../spec.js"
 import { type Components, refTo } from "./components.js"
 import { exampleResponse } from "./example.js"
 import { descriptionOf } from "./descriptions.js"
 import { type HeaderInfo, headersOf } from "./headers.js"
-import { type Operation, schemaInput } from "./operation.js"
+import { bodySchema, mediaTypeOf, type Operation } from "./operation.js"
 
 interface Response {
   description?: string
@@ -49,8 +50,8 @@ const registry = (components: Components, formats: ReadonlyArray<Format>) => {
   }
   const describe = (spec: Spec, format: Format) => {
     const { body, dropped } = exampleResponse(spec, format)
-    const example = isJson(essence(format.mediaType)) ? parseJson(body) : body
-    const schema = format.schema(schemaInput(spec, components, component))
+    const example = isJson(mediaTypeOf(spec, format) ?? "") ? parseJson(body) : body
+    const schema = bodySchema(spec, format, components, component)
     // An example that lacks a required field would not pass its own schema.
     const examples = dropped.length === 0 && example !== undefined ? [example] : []
     const name = add(spec.tag + (format === formats[0] ? "" : pascalCase(format.name)), {
@@ -60,12 +61,13 @@ const registry = (components: Components, formats: ReadonlyArray<Format>) => {
     })
     return { name, examples }
   }
-  const described = new Map<Spec, ReadonlyArray<ReturnType<typeof describe>>>()
-  return (spec: Spec, format: Format) => {
-    const all = described.get(spec) ?? formats.map((each) => describe(spec, each))
-    described.set(spec, all)
-    return all[formats.indexOf(format)] ?? describe(spec, format)
-  }
+  /** An error's body in each format that gives it one. */
+  return cached((spec: Spec) =>
+    formats.flatMap((format) => {
+      const mediaType = mediaTypeOf(spec, format)
+      return mediaType === undefined ? [] : { spec, format, mediaType, ...describe(spec, format) }
+    })
+  )
 }
 
 const union = (members: ReadonlyArray<Json>): Json | undefined =>
@@ -111,21 +113,21 @@ export const describeErrors = (
     (format) => offered.find((each) => essence(each.mediaType) === essence(format.mediaType)) === format
   )
   const components = document.components.schemas
-  const componentOf = registry(components, formats)
+  const bodiesOf = registry(components, formats)
 
   const responseOf = (specs: ReadonlyArray<Spec>, foreign: Response | undefined): Response => {
     const content = { ...foreign?.content }
-    for (const format of formats) {
-      const mediaType = essence(format.mediaType)
+    const bodies = specs.flatMap(bodiesOf)
+    for (const mediaType of new Set(bodies.map((body) => body.mediaType))) {
       const theirs = asObject(content[mediaType]?.schema)
-      const ours = specs.map((spec) => ({ spec, ...componentOf(spec, format) }))
+      const ours = bodies.filter((body) => body.mediaType === mediaType)
       content[mediaType] = {
         schema: union([
           ...ours.map(({ name }) => refTo(name)),
           ...(theirs?.anyOf ? asArray(theirs.anyOf) : theirs ? [theirs] : [])
         ]),
         examples: Object.fromEntries(
-          ours.flatMap(({ spec, name, examples }) =>
+          ours.flatMap(({ spec, format, name, examples }) =>
             examples.map((value) => [name, { summary: sentCode(format, spec) ?? spec.code, value }])
           )
         )
@@ -138,7 +140,7 @@ export const describeErrors = (
         ...foreign?.headers,
         ...headerObjects([...specs.map((spec) => headersOf(spec, components)), ...(foreign ? [[]] : [])])
       },
-      content
+      ...(!isEmpty(content) && { content })
     }
   }
 

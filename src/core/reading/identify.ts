@@ -8,7 +8,9 @@ import { craftgoNaming, craftgoReader } from "../formats/craftgo.js"
 import { errdetailNaming } from "../formats/errdetail.js"
 import { connectNaming, googleNaming } from "../formats/google.js"
 import { plumegoNaming } from "../formats/plumego.js"
+import { followsSchema, isTaggedBody, keyIn, readTagged, taggedNaming } from "../formats/tagged.js"
 import { asObject, asText, getKey, parseJson } from "../json.js"
+import { ownBodyOf, readOwnBody } from "../ownBody.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { decodeHeaderValue } from "../writing/headerText.js"
 import { detect, type Found, readers, readWith } from "./response.js"
@@ -35,7 +37,8 @@ const namings: Readonly<Record<string, Naming>> = {
   google: googleNaming,
   connect: connectNaming,
   plumego: plumegoNaming(false),
-  plumegoReference: plumegoNaming(true)
+  plumegoReference: plumegoNaming(true),
+  tagged: taggedNaming
 }
 
 const namedReaders = readers.map((reader): Reader => ({ ...reader, ...namings[reader.name] }))
@@ -65,21 +68,41 @@ const decodeText = (field: Field, text: unknown): unknown => {
   return value === invalid ? field.decode(text) : value
 }
 
-const decodeField = (field: Field, { reading, response: { headers } }: Found): unknown => {
+const decodeField = (field: Field, spec: Spec, { reader, reading, response: { headers } }: Found): unknown => {
   if (field.cookie !== undefined) return decodeText(field, cookieValue(headers["set-cookie"], field.cookie.name))
   if (field.header !== undefined) {
     const value = getKey(headers, field.header.toLowerCase())
     return decodeText(field, value && decodeHeaderValue(value))
   }
   // A format that has no place for fields still has one for the message.
-  const value = getKey(asObject(reading.fields) ?? { message: reading.message }, field.key)
+  const fields = asObject(reading.fields) ?? { message: reading.message }
+  const value = getKey(fields, keyIn(reader, spec, field))
   return reading.fieldsAreText ? decodeText(field, value) : field.decode(value)
+}
+
+/** Reads a response as the Schema of this class would. */
+const readBySchema = (reader: Reader, spec: Spec, response: Incoming): Found | undefined => {
+  const own = ownBodyOf(spec)
+  const tag = asObject(response.json)?._tag
+  if (own === undefined) {
+    // A service may have an error of its own with the tag of a ready class.
+    const isOfClass = tag === spec.tag && (!spec.ready || isTaggedBody(response.json))
+    return isOfClass ? { reader, reading: readTagged(response), response } : undefined
+  }
+  // One of our errors would fit a Schema that asks for less, such as that of a service's own NotFound.
+  const hasOurMembers = own.keys.includes("message") && own.keys.includes("details")
+  const isOurs = isTaggedBody(response.json) && !hasOurMembers && (own.tag === undefined || isKind(tag))
+  const reading = isOurs ? undefined : readOwnBody(own, response)
+  // The field that tells twins apart in another format of the list.
+  return reading && { reader, reading: { ...reading, fields: { _tag: spec.tag, ...reading.fields } }, response }
 }
 
 /** How strongly a reading points to a class: 0 for not at all. */
 const evidence = (spec: Spec, { reader, reading }: Found): number => {
   const code = attempt(() => sentCode(reader, spec))
   if (reading.code === (code ?? spec.code)) return 1000
+  // An adopted error without a tag. As in the stock client's union, the first whose Schema fits is taken.
+  if (followsSchema(reader)) return 1
   if (code !== undefined || (reading.code !== undefined && !spec.fieldKeys.includes("code"))) return 0
   const fields = asObject(reading.fields)
   if (fields) return spec.fieldKeys.filter((key) => Object.hasOwn(fields, key)).length
@@ -104,13 +127,14 @@ export const identify = (response: Incoming, { specs, formats, withoutHeaders }:
     if (spec.status !== response.status) continue
     const withKeys = { ...response, fieldKeys: spec.fieldKeys }
     for (const reader of new Set([detected.reader, ...others])) {
-      if (reader === detected.reader && !hasCodeOf(spec, detected)) continue
-      const found = readWith(reader, withKeys)
+      const bySchema = followsSchema(reader)
+      if (!bySchema && reader === detected.reader && !hasCodeOf(spec, detected)) continue
+      const found = bySchema ? readBySchema(reader, spec, response) : readWith(reader, withKeys)
       const weight = found ? evidence(spec, found) : 0
       if (!found || weight <= bestEvidence) continue
       const values = spec.fields
         .filter((field) => !withoutHeaders || isBodyField(field))
-        .map((field) => [field.name, decodeField(field, found)] as const)
+        .map((field) => [field.name, decodeField(field, spec, found)] as const)
       if (values.some(([, value]) => value === invalid)) continue
       best = { ...found, spec, values: Object.fromEntries(values.filter(([, value]) => value !== undefined)) }
       bestEvidence = weight

@@ -8,6 +8,7 @@ import { connectReader, googleReader } from "../formats/google.js"
 import { jsonApiReader } from "../formats/jsonApi.js"
 import { plumegoReader } from "../formats/plumego.js"
 import { problemReader } from "../formats/problem.js"
+import { taggedReader } from "../formats/tagged.js"
 import { textReader } from "../formats/text.js"
 import { asObject, asText, errorIn } from "../json.js"
 import { requestIdHeader } from "../requestId.js"
@@ -55,6 +56,7 @@ export interface Facts {
 
 // From the most distinctive shape to the least. Only the body decides, as content types are so often wrong.
 export const readers: ReadonlyArray<Reader> = [
+  taggedReader,
   googleReader,
   errdetailReader,
   plumegoReader(false),

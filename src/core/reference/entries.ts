@@ -4,11 +4,12 @@ import { exampleResponse } from "../contract/example.js"
 import { descriptionOf } from "../contract/descriptions.js"
 import { remedyOf } from "./remedies.js"
 import { headersOf } from "../contract/headers.js"
-import { literalsOf, type Operation, resolve } from "../contract/operation.js"
+import { literalsOf, mediaTypeOf, type Operation, resolve } from "../contract/operation.js"
 import { type Format, sentCode } from "../format.js"
+import { keptBody, keyIn } from "../formats/tagged.js"
 import { asArray, asText, type Json, parseJson } from "../json.js"
-import { essence, isJson } from "../mediaType.js"
-import { type Field, readySpec, type Spec } from "../spec.js"
+import { isJson } from "../mediaType.js"
+import { type Field, isBodyField, readySpec, type Spec } from "../spec.js"
 
 /** All that the reference says of one error class. It is also the reference's JSON form. */
 export interface Entry {
@@ -54,11 +55,11 @@ const typeName = (json: Json | undefined, components: Components, depth = 0): st
     : (asText(schema.type) ?? "any JSON")
 }
 
-const fieldEntry = (field: Field): Entry["fields"][number] => {
+const fieldEntry = (field: Field, key: string): Entry["fields"][number] => {
   const components: Components = {}
   const schema = schemaOfField(field, components)
   return {
-    name: field.key,
+    name: key,
     type: typeName(schema, components),
     required: field.required,
     sentIn: field.header ? `header ${field.header}` : field.cookie ? `cookie ${field.cookie.name}` : "body",
@@ -71,13 +72,18 @@ export const exampleOf = (spec: Spec, format: Format): Example => {
   return {
     status,
     headers: [...Object.entries(headers), ...cookies.map((cookie) => ["set-cookie", cookie] as const)],
-    body: (isJson(essence(format.mediaType)) ? parseJson(body) : undefined) ?? body
+    body: (isJson(mediaTypeOf(spec, format) ?? "") ? parseJson(body) : undefined) ?? body
   }
+}
+
+const sentAs = (spec: Spec, format: Format): string | undefined => {
+  const own = keptBody(spec, format)
+  return own ? own.tag : sentCode(format, spec)
 }
 
 const entryOf = (spec: Spec, endpoints: ReadonlyArray<Operation>, format: Format): Entry => ({
   code: spec.code,
-  sentAs: sentCode(format, spec),
+  sentAs: sentAs(spec, format),
   name: spec.tag,
   kind: spec.kind,
   status: spec.status,
@@ -88,7 +94,7 @@ const entryOf = (spec: Spec, endpoints: ReadonlyArray<Operation>, format: Format
   remedy: remedyOf(spec),
   retryable: spec.retryable,
   endpoints: endpoints.map(({ method, path }) => ({ method, path })),
-  fields: spec.fields.map(fieldEntry),
+  fields: spec.fields.map((field) => fieldEntry(field, isBodyField(field) ? keyIn(format, spec, field) : field.key)),
   headers: headersOf(spec, {}).map(({ name, description }) => ({ name, description })),
   example: exampleOf(spec, format)
 })

@@ -46,6 +46,7 @@ const otherMembers: Readonly<Record<string, string>> = {
   category: "A broad group of errors, such as client_error or server_error.",
   domain: "The service that the error comes from.",
   id: "Numbers the entries of this response.",
+  retryAfter: "How many milliseconds to wait before you try again.",
   retryDelay: "How long to wait before you try again.",
   severity: 'Always "error".',
   status: "A general name for the failure, which several codes share.",
@@ -63,7 +64,13 @@ const detail: JsonDetail = {
 }
 
 const bare: Outgoing = {
-  type: { ...readyType("UnprocessableEntity"), ready: false, code: mark("code"), title: mark("title") },
+  type: {
+    ...readyType("UnprocessableEntity"),
+    ready: false,
+    tag: mark("code"),
+    code: mark("code"),
+    title: mark("title")
+  },
   status,
   message: mark("message"),
   details: [detail],

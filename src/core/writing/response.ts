@@ -1,9 +1,11 @@
 import { type Detail, omittedCode } from "../detail.js"
 import type { Format } from "../format.js"
-import { type Json, jsonText, setKey } from "../json.js"
+import { keptBody, keyIn } from "../formats/tagged.js"
+import { asObject, asText, type Json, jsonText, setKey } from "../json.js"
 import type { ResolvedLimits } from "../limits.js"
+import { encodedMember, joinOwnBody, type OwnBody, ownBodyOf, writeOwnBody } from "../ownBody.js"
 import { requestIdHeader } from "../requestId.js"
-import { invalid, isBodyField, type Spec } from "../spec.js"
+import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { reworded, toJsonDetail, writeBody } from "./body.js"
 import { writeCookie } from "./cookie.js"
 import { encodeHeaderValue, maxHeaderLength } from "./headerText.js"
@@ -67,30 +69,63 @@ const standardHeaders = ({ spec, status, retryAfterMillis }: Answer, options: Wr
   return headers
 }
 
-/** Writes one error. Whatever the error holds, it throws only if the format does. */
+/** The fields that travel as headers and cookies. Their headers are added to `headers`. */
+const writeHeaderFields = (answer: Answer, limits: ResolvedLimits, headers: Record<string, string>) => {
+  const cookies: Array<string> = []
+  const dropped: Array<string> = []
+  for (const field of answer.spec.fields) {
+    if (answer.forwarded || isBodyField(field)) continue
+    const encoded = field.encode(Reflect.get(answer.values, field.name))
+    if (encoded === invalid) dropped.push(field.name)
+    const value = toSafeJson(encoded, limits)
+    if (value === undefined) continue
+    const text = field.cookie ? writeCookie(field.cookie, jsonText(value)) : encodeHeaderValue(jsonText(value))
+    if (text.length > maxHeaderLength) dropped.push(field.name)
+    else if (field.header !== undefined) headers[field.header.toLowerCase()] = text
+    else cookies.push(text)
+  }
+  return { cookies, dropped }
+}
+
+/** An adopted error's `message` field, if that is to give way to a translation, which its schema must allow. */
+const replacedField = ({ spec, values }: Answer, message: string): Field | undefined => {
+  const field = ownBodyOf(spec) && spec.fields.find((each) => isBodyField(each) && each.key === "message")
+  const sent = field && asText(Reflect.get(values, field.name))
+  return sent !== undefined && sent !== message && field?.encode(message) !== invalid ? field : undefined
+}
+
+/** An adopted error as the stock server sends it. The limits do not apply, since its clients need all of it. */
+const writeUnchanged = (answer: Answer, own: OwnBody, message: string, headers: Record<string, string>): Written => {
+  const { spec, status, values } = answer
+  for (const { header, name } of spec.fields) {
+    const value: unknown = Reflect.get(values, name)
+    if (header !== undefined && value !== undefined) headers[header.toLowerCase()] = String(value)
+  }
+  const encoded: unknown = encodedMember in values ? values[encodedMember] : joinOwnBody(own, spec, values)
+  const body = writeOwnBody(own, replacedField(answer, message) ? { ...asObject(encoded), message } : encoded)
+  if (body === undefined) delete headers["content-type"]
+  else headers["content-type"] = own.contentType
+  return { status, headers, cookies: [], body: body ?? "", dropped: [] }
+}
+
+/** Writes one error. Whatever one of our errors holds, it throws only if the format does. */
 export const writeResponse = (answer: Answer, options: WriteOptions): Written => {
   const { spec, status, details, retryAfterMillis } = answer
   const { format, limits, requestId, wording } = options
   const message = wording?.message ?? answer.message
   const headers = standardHeaders(answer, options)
-  const cookies: Array<string> = []
-  const dropped: Array<string> = []
-  let fields: Record<string, Json> | undefined
+  const own = keptBody(spec, format)
+  if (own !== undefined) return writeUnchanged(answer, own, message, headers)
 
+  const { cookies, dropped } = writeHeaderFields(answer, limits, headers)
+  const replaced = replacedField(answer, message)
+  let fields: Record<string, Json> | undefined
   for (const field of spec.fields) {
-    if (answer.forwarded && !isBodyField(field)) continue
-    const encoded = field.encode(Reflect.get(answer.values, field.name))
+    if (!isBodyField(field)) continue
+    const encoded = field.encode(field === replaced ? message : Reflect.get(answer.values, field.name))
     if (encoded === invalid) dropped.push(field.name)
     const value = toSafeJson(encoded, limits)
-    if (value === undefined) continue
-    if (isBodyField(field)) {
-      setKey((fields ??= {}), field.key, value)
-      continue
-    }
-    const text = field.cookie ? writeCookie(field.cookie, jsonText(value)) : encodeHeaderValue(jsonText(value))
-    if (text.length > maxHeaderLength) dropped.push(field.name)
-    else if (field.header !== undefined) headers[field.header.toLowerCase()] = text
-    else cookies.push(text)
+    if (value !== undefined) setKey((fields ??= {}), keyIn(format, spec, field), value)
   }
 
   const isCutAlready = details.length === limits.maxDetails + 1 && details.at(-1)?.code === omittedCode

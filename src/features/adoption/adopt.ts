@@ -6,14 +6,16 @@ import { isErrorStatus, kindOfStatus } from "#core/catalog.js"
 import { lookAlike } from "#core/contract/operation.js"
 import type { Format } from "#core/format.js"
 import { asText, isEmpty } from "#core/json.js"
+import { type AdoptedSpec, encodedMember, type OwnBody } from "#core/ownBody.js"
 import { makeSpec } from "#core/spec.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import * as Schema from "effect/Schema"
-import type { EncodedParts } from "../../adapters/foreignSchema.js"
+import { bodyForms, type EncodedParts } from "../../adapters/foreignSchema.js"
 import { makeErrorClass } from "../../errors/errorClass.js"
 import { type AnyClass, type ApiError, construct, specOf } from "../../errors/model.js"
+import { setPrivate } from "../../errors/privateMember.js"
 import { withoutStack } from "../../errors/stack.js"
 import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
 import { noteMisfit } from "../reporting/misfits.js"
@@ -42,7 +44,15 @@ const makeClass = (schema: Foreign, showsTag: boolean): AnyClass => {
     wireNames: { ...ownNames(body, prefixes.body), ...ownNames(schema.headers, prefixes.headers) },
     headers: ownNames(schema.headers, prefixes.headers)
   }
-  return makeErrorClass(makeSpec(tag, options, fieldCodecs(tag, fields)), fields)
+  const ownBody: OwnBody = {
+    form: schema.form,
+    keys: Object.keys(members),
+    tag: hasOneTag(schema) ? tag : undefined,
+    encoding: schema.encoding.kind,
+    contentType: schema.encoding.contentType
+  }
+  const spec: AdoptedSpec = { ...makeSpec(tag, options, fieldCodecs(tag, fields)), ownBody }
+  return makeErrorClass(spec, fields)
 }
 
 /** Gives the function that adopts an endpoint's errors. A schema gets one class, however many endpoints declare it. */
@@ -95,7 +105,9 @@ const toError = ({ Class, schema }: Adopted, { body, headers }: EncodedParts, ca
     ...renamed({ _tag: nameOf(schema), ...body }, prefixes.body),
     ...renamed(headers, prefixes.headers)
   }
-  return withoutStack(() => construct(Class, { ...members, message: asText(body.message), cause }))
+  const error = withoutStack(() => construct(Class, { ...members, message: asText(body.message), cause }))
+  setPrivate(error, encodedMember, bodyForms[schema.form].fromMembers(body))
+  return error
 }
 
 /** The error that is sent for a value, if one of these schemas encodes it. The value is its cause. */

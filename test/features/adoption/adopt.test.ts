@@ -170,6 +170,9 @@ describe.each(formatNames)("in the format %s", (name) => {
     for (const key of Object.keys(errors)) {
       const { status, headers, body, text } = await server.call(`/run/${key}`)
       const { content } = paths["/run/{name}"].get.responses[status]
+      // An error without content keeps none in `tagged`.
+      expect(content === undefined).toBe(text === "")
+      if (content === undefined) continue
       expect(Object.keys(content)).toEqual([headers["content-type"].split(";")[0]])
       expect(ajv.validate({ ...Object.values(content)[0].schema, components }, body ?? text), `${key} ${text}`).toBe(
         true
