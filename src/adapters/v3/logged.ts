@@ -1,11 +1,19 @@
 // What it takes to log a Cause without the private data in it.
 import { attempt } from "#core/attempt.js"
+import { once } from "#core/cached.js"
+import { TypeId as RequestId } from "@effect/platform/HttpClientRequest"
+import { TypeId as ResponseId } from "@effect/platform/HttpClientResponse"
 import * as Cause from "effect/Cause"
 import * as ParseResult from "effect/ParseResult"
 import { hasProperty, isObject } from "effect/Predicate"
+import { numberKeyword } from "effect/SchemaAST"
 import type { Leaf } from "../leaf.js"
 import type { SchemaIssue } from "../schemaIssue.js"
 import { isSchemaFailure } from "./platformErrors.js"
+
+export const isHttpClientRequest = (u: unknown): boolean => hasProperty(u, RequestId)
+
+export const isHttpClientResponse = (u: unknown): boolean => hasProperty(u, ResponseId)
 
 const SpanId = Symbol.for("effect/SpanAnnotation")
 
@@ -17,13 +25,25 @@ export const withValue = ({ _tag, original }: Extract<Leaf, { _tag: "Fail" | "Di
   return { _tag, value: copy }
 }
 
-/** Only Effect's own sentences are known to end with the value. A transformation or a user may put it anywhere. */
-const expectationOf = ({ _tag, message }: ParseResult.ArrayFormatterIssue): string => {
-  const end = message.indexOf(", actual ")
-  if (message.startsWith("Expected ") && end > 0) return message.slice(0, end)
-  if (_tag === "Missing" || _tag === "Unexpected") return message
-  return _tag === "Transformation" ? "Expected a value that its transformation takes" : "Expected a valid value"
+const beforeValue = (message: string): string | undefined => /^(Expected [^]*?), actual /.exec(message)?.[1]
+
+/** An HttpApiDecodeError has only the sentences of ArrayFormatter, so a sample shows whether they can still be cut. */
+const valueComesLast = /* @__PURE__ */ once((): boolean => {
+  const issue = new ParseResult.Type(numberKeyword, "sample, actual sample")
+  return ParseResult.ArrayFormatter.formatIssueSync(issue).every(
+    ({ message }) => !beforeValue(message)?.includes("sample")
+  )
+})
+
+const expectations: Partial<Record<ParseResult.ArrayFormatterIssue["_tag"], string>> = {
+  Missing: "is missing",
+  Unexpected: "is unexpected",
+  Transformation: "Expected a value that its transformation takes"
 }
+
+/** Only Effect's own sentence is known to end with the value. A transformation or a user may put it anywhere. */
+const expectationOf = ({ _tag, message }: ParseResult.ArrayFormatterIssue): string =>
+  (valueComesLast() ? beforeValue(message) : undefined) ?? expectations[_tag] ?? "Expected a valid value"
 
 /** Formatting throws if a message of the user's does, or is an effect that has to wait. */
 const unformatted: ReadonlyArray<ParseResult.ArrayFormatterIssue> = [{ _tag: "Type", path: [], message: "" }]
@@ -37,4 +57,10 @@ const formattedIssuesOf = (u: unknown): ReadonlyArray<ParseResult.ArrayFormatter
 
 /** The issues of a schema's error, which quotes whole values. Any other value has none. */
 export const schemaIssuesOf = (u: unknown): ReadonlyArray<SchemaIssue> | undefined =>
-  formattedIssuesOf(u)?.map((issue) => ({ path: issue.path, expected: expectationOf(issue) }))
+  formattedIssuesOf(u)?.map(
+    (issue) =>
+      attempt(() => ({ path: [...issue.path], expected: expectationOf(issue) })) ?? {
+        path: [],
+        expected: "Expected a valid value"
+      }
+  )

@@ -1,10 +1,18 @@
 // What it takes to log a Cause without the private data in it.
+import { attempt } from "#core/attempt.js"
+import * as Array from "effect/Array"
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
+import { TypeId as ResponseId } from "effect/http/HttpClientResponse"
+import { hasProperty } from "effect/Predicate"
 import * as Schema from "effect/Schema"
-import { makeFormatterStandardSchemaV1 } from "effect/SchemaIssue"
+import * as Issue from "effect/SchemaIssue"
 import type { Leaf } from "../leaf.js"
 import type { SchemaIssue } from "../schemaIssue.js"
+
+export { isHttpClientRequest } from "effect/http/HttpClientRequest"
+
+export const isHttpClientResponse = (u: unknown): boolean => hasProperty(u, ResponseId)
 
 /** The same leaf with a copy of its value. It keeps the spans that the failure happened in. */
 export const withValue = ({ _tag, original }: Extract<Leaf, { _tag: "Fail" | "Die" }>, copy: unknown): Leaf => {
@@ -17,11 +25,48 @@ export const withValue = ({ _tag, original }: Extract<Leaf, { _tag: "Fail" | "Di
 export const withoutInput = (message: string): string =>
   message.replace(/(?:, got|(?<=Invalid data|Unexpected key|member to match)) .*/g, "")
 
+/** Effect's own transformations may quote the value in a `message`, as a user's may. */
+const onlyExpected = (annotations: Schema.Annotations.Issue | undefined) =>
+  typeof annotations?.["expected"] === "string" ? { expected: annotations["expected"] } : undefined
+
+/** Builds the issue again from its schemas and paths alone, so that no formatter has a value to quote. */
+const withoutValues = (issue: Issue.Issue): Issue.Issue => {
+  switch (issue._tag) {
+    case "Pointer":
+      return new Issue.Pointer(issue.path, withoutValues(issue.issue))
+    case "Filter":
+      return new Issue.Filter(issue.filter, withoutValues(issue.issue))
+    case "Encoding":
+      return new Issue.Encoding(issue.ast, withoutValues(issue.issue))
+    case "Composite":
+      return new Issue.Composite(issue.ast, Array.map(issue.issues, withoutValues))
+    case "AnyOf":
+      return new Issue.AnyOf(issue.ast, issue.issues.map(withoutValues))
+    case "OneOf":
+      return new Issue.OneOf(issue.ast, issue.successes)
+    case "InvalidType":
+      return new Issue.InvalidType(issue.ast)
+    case "InvalidValue":
+      return new Issue.InvalidValue(onlyExpected(issue.annotations))
+    case "MissingKey":
+      return new Issue.MissingKey(issue.annotations)
+    case "UnexpectedKey":
+      return new Issue.UnexpectedKey(issue.ast)
+    case "Forbidden":
+      return new Issue.Forbidden(undefined)
+    default:
+      return new Issue.InvalidValue()
+  }
+}
+
+const issuesOf = ({ issue }: Schema.SchemaError): ReadonlyArray<SchemaIssue> =>
+  Issue.makeFormatterStandardSchemaV1()(withoutValues(issue)).issues.map(({ path = [], message }) => ({
+    path: path.map((key) => (typeof key === "object" ? key.key : key)),
+    expected: message
+  }))
+
 /** The issues of a schema's error, which may hold whole values. Any other value has none. */
 export const schemaIssuesOf = (u: unknown): ReadonlyArray<SchemaIssue> | undefined =>
   Schema.isSchemaError(u)
-    ? makeFormatterStandardSchemaV1()(u.issue).issues.map(({ path = [], message }) => ({
-        path: path.map((key) => (typeof key === "object" ? key.key : key)),
-        expected: withoutInput(message)
-      }))
+    ? (attempt(() => issuesOf(u)) ?? [{ path: [], expected: "Expected a valid value" }])
     : undefined

@@ -1,9 +1,9 @@
 // A Cause as it may be logged. Loggers print its values in their own ways, so what is private is taken out of the values
 // themselves. They are copied, never changed, and one with nothing private in it stays the same object.
-import { schemaIssuesOf, withValue } from "#adapter/logged.js"
-import { isHttpClientError } from "#adapter/platformErrors.js"
+import { isHttpClientRequest, isHttpClientResponse, schemaIssuesOf, withValue } from "#adapter/logged.js"
 import { attempt } from "#core/attempt.js"
 import { formatPath } from "#core/fieldPath.js"
+import { asText } from "#core/json.js"
 import { hasProperty } from "effect/Predicate"
 import type { Leaf } from "../../adapters/leaf.js"
 import { setPrivate } from "../../errors/privateMember.js"
@@ -49,16 +49,22 @@ const withoutData = (error: object): Error | undefined => {
   return Object.assign(summary, { name, _tag: name, stack: [`${name}: ${summary.message}`, ...frames].join("\n") })
 }
 
-const isClientRequest = (u: object): u is { readonly method: string; readonly url: string } =>
-  "method" in u && "urlParams" in u && hasProperty(u, "url") && typeof u.url === "string"
-
-const isClientResponse = (u: object): u is { readonly status: number; readonly request: object } =>
-  "status" in u && hasProperty(u, "request") && isClientRequest(Object(u.request))
-
 const isPlain = (u: object): boolean => Array.isArray(u) || [Object.prototype, null].includes(Object.getPrototypeOf(u))
 
 /** Effect has errors that do not extend Error, and a `vm` context has an Error of its own. */
 const isErrorLike = (u: object): boolean => u instanceof Error || "message" in u || "cause" in u
+
+const textIn = (u: unknown, key: string): string => (hasProperty(u, key) ? (asText(u[key]) ?? "") : "")
+
+/** By Effect's own id, or else by its members, which its JSON has too. */
+const isClientRequest = (u: unknown): boolean =>
+  isHttpClientRequest(u) || (hasProperty(u, "method") && hasProperty(u, "urlParams") && textIn(u, "url") !== "")
+
+const requestOf = (u: object): unknown =>
+  hasProperty(u, "request") && isClientRequest(u.request) ? u.request : undefined
+
+const isClientResponse = (u: object): boolean =>
+  isHttpClientResponse(u) || ("status" in u && requestOf(u) !== undefined)
 
 const blankLike = (value: object): object =>
   Array.isArray(value)
@@ -91,10 +97,10 @@ const redactMembers = (value: object, walk: Walk, depth: number): object => {
 const redactObject = (value: object, walk: Walk, depth: number): unknown => {
   if (value instanceof URL) return redactUrl(value.href) === value.href ? value : redactUrl(value.href)
   // Their parameters, headers and bodies are where an upstream's credentials are.
-  if (isClientRequest(value)) return { method: value.method, url: redactUrl(value.url) }
-  if (isClientResponse(value)) return { status: value.status }
-  if (isHttpClientError(value) && hasProperty(value, "request") && hasProperty(value.request, "url"))
-    walk.urls.add(String(value.request.url))
+  if (isClientRequest(value)) return { method: textIn(value, "method"), url: redactUrl(textIn(value, "url")) }
+  if (isClientResponse(value)) return { status: Reflect.get(value, "status") }
+  const url = textIn(requestOf(value), "url")
+  if (url !== "") walk.urls.add(url)
   return withoutData(value) ?? (isPlain(value) || isErrorLike(value) ? redactMembers(value, walk, depth) : value)
 }
 
