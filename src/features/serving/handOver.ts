@@ -32,6 +32,8 @@ export type HandOver = (answered: Answered) => Effect.Effect<HttpServerResponse,
 export const replaceEmpty = (ours: HttpServerResponse, statuses: ReadonlyArray<number>): Effect.Effect<void> =>
   beforeSending((sent) => (sent.body._tag === "Empty" && statuses.includes(sent.status) ? inPlaceOf(sent, ours) : sent))
 
+const canHaveMembers = (u: unknown): u is object => typeof u === "object" && u !== null
+
 /** The same value, with some members more. */
 const withMembers = (value: object, members: object): object =>
   new Proxy(value, {
@@ -39,15 +41,25 @@ const withMembers = (value: object, members: object): object =>
     get: (target, key) => Reflect.get(Object.hasOwn(members, key) ? members : target, key)
   })
 
-/** The platform asks the last failure or defect for its response, and logs and traces that response's status. */
+/** Whether it is a Respondable of the service's own, or a value that throws when it is looked at. */
+const mayRespondItself = ({ value }: Leaf): boolean =>
+  attempt(() => isRespondable(value) && !isServerError(value)) !== false
+
+/**
+ * `causeResponse` asks the last failure or defect for its response, and the server logs and traces that status. Every
+ * other leaf that could respond gives our response too, so it does not matter which one is asked.
+ */
 const respondingWith = ({ leaves, response, reported }: Answered, last: Leaf): ReadonlyArray<Leaf> => {
-  const { value } = last
-  const _tag = last._tag === "Fail" ? "Fail" : "Die"
   const responds = { [respondableKey]: () => Effect.succeed(response) }
   const quietly = { ...responds, ...ignoredByReporters }
-  if (typeof value !== "object" || value === null) return [...leaves, { _tag, value: quietly }]
-  const members = response.status < 500 || reported.includes(value) ? quietly : responds
-  return leaves.map((leaf) => (leaf === last ? { _tag, value: withMembers(value, members) } : leaf))
+  const responding = leaves.map((leaf): Leaf => {
+    const { _tag, value } = leaf
+    if (_tag === "Interrupt" || !canHaveMembers(value) || !(leaf === last || mayRespondItself(leaf))) return leaf
+    return { _tag, value: withMembers(value, response.status < 500 || reported.includes(value) ? quietly : responds) }
+  })
+  return canHaveMembers(last.value)
+    ? responding
+    : [...responding, { _tag: last._tag === "Fail" ? "Fail" : "Die", value: quietly }]
 }
 
 /** The platform's logger prints the Cause too. Its own refusals hold nothing of an upstream or a response. */
@@ -69,9 +81,10 @@ export const handOver: HandOver = (unredacted) => {
   const last = leaves.findLast(({ _tag }) => _tag !== "Interrupt") ?? { _tag: "Die", value: undefined }
   const changed = () => Effect.failCause(causeOf(respondingWith(answered, last)))
   // A service's own Respondable has been asked once already, and may do more than respond.
-  if (attempt(() => isRespondable(last.value) && !isServerError(last.value)) !== false) return changed()
-  return flatMapEager(causeResponse(cause), ([{ status }]) =>
-    status === response.status
+  if (leaves.some(mayRespondItself)) return changed()
+  // A body of the server's own making could tell of the Cause.
+  return flatMapEager(causeResponse(cause), ([{ status, body }]) =>
+    status === response.status && body._tag === "Empty"
       ? Effect.flatMap(replaceEmpty(response, [status]), () => Effect.failCause(cause))
       : changed()
   )
