@@ -31,7 +31,7 @@ export const watchUpload = <A, R>(
     const { pipe } = source
     source.pipe = (parser) => {
       parser.on("error", fail)
-      parser.on("finish", () => parser._readableState.ended || fail())
+      parser.on("finish", () => parser._readableState?.ended === false && fail())
       return pipe.call(source, parser)
     }
     const settled = Effect.flatMap(Effect.exit(upload), (exit) =>

@@ -9,7 +9,7 @@ import * as Response from "effect/http/HttpServerResponse"
 import * as Stream from "effect/Stream"
 import type * as Tracer from "effect/Tracer"
 import { socketOf } from "../nodeRequest.js"
-import { type HttpServerRequest, isEarlyNodeRequest } from "./request.js"
+import type { HttpServerRequest } from "./request.js"
 
 export { causeResponse } from "effect/http/HttpServerError"
 export { isRespondable, symbol as respondableKey } from "effect/http/HttpServerRespondable"
@@ -46,14 +46,21 @@ export const withStream = (response: HttpServerResponse, stream: Stream.Stream<U
     response.headers
   )
 
+/** HTTP/2 has other requests on the same socket, so there it is left to NodeHttpServer to reset the one stream. */
+const closeSocket = ({ source }: HttpServerRequest): Effect.Effect<void> =>
+  Effect.sync(() => {
+    if (Reflect.get(source, "httpVersionMajor") !== 2) socketOf(source)?.destroySoon?.()
+  })
+
 /**
- * Effect 4 cuts the connection itself, but at once: what was written in the same tick would never be sent. Its early
- * releases end the response normally, and the client takes the part for the whole.
+ * Early releases of NodeHttpServer end a failed response normally, and the client takes the part for the whole. Later
+ * ones destroy it at once, so the timer lets what was written in the same tick be sent first.
  */
 export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =>
-  isEarlyNodeRequest(request)
-    ? Effect.sync(() => socketOf(request.source)?.destroySoon?.())
-    : Effect.callback<void>((resume) => void setTimeout(() => resume(Effect.void)))
+  Effect.andThen(
+    Effect.callback<void>((resume) => void setTimeout(() => resume(Effect.void))),
+    closeSocket(request)
+  )
 
 /** The platform fails a span by its status, but no longer has the exceptions of a Cause that has been answered. */
 export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Cause<unknown> | undefined) =>
@@ -69,9 +76,11 @@ export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Ca
         }
       })
 
-/** Effect 4 does that itself. */
-export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, _request: HttpServerRequest): Stream.Stream<A, E> =>
-  stream
+/** Those early releases also end the response normally when a shutdown interrupts its stream. */
+export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, request: HttpServerRequest): Stream.Stream<A, E> =>
+  Stream.onExit(stream, (exit) =>
+    exit._tag === "Failure" && Cause.hasInterruptsOnly(exit.cause) ? closeSocket(request) : Effect.void
+  )
 
 export const catchStreamCause = <A, E, E2>(
   stream: Stream.Stream<A, E>,
