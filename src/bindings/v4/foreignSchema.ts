@@ -7,8 +7,8 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import * as SchemaParser from "effect/SchemaParser"
 import { bodyForms, type EncodedParts, type ForeignSchema } from "../../adapters/foreignSchema.js"
+import { encodesToHeaders } from "./withHeaders.js"
 
-/** The annotation that `HttpApiSchema.encodeToWithHeaders` leaves on a schema. */
 export const withHeadersKey = "~httpApiWithHeaders"
 
 const memberOf = (ast: AST.AST, name: string): AST.AST | undefined =>
@@ -32,15 +32,17 @@ const encodingOf = (schema: Schema.Top): ForeignSchema<Fields>["encoding"] => {
   return { kind: _tag === "Text" ? "text" : _tag === "FormUrlEncoded" ? "urlParams" : "json", contentType }
 }
 
-/** Bytes have no place in a format. */
+/** Bytes have no place in a format. Nor has an error whose headers cannot be told from its body. */
 export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSchema<Fields> | undefined => {
   const wrapper = HttpApiSchema.isWithHeaders(declared) ? declared : undefined
   // The request's context has whatever services the schema needs.
   const schema = (
     wrapper ? Schema.Struct({ body: wrapper.schema, headers: wrapper.headers }) : declared
   ) as Schema.Codec<unknown>
-  const hasHeaders = wrapper !== undefined || AST.resolveAt(withHeadersKey)(declared.ast) !== undefined
+  const hasHeaders = wrapper !== undefined || encodesToHeaders(declared.ast)
   const whole = AST.toEncoded(schema.ast)
+  const isPair = memberOf(whole, "body") !== undefined && memberOf(whole, "headers") !== undefined
+  if (hasHeaders === undefined ? isPair : hasHeaders && !isPair) return undefined
   const encoded = (hasHeaders && memberOf(whole, "body")) || whole
   if (encoded._tag === "Declaration") return undefined
   const isStruct = encoded._tag === "Objects" && encoded.indexSignatures.length === 0
