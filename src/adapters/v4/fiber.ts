@@ -10,6 +10,9 @@ export type Fiber = Fibers.Fiber<unknown, unknown>
 export const withFiber = <A, E, R>(f: (fiber: Fiber) => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.withFiber(f)
 
+/** For code that Effect calls outside an effect, such as a getter. */
+export { getCurrent as runningFiber } from "effect/Fiber"
+
 export const contextOf = (fiber: Fiber): Context.Context<never> => fiber.context
 
 export { flatMapEager } from "effect/Effect"

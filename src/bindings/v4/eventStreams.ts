@@ -2,12 +2,14 @@
 //
 // The platform writes a failed stream's whole Cause into an event, and has no hook in between. It passes a stream of
 // bytes on untouched, though, and its server takes an endpoint's first stream. So a bound endpoint has a carrier before
-// its event stream, which the server takes for bytes and no client or document knows. eventWriter.ts writes the events.
+// its event stream, which the server takes for bytes and no client or document knows. eventWriter.ts writes the events,
+// and assumptions.ts makes sure that the server does take the carrier.
 import type { Document } from "#core/contract/openApi.js"
 import * as Context from "effect/Context"
 import * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
 import type * as Sse from "effect/encoding/Sse"
+import type * as HttpBody from "effect/http/HttpBody"
 import { isTagged } from "effect/Predicate"
 import type * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
@@ -23,7 +25,11 @@ export interface EventStream {
 /** The content type of a response whose body is still the handler's own stream. It is never sent. */
 export const carrierType = "application/x.effect-errdetail.events"
 
-const bodyOf = (success: Schema.Top): Schema.Top => (HttpApiSchema.isWithHeaders(success) ? success.schema : success)
+export const isCarried = (body: HttpBody.HttpBody): body is HttpBody.Stream =>
+  body._tag === "Stream" && body.contentType === carrierType
+
+export const bodyOf = (success: Schema.Top): Schema.Top =>
+  HttpApiSchema.isWithHeaders(success) ? success.schema : success
 
 const withBody = (success: Schema.Top, members: object): Schema.Top =>
   HttpApiSchema.isWithHeaders(success)

@@ -10,11 +10,11 @@ import * as Schema from "effect/Schema"
 import * as Stream from "effect/Stream"
 import { logFaults } from "../../features/languages/languages.js"
 import { currentExchange, type Exchange, serviceOf } from "../../features/serving/exchange.js"
-import { reportFailed, transformed } from "../../features/serving/respond.js"
+import { reportFailed, transformed, wordingOf } from "../../features/serving/respond.js"
 import type { App } from "../../features/serving/serve.js"
 import { rulesOf } from "../../features/streams/responseRules.js"
 import { readyToSend, settle } from "../../features/streams/settle.js"
-import { carrierType, type EventStream } from "./eventStreams.js"
+import { carrierType, type EventStream, isCarried } from "./eventStreams.js"
 
 const failureEvent = "effect/http-api/stream/failure"
 
@@ -25,7 +25,7 @@ const answer = Effect.fnUntraced(function* (
   fiber: Fiber,
   cause: Cause.Cause<unknown>
 ) {
-  const { limits, translator } = serviceOf(exchange)
+  const { limits } = serviceOf(exchange)
   const { error, leaves, theirs } = yield* settle(cause, {
     ...rulesOf(exchange),
     foreign: errors.foreign.map((schema) => Schema.toCodecJson(schema)),
@@ -34,7 +34,7 @@ const answer = Effect.fnUntraced(function* (
   yield* reportFailed({ exchange, fiber, cause, leaves }, error) ?? Effect.void
   if (theirs !== undefined) return theirs
   if (error.status >= 500) yield* sendToReporters(cause)
-  const wording = translator?.(error, exchange.request.headers["accept-language"])
+  const wording = wordingOf(error, exchange)
   const sent = readyToSend(error, exchange.id, limits, wording)
   yield* (wording && logFaults(wording)) ?? Effect.void
   return Cause.fail(sent)
@@ -43,8 +43,10 @@ const answer = Effect.fnUntraced(function* (
 const render = ({ event = "message", id, data }: Sse.EventCodec["Encoded"]): string =>
   Sse.encoder.write({ _tag: "Event", event, id, data })
 
-const writerOf = (stream: EventStream) => {
-  const { declaration, errors, options } = stream
+type Answer = (cause: Cause.Cause<unknown>) => Effect.Effect<Cause.Cause<unknown>>
+
+/** Gives the function that turns values into the bytes of events. `toSend` picks the Cause for the failure event. */
+export const eventEncoder = ({ declaration, errors, options }: EventStream) => {
   const { keepAlive, sseMode } = declaration
   const encodeEvents = Schema.encodeUnknownEffect(Schema.NonEmptyArray(declaration.events), options)
   const encodeCause = Schema.encodeUnknownEffect(
@@ -53,9 +55,9 @@ const writerOf = (stream: EventStream) => {
   )
   const toEvent = (data: unknown) => (sseMode === "data" ? { id: undefined, event: "message", data } : data)
 
-  return (values: Stream.Stream<unknown, unknown>, exchange: Exchange) => {
+  return (values: Stream.Stream<unknown, unknown>, toSend: Answer) => {
     const lastEvent = (cause: Cause.Cause<unknown>) =>
-      withFiber((fiber) => answer(stream, exchange, fiber, cause)).pipe(
+      toSend(cause).pipe(
         Effect.flatMap(encodeCause),
         Effect.map((data) => ({ id: undefined, event: failureEvent, data }))
       )
@@ -73,20 +75,20 @@ const writerOf = (stream: EventStream) => {
 /** Goes inside the service's middleware, so that it sees the response that it always saw. */
 export const withEventWriter = (app: App, stream: EventStream | undefined): App => {
   if (stream === undefined) return app
-  const write = writerOf(stream)
+  const encode = eventEncoder(stream)
   return Effect.flatMap(app, (response) =>
     withFiber((fiber) => {
       const { body, headers } = response
       const exchange = currentExchange.get(fiber)
-      if (body._tag !== "Stream" || body.contentType !== carrierType || exchange === undefined)
-        return Effect.succeed(response)
+      if (!isCarried(body) || exchange === undefined) return Effect.succeed(response)
       const typed =
         headers["content-type"] === carrierType
           ? setHeader(response, "content-type", stream.declaration.contentType)
           : response
       // It has every service of the handler, as the platform would have given it.
       const services = fiber.context as Context.Context<unknown>
-      return Effect.succeed(withStream(typed, Stream.provideContext(write(body.stream, exchange), services)))
+      const bytes = encode(body.stream, (cause) => withFiber((reader) => answer(stream, exchange, reader, cause)))
+      return Effect.succeed(withStream(typed, Stream.provideContext(bytes, services)))
     })
   )
 }

@@ -1,0 +1,7 @@
+import * as Effect from "effect/Effect"
+import { getCurrentVersion } from "effect/ModuleVersion"
+
+/** Names the installed release, for a message. The packages beside `effect` do not tell theirs. */
+export const effectRelease: Effect.Effect<string> = /* @__PURE__ */ Effect.sync(
+  () => `Effect ${getCurrentVersion()} with the installed @effect packages`
+)

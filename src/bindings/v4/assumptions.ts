@@ -1,0 +1,118 @@
+// What HttpErrors.layer tries on Effect 4 before it serves. Each trial runs an endpoint of its own, in no server.
+import { leavesOf } from "#adapter/cause.js"
+import type { HttpServerResponse } from "#adapter/response.js"
+import { attempt } from "#core/attempt.js"
+import { cached, once } from "#core/cached.js"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Sse from "effect/encoding/Sse"
+import * as HttpApi from "effect/http-api/HttpApi"
+import * as HttpApiBuilder from "effect/http-api/HttpApiBuilder"
+import * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
+import * as HttpApiGroup from "effect/http-api/HttpApiGroup"
+import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
+import * as HttpClientRequest from "effect/http/HttpClientRequest"
+import { RouteContext } from "effect/http/HttpRouter"
+import * as HttpServerRequest from "effect/http/HttpServerRequest"
+import * as Schema from "effect/Schema"
+import * as Stream from "effect/Stream"
+import { formatsOf } from "../../features/api/binding.js"
+import { type Assumption, requireAssumptions } from "../../features/assumptions.js"
+import type { App } from "../../features/serving/serve.js"
+import { type AnyApi, middlewareKeys, rewrite } from "./api.js"
+import { bindEventStream, bodyOf, isCarried } from "./eventStreams.js"
+import { eventEncoder } from "./eventWriter.js"
+
+const serviceKey = "effect-errdetail/Trial"
+
+const apiWith = (success: Schema.Top): AnyApi =>
+  HttpApi.make("trial").add(HttpApiGroup.make("trial").add(HttpApiEndpoint.get("run", "/", { success }))) as never
+
+/** The response of an API that `apiWith` made, when its handler gives this result. */
+const responseOf = (api: AnyApi, result: unknown, middleware = new Map<string, unknown>()): HttpServerResponse => {
+  const services = Context.makeUnsafe<unknown>(middleware).pipe(
+    Context.add(HttpServerRequest.HttpServerRequest, HttpServerRequest.fromClientRequest(HttpClientRequest.get("/"))),
+    Context.add(HttpServerRequest.ParsedSearchParams, {}),
+    Context.add(RouteContext, { params: {} } as RouteContext["Service"])
+  )
+  const handler = () => Effect.succeed(result)
+  const app = HttpApiBuilder.endpoint(api as never, "trial" as never, "run" as never, handler as never)
+  return Effect.runSync(
+    Effect.provideContext(Effect.flatten(app as Effect.Effect<App<never, unknown>, never, unknown>), services)
+  )
+}
+
+/** Binds an endpoint and runs it. Gives its response, and our middlewares in the order in which they saw that. */
+const tryBound = (success: Schema.Top, result: unknown) => {
+  const { bound } = rewrite(apiWith(success), { formats: formatsOf({}), options: {}, serviceKey })
+  const passed: Array<string> = []
+  const noting = (name: string) => (app: App) => Effect.tap(app, () => Effect.sync(() => passed.push(name)))
+  const middleware = Object.entries(middlewareKeys(serviceKey)).map(([name, { key }]) => [key, noting(name)] as const)
+  return { response: responseOf(bound, result, new Map(middleware)), passed }
+}
+
+/** In another order, the service's middleware would see a success for a declared error, and commit its transaction. */
+const runsMiddlewareInOrder = /* @__PURE__ */ once(
+  () => tryBound(Schema.String, "").passed.join() === "innermost,outermost"
+)
+
+/** Whether the body of the response fails as the handler's stream did, and has written nothing about it. */
+const passesFailureOn = /* @__PURE__ */ cached((declaration: Schema.Top): boolean => {
+  const defect = new Error("trial")
+  const { response } = tryBound(declaration, Stream.die(defect))
+  if (response.body._tag !== "Stream") return false
+  const exit = Effect.runSyncExit(Stream.runHead(response.body.stream))
+  return exit._tag === "Failure" && leavesOf(exit.cause).some(({ value }) => value === defect)
+})
+
+const eventsIn = (bytes: Stream.Stream<Uint8Array, unknown>): string => {
+  const events: Array<unknown> = []
+  const parser = Sse.makeParser((event) => void (event._tag === "Event" && events.push([event.event, event.data])))
+  Effect.runSync(Stream.runForEach(Stream.decodeText(bytes), (text) => Effect.sync(() => parser.feed(text))))
+  return JSON.stringify(events)
+}
+
+/** A client that does not know our failure event would take it for data, or the stream for complete. */
+const writesEventsAsWeDo = /* @__PURE__ */ once((): boolean => {
+  const declaration = HttpApiSchema.StreamSse({ data: Schema.String, error: Schema.String })
+  const values = Stream.concat(Stream.make("value"), Stream.fail("failure"))
+  const { events } = bindEventStream(new Set([declaration]), Context.empty())
+  const stock = responseOf(apiWith(declaration), values).body
+  const bound = tryBound(declaration, values).response.body
+  if (events === undefined || stock._tag !== "Stream" || !isCarried(bound)) return false
+  const ours = eventEncoder(events)(bound.stream, Effect.succeed) as Stream.Stream<Uint8Array, unknown>
+  return eventsIn(ours) === eventsIn(stock.stream)
+})
+
+/** Not by its tag, which is among the things to be tried. */
+const isStream = (schema: Schema.Top): boolean =>
+  schema.ast._tag === "Declaration" && attempt(() => Schema.is(schema)(Stream.empty)) === true
+
+/** One declaration of each kind of stream that an API responds with. */
+const streamsOf = (api: AnyApi): ReadonlyArray<Schema.Top> => {
+  const streams = Object.values(api.groups)
+    .flatMap(({ endpoints }) => Object.values(endpoints))
+    .flatMap(({ success }) => [...success].map(bodyOf).filter(isStream))
+  return [...new Map(streams.map((stream) => [Reflect.get(stream, "_tag") ?? stream, stream])).values()]
+}
+
+const aboutStreams = (streams: ReadonlyArray<Schema.Top>): ReadonlyArray<Assumption> => [
+  {
+    that: "HttpApiBuilder writes nothing about the failure of a bound endpoint's stream",
+    holds: () => streams.every(passesFailureOn)
+  },
+  {
+    that: "HttpApiBuilder writes the values and the failure of an event stream as effect-errdetail does",
+    holds: () => !bindEventStream(new Set(streams), Context.empty()).events || writesEventsAsWeDo()
+  }
+]
+
+/** `source` is the API as the user declared it. One without streams does not depend on how they are served. */
+export const checkEffect = (source: AnyApi): Effect.Effect<void> =>
+  requireAssumptions("HttpErrors.layer", [
+    {
+      that: "HttpApiBuilder runs all of an endpoint's middlewares, with the last one outermost",
+      holds: runsMiddlewareInOrder
+    },
+    ...aboutStreams(streamsOf(source))
+  ])
