@@ -19,13 +19,10 @@ export type HttpServerResponse = Response.HttpServerResponse
 
 /** Headers that are given with the body end up in an object that Node takes several times as long to write. */
 export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse => {
-  let response = Response.text(body, {
-    status,
-    contentType: headers["content-type"],
-    cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies)
-  })
+  const contentType = headers["content-type"]
+  const options = { status, contentType, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) }
   // An adopted error without content has no type, and `Response.text` would give it one.
-  if (headers["content-type"] === undefined) response = Response.removeHeader(response, "content-type")
+  let response = contentType === undefined ? Response.raw(new Uint8Array(0), options) : Response.text(body, options)
   for (const name in headers)
     if (response.headers[name] === undefined) response = Response.setHeader(response, name, headers[name] ?? "")
   return response
