@@ -10,13 +10,14 @@ import type { Wording } from "#core/writing/response.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
-import { combineAll, gravest } from "../../errors/algebra.js"
+import { gravest } from "../../errors/algebra.js"
 import { answerToLeaf, causedBy, type FoldOptions, type ServerFacts, significantLeaves } from "../../errors/fold.js"
 import { copyError } from "../../errors/history.js"
 import { type ApiError, isApiError, specOf } from "../../errors/model.js"
 import { setPublic } from "../../errors/overrides.js"
 import * as Errors from "../../errors/ready.js"
 import { setRequestId } from "../../errors/sent.js"
+import { combineAnswers, unwrapped } from "../../errors/wrapped.js"
 import { fittingSchema } from "../reporting/misfits.js"
 import { errorOfStatus } from "../serving/foreign.js"
 
@@ -46,11 +47,13 @@ interface Examined extends ServerFacts {
 
 const examine = (leaf: Leaf, { foreign, foreignStatus, explain }: Rules): Effect.Effect<Examined> =>
   Effect.gen(function* () {
-    if (leaf._tag === "Interrupt" || isApiError(leaf.value)) return { leaf }
-    const schema = leaf._tag === "Fail" ? yield* fittingSchema(foreign, leaf.value) : undefined
-    if (schema !== undefined) return { leaf, declared: errorOfStatus(statusOf(schema) ?? foreignStatus, leaf.value) }
+    const original = unwrapped(leaf)
+    if (leaf._tag === "Interrupt" || isApiError(original.value)) return { leaf }
+    const schema = leaf._tag === "Fail" ? yield* fittingSchema(foreign, original.value) : undefined
+    if (schema !== undefined)
+      return { leaf, declared: errorOfStatus(statusOf(schema) ?? foreignStatus, original.value) }
     // A value may throw when it is looked at.
-    return { leaf, refusal: yield* attempt(() => explain?.(leaf)) ?? Effect.succeed(undefined) }
+    return { leaf, refusal: yield* attempt(() => explain?.(original)) ?? Effect.succeed(undefined) }
   })
 
 const choose = (
@@ -65,9 +68,13 @@ const choose = (
   })
   const [ours, theirs] = [answers.filter((each) => !each.isTheirs), answers.filter((each) => each.isTheirs)]
   const winner = gravest([...ours, ...theirs])
-  if (winner.isTheirs)
-    return { error: winner.error, leaves, theirs: ours.length === 0 ? cause : causeOf(theirs.map(({ leaf }) => leaf)) }
-  const error = combineAll(ours.map((each) => each.error))
+  if (winner.isTheirs) {
+    // The parts of a combined error were one failure, and stay one.
+    const sent = theirs.filter((each) => each === winner || !each.leaf.partOf).map(({ leaf }) => unwrapped(leaf))
+    const isWhole = sent.length === leaves.length && sent.every((leaf, index) => leaf === leaves[index])
+    return { error: winner.error, leaves, theirs: isWhole ? cause : causeOf(sent) }
+  }
+  const error = combineAnswers(ours.map((each) => each.error))
   return { error: transform ? transform(error) : error, leaves }
 }
 
