@@ -12,7 +12,7 @@ import * as Exit from "effect/Exit"
 import * as FiberId from "effect/FiberId"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
-import type * as Schema from "effect/Schema"
+import * as Schema from "effect/Schema"
 import type * as Errors from "../../errors/ready.js"
 import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
 import { type Call, callOf } from "../../features/rpc/call.js"
@@ -83,9 +83,13 @@ const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
     ? RpcSchema.Stream({ ...stream, success: watchElements(rpc._tag, schemaOf(stream.success)) })
     : rpc.successSchema
   const bound = rpc.setSuccess(success).setError(errors.schema).middleware(Middleware)
-  // An RPC has no member for the schema of its Exit, but the server and the client share this one object.
-  const exit = Rpc.exitSchema(bound)
-  Object.assign(exit, { ast: watchExit(rpc._tag, schemaOf(exit)).ast })
+  // `Rpc.exitSchema` puts the failures of middleware and of a stream beside ours in a union, which tries tagged members
+  // first. They would be decoded as the caller's own errors.
+  const exit = Rpc.exitSchema(
+    Rpc.make(rpc._tag, { success: stream ? Schema.Void : success, error: errors.schema, defect: rpc.defectSchema })
+  )
+  // An RPC has no member for the schema of its Exit, but RpcServer and RpcClient share this one object.
+  Object.assign(Rpc.exitSchema(bound), { ast: watchExit(rpc._tag, schemaOf(exit)).ast })
   return { bound, errors }
 }
 
