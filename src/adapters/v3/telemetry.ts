@@ -14,8 +14,10 @@ import type { Fiber } from "./fiber.js"
 export const logsDebug = (fiber: Fiber): boolean =>
   LogLevel.lessThanEqual(fiber.getFiberRef(FiberRef.currentMinimumLogLevel), LogLevel.Debug)
 
-export const serverSpan = (fiber: Fiber): Tracer.Span | undefined =>
-  enclosingServerSpan(Option.getOrUndefined(Context.getOption(fiber.currentContext, Tracer.ParentSpan)))
+export const currentSpan = (fiber: Fiber): Tracer.AnySpan | undefined =>
+  Option.getOrUndefined(Context.getOption(fiber.currentContext, Tracer.ParentSpan))
+
+export const serverSpan = (fiber: Fiber): Tracer.Span | undefined => enclosingServerSpan(currentSpan(fiber))
 
 /** Gives the function that adds one. */
 export const counter = (name: string, description: string, labels: Readonly<Record<string, string>>) => {

@@ -12,8 +12,10 @@ import type { Fiber } from "./fiber.js"
 export const logsDebug = (fiber: Fiber): boolean =>
   !LogLevel.isGreaterThan(fiber.getRef(References.MinimumLogLevel), "Debug")
 
-export const serverSpan = (fiber: Fiber): Tracer.Span | undefined =>
-  enclosingServerSpan(Context.getOrUndefined(fiber.context, Tracer.ParentSpan))
+export const currentSpan = (fiber: Fiber): Tracer.AnySpan | undefined =>
+  Context.getOrUndefined(fiber.context, Tracer.ParentSpan)
+
+export const serverSpan = (fiber: Fiber): Tracer.Span | undefined => enclosingServerSpan(currentSpan(fiber))
 
 /** Gives the function that adds one. */
 export const counter = (name: string, description: string, attributes: Readonly<Record<string, string>>) => {

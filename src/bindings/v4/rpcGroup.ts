@@ -1,6 +1,5 @@
 import { type AnySchema, schemaOf } from "#adapter/errorSchemas.js"
 import { withFiber } from "#adapter/fiber.js"
-import { withoutInput } from "#adapter/logged.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -9,6 +8,7 @@ import type * as RpcGroup from "effect/rpc/RpcGroup"
 import * as RpcMiddleware from "effect/rpc/RpcMiddleware"
 import * as RpcSchema from "effect/rpc/RpcSchema"
 import * as Schema from "effect/Schema"
+import type { ParseOptions } from "effect/SchemaAST"
 import * as SchemaGetter from "effect/SchemaGetter"
 import type * as Errors from "../../errors/ready.js"
 import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
@@ -47,33 +47,36 @@ export const Middleware = /* @__PURE__ */ RpcMiddleware.Service<ErrorLayer>()(mi
 
 type AnyRpc = Rpc.Rpc<string, Schema.Top, Schema.Top, Schema.Top, RpcMiddleware.AnyService>
 
-const beforeEncoding = (schema: AnySchema, f: (value: unknown) => Effect.Effect<unknown>): AnySchema =>
+const beforeEncoding = (
+  schema: AnySchema,
+  f: (value: unknown, options: ParseOptions) => Effect.Effect<unknown>
+): AnySchema =>
   schema.pipe(
     Schema.decodeTo(Schema.Unknown, { decode: SchemaGetter.passthrough(), encode: SchemaGetter.transformEffect(f) })
   )
 
 /**
- * When a result or an element fails its schema, all middleware has run, and the server encodes a defect in its place.
- * A payload that fails its schema starts no call and gets no answer: its defect is about the caller's own data.
+ * When a result or an element fails its schema, all middleware has run, and RpcServer encodes a defect in its place.
+ * That is the sentence of the issue, which quotes the result if the RPC's parse options have `reportInput`.
  */
-const answerTo = (tag: string, defect: unknown): Effect.Effect<Cause.Cause<unknown> | undefined> =>
-  withFiber(
-    (fiber) =>
-      callOf(fiber, tag)?.answer(Cause.die(typeof defect === "string" ? withoutInput(defect) : defect)) ??
-      Effect.succeed(undefined)
+const answerTo = (tag: string, defect: unknown, { reportInput }: ParseOptions) => {
+  const logged = typeof defect === "string" && reportInput ? "The result of the call fails its schema" : defect
+  return withFiber<Cause.Cause<unknown> | undefined, never, never>(
+    (fiber) => callOf(fiber, tag)?.answer(Cause.die(logged)) ?? Effect.succeed(undefined)
   )
+}
 
 const watchExit = (tag: string, schema: AnySchema): AnySchema =>
-  beforeEncoding(schema, (exit) =>
+  beforeEncoding(schema, (exit, options) =>
     Exit.isExit(exit) && Exit.isFailure(exit) && Cause.hasDies(exit.cause)
-      ? Effect.map(answerTo(tag, Cause.squash(exit.cause)), (sent) => (sent ? Exit.failCause(sent) : exit))
+      ? Effect.map(answerTo(tag, Cause.squash(exit.cause), options), (sent) => (sent ? Exit.failCause(sent) : exit))
       : Effect.succeed(exit)
   )
 
 /** Effect 4.0 encodes that defect without an Exit. So it stays a defect there, with only the answer's text. */
 const watchDefect = (tag: string, schema: AnySchema): AnySchema =>
-  beforeEncoding(schema, (defect) =>
-    Effect.map(answerTo(tag, defect), (sent) => (sent ? String(Cause.squash(sent)) : defect))
+  beforeEncoding(schema, (defect, options) =>
+    Effect.map(answerTo(tag, defect, options), (sent) => (sent ? String(Cause.squash(sent)) : defect))
   )
 
 const rewrite: RewriteRpc<AnyRpc> = (rpc) => {

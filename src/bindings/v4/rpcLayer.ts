@@ -6,7 +6,8 @@ import type * as Rpc from "effect/rpc/Rpc"
 import * as Schema from "effect/Schema"
 import type { Call } from "../../features/rpc/call.js"
 import type { LayerOptions } from "../../features/rpc/options.js"
-import { answering, serveCall } from "../../features/rpc/serveCall.js"
+import { reportCall } from "../../features/rpc/reportCall.js"
+import { type CallOptions, answering, serveCall } from "../../features/rpc/serveCall.js"
 import { type ErrorLayer, Middleware } from "./rpcGroup.js"
 
 /** The server waits for a handler's Deferred and encodes its result in a fiber that has no middleware and no call. */
@@ -20,7 +21,7 @@ const answerLater = (call: Call, rpc: Rpc.AnyWithProps, result: Deferred.Deferre
   return Effect.as(Effect.forkDetach(Deferred.into(answering(call, checked), answer)), answer)
 }
 
-export const layer = (options: LayerOptions): Layer.Layer<ErrorLayer> =>
+const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
   Layer.succeed(Middleware, (handler, request) => {
     const handle = (call: Call) =>
       Effect.flatMap(handler, (result: unknown): Effect.Effect<unknown> =>
@@ -29,3 +30,6 @@ export const layer = (options: LayerOptions): Layer.Layer<ErrorLayer> =>
     // Its failures are in the error schema of each bound RPC, and not in its own.
     return serveCall(handle, request, options) as Effect.Effect<never>
   })
+
+export const layer = (options: LayerOptions): Layer.Layer<ErrorLayer> =>
+  callLayer({ ...options, report: reportCall(options.onError) })

@@ -2,6 +2,7 @@
 import type { Fiber } from "#adapter/fiber.js"
 import { logsDebug, serverSpan } from "#adapter/telemetry.js"
 import * as Effect from "effect/Effect"
+import type { Span } from "effect/Tracer"
 import type { Leaf } from "../../adapters/leaf.js"
 import type { ApiError } from "../../errors/model.js"
 import { countFailure } from "./count.js"
@@ -47,10 +48,9 @@ const logOf = (fiber: Fiber, { error, leaves, origin, wasCut }: Incident): Effec
 }
 
 /** Reports one failure, and gives the part of that work which is an effect, if any. That effect never fails. */
-export const report = (fiber: Fiber, incident: Incident): Effect.Effect<void> | undefined => {
+export const reportOn = (span: Span | undefined, fiber: Fiber, incident: Incident): Effect.Effect<void> | undefined => {
   const { error, onError } = incident
   countFailure(fiber, error)
-  const span = serverSpan(fiber)
   span?.attribute("error.type", error._tag)
   span?.attribute("error.code", error.code)
   const log = logOf(fiber, incident)
@@ -58,3 +58,7 @@ export const report = (fiber: Fiber, incident: Incident): Effect.Effect<void> | 
   if (log && onError) return Effect.flatMap(log, () => callOnError(fiber, onError) ?? Effect.void)
   return log ?? (onError && callOnError(fiber, onError))
 }
+
+/** `reportOn` the span of the HTTP request. */
+export const report = (fiber: Fiber, incident: Incident): Effect.Effect<void> | undefined =>
+  reportOn(serverSpan(fiber), fiber, incident)

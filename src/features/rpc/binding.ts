@@ -20,12 +20,20 @@ interface Group<Rpc> {
 
 const isGroup = <Rpc>(u: unknown): u is Group<Rpc> => hasProperty(u, "requests") && u.requests instanceof Map
 
+/** Also those that `for…in` leaves out, as the methods of a class. */
+const memberNames = (u: object | null): ReadonlyArray<string> =>
+  u === null || u === Function.prototype || u === Object.prototype
+    ? []
+    : [...Object.getOwnPropertyNames(u), ...memberNames(Object.getPrototypeOf(u))]
+
+const notBuilders = ["constructor", "pipe"]
+
 /** Gives `target` the methods of `source`, with what they build bound again, so that the order of calls is free. */
 const withBuildersOf = <A extends object>(target: A, source: A, rebind: (built: unknown) => unknown): A => {
-  for (const name in source) {
-    const build = source[name]
+  for (const name of memberNames(source)) {
+    const build: unknown = Reflect.get(source, name)
     // Schemas are functions too.
-    if (typeof build === "function" && name !== "pipe" && !hasProperty(build, "ast"))
+    if (typeof build === "function" && !notBuilders.includes(name) && !hasProperty(build, "ast"))
       Reflect.set(target, name, (...args: ReadonlyArray<unknown>) => rebind(Reflect.apply(build, source, args)))
   }
   return target

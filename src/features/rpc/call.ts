@@ -2,6 +2,7 @@
 import { type Fiber, requestLocal } from "#adapter/fiber.js"
 import type * as Cause from "effect/Cause"
 import type * as Effect from "effect/Effect"
+import { callKey } from "../localKeys.js"
 
 /** One call on the server. */
 export interface Call {
@@ -13,7 +14,7 @@ export interface Call {
   readonly answer: (cause: Cause.Cause<unknown>) => Effect.Effect<Cause.Cause<unknown>>
 }
 
-export const currentCall = /* @__PURE__ */ requestLocal<Call>("effect-errdetail/CurrentRpcCall")
+export const currentCall = /* @__PURE__ */ requestLocal<Call>(callKey)
 
 export const callOf = (fiber: Fiber, tag: string): Call | undefined => {
   const call = currentCall.get(fiber)

@@ -16,15 +16,21 @@ const dying =
 const mapBuilt = <A>(build: unknown, f: (built: never) => A) =>
   Effect.isEffect(build) ? Effect.map(build as Effect.Effect<never>, f) : f(build as never)
 
-/** Changes the two methods of a new group that take handlers. Each version has its own name for the one that takes all. */
-export const catchThrows = (group: { readonly requests: ReadonlyMap<string, unknown> }, toHandlers: string): void => {
-  const [all, one]: [Handler, Handler] = [Reflect.get(group, toHandlers), Reflect.get(group, "toLayerHandler")]
+/** Changes the methods of a new group that take handlers. Each version has its own name for the one that gives a Context. */
+export const catchThrows = (
+  group: { readonly requests: ReadonlyMap<string, unknown>; add(): object },
+  toHandlers: string
+): void => {
+  // `toLayer` of a copy calls the copy's own method, so no handler is wrapped twice.
+  const plain = group.add()
+  const call = (name: string, ...args: ReadonlyArray<unknown>) => Reflect.apply(Reflect.get(plain, name), plain, args)
   const allDying = (handlers: Readonly<Record<string, Handler>>) =>
     Object.fromEntries(
       [...group.requests.keys()].flatMap((tag) => (handlers[tag] ? [[tag, dying(handlers[tag])]] : []))
     )
   Object.assign(group, {
-    [toHandlers]: (build: unknown) => all.call(group, mapBuilt(build, allDying)),
-    toLayerHandler: (tag: string, build: unknown) => one.call(group, tag, mapBuilt(build, dying))
+    [toHandlers]: (build: unknown) => call(toHandlers, mapBuilt(build, allDying)),
+    toLayer: (build: unknown) => call("toLayer", mapBuilt(build, allDying)),
+    toLayerHandler: (tag: string, build: unknown) => call("toLayerHandler", tag, mapBuilt(build, dying))
   })
 }

@@ -1,48 +1,45 @@
 // The outermost middleware of a bound RPC. The service's own middleware is inside it, and sees what it always saw.
 import { leavesOf } from "#adapter/cause.js"
-import { type Fiber, withFiber } from "#adapter/fiber.js"
-import { ignoredByReporters, sendToReporters } from "#adapter/telemetry.js"
+import { type Fiber, runningFiber, withFiber } from "#adapter/fiber.js"
+import { currentSpan, ignoredByReporters, sendToReporters } from "#adapter/telemetry.js"
 import { defaultLimits } from "#core/limits.js"
 import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import { report } from "../reporting/report.js"
 import { currentExchange } from "../serving/exchange.js"
 import { readyToSend, settle } from "../streams/settle.js"
 import { errorsOf } from "./binding.js"
 import { type Call, currentCall } from "./call.js"
 import type { Failure, LayerOptions } from "./options.js"
+import type { CallFacts, ReportCall } from "./reportCall.js"
+import { spanOfCall } from "./span.js"
 
 export interface Request {
   readonly rpc: { readonly _tag: string }
   readonly headers: Failure["headers"]
 }
 
+export interface CallOptions extends Omit<LayerOptions, "onError"> {
+  readonly report: ReportCall
+}
+
 /** An RPC's declared error is an expected outcome, and has no status that would say otherwise. */
 const foreignStatus = 400
 
-const makeCall = (fiber: Fiber, { rpc, headers }: Request, requestId: string | undefined, options: LayerOptions) => {
-  const { map, onError } = options
-  const route = rpc._tag
+const makeCall = (fiber: Fiber, rpc: Request["rpc"], facts: CallFacts, { map, report }: CallOptions): Call => {
   const answer = (cause: Cause.Cause<unknown>) =>
     Effect.gen(function* () {
       if (call.answered !== undefined) return call.answered
-      const { error, leaves, theirs } = yield* settle(cause, {
-        foreign: errorsOf(rpc)?.foreign ?? [],
-        foreignStatus,
-        map
-      })
-      const origin = () => ({ method: "RPC", route, requestId })
-      const hook = onError && (() => onError(error, { cause, route, headers, requestId }))
-      yield* withFiber((running) => report(running, { error, leaves, origin, onError: hook }) ?? Effect.void)
-      if (theirs !== undefined) return theirs
-      const sent = readyToSend(error, requestId, defaultLimits)
+      const settled = yield* settle(cause, { foreign: errorsOf(rpc)?.foreign ?? [], foreignStatus, map })
+      yield* report(facts, cause, settled)
+      if (settled.theirs !== undefined) return settled.theirs
+      const sent = readyToSend(settled.error, facts.requestId, defaultLimits)
       // The reporters get the real Cause, and not its answer too.
       Object.defineProperties(sent, hiddenFromReporters)
       return (call.answered = Cause.fail(sent))
     })
-  const call: Call = { tag: route, fiber, answered: undefined, answer }
+  const call: Call = { tag: rpc._tag, fiber, answered: undefined, answer }
   return call
 }
 
@@ -71,16 +68,21 @@ export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>
   )
 }
 
+/** RpcServer calls this in the fiber that received the call, and runs the effect in a new one. */
 export const serveCall = <A, R>(
   handle: (call: Call) => Effect.Effect<A, unknown, R>,
-  request: Request,
-  options: LayerOptions
-): Effect.Effect<A, unknown, R> =>
-  withFiber((fiber) => {
-    const incoming = request.headers[requestIdHeader]
+  { rpc, headers }: Request,
+  options: CallOptions
+): Effect.Effect<A, unknown, R> => {
+  const receiver = runningFiber()
+  const outerSpan = receiver && currentSpan(receiver)
+  return withFiber((fiber) => {
+    const incoming = headers[requestIdHeader]
     const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.get(fiber)?.id
-    const call = makeCall(fiber, request, requestId, options)
+    const span = spanOfCall(rpc._tag, currentSpan(fiber), outerSpan)
+    const call = makeCall(fiber, rpc, { route: rpc._tag, headers, requestId, span }, options)
     const answered = answering(call, handle(call))
     currentCall.set(fiber, call, requestId)
     return answered
   })
+}

@@ -21,11 +21,15 @@ export const recordWire = (server) => {
 }
 
 /** Serves a group. `run` gives a client to a function, and runs the effect that it returns. */
-export const serveRpc = async (group, handlers, { protocol = "http", layers = [], serialization, ...options } = {}) => {
+export const serveRpc = async (
+  group,
+  handlers,
+  { protocol = "http", layers = [], serialization, server: serverOptions, ...options } = {}
+) => {
   const seen = []
   const onError = (error, failure) => void seen.push({ error, ...failure })
   const provided = [group.toLayer(handlers), RpcErrors.layer({ onError, ...options }), ...layers]
-  const server = await using(listen(rpcServer(group, provided, protocol, serialization)))
+  const server = await using(listen(rpcServer(group, provided, protocol, serialization, serverOptions)))
   const run = (use, declaration = group) =>
     Effect.flatMap(RpcClient.make(declaration), use).pipe(
       Effect.scoped,

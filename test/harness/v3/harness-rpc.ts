@@ -6,9 +6,11 @@ import { Effect, Layer } from "effect"
 export { Rpc, RpcClient, RpcGroup, RpcSerialization, RpcTest } from "@effect/rpc"
 
 /** Serves a group at /rpc, over "http" or "websocket". */
-export const rpcServer = (group, layers, protocol, serialization = RpcSerialization.layerNdjson) =>
+export const rpcServer = (group, layers, protocol, serialization = RpcSerialization.layerNdjson, options = {}) =>
   HttpLayerRouter.serve(
-    RpcServer.layerHttpRouter({ group, path: "/rpc", protocol }).pipe(Layer.provide([...layers, serialization])),
+    RpcServer.layerHttpRouter({ group, path: "/rpc", protocol, ...options }).pipe(
+      Layer.provide([...layers, serialization])
+    ),
     { disableLogger: true, disableListenLog: true }
   )
 

@@ -7,9 +7,9 @@ import { WebSocket } from "ws"
 export { Rpc, RpcClient, RpcGroup, RpcSerialization, RpcTest } from "effect/rpc"
 
 /** Serves a group at /rpc, over "http" or "websocket". */
-export const rpcServer = (group, layers, protocol, serialization = RpcSerialization.layerNdjson) =>
+export const rpcServer = (group, layers, protocol, serialization = RpcSerialization.layerNdjson, options = {}) =>
   HttpRouter.serve(
-    RpcServer.layerHttp({ group, path: "/rpc", protocol }).pipe(Layer.provide([...layers, serialization])),
+    RpcServer.layerHttp({ group, path: "/rpc", protocol, ...options }).pipe(Layer.provide([...layers, serialization])),
     { disableLogger: true, disableListenLog: true }
   )
 
