@@ -8,6 +8,7 @@ import { createRequire } from "node:module"
 import { dirname, join, relative, sep } from "node:path"
 import { fileURLToPath } from "node:url"
 import { entryPoints, listInManifest } from "./entryPoints.js"
+import { withOverloadDocs } from "./overloadDocs.js"
 import { guard, guardModule } from "./versionGuard.js"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
@@ -48,6 +49,7 @@ const compile = (base, version, flags = []) => {
       )
     )
   }
+  rewrite(outDir, /\.d\.ts$/, withOverloadDocs)
 }
 
 const guardVersion = (base, version) => {

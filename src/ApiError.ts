@@ -9,14 +9,16 @@ import { fieldCodecs, type Fields, type FieldsServices } from "#adapter/schema.j
 import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
 import { type Detail, noDetails, toDetails } from "#core/detail.js"
 import { asText } from "#core/json.js"
+import type { HttpName, KindAdvice } from "#core/kindNames.js"
 import type { Remote } from "#core/reading/response.js"
-import { makeSpec, type ReservedName } from "#core/spec.js"
+import { definitionError, makeSpec, type ReservedName } from "#core/spec.js"
 import type { Cookie } from "#core/writing/cookie.js"
 import type * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Option from "effect/Option"
+import { isSchema } from "effect/Schema"
 import type { Unknown } from "./Errors.js"
 import * as Algebra from "./errors/algebra.js"
 import { describe as describeError } from "./errors/describe.js"
@@ -48,16 +50,28 @@ export interface CookieOptions extends Omit<Cookie, "maxAge"> {
   readonly maxAge?: DurationInput | undefined
 }
 
-type CheckFields<F extends Fields> = [keyof F & ReservedName] extends [never]
-  ? [FieldsServices<F>] extends [never]
-    ? unknown
-    : "A field's schema cannot need services: errors are written synchronously"
-  : `"${keyof F & ReservedName}" is a reserved name: rename the field, and use wireNames to keep it on the wire`
+/** What no value fits. The compiler prints its argument. */
+type Mistake<Advice extends string> = { readonly mistake: Advice }
+
+// An indexed type, unlike a conditional one, also takes a kind that is a type parameter.
+type CheckKind = { readonly [K in Kind]: unknown } & { readonly [Name in HttpName]: Mistake<KindAdvice<Name>> }
+
+const notFields =
+  "fields takes an object of Schemas, such as { id: Schema.String }. Of a Schema.Struct, pass its .fields"
+
+// When the argument is no object of Schemas, the compiler takes `Fields` itself for `F`.
+type CheckFields<F extends Fields> = string extends keyof F
+  ? typeof notFields
+  : [keyof F & ReservedName] extends [never]
+    ? [FieldsServices<F>] extends [never]
+      ? unknown
+      : "A field's schema cannot need services: errors are written synchronously"
+    : `"${keyof F & ReservedName}" is a reserved name: rename the field, and use wireNames to keep it on the wire`
 
 /** Options of {@link define}. */
-export interface DefineOptions<K extends Kind, F extends Fields> {
-  /** Gives the status and the category. */
-  readonly kind: K
+export interface DefineOptions<K extends Kind | HttpName, F extends Fields> {
+  /** Gives the status and the category. A 401 is `Unauthenticated`, and a 403 is `PermissionDenied`. */
+  readonly kind: K & CheckKind[K]
   /** Default: the tag in upper snake case. */
   readonly code?: string | undefined
   /** Default: the kind's name in lower-case words. */
@@ -106,20 +120,21 @@ const toCookie = (cookie: string | CookieOptions): Cookie => {
  */
 export const define =
   <Self = never>() =>
-  <const Tag extends string, K extends Kind, F extends Fields = {}>(
+  <const Tag extends string, K extends Kind | HttpName, F extends Fields = {}>(
     tag: Tag,
     options: DefineOptions<K, F>
   ): [Self] extends [never]
     ? "Missing type argument: write `class Self extends ApiError.define<Self>()(…)`"
-    : ErrorClass<Self, Tag, K, F> => {
+    : ErrorClass<Self, Tag, K & Kind, F> => {
     const fields: Fields = options.fields ?? {}
+    if (isSchema(fields)) throw definitionError(tag, notFields)
     const cookies = Object.fromEntries(
       Object.entries<string | CookieOptions | undefined>(options.cookies ?? {}).map(([name, cookie]) => [
         name,
         cookie === undefined ? undefined : toCookie(cookie)
       ])
     )
-    const spec = makeSpec(tag, { ...options, cookies }, fieldCodecs(tag, fields))
+    const spec = makeSpec(tag, { ...options, kind: options.kind as Kind, cookies }, fieldCodecs(tag, fields))
     // The compiler cannot see which branch of the return type applies.
     return makeErrorClass(spec, fields, options.stack) as never
   }
@@ -135,7 +150,8 @@ export type Wrapped<E> = unknown extends E ? ApiError : E extends ApiError ? E :
 
 /**
  * Adds context for the log, and details for the client. The class, the fields and the message stay. Anything that is
- * not one of our errors becomes `Errors.Unknown`, with it as the cause.
+ * not one of our errors becomes `Errors.Unknown`, with it as the cause. A server still answers for the original, so a
+ * declared error keeps its response.
  *
  * @example
  * ApiError.wrap(new Errors.NotFound(), "loading the discount", [{ code: "no_discount" }])
@@ -146,7 +162,8 @@ export const wrap: {
 } = /* @__PURE__ */ dual((args) => typeof args[1] === "string", Algebra.wrap)
 
 /**
- * {@link wrap} on the failure channel.
+ * Says for the log what an effect was doing. Each failure is wrapped as by {@link wrap}. A defect stays the defect that it
+ * was, and the server's log line for it has the context.
  *
  * @example
  * findUser(id).pipe(ApiError.withContext(`loading the buyer of order ${orderId}`))
@@ -271,9 +288,17 @@ type Uncovered<K, Handled> = K extends Kind ? ([Lineage<K> & Handled] extends [n
 
 type Missing<E, Handled> = E extends ApiError ? Uncovered<E["kind"], Handled> : "orElse"
 
-type Exhaustive<E, C> = { readonly [Name in Exclude<keyof C, Kind | "orElse">]: never } & ("orElse" extends keyof C
-  ? unknown
-  : { readonly [Name in Missing<E, keyof C>]: unknown })
+type KindOfTag<E, Tag> = E extends ApiError ? (E["_tag"] extends Tag ? E["kind"] : never) : never
+
+type CaseAdvice<E, Name extends string> = [KindOfTag<E, Name>] extends [never]
+  ? Name extends HttpName
+    ? KindAdvice<Name>
+    : `${Name} is not a kind. A case is a kind, such as NotFound, or orElse. For a tag, use Effect.catchTag`
+  : `${Name} is a tag, and match takes kinds. Use ${KindOfTag<E, Name>}, or Effect.catchTag`
+
+type Exhaustive<E, C> = {
+  readonly [Name in Exclude<keyof C, Kind | "orElse">]: Mistake<CaseAdvice<E, Name & string>>
+} & ("orElse" extends keyof C ? unknown : { readonly [Name in Missing<E, keyof C>]: unknown })
 
 type Result<C> = { [Name in keyof C]-?: C[Name] extends (error: never) => infer A ? A : never }[keyof C]
 
@@ -285,8 +310,8 @@ type Result<C> = { [Name in keyof C]-?: C[Name] extends (error: never) => infer 
  * ApiError.match(error, { NotFound: () => "missing", Conflict: (error) => error.code, orElse: () => "other" })
  */
 export const match: {
-  <E, C extends Cases<E>>(cases: C & Exhaustive<E, C>): (u: E) => Result<C>
-  <E, C extends Cases<E>>(u: E, cases: C & Exhaustive<E, C>): Result<C>
+  <E, C extends Cases<E> & object>(cases: C & Exhaustive<E, C>): (u: E) => Result<C>
+  <E, C extends Cases<E> & object>(u: E, cases: C & Exhaustive<E, C>): Result<C>
 } = /* @__PURE__ */ dual(2, (u: unknown, cases: Cases<unknown>) => {
   const error = Algebra.findError(u)
   const handler =

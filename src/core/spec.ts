@@ -2,6 +2,7 @@ import { catalog, codeOf, isErrorStatus, isKind, type Kind, kinds, kindWithStatu
 import { type Detail, toDetails } from "./detail.js"
 import { type ErrorType, readyType } from "./errorType.js"
 import { getKey, type JsonObject } from "./json.js"
+import { kindsByHttpName } from "./kindNames.js"
 import { type Cookie, cookieProblem } from "./writing/cookie.js"
 import { isHeaderName } from "./writing/headerText.js"
 
@@ -123,6 +124,8 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
   }
   if (typeof tag !== "string" || tag === "") refuse("its tag must be a name")
   const { kind, headers = {}, cookies = {}, wireNames = {} } = options
+  const meant = getKey<Kind>(kindsByHttpName, kind)
+  if (meant !== undefined) refuse(`"${kind}" is not a kind. The kind for ${kind} is ${meant}`)
   if (!isKind(kind)) refuse(`${JSON.stringify(kind)} is not a kind. The kinds are ${kinds.join(", ")}`)
 
   const status = options.status ?? catalog[kind].status

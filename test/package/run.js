@@ -15,6 +15,8 @@ import { checkMessagesOfOthers, checkOurMessages } from "./troubleshooting.js"
 import { checkWrongVersion } from "./wrongVersion.js"
 import { browserPrograms, bundle, gzippedSize } from "./bundle.js"
 import { importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
+import { withoutHover } from "./hover.js"
+import { checkCompilerMessages } from "./compilerMessages.js"
 import { undocumented } from "./docComments.js"
 
 const tarball = await pack()
@@ -54,6 +56,10 @@ for (const [version, project] of Object.entries(projects)) {
     node(project, ["--frozen-intrinsics", "programs/frozen.js"])
   )
   await check(`${version}: every export has a doc comment`, () => assert.deepEqual(undocumented(project, version), []))
+  await check(`${version}: every call shows its doc comment on hover`, () =>
+    assert.deepEqual(withoutHover(project, version), [])
+  )
+  await check(`${version}: the compiler names common mistakes`, () => checkCompilerMessages(project, version))
   await check(`${version}: a client bundles for browsers`, async () => {
     const entry = version === "v4" ? "effect-errdetail/v4" : "effect-errdetail"
     // The bundler refuses any import from Node.

@@ -29,6 +29,16 @@ export const slow = new SlowDown()
 same<typeof notFound._tag, "NotFound">()
 same<[typeof taken._tag, typeof taken.kind, typeof taken.email], ["EmailTaken", "AlreadyExists", string]>()
 
+export const fromText = new Errors.NotFound("No such shelf")
+export const fromCaught = new Errors.Internal(Object.assign(new Error(), { details: "as gRPC has them" }))
+export const withFieldsOfCaught = new EmailTaken(Object.assign(new Error(), { email: "a@b.c" }))
+export const spread = (args: ConstructorParameters<typeof Errors.NotFound>[0]) => new Errors.NotFound({ ...args })
+export const { define, match } = ApiError
+export const kindOfOwnClass = <K extends ApiError.Kind>(kind: K): K => {
+  class Own extends ApiError.define<Own>()("Own", { kind }) {}
+  return new Own().kind
+}
+
 export const mistakes = () => {
   // @ts-expect-error A mistyped kind.
   ApiError.define<Error>()("A", { kind: "NotFund" })
@@ -40,6 +50,12 @@ export const mistakes = () => {
   new EmailTaken({})
   // @ts-expect-error No argument, with a required field.
   new EmailTaken()
+  // @ts-expect-error A message alone, with a required field.
+  new EmailTaken("Taken")
+  // @ts-expect-error An Error that lacks a required field.
+  new EmailTaken(new Error())
+  // @ts-expect-error What was caught may be a string, which would be sent.
+  new Errors.Internal(taken as unknown)
   // @ts-expect-error A field that the class does not have.
   new Errors.NotFound({ email: "a@b.c" })
   // @ts-expect-error A kind without a case.
