@@ -18,14 +18,16 @@ const serviceFor = (ts, project, file, getText) => {
   })
 }
 
-/** Each exported function, by the name under which a program reaches it. */
+/** Each exported function and class, by the name under which a program reaches it. */
 const functionsIn = (ts, checker, module, path) =>
   checker.getExportsOfModule(module).flatMap((exported) => {
     const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported
     const name = `${path}.${exported.name}`
     if (symbol.flags & ts.SymbolFlags.ValueModule) return functionsIn(ts, checker, symbol, name)
-    const signatures = checker.getTypeOfSymbol(symbol).getCallSignatures()
-    return signatures.length === 0 ? [] : [{ name, symbol, signatures }]
+    const isClass = (symbol.flags & ts.SymbolFlags.Class) !== 0
+    const type = checker.getTypeOfSymbol(symbol)
+    const signatures = isClass ? type.getConstructSignatures() : type.getCallSignatures()
+    return signatures.length === 0 ? [] : [{ name, symbol, signatures, isClass }]
   })
 
 /** The functions of a version's entry points for which a call, or one of whose overloads, shows no documentation. */
@@ -46,15 +48,16 @@ export const withoutHover = (project, version) => {
 
   const summaryOf = (parts) => ts.displayPartsToString(parts).slice(0, 20)
   const bareOverloads = functions.filter(
-    ({ signatures }) =>
-      signatures.length > 1 && signatures.some((each) => !summaryOf(each.getDocumentationComment(checker)))
+    ({ signatures, isClass }) =>
+      !isClass && signatures.length > 1 && signatures.some((each) => !summaryOf(each.getDocumentationComment(checker)))
   )
-  const calls = functions.flatMap(({ name, symbol, signatures }) => {
+  const calls = functions.flatMap(({ name, symbol, signatures, isClass }) => {
     const summary = summaryOf(symbol.getDocumentationComment(checker))
     const lists = signatures.map(({ parameters }) => `(${parameters.map(() => "null as never").join(", ")})`)
     return ["", ...lists].map((list) => {
-      const position = text.length + name.length - 1
-      text += `${name}${list};\n`
+      text += isClass && list ? `new ${name}` : name
+      const position = text.length - 1
+      text += `${list};\n`
       return { name, summary, position }
     })
   })

@@ -1,0 +1,42 @@
+import { randomUUID } from "node:crypto"
+import { HttpServerResponse, startRouter } from "#harness"
+import { Effect } from "effect"
+import { HttpErrors } from "effect-errdetail"
+import { expect, it } from "vitest"
+import { using } from "../../harness/support.js"
+
+const uuid = /^[\da-f]{8}-[\da-f-]{27}$/
+
+const idOf = async (requestId, headers = { "x-trace": "edge-9" }) => {
+  const echo = Effect.map(HttpErrors.requestId, (id) => HttpServerResponse.text(id))
+  const { call } = await using(startRouter([["GET", "/", echo]], { requestId }))
+  const response = await call("/", { headers })
+  expect([response.status, response.headers["x-request-id"]]).toEqual([200, response.text])
+  return response.text
+}
+
+const fail = () => {
+  throw new Error("no id")
+}
+
+const ofGateway = (request) => request.headers["x-trace"]
+
+it.each([
+  ["reads the request", ofGateway, /^edge-9$/],
+  ["passes its arguments on", (...args) => ofGateway(...args), /^edge-9$/],
+  ["takes a size with a default, as nanoid does", (size = 5) => "n".repeat(size), /^nnnnn$/],
+  ["takes an optional time, as ulid does", (time?) => (time === undefined ? "now" : fail()), /^now$/],
+  ["takes an optional prefix", (prefix?) => `${prefix ?? "req"}-1`, /^req-1$/],
+  ["is crypto.randomUUID", randomUUID, uuid],
+  ["finds nothing", (request) => request.headers["x-other"], uuid],
+  ["gives a line break", (_) => "a\r\nb: c", uuid],
+  ["gives a number", () => 7, uuid],
+  ["throws", fail, uuid],
+  ["rejects", async (_) => fail(), uuid]
+])("has a usable id from a function that %s", async (_, requestId, expected) => {
+  expect(await idOf(requestId)).toMatch(expected)
+})
+
+it("keeps a sane X-Request-Id", async () => {
+  expect(await idOf(ofGateway, { "x-request-id": "given", "x-trace": "edge-9" })).toBe("given")
+})
