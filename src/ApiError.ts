@@ -36,6 +36,7 @@ import { setPublic } from "./errors/overrides.js"
 import { retry as retryEffect, type RetryOptions } from "./errors/retry.js"
 import { setCaptureAll } from "./errors/stack.js"
 import { copyError } from "./errors/history.js"
+import { forward as forwardError } from "./errors/upstream.js"
 import { type Checks, validate as validateAll } from "./errors/validate.js"
 import { inContext } from "./features/reporting/defectContexts.js"
 
@@ -336,12 +337,12 @@ export const fromCause = (cause: Cause.Cause<unknown>, options?: { readonly map?
 
 /**
  * Lets an error that was decoded from another service answer our own caller, who would otherwise get a 502. The
- * other service's headers and cookies still stay behind.
+ * other service's headers and cookies still stay behind. It also takes an error that is not ours, such as an adopted one.
  *
  * @example
  * client.users.get({ path: { id } }).pipe(Effect.catchTag("UserNotFound", ApiError.forward))
  */
-export const forward = <E extends ApiError>(error: E): E => copyError(error, { upstream: false })
+export const forward = <E>(error: E): E => forwardError(error) as E
 
 /**
  * Tries again while the effect fails with retryable errors, with jittered back-off. It waits at least as long as the

@@ -10,6 +10,7 @@ import type * as Fibers from "#adapter/fiber.js"
 import type * as Logged from "#adapter/logged.js"
 import type * as ParseIssues from "#adapter/parseIssues.js"
 import type * as PlatformErrors from "#adapter/platformErrors.js"
+import type * as Release from "#adapter/release.js"
 import type * as Requests from "#adapter/request.js"
 import type * as Responses from "#adapter/response.js"
 import type * as Schemas from "#adapter/schema.js"
@@ -51,6 +52,7 @@ export interface Adapter {
     causeOf: (leaves: ReadonlyArray<Leaf>) => Cause<unknown>
     /** Changes each failure, and keeps the rest of the Cause. */
     mapFailures: <A, E, R, E2>(effect: Effect<A, E, R>, f: (error: E) => E2) => Effect<A, E2, R>
+    withoutSpan: (u: unknown) => unknown
     isTimeout: (u: unknown) => boolean
   }
   readonly data: {
@@ -109,6 +111,8 @@ export interface Adapter {
   readonly logged: {
     /** The same leaf, with its annotations, around another value. */
     withValue: (leaf: Extract<Leaf, { _tag: "Fail" | "Die" }>, value: unknown) => Leaf
+    isHttpClientRequest: (u: unknown) => boolean
+    isHttpClientResponse: (u: unknown) => boolean
     schemaIssuesOf: (u: unknown) => ReadonlyArray<SchemaIssue> | undefined
   }
   readonly platformErrors: {
@@ -116,6 +120,10 @@ export interface Adapter {
     isServerError: (u: unknown) => boolean
     isSchemaFailure: (u: unknown) => boolean
     refusalOf: (u: unknown) => Refusal | undefined
+  }
+  readonly release: {
+    /** Names the installed release of Effect, for a message. */
+    effectRelease: Effect<string>
   }
   readonly request: {
     /** The module of the platform's own route matcher. */
@@ -151,6 +159,9 @@ export interface Adapter {
     /** A response whose body can be read again. */
     replayed: (response: ClientResponse, body: Uint8Array<ArrayBuffer>) => ClientResponse
     rejectedResponse: (error: never) => ClientResponse | undefined
+    statusError: (response: ClientResponse, cause: Error) => Error
+    /** A ParseError or SchemaError with this message. */
+    undecodable: (message: string) => Error
     isRawCall: (request: unknown) => boolean
   }
   readonly sql: {
@@ -197,6 +208,7 @@ export type ThisVersion = Satisfies<
     telemetry: typeof Telemetry
     logged: typeof Logged
     platformErrors: typeof PlatformErrors
+    release: typeof Release
     request: typeof Requests
     response: typeof Responses
     client: typeof Client

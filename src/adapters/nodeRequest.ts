@@ -2,7 +2,7 @@
 import { hasProperty } from "effect/Predicate"
 
 interface UploadParser {
-  readonly _readableState: { readonly ended: boolean }
+  readonly _readableState?: { readonly ended: boolean }
   on(event: "error" | "finish", listener: (error?: { readonly limit?: string }) => void): void
 }
 

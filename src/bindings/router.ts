@@ -1,6 +1,5 @@
-// The two things that a layer needs of a router and that the platform has no hook for. Both versions have this router.
+// What a layer needs of a router and HttpRouter has no hook for. Effect 3's HttpLayerRouter is the same router.
 import * as Effect from "effect/Effect"
-import type * as Option from "effect/Option"
 import type { App } from "../features/serving/serve.js"
 
 export interface Route {
@@ -9,14 +8,21 @@ export interface Route {
   readonly handler: App<unknown, never>
 }
 
-interface Router {
+export interface Router {
   asHttpEffect(): App<unknown, unknown>
   addGlobalMiddleware(middleware: never): Effect.Effect<void, never, unknown>
   addAll(routes: never): Effect.Effect<void, never, unknown>
   prefixed(prefix: string): Router
 }
 
-/** Puts a middleware outside all others. Global middleware runs in the order of the layers, which is the user's. */
+/**
+ * The router that this one is a prefixed copy of, or else itself. A copy does not say what its original is, so it is
+ * compared with what `HttpRouter.layer` gives, which the server has built already.
+ */
+export const originalOf = (router: Router, ofLayer: Router): Router =>
+  ofLayer.addGlobalMiddleware === router.addGlobalMiddleware ? ofLayer : router
+
+/** Puts a middleware outside all others. `addGlobalMiddleware` runs them in the order of the layers, which is the user's. */
 export const addOutermost = (
   router: Router,
   middleware: <R>(app: App<unknown, R>) => App<unknown, R>
@@ -27,21 +33,31 @@ export const addOutermost = (
     isOutermost = true
     return middleware(asHttpEffect())
   }
-  // A prefixed router is a copy, which nobody asks for the app. It shares its global middleware with the real one.
+  // For a server that asks another copy of the router for the app. All copies share their global middleware.
   const fallback = (app: App) => (isOutermost ? app : middleware(app))
   return router.addGlobalMiddleware(fallback as never) as Effect.Effect<void>
 }
 
-/** Sees the routes that are added where the layer is provided, before any prefix or route middleware. */
-export const mapAddedRoutes = (
-  router: Router,
-  layer: Effect.Effect<Option.Option<unknown>>,
-  f: (route: Route) => Route
-): Router => {
-  const { addAll, prefixed } = router
+/** Is given each route before any route middleware, and the prefix under which it is added. */
+type MapRoute = (route: Route, prefix: string) => Effect.Effect<Route>
+
+const mapAddAll = (router: Router, prefix: string, f: MapRoute): Router => {
+  const { addAll } = router
   return Object.assign(router, {
     addAll: (routes: ReadonlyArray<Route>) =>
-      Effect.flatMap(layer, ({ _tag }) => addAll((_tag === "Some" ? routes.map(f) : routes) as never)),
-    prefixed: (prefix: string) => mapAddedRoutes(prefixed.call(router, prefix), layer, f)
+      Effect.flatMap(
+        Effect.forEach(routes, (route) => f(route, prefix)),
+        (mapped) => addAll(mapped as never)
+      )
   })
+}
+
+/** Maps the routes that `addAll` is given from now on: by the router, by its original, and by new prefixed copies. */
+export const mapAddedRoutes = (router: Router, original: Router, f: MapRoute): void => {
+  const { prefixed } = original
+  mapAddAll(original, "", f).prefixed = function (prefix) {
+    return mapAddAll(prefixed.call(this, prefix), prefix, f)
+  }
+  // The original is told the copy's prefix only when the copy is asked for another.
+  if (router !== original) router.addAll = router.prefixed("").addAll
 }

@@ -1,3 +1,5 @@
+import { withoutSpan } from "#adapter/cause.js"
+import { once } from "#core/cached.js"
 import { isErrorStatus } from "#core/catalog.js"
 import type { Detail } from "#core/detail.js"
 import type { Remote } from "#core/reading/response.js"
@@ -80,12 +82,17 @@ export const copyError = <E extends ApiError>(error: E, changes: Partial<History
   return Object.defineProperty(next, "details", { get: () => (details ??= flatten(history.details)), enumerable: true })
 }
 
-const UpstreamId = Symbol.for("effect-errdetail/Upstream")
+// Not a member of the error, which `Equal.equals` on Effect 4 would compare. A second copy of the package shares it.
+const foreignUpstream = /* @__PURE__ */ once((): WeakSet<object> => {
+  const key = Symbol.for("effect-errdetail/Upstream")
+  const global: { [key]?: WeakSet<object> } = globalThis as object
+  return (global[key] ??= new WeakSet())
+})
 
 /** Notes that an error which is not ours was decoded from another service's response. */
 export const markForeignUpstream = (error: unknown): void => {
-  if (typeof error === "object" && error !== null) Reflect.defineProperty(error, UpstreamId, { value: true })
+  if (typeof error === "object" && error !== null) foreignUpstream().add(error)
 }
 
 export const isForeignUpstream = (error: unknown): boolean =>
-  typeof error === "object" && error !== null && UpstreamId in error
+  typeof error === "object" && error !== null && foreignUpstream().has(withoutSpan(error) as object)

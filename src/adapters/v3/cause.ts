@@ -10,16 +10,16 @@ export const isTimeout = (u: unknown): boolean => Cause.isTimeoutException(u)
 // The id of `HttpServerError.clientAbortFiberId`, which would bring the whole server into a client's bundle.
 const clientAbortId = -499
 
-// Inside a span, Effect 3 hands a failure on in a proxy.
-const unwrapped = (u: unknown): unknown => attempt(() => Cause.originalError(u)) ?? u
+/** Inside a span, `Effect.fail` hands its error on in a Proxy. */
+export const withoutSpan = (u: unknown): unknown => attempt(() => Cause.originalError(u)) ?? u
 
 /** In order, and without recursion. */
 export const leavesOf = (cause: Cause.Cause<unknown>): ReadonlyArray<Leaf> => {
   const leaves: Array<Leaf> = []
   const pending = [cause]
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    if (next._tag === "Fail") leaves.push({ _tag: "Fail", value: unwrapped(next.error), original: next })
-    else if (next._tag === "Die") leaves.push({ _tag: "Die", value: unwrapped(next.defect), original: next })
+    if (next._tag === "Fail") leaves.push({ _tag: "Fail", value: withoutSpan(next.error), original: next })
+    else if (next._tag === "Die") leaves.push({ _tag: "Die", value: withoutSpan(next.defect), original: next })
     else if (next._tag === "Interrupt") {
       leaves.push({
         _tag: "Interrupt",

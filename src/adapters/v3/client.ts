@@ -3,10 +3,12 @@ import * as Cookies from "@effect/platform/Cookies"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiClient from "@effect/platform/HttpApiClient"
 import type { HttpClient } from "@effect/platform/HttpClient"
-import type { HttpClientError } from "@effect/platform/HttpClientError"
+import { type HttpClientError, ResponseError } from "@effect/platform/HttpClientError"
 import * as Response from "@effect/platform/HttpClientResponse"
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
+import { parseError, Type } from "effect/ParseResult"
+import { neverKeyword } from "effect/SchemaAST"
 
 // By name: a bundler keeps all of a namespace that is passed on.
 export { type HttpClient, transformResponse } from "@effect/platform/HttpClient"
@@ -41,6 +43,12 @@ export const replayed = (
 
 export const rejectedResponse = (error: HttpClientError): HttpClientResponse | undefined =>
   error._tag === "ResponseError" && error.reason === "StatusCode" ? error.response : undefined
+
+/** What `HttpClientResponse.filterStatusOk` fails with. */
+export const statusError = (response: HttpClientResponse, cause: Error): Error =>
+  new ResponseError({ reason: "StatusCode", request: response.request, response, cause })
+
+export const undecodable = (message: string): Error => parseError(new Type(neverKeyword, undefined, message))
 
 /** Effect 3's client always decodes. */
 export const isRawCall = (_request: unknown): boolean => false

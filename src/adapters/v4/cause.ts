@@ -8,6 +8,9 @@ export const isTimeout = (u: unknown): boolean => Cause.isTimeoutError(u)
 // The key of `HttpServerError.ClientAbort`, which would bring the whole server into a client's bundle.
 const clientAbortKey = "effect/http/HttpServerError/ClientAbort"
 
+/** Effect 4 notes the span on the Cause, and leaves the error alone. */
+export const withoutSpan = (u: unknown): unknown => u
+
 export const leavesOf = (cause: Cause.Cause<unknown>): ReadonlyArray<Leaf> =>
   cause.reasons.map((reason): Leaf =>
     reason._tag === "Interrupt"

@@ -5,9 +5,11 @@ import type * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiClient from "effect/http-api/HttpApiClient"
 import * as Cookies from "effect/http/Cookies"
 import type { HttpClient } from "effect/http/HttpClient"
-import type { HttpClientError } from "effect/http/HttpClientError"
+import { HttpClientError, StatusCodeError } from "effect/http/HttpClientError"
 import * as Response from "effect/http/HttpClientResponse"
 import { hasProperty } from "effect/Predicate"
+import * as Result from "effect/Result"
+import * as Schema from "effect/Schema"
 
 // By name: a bundler keeps all of a namespace that is passed on.
 export { type HttpClient, transformResponse } from "effect/http/HttpClient"
@@ -44,6 +46,13 @@ export const replayed = (
 
 export const rejectedResponse = ({ reason }: HttpClientError): HttpClientResponse | undefined =>
   reason._tag === "StatusCodeError" ? reason.response : undefined
+
+/** What `HttpClientResponse.filterStatusOk` fails with. */
+export const statusError = (response: HttpClientResponse, cause: Error): Error =>
+  new HttpClientError({ reason: new StatusCodeError({ request: response.request, response, cause }) })
+
+export const undecodable = (message: string): Error =>
+  Result.merge(Schema.decodeUnknownResult(Schema.Never.annotate({ message }))(undefined))
 
 /** A call that asks for the response as it is, whatever its status. */
 export const isRawCall = (request: unknown): boolean =>

@@ -1,3 +1,4 @@
+import { statusOf } from "#adapter/errorSchemas.js"
 import { essence } from "#core/mediaType.js"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
@@ -13,14 +14,17 @@ import * as ParseResult from "effect/ParseResult"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { alreadyBound, changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
+import { changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
 import { adopter } from "../../features/adoption/adopt.js"
 import type { Adopted } from "../../features/adoption/adopted.js"
-import { type StatusReader, statusReaders } from "../../features/client/reading.js"
+import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
+import { refuseUnreadableParts } from "../../features/api/parts.js"
 import { BeforeDecoding, type BoundEndpoint, BoundId, type Mark, marksOf } from "./requestMarks.js"
 import { foreignSchemaOf } from "./foreignSchema.js"
+import { PartKey, partsIn, unbind } from "./unbind.js"
+import type { AnyClass } from "../../errors/model.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
 
@@ -65,10 +69,13 @@ const neverEncoded = Schema.declare((_): _ is unknown => true, {
   [AST.SurrogateAnnotationId]: Schema.Struct({ "answered by HttpErrors.layer": Schema.Literal(true) }).ast
 })
 
-const decodeOnly = <A>(from: Schema.Schema<A>, read: (value: A) => unknown, annotations: AST.Annotations): AST.AST =>
+const decodeOnly = <A>(
+  from: Schema.Schema<A>,
+  read: (value: A) => Option.Option<unknown>,
+  annotations: AST.Annotations
+): AST.AST =>
   Schema.transformOrFail(from, neverEncoded, {
-    decode: (value, _, ast) =>
-      ParseResult.fromOption(Option.fromNullable(read(value)), () => new ParseResult.Type(ast, value)),
+    decode: (value, _, ast) => ParseResult.fromOption(read(value), () => new ParseResult.Type(ast, value)),
     encode: (error, _, ast) =>
       ParseResult.fail(new ParseResult.Forbidden(ast, error, "HttpErrors.layer answers this error"))
   }).annotations(annotations).ast
@@ -76,7 +83,7 @@ const decodeOnly = <A>(from: Schema.Schema<A>, read: (value: A) => unknown, anno
 const foreignMember = (ast: AST.AST): AST.AST =>
   decodeOnly(
     Schema.make(ast),
-    (error) => error,
+    Option.some,
     HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations })
   )
 
@@ -99,10 +106,22 @@ const bodyEncodings = (
           : HttpApiSchema.getEncoding(ast)
       )
 
+const isBareVoid = (ast: AST.AST): boolean => HttpApiSchema.isVoid(ast) && !HttpApiSchema.getEmptyDecodeable(ast)
+
+const isEmptyNotFound = (ast: AST.AST): boolean =>
+  HttpApiSchema.getEmptyDecodeable(ast) && HttpApiSchema.getStatusErrorAST(ast) === 404
+
+/** Every API declares HttpApiDecodeError under the status 400. */
+const statusesWithoutError = (declared: ReadonlyArray<AST.AST>): ReadonlyArray<number> => {
+  const decodable = [400, ...declared.filter((ast) => !isBareVoid(ast)).map(HttpApiSchema.getStatusErrorAST)]
+  return declared.map(HttpApiSchema.getStatusErrorAST).filter((status) => !decodable.includes(status))
+}
+
 const factsOf = (
   api: AnyApi,
   group: Group,
   endpoint: HttpApiEndpoint.AnyWithProps,
+  declared: ReadonlyArray<AST.AST>,
   errors: ReadonlyArray<AST.AST>,
   adopted: ReadonlyArray<Adopted>,
   marks: ReadonlyArray<Mark>
@@ -123,6 +142,8 @@ const factsOf = (
     declared: errors.flatMap((ast) => classOfAst(ast) ?? []),
     adopted,
     foreignStatuses: errors.filter(isForeign).map(HttpApiSchema.getStatusErrorAST),
+    foreignSchemas: () => declared.filter(isForeign).flatMap((ast) => foreignSchemaOf(ast) ?? []),
+    statusesWithoutError: statusesWithoutError(declared),
     isSuccess: (status) => successes.includes(status),
     hasInput: marks.length > 0,
     bodyTypes: [...new Set(encodings.map(({ contentType }) => essence(contentType)))],
@@ -133,15 +154,18 @@ const factsOf = (
 
 const refuseChangedStatus = (ast: AST.AST): void => {
   const Class = classOfAst(ast)
-  if (Class !== undefined && HttpApiSchema.getStatusErrorAST(ast) !== Class.status)
-    throw changedStatus(Class, HttpApiSchema.getStatusErrorAST(ast))
+  // Under the id that the class wrote its own status with, which HttpApiSchema does not promise to keep.
+  const status = statusOf(Schema.make(ast)) ?? HttpApiSchema.getStatusErrorAST(ast)
+  if (Class !== undefined && status !== Class.status) throw changedStatus(Class, status)
 }
 
 export const serviceTag = <Service>(key: string): Context.Tag<ErrorLayer, Service> =>
   Context.GenericTag<ErrorLayer, Service>(key)
 
-export const rewrite: Rewrite<AnyApi> = (api, settings) => {
+export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
+  const api = unbind(joined)
   const endpoints: Array<Endpoint> = []
+  const readOptions = { formats: settings.formats, limits: settings.options.limits, endpoints }
   const adopt = adopter(settings.formats[0])
   const schemaToAdopt = (ast: AST.AST) => (settings.options.adopt && isForeign(ast) ? foreignSchemaOf(ast) : undefined)
   const isLeftToPlatform = (ast: AST.AST) => isForeign(ast) && adopt([schemaToAdopt(ast)], [])[0] === undefined
@@ -149,7 +173,6 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     withMembers(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToPlatform)) })
 
   const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
-    if (BoundId in source) throw alreadyBound()
     const declared = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
     declared.forEach(refuseChangedStatus)
     const adopted = adopt(
@@ -163,6 +186,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
         api,
         group,
         source,
+        declared,
         errors,
         adopted.filter((each) => each !== undefined),
         marks
@@ -171,19 +195,39 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
       settings.options
     )
     endpoints.push(endpoint)
-    const [before, after] = statusReaders(endpoint, settings)
+    const isWithoutError = (status: number) => endpoint.statusesWithoutError.includes(status)
+    const isAdopted = (Class: AnyClass) => endpoint.adopted.some((each) => each.Class === Class)
+    const statuses = new Set(
+      endpoint.classes.filter((Class) => !isAdopted(Class) || !isWithoutError(Class.status)).map(({ status }) => status)
+    )
+    const [before, after] = statusReaders(endpoint, [...statuses], readOptions)
+    // An error without content decodes from any JSON, also from our answer to an unknown route.
+    const [guards] = statusReaders(
+      endpoint,
+      errors.some(isEmptyNotFound) && !statuses.has(404) ? [404] : [],
+      readOptions
+    )
+    const decodedByClient = declared.filter(
+      (ast) => isForeign(ast) && (errors.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
+    )
+    // The first is the innermost, and the group's would come before any of the endpoint's own.
+    const boundMiddlewares = new Set([
+      ...(marks.length > 0 ? [BeforeDecoding] : []),
+      ...group.middlewares,
+      ...source.middlewares
+    ])
     return withMembers(source, {
       [BoundId]: { endpoint, marks } satisfies BoundEndpoint,
-      // The first is the innermost, and the group's would come before any of the endpoint's own.
-      middlewares: new Set([
-        ...(marks.length > 0 ? [BeforeDecoding] : []),
-        ...group.middlewares,
-        ...source.middlewares
-      ]),
+      annotations: Context.add(source.annotations, PartKey, {
+        endpoint,
+        formats: settings.formats,
+        source: { api, group, declaration: source, boundMiddlewares, serviceKey: settings.serviceKey }
+      }),
+      middlewares: boundMiddlewares,
       ...Object.fromEntries(marks.map(({ member, marked }) => [member, Option.some(Schema.make(marked))])),
       errorSchema: unionOf([
-        ...before.map(ourMember),
-        ...errors.filter(isForeign).map(foreignMember),
+        ...[...guards, ...before].map(ourMember),
+        ...decodedByClient.map(foreignMember),
         ...after.map(ourMember)
       ])
     })
@@ -196,10 +240,8 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
       middlewares: new Set()
     })
 
-  // Copied by a builder, since `class Api extends HttpApi.make(…) {}` has its members only by inheritance.
-  const plain = api.annotateContext(Context.empty())
-  const groups = Record.map(plain.groups, (group) => group.annotateContext(Context.empty()))
-  const withoutOurs = withMembers(onlyForeign(plain), {
+  const { groups } = api
+  const withoutOurs = withMembers(onlyForeign(api), {
     annotations: Context.omit(OpenApi.Transform)(api.annotations),
     groups: Record.map(groups, (group) =>
       withMembers(onlyForeign(group), { endpoints: Record.map(group.endpoints, onlyForeign) })
@@ -207,12 +249,13 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
   })
   const ownTransform = Option.getOrUndefined(Context.getOption(api.annotations, OpenApi.Transform))
   const transform = openApiTransform(endpoints, settings.formats, () => OpenApi.fromApi(withoutOurs), ownTransform)
-  const bound = withMembers(plain, {
+  const bound = withMembers(api, {
     groups: Record.map(groups, bindGroup),
     errorSchema: Schema.Never,
     annotations: Context.add(api.annotations, OpenApi.Transform, transform),
     // The last is the outermost.
     middlewares: new Set([...api.middlewares, serviceTag(settings.serviceKey)])
   })
+  refuseUnreadableParts(partsIn(joined), endpoints, settings.formats)
   return { bound, withoutOurs, endpoints }
 }

@@ -19,8 +19,10 @@ import type { LayerOptions, MiddlewareOptions } from "../../features/serving/opt
 import { makeRoutes, type Route } from "../../features/serving/routes.js"
 import { type App, type Place, serve } from "../../features/serving/serve.js"
 import { makeService, type Service } from "../../features/serving/service.js"
-import { addOutermost, mapAddedRoutes } from "../router.js"
+import { addOutermost, mapAddedRoutes, originalOf } from "../router.js"
 import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
+import { checkEffect } from "./assumptions.js"
+import { wrapBuilderApp } from "./builderApp.js"
 import { declarationsOf } from "./declarations.js"
 import { watchAttachment } from "./detached.js"
 import { guardBody } from "./requestBody.js"
@@ -46,10 +48,16 @@ const aroundRoute = (handler: App, endpoint: Endpoint, service: Service, declara
 
 const keyOf = ({ method, path }: Pick<Endpoint, "method" | "path">): string => `${method} ${path}`
 
+const routerOfLayer = /* @__PURE__ */ Effect.gen(function* () {
+  const built = yield* Layer.buildWithMemoMap(HttpLayerRouter.layer, yield* Layer.CurrentMemoMap, yield* Effect.scope)
+  return Context.get(built, HttpLayerRouter.HttpRouter)
+})
+
 export const layer: MakeLayer = (api, options = {}) => {
   const binding = bindingOf<AnyApi>(api, "layer")
   const { endpoints } = binding
   const build = Effect.gen(function* () {
+    yield* checkEffect()
     const layerRouter = yield* Effect.serviceOption(HttpLayerRouter.HttpRouter)
     const config =
       layerRouter._tag === "Some"
@@ -68,23 +76,25 @@ export const layer: MakeLayer = (api, options = {}) => {
     // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it,
     // and right inside the platform's encoder.
     const middleware = yield* HttpApiBuilder.Middleware
-    const retrieve = Effect.map(
-      middleware.retrieve,
-      (inner) => (app: App) => serve(inner(app), service, { ...outermost, declarations })
-    )
     const { attach, check } = watchAttachment()
-    Object.assign(middleware, { retrieve: Effect.tap(retrieve, attach) })
+    yield* wrapBuilderApp(middleware, (app) => {
+      attach()
+      return serve(app, service, { ...outermost, declarations })
+    })
 
     if (layerRouter._tag === "Some") {
       attach()
-      yield* addOutermost(layerRouter.value, (app) => serve(app, service, outermost))
+      const original = originalOf(layerRouter.value, yield* routerOfLayer)
+      yield* addOutermost(original, (app) => serve(app, service, outermost))
       const byRoute = groupBy(endpoints, keyOf)
-      mapAddedRoutes(layerRouter.value, Effect.serviceOption(serviceTag(binding.serviceKey)), (route) => {
-        const endpoint = byRoute[keyOf(route)]?.[0]
-        return endpoint
-          ? withMembers(route, { handler: aroundRoute(route.handler, endpoint, service, declarations) })
-          : route
-      })
+      mapAddedRoutes(layerRouter.value, original, (route, prefix) =>
+        Effect.map(Effect.serviceOption(serviceTag(binding.serviceKey)), (provided) => {
+          const endpoint = byRoute[keyOf(route)]?.[0]
+          if (endpoint === undefined || provided._tag === "None") return route
+          service.routes.mount(endpoint, prefix === "" ? route.path : HttpLayerRouter.prefixPath(route.path, prefix))
+          return withMembers(route, { handler: aroundRoute(route.handler, endpoint, service, declarations) })
+        })
+      )
     }
     return Context.make(serviceTag<Effect.Effect<void>>(binding.serviceKey), check)
   })

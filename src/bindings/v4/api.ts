@@ -7,18 +7,23 @@ import * as HttpApiMiddleware from "effect/http-api/HttpApiMiddleware"
 import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
 import * as OpenApi from "effect/http-api/OpenApi"
 import * as HttpMethod from "effect/http/HttpMethod"
+import * as Option from "effect/Option"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { alreadyBound, changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
+import { changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
 import { adopter } from "../../features/adoption/adopt.js"
 import type { Adopted } from "../../features/adoption/adopted.js"
-import { type StatusReader, statusReaders } from "../../features/client/reading.js"
+import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
 import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
+import { refuseUnreadableParts } from "../../features/api/parts.js"
 import { bindEventStream, withoutCarriers } from "./eventStreams.js"
+import { Innermost, Outermost } from "./middlewareKeys.js"
 import { Plan } from "./plan.js"
-import { foreignSchemaOf, withHeadersKey } from "./foreignSchema.js"
+import { PartKey, partsIn, unbind } from "./unbind.js"
+import { foreignSchemaOf } from "./foreignSchema.js"
+import { withAllHeaders } from "./withHeaders.js"
 import { reportingInputs } from "./parseOptions.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
@@ -58,7 +63,8 @@ const holdsOurs = (ast: AST.AST): boolean =>
 const membersOf = (declared: Declared, adopt: boolean): ReadonlyArray<Declared> => {
   const { ast } = declared.schema
   const Class = classOfAst(ast)
-  if (Class !== undefined && declared.status !== Class.status) throw changedStatus(Class, declared.status)
+  const status = statusOf(ast) ?? declared.status
+  if (Class !== undefined && status !== Class.status) throw changedStatus(Class, status)
   return ast._tag === "Union" && (holdsOurs(ast) || (adopt && ast.encoding === undefined))
     ? ast.types.flatMap((member) =>
         membersOf({ schema: Schema.make(member), status: statusOf(member) ?? declared.status }, adopt)
@@ -66,29 +72,28 @@ const membersOf = (declared: Declared, adopt: boolean): ReadonlyArray<Declared> 
     : [declared]
 }
 
+const leftToOthers = /* @__PURE__ */ Symbol()
+
 /** A schema for the stock client to decode with. The server never encodes with it. */
 const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.Top => {
   const body = Schema.Uint8Array.pipe(HttpApiSchema.asUint8Array({ contentType }), HttpApiSchema.status(status))
   const transformation = {
     decode: (response: { readonly body: Uint8Array; readonly headers: Readonly<Record<string, string>> }) =>
-      read(response.body, response.headers),
+      Option.getOrElse(read(response.body, response.headers), () => leftToOthers),
     // Not bytes, so the platform refuses to encode an error that the endpoint does not declare, as it always did.
     encode: () => ({ body: undefined as never, headers: {} })
   }
   const schema = HttpApiSchema.encodeToWithHeaders(
     { body, headers: {} },
     transformation
-  )(Schema.declare((u): u is unknown => u !== undefined))
-  // The public function takes a fixed list of headers, and `remote` holds them all.
-  const annotation = {
-    ...AST.resolveAt<object>(withHeadersKey)(schema.ast),
-    headersCodec: Schema.Record(Schema.String, Schema.String)
-  }
-  return schema.annotate({ [withHeadersKey]: annotation })
+  )(Schema.declare((u): u is unknown => u !== leftToOthers))
+  // `remote` holds them all.
+  return withAllHeaders(schema)
 }
 
 const factsOf = (
   { group, endpoint, mergedAnnotations, middleware, successes }: Reflected,
+  declared: ReadonlyArray<Declared>,
   errors: ReadonlyArray<Declared>,
   adopted: ReadonlyArray<Adopted>
 ): EndpointFacts => {
@@ -108,6 +113,11 @@ const factsOf = (
     declared: errors.flatMap(({ schema }) => classOfAst(schema.ast) ?? []),
     adopted,
     foreignStatuses: errors.filter(({ schema }) => !holdsOurs(schema.ast)).map(({ status }) => status),
+    foreignSchemas: () =>
+      declared
+        .flatMap((each) => membersOf(each, true))
+        .flatMap(({ schema, status }) => (holdsOurs(schema.ast) ? [] : (foreignSchemaOf(schema, status) ?? []))),
+    statusesWithoutError: [],
     isSuccess: (status) => successes.has(status) || (hasUnlisted && status < 300),
     hasInput: endpoint.payload.size > 0 || [endpoint.params, endpoint.query, endpoint.headers].some(Boolean),
     bodyTypes: bodies.map(([type]) => type),
@@ -116,22 +126,16 @@ const factsOf = (
   }
 }
 
-/** The keys of the two middlewares that the layer provides. */
-export const middlewareKeys = (serviceKey: string) => ({
-  outermost: HttpApiMiddleware.Service<ErrorLayer>()(serviceKey),
-  innermost: HttpApiMiddleware.Service<ErrorLayer>()(`${serviceKey}.`)
-})
-
-export const rewrite: Rewrite<AnyApi> = (api, settings) => {
-  const { outermost, innermost } = middlewareKeys(settings.serviceKey)
+export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
+  const api = unbind(joined)
   const endpoints: Array<Endpoint> = []
   const adopts = settings.options.adopt === true
+  const readOptions = { formats: settings.formats, limits: settings.options.limits, endpoints }
   const adopt = adopter(settings.formats[0])
   const rewritten = new Map<string, Record<"bound" | "withoutOurs", HttpApiEndpoint.Top>>()
 
   const bindEndpoint = (reflected: Reflected) => {
     const source = reflected.endpoint
-    if (Context.getOrUndefined(source.annotations, Plan) !== undefined) throw alreadyBound()
     const declared = [...reflected.errors].flatMap(([status, schemas]) =>
       schemas.flatMap((schema) => membersOf({ schema, status }, adopts))
     )
@@ -146,6 +150,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     const endpoint = toEndpoint(
       factsOf(
         reflected,
+        declared,
         errors,
         adopted.filter((each) => each !== undefined)
       ),
@@ -157,6 +162,7 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     const { events, read, served } = bindEventStream(source.success, reflected.mergedAnnotations)
     const plan: Plan = {
       endpoint,
+      serviceKey: settings.serviceKey,
       events,
       annotations: reflected.mergedAnnotations,
       foreignStatuses: new Map(foreign.map(({ schema, status }) => [schemaOf(schema), status]))
@@ -168,16 +174,19 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
       error: new Set(foreign.map(({ schema }) => schema)),
       middlewares: new Set(middlewares)
     })
-    const [before, after] = statusReaders(endpoint, settings).map((readers) =>
+    const statuses = [...new Set(endpoint.classes.map(({ status }) => status))]
+    const [before, after] = statusReaders(endpoint, statuses, readOptions).map((readers) =>
       readers.map((reader) => ourSchema(reader, settings.formats[0].mediaType))
     )
+    // The last is the outermost.
+    const boundMiddlewares = new Set([Innermost, ...middlewares, Outermost])
+    const part = { endpoint, formats: settings.formats, source: { declaration: source, boundMiddlewares } }
     const bound = withMembers(withoutOurs, {
       success: served,
       error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
-      // The last is the outermost.
-      middlewares: new Set([innermost, ...middlewares, outermost]),
+      middlewares: boundMiddlewares,
       annotations: Context.merge(
-        Context.add(source.annotations, Plan, plan),
+        source.annotations.pipe(Context.add(Plan, plan), Context.add(PartKey, part)),
         reportingInputs(reflected.mergedAnnotations)
       )
     })
@@ -205,12 +214,16 @@ export const rewrite: Rewrite<AnyApi> = (api, settings) => {
     })
   const withoutOurs = variant("withoutOurs", Context.omit(OpenApi.Transform)(api.annotations))
   const ownTransform = Context.getOrUndefined(api.annotations, OpenApi.Transform)
-  const transform = openApiTransform(endpoints, settings.formats, () => OpenApi.fromApi(withoutOurs), ownTransform)
+  const transform = openApiTransform(
+    endpoints,
+    settings.formats,
+    () => OpenApi.fromApi(withoutOurs),
+    ownTransform,
+    withoutCarriers
+  )
+  refuseUnreadableParts(partsIn(joined), endpoints, settings.formats)
   return {
-    bound: variant(
-      "bound",
-      Context.add(api.annotations, OpenApi.Transform, (document) => transform(withoutCarriers(document)))
-    ),
+    bound: variant("bound", Context.add(api.annotations, OpenApi.Transform, transform)),
     withoutOurs,
     endpoints
   }

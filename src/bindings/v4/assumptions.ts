@@ -19,9 +19,10 @@ import * as Stream from "effect/Stream"
 import { formatsOf } from "../../features/api/binding.js"
 import { type Assumption, requireAssumptions } from "../../features/assumptions.js"
 import type { App } from "../../features/serving/serve.js"
-import { type AnyApi, middlewareKeys, rewrite } from "./api.js"
+import { type AnyApi, rewrite } from "./api.js"
 import { bindEventStream, bodyOf, isCarried } from "./eventStreams.js"
 import { eventEncoder } from "./eventWriter.js"
+import { Innermost, Outermost } from "./middlewareKeys.js"
 
 const serviceKey = "effect-errdetail/Trial"
 
@@ -47,7 +48,9 @@ const tryBound = (success: Schema.Top, result: unknown) => {
   const { bound } = rewrite(apiWith(success), { formats: formatsOf({}), options: {}, serviceKey })
   const passed: Array<string> = []
   const noting = (name: string) => (app: App) => Effect.tap(app, () => Effect.sync(() => passed.push(name)))
-  const middleware = Object.entries(middlewareKeys(serviceKey)).map(([name, { key }]) => [key, noting(name)] as const)
+  const middleware = Object.entries({ innermost: Innermost, outermost: Outermost }).map(
+    ([name, { key }]) => [key, noting(name)] as const
+  )
   return { response: responseOf(bound, result, new Map(middleware)), passed }
 }
 

@@ -1,4 +1,3 @@
-import { groupBy } from "effect/Array"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
@@ -15,13 +14,16 @@ import type { LayerOptions, MiddlewareOptions } from "../../features/serving/opt
 import { makeRoutes, routeOf } from "../../features/serving/routes.js"
 import { type App, type Place, serve } from "../../features/serving/serve.js"
 import { makeService } from "../../features/serving/service.js"
-import { addOutermost, mapAddedRoutes } from "../router.js"
-import { type ErrorLayer, middlewareKeys } from "./api.js"
+import { addOutermost, mapAddedRoutes, originalOf } from "../router.js"
+import type { AnyApi, ErrorLayer } from "./api.js"
+import { checkEffect } from "./assumptions.js"
 import { mendRequest } from "./earlyRequest.js"
 import { unlessInTest, withEndpointAnswers } from "./endpointAnswers.js"
 import { withEventWriter } from "./eventWriter.js"
+import { Innermost, Outermost } from "./middlewareKeys.js"
 import { Plan } from "./plan.js"
 import { withRequestNotes } from "./requestNotes.js"
+import { type BuiltLayer, joinRouter, layerFor, routeKeyOf } from "./sharedRouter.js"
 
 /** The type of `HttpErrors.layer`. */
 export type MakeLayer = (
@@ -34,53 +36,61 @@ export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, unhandled>, R 
 
 type EndpointMiddleware = (app: App, options: { readonly endpoint: HttpApiEndpoint.Top }) => App
 
-/** For its router the platform doubles a colon that starts no parameter, and marks the end of a parameter before one. */
-const keyOf = ({ method, path }: Pick<Endpoint, "method" | "path">): string =>
-  `${method} ${path.replaceAll("::", ":").replaceAll("(.*?)", "")}`
-
 const unboundHandler = ({ id }: Endpoint): Error =>
   new Error(
-    `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group.`
+    `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group. A plugin can bind an API of its own.`
   )
-
-/** The platform spells such a path, like `/rows/:id:cancel`, in another way for its router. */
-const hasInnerColon = (path: string): boolean => /[^/]:/.test(path)
 
 const aroundRouter: Place = { handOver: unlessInTest(handOver), onEnter: mendRequest }
 
 export const layer: MakeLayer = (api, options = {}) => {
-  const binding = bindingOf(api, "layer")
-  const { endpoints } = binding
-  const keys = middlewareKeys(binding.serviceKey)
+  const { source, endpoints, serviceKey, options: apiOptions } = bindingOf<AnyApi>(api, "layer")
   const build = Effect.gen(function* () {
+    yield* checkEffect(source)
     const router = yield* HttpRouter.HttpRouter
-    const service = makeService(
-      binding.options,
-      options,
-      makeRoutes(endpoints.filter(({ path }) => !hasInnerColon(path)).map(routeOf), yield* HttpRouter.RouterConfig)
-    )
-    yield* addOutermost(router, (app) => serve(app, service, aroundRouter))
+    const original = originalOf(router, Context.get(yield* Layer.build(HttpRouter.layer), HttpRouter.HttpRouter))
+    const service = makeService(apiOptions, options, makeRoutes(endpoints.map(routeOf), yield* HttpRouter.RouterConfig))
+    yield* addOutermost(original, (app) => serve(app, service, aroundRouter))
 
-    const built = new Set<string>()
+    const own: BuiltLayer = {
+      serviceKey,
+      service,
+      endpoints: new Map(endpoints.toReversed().map((endpoint) => [routeKeyOf(endpoint), endpoint])),
+      handled: new Set()
+    }
+    const layers = joinRouter(original, own)
+    const answering = ({ annotations }: HttpApiEndpoint.Top) =>
+      layerFor(Context.getUnsafe(annotations, Plan), [own, ...layers])
     const innermost: EndpointMiddleware = (app, { endpoint }) => {
-      const plan = Context.getUnsafe(endpoint.annotations, Plan)
-      return withEventWriter(withRequestNotes(app, plan, endpoint, service), plan.events)
+      const { layer, plan } = answering(endpoint)
+      return withEventWriter(withRequestNotes(app, plan, endpoint, layer.service), plan.events)
     }
     const outermost: EndpointMiddleware = (app, { endpoint }) => {
-      built.add(keyOf(endpoint))
-      return withEndpointAnswers(app, Context.getUnsafe(endpoint.annotations, Plan), endpoint, service)
+      const { layer, plan } = answering(endpoint)
+      layer.handled.add(routeKeyOf(endpoint))
+      return withEndpointAnswers(app, plan, endpoint, layer.service)
     }
-    const byRoute = groupBy(endpoints, keyOf)
-    mapAddedRoutes(router, Effect.serviceOption(keys.outermost), (route) => {
-      const endpoint = byRoute[keyOf(route)]?.[0]
-      if (endpoint && !built.has(keyOf(route))) throw unboundHandler(endpoint)
-      if (endpoint && hasInnerColon(endpoint.path)) service.routes.add({ ...routeOf(endpoint), path: route.path })
-      return route
-    })
+
+    mapAddedRoutes(router, original, (route, prefix) =>
+      Effect.map(Effect.context(), (context) => {
+        const key = routeKeyOf(route)
+        const endpoint = own.endpoints.get(key)
+        if (endpoint === undefined) return route
+        const provided = layers.filter(
+          (each) => Context.getOrUndefined(context, Context.Service(each.serviceKey)) === each
+        )
+        if (provided.includes(own) && !layers.some(({ handled }) => handled.has(key))) throw unboundHandler(endpoint)
+        // A layer may be provided to the handlers alone.
+        if (provided.length > 0 ? provided.includes(own) : own.handled.has(key))
+          service.routes.mount(endpoint, prefix === "" ? route.path : HttpRouter.prefixPath(route.path, prefix))
+        return route
+      })
+    )
     return Context.makeUnsafe<ErrorLayer<ApiError>>(
-      new Map([
-        [keys.innermost.key, innermost],
-        [keys.outermost.key, outermost]
+      new Map<string, unknown>([
+        [serviceKey, own],
+        [Innermost.key, innermost],
+        [Outermost.key, outermost]
       ])
     )
   })

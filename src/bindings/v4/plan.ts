@@ -6,6 +6,8 @@ import type { EventStream } from "./eventStreams.js"
 /** What a bound endpoint carries for its middlewares. */
 export interface Plan {
   readonly endpoint: Endpoint
+  /** Tells the binding that it is of. */
+  readonly serviceKey: string
   /** Those of the API, the group and the endpoint, as the user wrote them. */
   readonly annotations: Context.Context<never>
   readonly events: EventStream | undefined

@@ -87,9 +87,6 @@ export const withMembers = <A extends object>(declaration: A, members: object): 
   return Object.assign(copy, declaration, members)
 }
 
-export const alreadyBound = (): Error =>
-  new Error("HttpErrors.api: this API holds groups of an API that is already bound. Bind only the outermost API.")
-
 export const changedStatus = (Class: AnyClass, status: number): Error =>
   new Error(
     `HttpErrors.api: ${Class._tag} is declared with the status ${status}, but its kind gives it ${Class.status}. Change its kind instead.`
@@ -97,15 +94,28 @@ export const changedStatus = (Class: AnyClass, status: number): Error =>
 
 type Transform = (document: Record<string, unknown>) => Record<string, unknown>
 
+const ownTransforms = new WeakMap<Transform, Transform | undefined>()
+
+/** The transform that the user gave an API, where `addHttpApi` has put that of its binding on the API's groups. */
+export const ownTransformOf = (transform: Transform | undefined): Transform | undefined =>
+  transform && ownTransforms.has(transform) ? ownTransforms.get(transform) : transform
+
 /** The OpenAPI transform of a bound API. The user's own runs after it. */
-export const openApiTransform =
-  (
-    endpoints: ReadonlyArray<Endpoint>,
-    formats: FormatList,
-    withoutOurs: () => object,
-    own: Transform | undefined
-  ): Transform =>
-  (document) => {
+export const openApiTransform = (
+  endpoints: ReadonlyArray<Endpoint>,
+  formats: FormatList,
+  withoutOurs: () => object,
+  own: Transform | undefined,
+  prepare?: (document: object) => void
+): Transform => {
+  const transform: Transform = (document) => {
+    // On a group, `OpenApi.fromApi` gives a transform the group's tag.
+    if (document.paths === undefined)
+      throw new Error("HttpErrors.api: an API that is not bound holds a bound one. Bind the outer API too.")
+    prepare?.(document)
     describeErrors(document as object as Document, withoutOurs() as Document, endpoints, formats)
     return own ? own(document) : document
   }
+  ownTransforms.set(transform, own)
+  return transform
+}

@@ -1,9 +1,10 @@
+import { once } from "#core/cached.js"
 import { type Operation, refuseLookAlikes } from "#core/contract/operation.js"
 import type { Format } from "#core/format.js"
 import type { Spec } from "#core/spec.js"
 import * as Errors from "../../errors/ready.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
-import type { Adopted } from "../adoption/adopted.js"
+import type { Adopted, Foreign } from "../adoption/adopted.js"
 import { invalidRequestClass } from "./invalidRequest.js"
 import type { ApiOptions } from "./options.js"
 
@@ -15,6 +16,10 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
   readonly adopted: ReadonlyArray<Adopted>
   /** The statuses of the errors that it declares and that are neither ours nor adopted. */
   readonly foreignStatuses: ReadonlyArray<number>
+  /** The schemas of the errors that it declares and that are not ours, adopted or not. Only a failure needs them. */
+  readonly foreignSchemas: () => ReadonlyArray<Foreign>
+  /** The statuses that it declares only as `Void`, for which HttpApiClient on Effect 3 has no error to give. */
+  readonly statusesWithoutError: ReadonlyArray<number>
   readonly isSuccess: (status: number) => boolean
   /** Whether it has a schema for some part of the request. */
   readonly hasInput: boolean
@@ -27,6 +32,8 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
 
 export interface Endpoint extends EndpointFacts, Operation {
   readonly classes: ReadonlyArray<AnyClass>
+  /** The tags of the errors that it declares, but for the classes in `Errors`. */
+  readonly ownTags: () => ReadonlyArray<string>
 }
 
 /** The errors that a bound API adds to its endpoints. */
@@ -54,7 +61,14 @@ export const toEndpoint = (facts: EndpointFacts, format: Format, options: ApiOpt
   // Adoption must not stop a service from starting, so only our own classes are refused.
   refuseLookAlikes({ ...facts, specs: [...classes.keys()] }, format)
   for (const { Class } of facts.adopted) classes.set(specOf(Class), Class)
-  return { ...facts, specs: [...classes.keys()], classes: [...classes.values()] }
+  const ownTags = once(() => [
+    ...facts.declared.filter((Class) => !specOf(Class).ready).map(({ _tag }) => _tag),
+    // Effect 3's errors without content have their tag only as their identifier.
+    ...facts
+      .foreignSchemas()
+      .flatMap(({ tag, identifier, form }) => tag ?? (form === "empty" ? identifier : undefined) ?? [])
+  ])
+  return { ...facts, specs: [...classes.keys()], classes: [...classes.values()], ownTags }
 }
 
 /** Whether one of these endpoints declares an error. An `Unknown` that only binding has added counts as a crash. */

@@ -7,6 +7,7 @@ import {
   rejectedResponse,
   replayed,
   serviceKey,
+  statusError,
   transformResponse
 } from "#adapter/client.js"
 import { leavesOf } from "#adapter/cause.js"
@@ -14,17 +15,18 @@ import { isHttpClientError } from "#adapter/platformErrors.js"
 import { attempt } from "#core/attempt.js"
 import { type Limits, resolveLimits } from "#core/limits.js"
 import { collector } from "#core/reading/chunks.js"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { isTagged } from "effect/Predicate"
 import * as Stream from "effect/Stream"
 import type { AnyClass } from "../../errors/model.js"
-import { markForeignUpstream } from "../../errors/history.js"
+import { asUpstream } from "../../errors/upstream.js"
 import { type Decoded, type DecodeOptions, readError } from "../../errors/wire.js"
 import { bindingOf } from "../api/binding.js"
 import type { Endpoint } from "../api/endpoint.js"
 import type { ClientOptions } from "./options.js"
-import { isRecognised, readEndpointError } from "./reading.js"
+import { type ErrorResponse, readEndpointError } from "./reading.js"
 
 /** Reads up to the limit. A body that breaks off gives what had arrived. */
 const bodyOf = (response: HttpClientResponse, limits: Limits | undefined): Effect.Effect<Uint8Array<ArrayBuffer>> =>
@@ -45,7 +47,7 @@ export const fromResponse = <Classes extends ReadonlyArray<AnyClass>>(
 /** One call of a client's method. The platform's two hooks, around the request and around its decoding, share it. */
 interface Call {
   readonly endpoint: Endpoint
-  failure?: { readonly status: number; readonly error: unknown } | undefined
+  failure?: (ErrorResponse & { readonly response: HttpClientResponse }) | undefined
 }
 
 const CurrentCall = /* @__PURE__ */ serviceKey<Call>("effect-errdetail/Call")
@@ -68,8 +70,9 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
     if (call.endpoint.isSuccess(response.status)) return Effect.succeed(response)
     return Effect.map(bodyOf(response, limits), (body) => {
       const raw = { status: response.status, headers: headersOf(response), body }
-      call.failure = { status: response.status, error: readEndpointError(call.endpoint, raw, formats, limits) }
-      return attempt(() => replayed(response, body)) ?? response
+      const readable = attempt(() => replayed(response, body)) ?? response
+      call.failure = { ...readEndpointError(call.endpoint, raw, { formats, limits, endpoints }), response: readable }
+      return readable
     })
   }
 
@@ -94,16 +97,16 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
   const decodeOrFail = (decode: Decode): Decode =>
     Effect.flatMap(currentCall, (call) => {
       if (call?.failure === undefined) return decode
-      const { status, error } = call.failure
-      if (!call.endpoint.foreignStatuses.includes(status) || isRecognised(error, formats)) return Effect.fail(error)
+      const { response, error, original, isInFormat, hasNamesake } = call.failure
+      if (Option.isSome(original)) return Effect.fail(asUpstream(original.value))
+      const ours = Effect.fail(hasNamesake ? statusError(response, error) : error)
+      if (isInFormat || !call.endpoint.foreignStatuses.includes(response.status)) return ours
       return Effect.matchCauseEffect(decode, {
         onSuccess: Effect.succeed,
-        onFailure: (cause) => {
-          const failures = leavesOf(cause).map((leaf) => leaf.value)
-          if (failures.some(isDecodingFailure)) return Effect.fail(error)
-          failures.forEach(markForeignUpstream)
-          return Effect.failCause(cause)
-        }
+        onFailure: (cause) =>
+          leavesOf(cause).some(({ value }) => isDecodingFailure(value))
+            ? ours
+            : Effect.failCause(Cause.map(cause, asUpstream))
       })
     })
 

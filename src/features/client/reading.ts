@@ -1,54 +1,82 @@
 // How both clients read the error response of a bound endpoint.
+import { followsSchema, isTaggedBody } from "#core/formats/tagged.js"
 import { type Limits, resolveLimits } from "#core/limits.js"
 import { type RawResponse, toIncoming } from "#core/reading/response.js"
-import { isApiError, specOf } from "../../errors/model.js"
+import { noRoute } from "#core/refusal.js"
+import * as Option from "effect/Option"
+import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
 import { type FormatList, readError } from "../../errors/wire.js"
-import { fromOwnBody, restored } from "../adoption/adopted.js"
-import type { Binding } from "../api/binding.js"
+import { hasOwnBodies } from "../adoption/adopted.js"
+import { originalOfError, originalOfOwnBody } from "../adoption/originals.js"
 import type { Endpoint } from "../api/endpoint.js"
 
-/** One of our errors, or the original of an adopted one. */
-export const readEndpointError = (
-  { classes, declared, adopted }: Endpoint,
-  response: RawResponse,
-  format: FormatList,
-  limits: Limits | undefined
-): unknown => {
-  const read = (errors: Endpoint["classes"]) =>
-    readError(response, { errors, format, limits }, response.headers === undefined)
-  const error = restored(adopted, read(classes)) ?? read(declared)
-  if (adopted.length === 0 || !isApiError(error)) return error
-  return fromOwnBody(adopted, toIncoming(response, resolveLimits(limits).maxReadBytes)) ?? error
+export interface ReadOptions {
+  readonly formats: FormatList
+  readonly limits: Limits | undefined
+  /** All endpoints of the API. */
+  readonly endpoints: ReadonlyArray<Endpoint>
 }
 
-/** Whether what was read is surely the answer, and not an error of another library that shares its status. */
-export const isRecognised = (error: unknown, formats: FormatList): boolean =>
-  !isApiError(error) ||
-  (formats.some((format) => format.name === error.remote?.format) &&
-    (!specOf(error).ready || error.remote?.code !== undefined))
-
-/** One of the schemas through which the stock client reads an endpoint's errors. */
-export interface StatusReader {
-  readonly status: number
-  /** Gives `undefined` for a response that is left to the endpoint's other errors. */
-  readonly read: (body: Uint8Array, headers?: Readonly<Record<string, string>>) => unknown
+export interface ErrorResponse {
+  /** The response as one of our errors. */
+  readonly error: ApiError
+  /** The error that was adopted, if the response is one. */
+  readonly original: Option.Option<unknown>
+  /** Whether it is surely in the format, and not the body of an error that is not ours and has the same status. */
+  readonly isInFormat: boolean
+  /** Whether `catchTag` would take `error` for an error of the service that has the same tag. */
+  readonly hasNamesake: boolean
 }
 
-/** The readers to try before and after the errors that are not ours. The last ones take any response. */
-export const statusReaders = (
-  endpoint: Endpoint,
-  { formats, options }: Pick<Binding, "formats" | "options">
-): readonly [before: ReadonlyArray<StatusReader>, after: ReadonlyArray<StatusReader>] => {
-  const statuses = [...new Set(endpoint.classes.map((Class) => Class.status))]
-  const reader = (status: number, onlyRecognised: boolean): StatusReader => ({
-    status,
-    read: (body, headers) => {
-      const error = readEndpointError(endpoint, { status, headers, body }, formats, options.limits)
-      return onlyRecognised && !isRecognised(error, formats) ? undefined : error
-    }
-  })
-  return [
-    statuses.filter((status) => endpoint.foreignStatuses.includes(status)).map((status) => reader(status, true)),
-    statuses.map((status) => reader(status, false))
-  ]
+const isUnknownRoute = ({ details }: ApiError): boolean => details.some(({ code }) => code === noRoute.details[0]?.code)
+
+/** Whether the layer has refused the request, so that no handler has run. */
+const isRefusal = (error: ApiError): boolean =>
+  specOf(error).ready && (isUnknownRoute(error) || error.details.some(({ domain }) => domain?.startsWith("request.")))
+
+const isInFormat = (error: ApiError, endpoint: Endpoint, formats: FormatList): boolean => {
+  const format = formats.find(({ name }) => name === error.remote?.format)
+  if (format === undefined || !specOf(error).ready || isRefusal(error)) return format !== undefined
+  // The body of an error that is not ours can have all the members of `tagged`.
+  return followsSchema(format)
+    ? error.remote?.code === error._tag && !endpoint.ownTags().includes(error._tag)
+    : error.remote?.code !== undefined
+}
+
+const hasNamesake = (error: ApiError, endpoint: Endpoint, { formats, endpoints }: ReadOptions): boolean => {
+  if (!specOf(error).ready) return false
+  const hasTag = ({ ownTags }: Endpoint) => ownTags().includes(error._tag)
+  const isOfEndpoint = isInFormat(error, endpoint, formats) && !isUnknownRoute(error)
+  if (!isOfEndpoint) return endpoints.some(hasTag)
+  return hasTag(endpoint) && !endpoint.declared.some((Class) => specOf(Class) === specOf(error))
+}
+
+export const readEndpointError = (endpoint: Endpoint, response: RawResponse, options: ReadOptions): ErrorResponse => {
+  const { formats, limits } = options
+  const read = (errors: ReadonlyArray<AnyClass>) =>
+    readError(response, { errors, format: formats, limits }, response.headers === undefined)
+  const ours = endpoint.classes.filter((Class) => !endpoint.adopted.some((each) => each.Class === Class))
+  const error = read(ours)
+
+  const originalOf = (): Option.Option<unknown> => {
+    const adopted = endpoint.adopted.filter(({ schema }) => !endpoint.statusesWithoutError.includes(schema.status))
+    if (adopted.length === 0 || isRefusal(error)) return Option.none()
+    // The first of equals wins, and an adopted error may have the code of one that binding has added.
+    const sharingCode = adopted.map(({ Class }) => Class).filter(({ code }) => ours.some((our) => our.code === code))
+    const inFormat = originalOfError(adopted, read([...endpoint.declared, ...sharingCode, ...endpoint.classes]))
+    if (Option.isSome(inFormat)) return inFormat
+    // From a server that does not adopt yet, so that clients can be deployed first.
+    const incoming = toIncoming(response, resolveLimits(limits).maxReadBytes)
+    if (hasOwnBodies(formats) && isTaggedBody(incoming.json)) return Option.none()
+    return originalOfOwnBody(
+      adopted.map(({ schema }) => schema),
+      incoming
+    )
+  }
+  return {
+    error,
+    original: originalOf(),
+    isInFormat: isInFormat(error, endpoint, formats),
+    hasNamesake: hasNamesake(error, endpoint, options)
+  }
 }

@@ -22,6 +22,7 @@ import { writeError, writePlain500 } from "../../errors/wire.js"
 import { logFaults, translateFor, type Translation } from "../languages/languages.js"
 import { inOrder, report } from "../reporting/report.js"
 import { endpointOf, type Exchange, originOf, otherMethods, serviceOf } from "./exchange.js"
+import { apartFromNamesakes } from "./namesakes.js"
 
 /** A request that has failed. */
 export interface Failed {
@@ -93,9 +94,11 @@ export const wordingOf = (error: ApiError, exchange: Exchange): Translation | un
 
 /** Throws if the format does. */
 const written = (error: ApiError, exchange: Exchange): Effect.Effect<HttpServerResponse> => {
-  const { formats } = serviceOf(exchange)
+  const { formats, routes } = serviceOf(exchange)
   const wording = wordingOf(error, exchange)
-  const response = writeError(error, writeOptions(exchange, error.status, wording))
+  const options = writeOptions(exchange, error.status, wording)
+  const hasNoRoute = (error.status === 404 || error.status === 405) && endpointOf(exchange) === undefined
+  const response = writeError(hasNoRoute ? apartFromNamesakes(error, options.format, routes.endpoints) : error, options)
   const varied = inOrder(
     formats.length > 1 ? varyOn("Accept") : undefined,
     wording && inOrder(logFaults(wording), varyOn("Accept-Language"))

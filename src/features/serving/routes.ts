@@ -11,28 +11,46 @@ export interface Route {
   readonly parts?: ReadonlyArray<RequestPart> | undefined
 }
 
-/** Our own copy of a router's table. The platform's does not say which route failed, nor what else a path takes. */
+/** Our own copy of a router's table. HttpRouter's does not say which route failed, nor what else a path takes. */
 export interface Routes {
-  readonly add: (route: Route) => void
+  readonly endpoints: ReadonlyArray<Endpoint>
+  /** Notes the path under which the router has an endpoint. From then on, its declared path no longer counts. */
+  readonly mount: (endpoint: Endpoint, path: string) => void
   readonly find: (method: string, url: string) => FindMyWay.FindResult<Route> | undefined
   readonly methodsOf: (url: string) => ReadonlyArray<string>
 }
 
-export const makeRoutes = (routes: ReadonlyArray<Route>, config?: Partial<FindMyWay.RouterConfig>): Routes => {
-  const router = FindMyWay.make<Route>(config)
-  const methods = new Set<string>()
-  const add = (route: Route) => {
-    const { method } = route
+const tableOf = (routes: ReadonlyArray<Route>, config: Partial<FindMyWay.RouterConfig> | undefined) => {
+  const table = FindMyWay.make<Route>(config)
+  for (const route of routes) {
     const path = route.path as FindMyWay.PathInput
     // A route that is listed twice keeps its first entry.
-    attempt(() => (method === "*" ? router.all(path, route) : router.on(method, path, route)))
-    if (method !== "*") methods.add(method)
-    if (method === "GET") methods.add("HEAD")
+    attempt(() => (route.method === "*" ? table.all(path, route) : table.on(route.method, path, route)))
   }
-  routes.forEach(add)
-  const find: Routes["find"] = (method, url) =>
-    attempt(() => router.find(method, url) ?? (method === "HEAD" ? router.find("GET", url) : undefined))
-  return { add, find, methodsOf: (url) => [...methods].filter((method) => find(method, url) !== undefined) }
+  return table
+}
+
+export const makeRoutes = (declared: ReadonlyArray<Route>, config?: Partial<FindMyWay.RouterConfig>): Routes => {
+  const methods = [
+    ...new Set(declared.flatMap(({ method }) => (method === "*" ? [] : method === "GET" ? ["GET", "HEAD"] : [method])))
+  ]
+  const mountedPaths = new Map<Endpoint | undefined, ReadonlyArray<string>>()
+  const mounted = (route: Route) => mountedPaths.get(route.endpoint)?.map((path) => ({ ...route, path })) ?? [route]
+  let table: FindMyWay.Router<Route> | undefined
+
+  const find: Routes["find"] = (method, url) => {
+    const routes = (table ??= tableOf(declared.flatMap(mounted), config))
+    return attempt(() => routes.find(method, url) ?? (method === "HEAD" ? routes.find("GET", url) : undefined))
+  }
+  return {
+    endpoints: declared.flatMap(({ endpoint }) => endpoint ?? []),
+    mount: (endpoint, path) => {
+      mountedPaths.set(endpoint, [...(mountedPaths.get(endpoint) ?? []), path])
+      table = undefined
+    },
+    find,
+    methodsOf: (url) => methods.filter((method) => find(method, url) !== undefined)
+  }
 }
 
 export const routeOf = (endpoint: Endpoint): Route => ({ method: endpoint.method, path: endpoint.path, endpoint })

@@ -184,9 +184,4 @@ describe("the OpenAPI document", () => {
     expect(Object.keys(rebound.paths["/v1/more"].get.responses[410].content)).toEqual(["application/problem+json"])
     expect(rebound["x-saw"]).toContain("Removed")
   })
-
-  it("refuses an API that holds a bound one", () => {
-    const outer = apiOf([endpoint("a", "GET", "/a")]).addHttpApi(HttpErrors.api(apiOf(endpoints)))
-    expect(() => HttpErrors.api(outer)).toThrow(/Bind only the outermost API/)
-  })
 })

@@ -25,7 +25,7 @@ const { HttpApi, HttpApiBuilder, HttpApiEndpoint, HttpApiGroup, HttpApiMiddlewar
   Platform
 
 export const { FetchHttpClient, HttpApiClient, HttpClient, HttpServerRequest, HttpServerResponse, OpenApi } = Platform
-export { TestClock }
+export { HttpApi, TestClock }
 export const testClock = TestContext.TestContext
 
 export const version = 3

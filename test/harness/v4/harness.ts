@@ -13,7 +13,7 @@ const { HttpRouter } = Http
 
 export const { FetchHttpClient, HttpClient, HttpServerRequest, HttpServerResponse } = Http
 export const { HttpApiClient, OpenApi } = Api
-export { TestClock }
+export { HttpApi, TestClock }
 export const testClock = TestClock.layer()
 
 export const version = 4
@@ -122,10 +122,10 @@ const extras = { cors: HttpRouter.cors, middleware: (f) => HttpRouter.middleware
 
 export const modes = ["router"]
 
-const appOf = ({ api, handlers, options, auth, before, after, reference, withoutLayer }) => {
+const appOf = ({ api, handlers, handlersFrom = api, options, auth, before, after, reference, withoutLayer }) => {
   const layers = (make) => make?.(extras) ?? []
   const provided = [
-    ...handlersOf(api, handlers),
+    ...handlersOf(handlersFrom, handlers),
     ...(auth ? [auth.layer] : []),
     ...(reference ? [HttpErrors.reference(api, reference)] : []),
     ...layers(after),

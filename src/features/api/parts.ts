@@ -1,0 +1,57 @@
+// An API may hold parts that are bound already, for clients of their own. The outer API's options then rule the wire.
+import { serviceKey } from "#adapter/client.js"
+import { exampleResponse } from "#core/contract/example.js"
+import { defaultLimits } from "#core/limits.js"
+import { identify } from "#core/reading/identify.js"
+import { toIncoming } from "#core/reading/response.js"
+import type { Spec } from "#core/spec.js"
+import { specOf } from "../../errors/model.js"
+import type { FormatList } from "../../errors/wire.js"
+import { hasOwnBodies, isKnownByOwnBody, nameOf } from "../adoption/adopted.js"
+import type { Endpoint } from "./endpoint.js"
+
+/** What a bound endpoint keeps of its binding, so that it can be bound again. */
+export interface Part<Source = unknown> {
+  readonly endpoint: Endpoint
+  readonly formats: FormatList
+  readonly source: Source
+}
+
+/** An annotation, since those outlast `prefix`, `middleware` and `addHttpApi`. */
+export const partKey = <Source>() => serviceKey<Part<Source>>("effect-errdetail/Part")
+
+/** The tag of an error that `served` sends and the part's client could not read, if there is one. */
+const unreadableError = ({ endpoint, formats }: Part, served: Endpoint, servedFormats: FormatList) => {
+  const isRead = (spec: Spec, by: Endpoint, readers: FormatList) => {
+    const example = { ...exampleResponse(spec, servedFormats[0]), status: spec.status }
+    const response = toIncoming(example, defaultLimits.maxReadBytes)
+    return identify(response, { specs: by.specs, formats: readers, withoutHeaders: true }).spec?.tag === spec.tag
+  }
+  // Middleware of the outer API may declare more, which the part's client does not know on stock either.
+  const names = endpoint.foreignSchemas().map(nameOf)
+  const adopted = served.adopted.map(({ Class }) => Class).filter(({ _tag }) => names.includes(_tag))
+  const inFormat = hasOwnBodies(servedFormats) ? [] : adopted
+  const lostInFormat = [...endpoint.declared, ...inFormat]
+    .map(specOf)
+    .find((spec) => isRead(spec, served, servedFormats) && !isRead(spec, endpoint, formats))
+  const lostOwnBody =
+    inFormat.length > 0 ? undefined : endpoint.adopted.find(({ schema }) => !isKnownByOwnBody(schema, formats))
+  return lostInFormat?.tag ?? lostOwnBody?.Class._tag
+}
+
+/** Throws, for start-up, if the client of a part would lose one of its errors. */
+export const refuseUnreadableParts = (
+  parts: ReadonlyArray<Part>,
+  endpoints: ReadonlyArray<Endpoint>,
+  formats: FormatList
+): void => {
+  const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpoint]))
+  for (const part of parts) {
+    const served = byId.get(part.endpoint.id)
+    const tag = served && unreadableError(part, served, formats)
+    if (tag === undefined) continue
+    throw new Error(
+      `HttpErrors.api: "${part.endpoint.id}" is from an API that was bound with other options, whose client could not read ${tag}. Give both the same format and adopt.`
+    )
+  }
+}
