@@ -7,6 +7,7 @@ import type * as Client from "#adapter/client.js"
 import type * as Data from "#adapter/data.js"
 import type * as ErrorSchemas from "#adapter/errorSchemas.js"
 import type * as Fibers from "#adapter/fiber.js"
+import type * as IssueTree from "#adapter/issueTree.js"
 import type * as Logged from "#adapter/logged.js"
 import type * as ParseIssues from "#adapter/parseIssues.js"
 import type * as PlatformErrors from "#adapter/platformErrors.js"
@@ -14,6 +15,7 @@ import type * as Release from "#adapter/release.js"
 import type * as Requests from "#adapter/request.js"
 import type * as Responses from "#adapter/response.js"
 import type * as Schemas from "#adapter/schema.js"
+import type * as Shapes from "#adapter/shape.js"
 import type * as Sql from "#adapter/sql.js"
 import type * as Telemetry from "#adapter/telemetry.js"
 import type { Detail } from "#core/detail.js"
@@ -21,6 +23,7 @@ import type { HeadersInput } from "#core/reading/headers.js"
 import type { Refusal } from "#core/refusal.js"
 import type { FieldCodec } from "#core/spec.js"
 import type { Finding } from "#core/validation/finding.js"
+import type { Shape } from "#core/validation/shape.js"
 import type { Written } from "#core/writing/response.js"
 import type { Cause } from "effect/Cause"
 import type { Context } from "effect/Context"
@@ -31,6 +34,7 @@ import type { Scope } from "effect/Scope"
 import type { Stream } from "effect/Stream"
 import type { Span } from "effect/Tracer"
 import type { ClassCodec } from "./classCodec.js"
+import type { RefusedValue, Subject } from "./issueTree.js"
 import type { Leaf } from "./leaf.js"
 import type { SchemaIssue } from "./schemaIssue.js"
 
@@ -85,6 +89,13 @@ export interface Adapter {
       input?: unknown,
       maxFields?: number
     ) => ReadonlyArray<Finding>
+  }
+  readonly issueTree: {
+    rootOf: (refused: RefusedValue<IssueTree.Issue>) => Subject<IssueTree.Issue>
+    hasEnded: (parsing: Effect<unknown, IssueTree.Issue, unknown>) => boolean
+  }
+  readonly shape: {
+    shapeOf: (ast: AST) => Shape
   }
   readonly fiber: {
     withFiber: <A, E, R>(f: (fiber: Fiber) => Effect<A, E, R>) => Effect<A, E, R>
@@ -204,6 +215,8 @@ export type ThisVersion = Satisfies<
     classSchema: typeof ClassSchema
     errorSchemas: typeof ErrorSchemas
     parseIssues: typeof ParseIssues
+    issueTree: typeof IssueTree
+    shape: typeof Shapes
     fiber: typeof Fibers
     telemetry: typeof Telemetry
     logged: typeof Logged

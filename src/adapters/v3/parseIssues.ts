@@ -1,12 +1,21 @@
 import type { Path } from "#core/fieldPath.js"
 import { type Finding, Findings } from "#core/validation/finding.js"
+import { pathBehind, sentPath } from "#core/validation/sentPath.js"
 import { admits, anything, memberOf, mismatchOf } from "#core/validation/shape.js"
 import { explainUnion } from "#core/validation/union.js"
-import { invalidValue, mustBe, required, unexpected, type Verdict, withMessage } from "#core/validation/verdict.js"
+import {
+  invalidValue,
+  mustBe,
+  required,
+  tooFewItems,
+  unexpected,
+  type Verdict,
+  withMessage
+} from "#core/validation/verdict.js"
 import type * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { missingMessage, ownMessage } from "./annotations.js"
-import { shapeOf } from "./shape.js"
+import { decodedShapeOf, shapeOf } from "./shape.js"
 import { filterVerdict, transformationVerdict } from "./verdicts.js"
 
 /** A ParseError of `effect/Schema` or of the `@effect/schema` package. */
@@ -76,6 +85,22 @@ const walkUnion = (union: ParseResult.Composite, path: Path, message: string | u
   findings.add(path, value, withMessage(verdict, message ?? members.map(doorMessage).find(Boolean)))
 }
 
+/** How the paths inside an issue become those of the caller, where they go by the names of the decoded value. */
+const moveOf = (issue: ParseResult.Refinement | ParseResult.Transformation): ((path: Path) => Path) | undefined => {
+  if (isOwnFailure(issue)) return (path) => sentPath(shapeOf(issue.ast.from), path, issue.actual)
+  return issue.kind === "Type" ? (path) => pathBehind(decodedShapeOf(issue.ast), path, issue.actual) : undefined
+}
+
+/** For a list that is too short. Of a tuple that has a fixed length, each missing element is named instead. */
+const shortListVerdict = (issue: ParseResult.Composite): Verdict | undefined => {
+  const { ast } = issue
+  if (ast._tag !== "TupleType" || ast.rest.length === 0) return undefined
+  const missing = listOf(issue.issues).find((each) => each._tag === "Pointer" && each.issue._tag === "Missing")
+  if (missing?._tag !== "Pointer" || missing.issue._tag !== "Missing") return undefined
+  const minItems = ast.elements.filter(({ isOptional }) => !isOptional).length + ast.rest.length - 1
+  return withMessage(tooFewItems(minItems), missingMessage(missing.issue.ast))
+}
+
 const walkInside = (
   issue: ParseResult.Composite | ParseResult.Refinement | ParseResult.Transformation,
   path: Path,
@@ -84,11 +109,18 @@ const walkInside = (
   source: Source | undefined
 ): void => {
   if (issue._tag !== "Composite") {
-    return walk(issue.issue, path, findings, isOwnFailure(issue) ? { ast: issue.ast, value: issue.actual } : undefined)
+    const inner = isOwnFailure(issue) ? { ast: issue.ast, value: issue.actual } : undefined
+    const walkInner = (into: Findings) => walk(issue.issue, path, into, inner)
+    const move = issue.issue._tag === "Type" ? undefined : moveOf(issue)
+    return move ? findings.addMoved(path, move, walkInner) : walkInner(findings)
   }
-  if (issue.ast._tag === "Union" && !isTagMiss(issue)) return walkUnion(issue, path, message, findings)
+  if (issue.ast._tag === "Union" && !isTagMiss(issue))
+    return findings.addOnce(issue, path, (into) => walkUnion(issue, path, message, into))
+  const tooShort = shortListVerdict(issue)
+  if (tooShort) findings.add(path, issue.actual, tooShort.isOwn ? tooShort : withMessage(tooShort, message))
   for (const inner of listOf(issue.issues)) {
     if (findings.isFull) return
+    if (tooShort && inner._tag === "Pointer" && inner.issue._tag === "Missing") continue
     walk(inner, path, findings, source)
   }
 }

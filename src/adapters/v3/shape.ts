@@ -1,6 +1,6 @@
 import { cached } from "#core/cached.js"
 import { asObject } from "#core/json.js"
-import { anything, type Field, type Shape } from "#core/validation/shape.js"
+import { anything, type Decoded, type Field, type Shape } from "#core/validation/shape.js"
 import * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import { descriptionOf, missingMessage, ownMessage, typeConstructorOf } from "./annotations.js"
@@ -15,6 +15,18 @@ const fieldOf = (field: AST.OptionalType): Field => ({
   message: (received) =>
     received === undefined ? missingMessage(field) : ownMessage(new ParseResult.Type(field.type, received)).text
 })
+
+const wireNamesOf = ({ transformation }: AST.Transformation): Decoded["wireNames"] =>
+  transformation._tag === "TypeLiteralTransformation"
+    ? new Map(transformation.propertySignatureTransformations.map(({ from, to }) => [to, from]))
+    : undefined
+
+export const decodedShapeOf = cached((ast: AST.Transformation): Decoded => ({
+  kind: "decoded",
+  from: shapeOf(ast.from),
+  to: shapeOf(ast.to),
+  wireNames: wireNamesOf(ast)
+}))
 
 export const shapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
   switch (ast._tag) {
@@ -56,7 +68,7 @@ export const shapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
     case "Refinement":
       return shapeOf(ast.from)
     case "Transformation":
-      return { kind: "decoded", from: shapeOf(ast.from), to: shapeOf(ast.to) }
+      return decodedShapeOf(ast)
     case "Suspend":
       return { kind: "lazy", get: () => shapeOf(ast.f()) }
     case "Declaration":

@@ -6,6 +6,7 @@ import { mismatchOf } from "#core/validation/shape.js"
 import {
   broken,
   codeOfFilter,
+  describedAs,
   invalidFormat,
   invalidValue,
   mustBe,
@@ -40,7 +41,10 @@ export const filterVerdict = cached((ast: AST.Refinement): Verdict => {
       : undefined
   const constraint = broken(keywords ?? {})
   const isPlainPattern = name === "Pattern" || name === "UUID" || constraint?.code !== "invalid_format"
-  return (isPlainPattern ? (constraint ?? described) : (described ?? constraint)) ?? { ...invalidValue, rule }
+  const verdict = (isPlainPattern ? (constraint ?? described) : (described ?? constraint)) ?? { ...invalidValue, rule }
+  // On any other filter of Effect's, a description of the user's documents the field and not the rule.
+  const isUsers = name === "" || (name === "Pattern" && !description?.startsWith("a string matching the pattern"))
+  return isUsers ? describedAs(verdict, description) : verdict
 })
 
 const decoderSource = (ast: AST.AST): string | undefined =>
@@ -84,14 +88,37 @@ const isBuiltIn = (ast: AST.Transformation): boolean => {
   return builtInDecoders.has(decoderSource(ast))
 }
 
+/** What Effect's transformations want, by the start of their identifiers or of what they give. */
+const wanted: ReadonlyArray<readonly [RegExp, () => Verdict]> = [
+  [/^DateTimeUtcFrom(Number|Date)/, () => mustBe("invalid_format", "a valid date and time")],
+  [/^DateTimeUtc/, () => mustBe("invalid_format", "a valid date and time", { format: "date-time" })],
+  [/^DateTimeZoned/, () => mustBe("invalid_format", "a valid date and time with a time zone")],
+  [/^TimeZone/, () => mustBe("invalid_format", "a valid time zone")],
+  [/^URL/, () => mustBe("invalid_format", "a valid URL", { format: "uri" })],
+  [/^BigDecimal/, () => mustBe("invalid_format", "a decimal number")],
+  [/FromBase64Url$/, () => mustBe("invalid_format", "in URL-safe Base64")],
+  [/FromBase64$/, () => mustBe("invalid_format", "in Base64")],
+  [/FromHex$/, () => mustBe("invalid_format", "in hexadecimal")],
+  [/FromUriComponent$/, () => mustBe("invalid_format", "percent-encoded")]
+]
+
+/** An annotation of the user's drops the identifier of a transformation, but not that of its result. */
+const wantedBy = (ast: AST.Transformation): Verdict | undefined => {
+  const names = [ast, ast.to].map((each) => asText(identifierOf(each)) ?? "")
+  return wanted.find(([pattern]) => names.some((name) => pattern.test(name)))?.[1]()
+}
+
 const verdictsOf = cached((ast: AST.Transformation): { readonly ours: Verdict; readonly isBuiltIn: boolean } => {
   const isJson = builtInOf(ast)?.name === "ParseJson" || identifierOf(ast.from) === "JsonString"
   if (isJson || decoderSource(ast) === decoderSource(Schema.parseJson().ast))
     return { ours: mustBe("invalid_format", "valid JSON"), isBuiltIn: true }
   const [from, to] = [AST.typeAST(ast.from), ast.to].map((side) => mismatchOf(shapeOf(side)).expected?.types[0])
   const builtIn = isBuiltIn(ast)
+  const named = builtIn ? wantedBy(ast) : undefined
+  if (named) return { ours: named, isBuiltIn: true }
   // With the same type on both sides it is a check, such as `filterEffect`.
-  if (from === to) return { ours: builtIn ? invalidFormat : invalidValue, isBuiltIn: builtIn }
+  if (from === to)
+    return { ours: builtIn ? invalidFormat : describedAs(invalidValue, asText(descriptionOf(ast))), isBuiltIn: builtIn }
   const isSpelt = to === "number" || to === "integer" || to === "boolean"
   return { ours: isSpelt ? unreadableAs(to) : invalidFormat, isBuiltIn: builtIn }
 })

@@ -1,20 +1,22 @@
 import type { Path } from "#core/fieldPath.js"
 import { parseJson } from "#core/json.js"
 import { type Finding, Findings } from "#core/validation/finding.js"
-import { anything, memberOf, mismatchOf } from "#core/validation/shape.js"
+import { pathBehind, sentPath } from "#core/validation/sentPath.js"
+import { anything, containersOf, memberOf, mismatchOf } from "#core/validation/shape.js"
 import { explainUnion } from "#core/validation/union.js"
 import {
   invalidFormat,
   invalidValue,
   mustBe,
   required,
+  tooFewItems,
   unexpected,
   type Verdict,
   withMessage
 } from "#core/validation/verdict.js"
-import type * as AST from "effect/SchemaAST"
+import * as AST from "effect/SchemaAST"
 import type * as SchemaIssue from "effect/SchemaIssue"
-import { builtInName, decodedShapeOf, isRedacted, shapeOf, textIn } from "./shape.js"
+import { builtInName, decodedShapeOf, isCollection, isRedacted, linkShapesOf, shapeOf, textIn } from "./shape.js"
 import { filterVerdict } from "./verdicts.js"
 
 /** A SchemaError. */
@@ -76,12 +78,8 @@ const membersOf = ({ issues }: SchemaIssue.AnyOf): ReadonlyArray<Issue> =>
   issues.flatMap((each) => (each._tag === "AnyOf" && each.ast.encoding === undefined ? membersOf(each) : each))
 
 const walkUnion = (issue: SchemaIssue.AnyOf, path: Path, received: unknown, findings: Findings): void => {
-  const { ast, issues } = issue
+  const { ast } = issue
   const value = decodedValue(issue, ast, received)
-  // The platform makes a union of every payload, and mostly there is no member to choose.
-  const [first] = issues
-  if (ast.types.length === 1 && first?._tag === "Composite" && value !== undefined)
-    return walk(first, { path, value }, findings)
   const shape = decodedShapeOf(ast)
   const attempts = membersOf(issue)
     .filter((member) => !isOtherType(member))
@@ -91,6 +89,71 @@ const walkUnion = (issue: SchemaIssue.AnyOf, path: Path, received: unknown, find
     }))
   if (!explainUnion({ shape, path, value, attempts, message: textIn(ast.annotations) }, findings))
     findings.add(path, received, withMessage(mismatchOf(shape), doorMessage(ast)))
+}
+
+/** Walks the issues of a schema that is behind the links of an encoding, from this link to the wire. */
+const walkBehind = (ast: AST.AST, link: number, place: Place, findings: Findings, inner: (into: Findings) => void) => {
+  const links = linkShapesOf(ast).slice(link)
+  const move = (path: Path) => links.reduce((moved, each) => pathBehind(each, moved, place.value), path)
+  return links.length === 0 ? inner(findings) : findings.addMoved(place.path, move, inner)
+}
+
+/** For a list that is too short. Of a tuple that has a fixed length, each missing element is named instead. */
+const shortListVerdict = ({ ast, issues }: SchemaIssue.Composite): Verdict | undefined => {
+  if (ast._tag !== "Arrays" || ast.rest.length === 0) return undefined
+  const missing = issues.find(isMissingMember)
+  if (missing?._tag !== "Pointer" || missing.issue._tag !== "MissingKey") return undefined
+  const minItems = ast.elements.filter((element) => !AST.isOptional(element)).length + ast.rest.length - 1
+  return withMessage(tooFewItems(minItems), textIn(missing.issue.annotations, "messageMissingKey"))
+}
+
+const isMissingMember = (issue: Issue): boolean => issue._tag === "Pointer" && issue.issue._tag === "MissingKey"
+
+/** A Set drops repeats and a HashMap has its own order, so an item is looked for among those that were sent. */
+const sentIndexOf = (items: unknown, sent: unknown, index: PropertyKey | undefined): Path => {
+  const keyOf = (item: unknown) => (Array.isArray(item) ? item[0] : item)
+  const key = index === undefined ? undefined : keyOf(memberOf(items, index))
+  const found = Array.isArray(sent) && key !== undefined ? sent.findIndex((item) => keyOf(item) === key) : -1
+  return found >= 0 ? [found] : index === undefined ? [] : [index]
+}
+
+/** A declaration points into its own members, such as the `values` of a Set. The wire may have no such member. */
+const isOnlyInside = (ast: AST.AST, [key]: Path): boolean =>
+  ast._tag === "Declaration" &&
+  key !== undefined &&
+  (ast.encoding ? !containersOf(shapeOf(ast)).some(({ fields }) => fields.has(key)) : isCollection(ast))
+
+const walkComposite = (issue: SchemaIssue.Composite, place: Place, findings: Findings): void => {
+  const { ast } = issue
+  const { path, value } = place
+  const isContainer = ast._tag === "Objects" || ast._tag === "Arrays"
+  const inner = { ...place, value: isContainer ? decodedValue(issue, ast, value) : value, ast }
+  const tooShort = shortListVerdict(issue)
+  if (tooShort) findings.add(path, value, tooShort)
+  for (const each of issue.issues) {
+    if (findings.isFull) return
+    if (tooShort && isMissingMember(each)) continue
+    if (each._tag === "Filter" && each.issue._tag !== "InvalidValue") {
+      const move = (rest: Path) => sentPath(decodedShapeOf(ast), rest, value)
+      findings.addMoved(path, move, (into) => walk(each, inner, into))
+    } else if (each._tag === "Pointer" && isOnlyInside(ast, each.path)) {
+      const move = ([index, ...rest]: Path) => [...sentIndexOf(each.issue.input, value, index), ...rest]
+      const walkItems = (into: Findings) => walk(each.issue, { path, value: each.issue.input ?? value }, into)
+      findings.addMoved(path, isCollection(ast) ? move : (rest) => rest, walkItems)
+    } else walk(each, inner, findings)
+  }
+}
+
+const walkEncoding = (issue: SchemaIssue.Encoding, place: Place, findings: Findings): void => {
+  const { ast, issue: inner } = issue
+  const { path, value } = place
+  const walkInner = (into: Findings) =>
+    walk(inner, { path, value: isAtWire(issue) ? value : decodedValue(inner, ast, value) }, into)
+  // An effectful check gives its paths in the decoded value.
+  if (inner._tag === "Pointer" || (inner._tag === "Composite" && inner.ast._tag === "Unknown"))
+    return findings.addMoved(path, (rest) => sentPath(shapeOf(ast), rest, value), walkInner)
+  const link = ast.encoding?.findIndex(({ to }) => "ast" in inner && inner.ast === to) ?? -1
+  return link < 0 ? walkInner(findings) : walkBehind(ast, link + 1, place, findings, walkInner)
 }
 
 const walk = (issue: Issue, place: Place, findings: Findings): void => {
@@ -126,26 +189,19 @@ const walk = (issue: Issue, place: Place, findings: Findings): void => {
       // These are the only schemas of Effect whose messages quote the value.
       if (issue.issue._tag === "InvalidValue" && builtInName(issue.ast.annotations).startsWith("SemVer"))
         return findings.add(path, value, invalidFormat)
-      return walk(
-        issue.issue,
-        { path, value: isAtWire(issue) ? value : decodedValue(issue.issue, issue.ast, value) },
-        findings
-      )
+      return walkEncoding(issue, { path, value }, findings)
     }
     case "Composite": {
       const { ast } = issue
       // The issue points into the Redacted, which the caller knows nothing of.
       if (isRedacted(ast) && issue.issues[0]._tag === "Pointer") return findings.add(path, value, invalidValue)
-      const isContainer = ast._tag === "Objects" || ast._tag === "Arrays"
-      const inner = { path, value: isContainer ? decodedValue(issue, ast, value) : value, ast, verdict }
-      for (const each of issue.issues) {
-        if (findings.isFull) return
-        walk(each, inner, findings)
-      }
-      return
+      const here = { path, value, verdict }
+      return walkBehind(ast, 0, here, findings, (into) => walkComposite(issue, here, into))
     }
     case "AnyOf":
-      return walkUnion(issue, path, value, findings)
+      return findings.addOnce(issue, path, (once) =>
+        walkBehind(issue.ast, 0, { path, value }, once, (into) => walkUnion(issue, path, value, into))
+      )
   }
 }
 

@@ -1,7 +1,8 @@
 import { cached } from "#core/cached.js"
 import { asObject, asText } from "#core/json.js"
-import { anything, type Field, formsOf, type Shape } from "#core/validation/shape.js"
+import { anything, type Decoded, type Field, formsOf, type Shape } from "#core/validation/shape.js"
 import * as AST from "effect/SchemaAST"
+import { renamedKeys } from "./renamedKeys.js"
 
 /** An annotation that holds text. */
 export const textIn = (annotations: object | undefined, name = "message"): string | undefined =>
@@ -16,6 +17,12 @@ export const builtInName = (annotations: object | undefined): string =>
 export const isRedacted = (ast: AST.AST): boolean =>
   ast._tag === "Declaration" &&
   (builtInName(ast.annotations) === "Redacted" || textIn(ast.annotations, "expected") === "Redacted")
+
+const collections = ["ReadonlySet", "ReadonlyMap", "HashSet", "HashMap", "Chunk"]
+
+/** One of Effect's collections, which are arrays on the wire. */
+export const isCollection = (ast: AST.AST): boolean =>
+  ast._tag === "Declaration" && collections.includes(builtInName(ast.annotations))
 
 const fieldOf = (ast: AST.AST): Field => ({
   shape: shapeOf(ast),
@@ -91,12 +98,23 @@ const speltShape = (own: Shape, ast: AST.AST, wire: AST.AST): Shape | undefined 
   return own.kind === "constant" && spellings.join() === String(own.value) ? { ...own, alias: spellings[0] } : undefined
 }
 
+/** A shape for each link of a schema's encoding, from the innermost to the one at the wire. */
+export const linkShapesOf = cached((ast: AST.AST): ReadonlyArray<Decoded> => {
+  const shapes: Array<Decoded> = []
+  ast.encoding?.forEach((link, index, links) =>
+    shapes.push({
+      kind: "decoded",
+      from: shapeOf(link.to),
+      to: shapes.at(-1) ?? decodedShapeOf(ast),
+      wireNames: renamedKeys(link, links[index - 1]?.to ?? ast)
+    })
+  )
+  return shapes
+})
+
 export const shapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
   const own = decodedShapeOf(ast)
   if (ast.encoding === undefined) return own
   const [link, ...more] = ast.encoding
-  return (
-    (more.length === 0 ? speltShape(own, ast, link.to) : undefined) ??
-    ast.encoding.reduce<Shape>((to, each) => ({ kind: "decoded", from: shapeOf(each.to), to }), own)
-  )
+  return (more.length === 0 ? speltShape(own, ast, link.to) : undefined) ?? linkShapesOf(ast).at(-1) ?? own
 })

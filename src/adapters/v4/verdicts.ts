@@ -6,6 +6,7 @@ import { cached } from "#core/cached.js"
 import {
   broken,
   codeOfFilter,
+  describedAs,
   invalidValue,
   mustBe,
   unreadableAs,
@@ -47,6 +48,15 @@ const otherKeywordsOf = ({ annotations }: Filter, name: string, payload: Keyword
   return asObject([described].flat()[0]) ?? {}
 }
 
+/** On any filter of Effect's but a pattern, a description of the user's documents the field and not the rule. */
+const ownDescriptionOf = ({ annotations }: Filter, name: string): string | undefined => {
+  if (name !== "" && name !== "isPattern") return undefined
+  const expected = textIn(annotations, "expected")
+  const isOwn = expected !== undefined && !expected.startsWith("a string matching the RegExp")
+  if (isOwn) return name === "" ? undefined : expected
+  return textIn(annotations, "description")
+}
+
 const verdictFor = (type: "array" | "object" | "string") =>
   cached((filter: Filter): Verdict => {
     const { annotations } = filter
@@ -58,7 +68,8 @@ const verdictFor = (type: "array" | "object" | "string") =>
       const expected = textIn(annotations, "expected")
       return expected ? mustBe(codeOfFilter(name), expected, rule) : { ...invalidValue, rule }
     }
-    return withMessage(broken(keywordsOf(name, payload, type === "array")) ?? described(), textIn(annotations))
+    const verdict = broken(keywordsOf(name, payload, type === "array")) ?? described()
+    return withMessage(describedAs(verdict, ownDescriptionOf(filter, name)), textIn(annotations))
   })
 
 const verdicts = { array: verdictFor("array"), object: verdictFor("object"), string: verdictFor("string") }

@@ -4,7 +4,7 @@ import type { Fiber } from "#adapter/fiber.js"
 import { overLimitMessage } from "#adapter/platformErrors.js"
 import { type HttpServerRequest, replaceRequest } from "#adapter/request.js"
 import { watchUpload } from "#adapter/upload.js"
-import { isWithin, JsonSyntaxError, parseRequestJson, tooDeep } from "#core/requestJson.js"
+import { JsonSyntaxError, parseRequestJson, tooDeep } from "#core/requestJson.js"
 import { MaxBodySize } from "@effect/platform/HttpIncomingMessage"
 import * as HttpMethod from "@effect/platform/HttpMethod"
 import { RequestError } from "@effect/platform/HttpServerError"
@@ -38,10 +38,9 @@ const parseJson = (
   exchange: Exchange
 ): Effect.Effect<unknown, RequestError> => {
   if (text === "" && isNodeRequest(request.source)) return Effect.succeed(null)
-  const { maxRequestDepth, maxCheckedValues } = serviceOf(exchange).limits
+  const { maxRequestDepth } = serviceOf(exchange).limits
   const value = tooDeep(text, maxRequestDepth) ?? parseRequestJson(text)
   if (value instanceof JsonSyntaxError) return Effect.fail(requestError(request, value))
-  exchange.hasLargeBody = text.length > maxCheckedValues && !isWithin(value, maxCheckedValues)
   return Effect.succeed(value)
 }
 

@@ -18,8 +18,6 @@ export interface Mark {
   readonly member: (typeof members)[number]
   readonly source: AST.AST
   readonly marked: AST.AST
-  /** Gives the parse option `errors`, each time that the parser begins with the schema. */
-  errors: () => AST.ParseOptions["errors"]
   /** Is given the issue when the schema fails. */
   fallback: AST.DecodingFallbackAnnotation<unknown>
 }
@@ -32,27 +30,17 @@ export interface BoundEndpoint {
   readonly marks: ReadonlyArray<Mark>
 }
 
-export const parseOptionsOf = (ast: AST.AST): AST.ParseOptions | undefined =>
-  Option.getOrUndefined(AST.getParseOptionsAnnotation(ast))
-
 export const fallbackOf = (ast: AST.AST): Mark["fallback"] =>
   Option.getOrElse(AST.getDecodingFallbackAnnotation(ast), () => ParseResult.fail)
 
 const markOf = (member: Mark["member"], source: AST.AST): Mark => {
-  const own = parseOptionsOf(source)
   const annotations = {
     ...source.annotations,
-    [AST.ParseOptionsAnnotationId]: {
-      ...own,
-      get errors() {
-        return mark.errors()
-      }
-    },
     [AST.DecodingFallbackAnnotationId]: (issue: ParseResult.ParseIssue) => mark.fallback(issue)
   }
   // Not through `AST.annotations`, which drops the identifier.
   const marked = Object.assign(Object.create(Object.getPrototypeOf(source)), source, { annotations })
-  const mark: Mark = { member, source, marked, errors: () => own?.errors, fallback: fallbackOf(source) }
+  const mark: Mark = { member, source, marked, fallback: fallbackOf(source) }
   return mark
 }
 

@@ -1,15 +1,12 @@
 // What a bound endpoint notes while the platform decodes a request, for the explanation that may follow. The platform
 // reports a bad request as the same HttpApiDecodeError as a ParseError of the handler or of the response.
 import { runningFiber } from "#adapter/fiber.js"
-import { findingsOfParseError } from "#adapter/parseIssues.js"
-import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
 import { fromRefusedPart } from "../../features/requests/part.js"
 import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
 import { type Route, routeOf } from "../../features/serving/routes.js"
-import { firstIssue } from "./allIssues.js"
 import type { AnyApi } from "./api.js"
-import { type BoundEndpoint, BoundId, fallbackOf, parseOptionsOf } from "./requestMarks.js"
+import { type BoundEndpoint, BoundId, fallbackOf } from "./requestMarks.js"
 import { type Part, partsOf } from "./requestParts.js"
 
 /** A client that shares the API has none, and is not affected. */
@@ -20,25 +17,12 @@ const runningExchange = (): Exchange | undefined => {
 
 const takeNotes = (part: Part, parts: ReadonlyArray<Part>): void => {
   const { mark } = part
-  const ownErrors = parseOptionsOf(mark.source)?.errors
   const ownFallback = fallbackOf(mark.source)
-  mark.errors = () => {
+  mark.fallback = (first) => {
     const exchange = runningExchange()
-    if (exchange === undefined) return ownErrors
-    exchange.lastPart = part
-    const isLarge = part.domain === "request.body" && exchange.hasLargeBody
-    return ownErrors ?? (!isLarge && part.canCollectAll() ? "all" : "first")
-  }
-  mark.fallback = (all) => {
-    const exchange = runningExchange()
-    if (exchange === undefined) return ownFallback(all)
-    const first = ownErrors === "all" ? all : firstIssue(all, mark.marked)
-    return ParseResult.orElse(ownFallback(first), (refused) => {
-      const issue = refused === first ? all : refused
-      exchange.refusedParts = fromRefusedPart(parts, part, (_, { maxFields }) =>
-        Effect.succeed({ value: all.actual, findings: findingsOfParseError({ issue }, all.actual, maxFields) })
-      )
-      return ParseResult.fail(refused)
+    return ParseResult.orElse(ownFallback(first), (issue) => {
+      if (exchange) exchange.refusedParts = fromRefusedPart(parts, part, part.inspectFrom(issue, first.actual))
+      return ParseResult.fail(issue)
     })
   }
 }

@@ -1,7 +1,4 @@
-import { once } from "#core/cached.js"
-import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
-import { isWithin } from "#core/requestJson.js"
 // @ts-expect-error The query must be read exactly as the platform reads it, and its types leave this export out.
 import { normalizeUrlParams } from "@effect/platform/HttpApiBuilder"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
@@ -16,13 +13,13 @@ import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { readingOf } from "../../features/requests/bodyType.js"
-import type { RequestPart } from "../../features/requests/part.js"
-import { canCollectAll } from "./allIssues.js"
+import { inspectRefused, inspectUnreached, type RequestPart } from "../../features/requests/part.js"
 import type { Mark } from "./requestMarks.js"
 
 export interface Part extends RequestPart {
   readonly mark: Mark
-  readonly canCollectAll: () => boolean
+  /** `inspect` for a part that the platform has refused with this issue. */
+  readonly inspectFrom: (issue: ParseResult.ParseIssue, value: unknown) => RequestPart["inspect"]
 }
 
 type Read = (context: Context.Context<never>, ast: AST.AST) => Effect.Effect<unknown, unknown, unknown>
@@ -68,18 +65,16 @@ export const partsOf = (marks: ReadonlyArray<Mark>, method: HttpMethod.HttpMetho
     .map((mark) => {
       const ast = mark.source
       const [domain, read] = sourceOf(mark, method)
-      // Not at once: a `suspend` may name a schema that is defined after the API.
-      const canCollect = once(() => canCollectAll(ast))
-      const inspect: Part["inspect"] = (context, { maxFields, maxValues }) => {
-        const inspection = Effect.flatMap(read(context, ast), (value) => {
-          const errors = canCollect() && isWithin(value, maxValues) ? "all" : "first"
-          return Effect.match(ParseResult.decodeUnknown(Schema.make(ast))(value, { errors }), {
-            onSuccess: () => ({ value, findings: [] }),
-            onFailure: (issue) => ({ value, findings: findingsOfParseError({ issue }, value, maxFields) })
-          })
-        })
-        // It has whatever services the schema and an upload need.
-        return Effect.provide(inspection, context as Context.Context<unknown>)
-      }
-      return { mark, domain, inspect, canCollectAll: canCollect }
+      const schema = Schema.make(ast)
+      // The context has whatever services the schema and an upload need.
+      const inspect: Part["inspect"] = (context, budget) =>
+        read(context, ast).pipe(
+          Effect.flatMap((value) =>
+            inspectUnreached(ParseResult.decodeUnknown(schema)(value), { schema, value }, budget)
+          ),
+          Effect.provide(context as Context.Context<unknown>)
+        )
+      const inspectFrom: Part["inspectFrom"] = (issue, value) => (context, budget) =>
+        Effect.provide(inspectRefused({ schema, value, issue }, budget), context)
+      return { mark, domain, inspect, inspectFrom }
     })

@@ -24,7 +24,6 @@ import { Plan } from "./plan.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
 import { foreignSchemaOf } from "./foreignSchema.js"
 import { withAllHeaders } from "./withHeaders.js"
-import { reportingInputs } from "./parseOptions.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
 
@@ -185,10 +184,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       success: served,
       error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
       middlewares: boundMiddlewares,
-      annotations: Context.merge(
-        source.annotations.pipe(Context.add(Plan, plan), Context.add(PartKey, part)),
-        reportingInputs(reflected.mergedAnnotations)
-      )
+      annotations: source.annotations.pipe(Context.add(Plan, plan), Context.add(PartKey, part))
     })
     return { bound, withoutOurs }
   }

@@ -15,14 +15,3 @@ export type PartKind = keyof typeof slots
 export const ownParseOptions = (annotations: Context.Context<never>, kind: PartKind): AST.ParseOptions | undefined =>
   Context.getOrUndefined(annotations, slots[kind] as Context.Key<unknown, AST.ParseOptions>) ??
   Context.getOrUndefined(annotations, HttpApi.ParseOptions)
-
-/** The user's own options with `reportInput`: going on from an issue takes the value that it is about. */
-export const reportingInputs = (annotations: Context.Context<never>): Context.Context<never> =>
-  (Object.keys(slots) as ReadonlyArray<PartKind>).reduce<Context.Context<never>>(
-    (added, kind) =>
-      Context.add(added, slots[kind] as Context.Key<unknown, AST.ParseOptions>, {
-        ...ownParseOptions(annotations, kind),
-        reportInput: true
-      }),
-    Context.empty()
-  )

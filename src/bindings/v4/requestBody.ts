@@ -1,5 +1,6 @@
 // What a bound endpoint adds to the platform's reading of a body: a limit on depth, and the number of an NDJSON line.
 import { type HttpServerRequest } from "#adapter/request.js"
+import { parseJson } from "#core/json.js"
 import { tooDeep } from "#core/requestJson.js"
 import * as Effect from "effect/Effect"
 import { HttpServerError, RequestParseError } from "effect/http/HttpServerError"
@@ -36,14 +37,22 @@ function* piecesOf(chunk: Uint8Array): Iterable<Uint8Array> {
 
 export interface LineCounter {
   line: number
-  isLineOpen: boolean
+  /** The last line, as far as it has been read. */
+  pieces: Array<Uint8Array>
+}
+
+/** The value of the last line, or `undefined` if that is not JSON. */
+export const lastValueOf = ({ pieces }: LineCounter): unknown => {
+  const decoder = new TextDecoder()
+  return parseJson(pieces.map((piece) => decoder.decode(piece, { stream: true })).join(""))
 }
 
 const lineReaders: Readers<LineCounter> = {
   stream: ({ stream }, counter) => {
     const count = (piece: Uint8Array) => {
-      if (!counter.isLineOpen) counter.line++
-      counter.isLineOpen = piece.at(-1) !== newline
+      const isNewLine = (counter.pieces.at(-1)?.at(-1) ?? newline) === newline
+      if (isNewLine) Object.assign(counter, { line: counter.line + 1, pieces: [] })
+      counter.pieces.push(piece)
       return piece
     }
     return stream.pipe(Stream.map(piecesOf), Stream.flattenIterable, Stream.rechunk(1), Stream.map(count))

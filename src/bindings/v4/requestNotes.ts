@@ -1,7 +1,6 @@
 // The innermost middleware of a bound endpoint. It notes where the platform stopped decoding, and changes no Cause.
 import { leavesOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
-import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { requestIn } from "#adapter/request.js"
 import { withStream } from "#adapter/response.js"
 import type * as Cause from "effect/Cause"
@@ -10,34 +9,42 @@ import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import { HttpServerRequest } from "effect/http/HttpServerRequest"
 import { isTagged } from "effect/Predicate"
+import * as Schema from "effect/Schema"
 import type * as SchemaIssue from "effect/SchemaIssue"
 import * as Stream from "effect/Stream"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
-import { fromRefusedPart, type RequestPart } from "../../features/requests/part.js"
+import { fromRefusedPart, inspectRefused, type RequestPart } from "../../features/requests/part.js"
 import { currentExchange } from "../../features/serving/exchange.js"
 import type { App } from "../../features/serving/serve.js"
 import type { Service } from "../../features/serving/service.js"
-import { takeInputs } from "./issueInputs.js"
 import type { Plan } from "./plan.js"
-import { type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
+import { lastValueOf, type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
 import { type Part, partsOf } from "./requestParts.js"
 
-const inspectLine =
-  (issue: SchemaIssue.Issue, line: number): RequestPart["inspect"] =>
-  () =>
-    Effect.succeed({
-      value: line,
-      findings: findingsOfParseError({ issue }).map((finding) => ({
-        ...finding,
-        reason: `Line ${line}: ${finding.reason}`
-      }))
-    })
+const inspectLine = (
+  { parseOptions }: Part,
+  issue: SchemaIssue.Issue,
+  counter: LineCounter
+): RequestPart["inspect"] => {
+  const { line } = counter
+  // The issue names the schema of a line.
+  const refused = { schema: Schema.Unknown, value: lastValueOf(counter), issue, parseOptions }
+  return (context, budget) =>
+    inspectRefused(refused, budget).pipe(
+      Effect.map(({ findings, isPartial }) => ({
+        value: line,
+        findings: findings.map((finding) => ({ ...finding, reason: `Line ${line}: ${finding.reason}` })),
+        isPartial
+      })),
+      Effect.provideContext(context)
+    )
+}
 
 const note = (
   fiber: Fiber,
   cause: Cause.Cause<unknown>,
   parts: ReadonlyArray<Part>,
-  line: number | undefined
+  counter: LineCounter | undefined
 ): void => {
   const exchange = currentExchange.get(fiber)
   if (exchange !== undefined) exchange.decodingContext = fiber.context
@@ -45,8 +52,8 @@ const note = (
     // The other kinds are about the response.
     const part = HttpApiSchemaError.is(value) ? parts.find(({ kind }) => kind === value.kind) : undefined
     if (part === undefined || !HttpApiSchemaError.is(value)) continue
-    const issue = part.showsInput ? value.cause.issue : takeInputs(value.cause)
-    const inspect = line !== undefined && part.kind === "Payload" ? inspectLine(issue, line) : part.inspectFrom(issue)
+    const { issue } = value.cause
+    const inspect = counter && part.kind === "Payload" ? inspectLine(part, issue, counter) : part.inspectFrom(issue)
     if (exchange !== undefined) exchange.refusedParts = fromRefusedPart(parts, part, inspect)
   }
 }
@@ -57,7 +64,7 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
   const parts = partsOf(declaration, plan.annotations)
   const noting = (counter?: LineCounter) => (cause: Cause.Cause<unknown>) =>
     withFiber((fiber) => {
-      note(fiber, cause, parts, counter?.line)
+      note(fiber, cause, parts, counter)
       return Effect.failCause(cause)
     })
   const plain = Effect.catchCause(app, noting())
@@ -77,7 +84,7 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
   return withFiber((fiber) => {
     const request = requestIn(fiber.context)
     if (ndjsonTypes.length > 0 && ndjsonTypes.includes(bodyTypeOf(request))) {
-      const counter = { line: 0, isLineOpen: false }
+      const counter = { line: 0, pieces: [] }
       return Effect.provideService(counting(counter), HttpServerRequest, withLineCounter(request, counter))
     }
     return mayNestTooDeeply(request, maxRequestDepth) && payload.get(bodyTypeOf(request))?.encoding._tag === "Json"

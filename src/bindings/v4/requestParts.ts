@@ -1,10 +1,8 @@
 import { once } from "#core/cached.js"
-import { findingsOfParseError } from "#adapter/parseIssues.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
-import { isWithin, JsonSyntaxError, parseRequestJson } from "#core/requestJson.js"
+import { JsonSyntaxError, parseRequestJson } from "#core/requestJson.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import * as HttpMethod from "effect/http/HttpMethod"
 import { RouteContext } from "effect/http/HttpRouter"
@@ -13,17 +11,15 @@ import * as Multipart from "effect/http/Multipart"
 import * as UrlParams from "effect/http/UrlParams"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import * as SchemaIssue from "effect/SchemaIssue"
+import type * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
-import type { Budget, Inspection, RequestPart } from "../../features/requests/part.js"
+import { inspectRefused, inspectUnreached, type RequestPart } from "../../features/requests/part.js"
 import { ownParseOptions, type PartKind } from "./parseOptions.js"
-import { withRemainingIssues } from "./remainingIssues.js"
 
 export interface Part extends RequestPart {
   readonly kind: PartKind
-  /** Whether the user has asked for `reportInput`. */
-  readonly showsInput: boolean
+  readonly parseOptions: AST.ParseOptions | undefined
   /** `inspect` for a part that the platform has refused with this issue. */
   readonly inspectFrom: (issue: SchemaIssue.Issue) => RequestPart["inspect"]
 }
@@ -71,38 +67,22 @@ const makePart = (
   annotations: Context.Context<never>,
   source: Source
 ): Part => {
-  const own = ownParseOptions(annotations, kind)
-  const options = { ...own, reportInput: true }
-  const inspected = (value: unknown, first: SchemaIssue.Issue, budget: Budget): Effect.Effect<Inspection> =>
-    Effect.mapEager(
-      isWithin(value, budget.maxValues) ? withRemainingIssues(first, options, budget.maxFields) : Effect.succeed(first),
-      (issue) => ({ value, findings: findingsOfParseError({ issue }, value, budget.maxFields) })
-    )
-  // The context has whatever services the schema and an upload need.
-  const within = <A>(context: Context.Context<never>, effect: Effect.Effect<A, unknown, unknown>) =>
-    Exit.isExit(effect)
-      ? (effect as Effect.Effect<A, unknown>)
-      : Effect.provideContext(effect, context as Context.Context<unknown>)
-
-  const inspect: Part["inspect"] = (context, budget) => {
-    const [read, schema] = source(context) ?? [Effect.void, Schema.Unknown]
-    const inspection = Effect.flatMapEager(read, (value) =>
-      Effect.matchEffect(SchemaParser.decodeUnknownEffect(schema)(value, options), {
-        onSuccess: () => Effect.succeed({ value, findings: [] }),
-        onFailure: (issue) => inspected(value, issue, budget)
+  const parseOptions = ownParseOptions(annotations, kind)
+  // The issues hold no value, so the part is read again. A request keeps the body that it has read.
+  const inspectFrom =
+    (issue?: SchemaIssue.Issue): Part["inspect"] =>
+    (context, budget) => {
+      const [read, schema] = source(context) ?? [Effect.void, Schema.Unknown]
+      const inspection = Effect.flatMap(read, (value) => {
+        const part = { schema, value, parseOptions }
+        return issue
+          ? inspectRefused({ ...part, issue }, budget)
+          : inspectUnreached(SchemaParser.decodeUnknownEffect(schema)(value, parseOptions), part, budget)
       })
-    )
-    return within(context, inspection)
-  }
-  const inspectFrom: Part["inspectFrom"] = (issue) => (context, budget) => {
-    // The platform's issue for JSON that it cannot parse has no input. It has kept the text, which says what is wrong.
-    const read = SchemaIssue.hasInput(issue) ? Effect.succeed(issue.input) : (source(context)?.[0] ?? Effect.void)
-    return within(
-      context,
-      Effect.flatMapEager(read, (value) => inspected(value, issue, budget))
-    )
-  }
-  return { kind, domain, showsInput: own?.reportInput === true, inspect, inspectFrom }
+      // The context has whatever services the schema and an upload need.
+      return Effect.provideContext(inspection, context as Context.Context<unknown>)
+    }
+  return { kind, domain, parseOptions, inspect: inspectFrom(), inspectFrom }
 }
 
 const queryIn = (context: Context.Context<never>) => Effect.succeed(Context.getUnsafe(context, ParsedSearchParams))

@@ -1,7 +1,6 @@
 // Chooses among the members of a union by what is wrong with each. It is all that can be done without the value or
 // without the schema, and it settles a tie where both are known.
-import { formatPath } from "../fieldPath.js"
-import type { Finding } from "./finding.js"
+import { fieldOf, type Finding } from "./finding.js"
 import { cached } from "../cached.js"
 import { anyOf, mismatch } from "./verdict.js"
 
@@ -16,9 +15,9 @@ export const best = <A>(items: ReadonlyArray<A>, ...scores: ReadonlyArray<(item:
     return tied.filter((_, index) => points[index] === most)
   }, items)
 
-const byField = cached((member: Member) => new Map(member.map((finding) => [formatPath(finding.path), finding])))
+const byField = cached((member: Member) => new Map(member.map((finding) => [fieldOf(finding), finding])))
 
-const at = (member: Member, { path }: Finding): Finding | undefined => byField(member).get(formatPath(path))
+const at = (member: Member, finding: Finding): Finding | undefined => byField(member).get(fieldOf(finding))
 
 /** Where every member wants another type or value in one place, the advice names them all. */
 const widened = (finding: Finding, members: ReadonlyArray<Member>): Finding => {
@@ -56,7 +55,7 @@ export const closest = (all: ReadonlyArray<Member>, depth: number): Member => {
         !isRefusedAlike(finding) &&
         (wanted(finding).size > 1 ||
           finding.expected?.values.length === 1 ||
-          usualTag.test(formatPath(finding.path.slice(-1))) ||
+          usualTag.test(String(finding.path.at(-1))) ||
           member.some(isMissing))
     )
 

@@ -9,6 +9,8 @@ export { required } from "./verdict.js"
 /** One validation failure, whichever validator found it. */
 export interface Finding extends Verdict {
   readonly path: Path
+  /** The path as a detail gives it, once that has been worked out. */
+  readonly field?: string | undefined
   /** The rejected value, Redacted fields and all. */
   readonly received?: unknown
   /** The whole schema, which says where those fields are. */
@@ -25,6 +27,26 @@ export interface ValidationOptions {
   readonly constraints?: boolean | undefined
 }
 
+const maxFieldLength = 2000
+
+const lengthOf = (key: PropertyKey): number => (typeof key === "string" ? key.length : 1)
+
+/** The caller chooses the keys of a record, and each is repeated in every detail below it. So long ones are cut. */
+const fieldAt = (path: Path): string => {
+  if (path.reduce((length: number, key) => length + lengthOf(key), 0) <= maxFieldLength) return formatPath(path)
+  const kept = Math.max(8, Math.floor(maxFieldLength / 10 / path.length))
+  return formatPath(path.map((key) => (lengthOf(key) > kept ? `${String(key).slice(0, kept)}…` : key)))
+}
+
+export const fieldOf = ({ field, path }: Finding): string => field ?? fieldAt(path)
+
+const isSamePath = (a: Path, b: Path): boolean => a.length === b.length && a.every((key, index) => key === b[index])
+
+export const movedTo = (finding: Finding, path: Path): Finding =>
+  isSamePath(path, finding.path) ? finding : { ...finding, path, field: undefined }
+
+type Walk = (findings: Findings) => void
+
 /** Gathers the first finding of each field. Those about the whole value are all kept, as each is its own rule. */
 export class Findings {
   readonly list: Array<Finding> = []
@@ -32,7 +54,9 @@ export class Findings {
 
   constructor(
     readonly limit: number,
-    readonly schema?: Shape | undefined
+    readonly schema?: Shape | undefined,
+    /** What {@link addOnce} has found, shared by all parts of one walk. */
+    private readonly walked = new Map<object, { readonly path: Path; readonly found: ReadonlyArray<Finding> }>()
   ) {}
 
   /** Whether a walk should stop. */
@@ -40,22 +64,39 @@ export class Findings {
     return this.list.length >= this.limit
   }
 
-  add(path: Path, received: unknown, { code, reason, rule, expected, isOwn }: Verdict): void {
-    const key = formatPath(path) || ` ${reason}`
+  add(path: Path, received: unknown, { code, reason, rule, expected, isOwn }: Verdict, field = fieldAt(path)): void {
+    const key = field || ` ${reason}`
     if (this.isFull || this.#keys.has(key)) return
     this.#keys.add(key)
-    this.list.push({ code, reason, rule, expected, isOwn, path, received, schema: this.schema })
+    this.list.push({ code, reason, rule, expected, isOwn, path, field, received, schema: this.schema })
   }
 
   addAll(findings: ReadonlyArray<Finding>): void {
-    for (const finding of findings) this.add(finding.path, finding.received, finding)
+    for (const finding of findings) this.add(finding.path, finding.received, finding, finding.field)
   }
 
   /** What a part of the walk finds, kept apart from the rest. */
-  apart(walk: (findings: Findings) => void, limit = this.limit): ReadonlyArray<Finding> {
-    const findings = new Findings(limit, this.schema)
+  apart(walk: Walk, limit = this.limit): ReadonlyArray<Finding> {
+    const findings = new Findings(limit, this.schema, limit === this.limit ? this.walked : undefined)
     walk(findings)
     return findings.list
+  }
+
+  /** Walks an issue only once, though several members of a union may share it. */
+  addOnce(issue: object, path: Path, walk: Walk): void {
+    const known = this.walked.get(issue)
+    const found = known && isSamePath(known.path, path) ? known.found : this.apart(walk)
+    this.walked.set(issue, { path, found })
+    this.addAll(found)
+  }
+
+  /** Adds what a walk finds below a path, with the rest of each path changed. */
+  addMoved(path: Path, move: (rest: Path) => Path, walk: Walk): void {
+    const moved = (finding: Finding) =>
+      finding.path.length > path.length
+        ? movedTo(finding, [...path, ...move(finding.path.slice(path.length))])
+        : finding
+    this.addAll(this.apart(walk).map(moved))
   }
 }
 
@@ -79,16 +120,15 @@ const metaOf = (finding: Finding, { domain, echoValues, constraints }: Validatio
   return received === undefined ? rule && { ...rule } : { ...rule, received }
 }
 
-/** A detail for each finding. Unless `mayBeTranslated` is false, it keeps the broken rule hidden for a translator. */
+/** A detail for each finding. Each keeps the broken rule hidden, for a translator. */
 export const detailsOfFindings = (
   findings: ReadonlyArray<Finding>,
-  options: ValidationOptions = {},
-  mayBeTranslated = true
+  options: ValidationOptions = {}
 ): ReadonlyArray<Detail> =>
   findings.map((each) => {
     const { domain } = options
     const finding = domain === "request.query" ? asRepeated(each) : each
-    const { code, reason, rule, path } = finding
-    const members = { domain, code, field: formatPath(path), reason, meta: metaOf(finding, options) }
-    return toDetail(members, mayBeTranslated ? rule : undefined) ?? members
+    const { code, reason, rule } = finding
+    const members = { domain, code, field: fieldOf(finding), reason, meta: metaOf(finding, options) }
+    return toDetail(members, rule) ?? members
   })

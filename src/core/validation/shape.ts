@@ -7,8 +7,16 @@ import { anyOf, mismatch, type Verdict } from "./verdict.js"
 export type Shape =
   | Form
   | { readonly kind: "union"; readonly members: ReadonlyArray<Shape> }
-  | { readonly kind: "decoded"; readonly from: Shape; readonly to: Shape }
+  | Decoded
   | { readonly kind: "lazy"; readonly get: () => Shape }
+
+export interface Decoded {
+  readonly kind: "decoded"
+  readonly from: Shape
+  readonly to: Shape
+  /** Set if all that the transformation does to keys is known: for a key of `to`, the one that it has in `from`. */
+  readonly wireNames?: ReadonlyMap<PropertyKey, PropertyKey> | undefined
+}
 
 /** One way that a value may look on the wire. */
 export type Form =
@@ -50,6 +58,10 @@ export const formsOf: (shape: Shape) => ReadonlyArray<Form> = cached((root) => {
   return flat(root)
 })
 
+export const containersOf: (shape: Shape) => ReadonlyArray<Container> = cached((shape) =>
+  formsOf(shape).filter((form) => form.kind === "container")
+)
+
 /** The verdict on a value that has none of the forms of a shape. */
 export const mismatchOf: (shape: Shape) => Verdict = cached((shape) =>
   mismatch(
@@ -77,3 +89,7 @@ export const admits = (shape: Shape, value: unknown): boolean => formsOf(shape).
 /** A member that the value itself has, so that `constructor` finds nothing inherited. */
 export const memberOf = (value: unknown, key: PropertyKey): unknown =>
   typeof value === "object" && value !== null && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined
+
+/** A copy of an object that has at most this one member. */
+export const onlyMember = (value: object, key: PropertyKey): object =>
+  Object.hasOwn(value, key) ? { [key]: Reflect.get(value, key) } : {}

@@ -7,6 +7,7 @@ import type { Finding, Findings } from "./finding.js"
 import {
   admits,
   type Container,
+  containersOf,
   containerTypeOf,
   type Field,
   formsOf,
@@ -44,8 +45,6 @@ const tagsOf = cached(
       )
     )
 )
-
-const containersOf = cached((shape: Shape) => formsOf(shape).filter((form) => form.kind === "container"))
 
 /** The names of a union's tags, those that most members have first. */
 const tagKeysOf = cached((shape: Shape) => {
@@ -135,7 +134,11 @@ const wrongTagsOf = (member: Container, value: unknown): ReadonlyArray<PropertyK
   })
 
 /** Says that a tag is missing, or lists what these members take there. */
-const tagFinding = (union: FailedUnion, members: ReadonlyArray<Container>, key: PropertyKey): Finding => {
+const tagFinding = (
+  union: Pick<FailedUnion, "path" | "value" | "message">,
+  members: ReadonlyArray<Container>,
+  key: PropertyKey
+): Finding => {
   const fields = members.flatMap((member) => tagsOf(member).get(key) ?? [])
   const received = memberOf(union.value, key)
   const isMissing = union.value !== undefined && received === undefined
@@ -147,7 +150,11 @@ const tagFinding = (union: FailedUnion, members: ReadonlyArray<Container>, key: 
 }
 
 /** If a wrong tag leaves open which member was meant, only what is wrong for all of them can be said. */
-const undecidedTags = (union: FailedUnion, members: ReadonlyArray<Container>, meant: Container) => {
+const undecidedTags = (
+  union: Pick<FailedUnion, "shape" | "path" | "value" | "message">,
+  members: ReadonlyArray<Container>,
+  meant: Container
+) => {
   const { value } = union
   const { deciding } = tagKeysOf(union.shape)
   const wrong = wrongTagsOf(meant, value)
@@ -164,6 +171,27 @@ const undecidedTags = (union: FailedUnion, members: ReadonlyArray<Container>, me
     .filter((each) => rivals.every((member) => wrongTagsOf(member, value).includes(each)))
     .map((each) => tagFinding(union, rivals, each))
 }
+
+const candidatesOf = (shape: Shape, value: unknown): ReadonlyArray<Container> => {
+  const type = containerTypeOf(value)
+  return containersOf(shape).filter((member) => member.type === type)
+}
+
+/** Whether a member of a union is one whose findings {@link explainUnion} may use. */
+export const meantAmong = (shape: Shape, value: unknown): ((member: Shape) => boolean) => {
+  const members = candidatesOf(shape, value)
+  const meant = new Set(meantMembers(shape, members, value))
+  const [first] = meant
+  if (first === undefined) return (member) => admits(member, value)
+  if (undecidedTags({ shape, value, path: [] }, members, first)) return () => false
+  return (member) => containersOf(member).some((container) => meant.has(container))
+}
+
+/** Whether neither its type nor its tags rule a member of a union out. */
+export const couldTake = (member: Shape, value: unknown): boolean =>
+  formsOf(member).some(
+    (form) => hasForm(form, value) && (form.kind !== "container" || wrongTagsOf(form, value).length === 0)
+  )
 
 const explainAll = (attempts: ReadonlyArray<Attempt>, depth: number, findings: Findings): void => {
   const [only] = attempts
@@ -218,8 +246,7 @@ export const explainUnion = (union: FailedUnion, findings: Findings): boolean =>
     findings.addAll(found)
     return found.length > 0
   }
-  const type = containerTypeOf(value)
-  const members = containersOf(shape).filter((member) => member.type === type)
+  const members = candidatesOf(shape, value)
   const meant = meantMembers(shape, members, value)
   const undecided = meant[0] && undecidedTags(union, members, meant[0])
   if (undecided) {

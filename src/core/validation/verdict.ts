@@ -118,3 +118,17 @@ export const codeOfFilter = (name: string): ValidationCode => {
     ? "invalid_format"
     : "invalid_value"
 }
+
+export const tooFewItems = (minItems: number): Verdict => broken({ minItems }) ?? required
+
+/**
+ * Says what is wanted in the words of a filter's own description, which Effect expects to be such as "an IP address".
+ * The code and the rule stay.
+ */
+export const describedAs = (verdict: Verdict, description: string | undefined): Verdict => {
+  if (!description) return verdict
+  if (/^must /i.test(description)) return { ...verdict, reason: `M${description.slice(1)}` }
+  const isPhrase = /^(\p{Ll}|An? )/u.test(description)
+  const phrase = description.charAt(0).toLowerCase() + description.slice(1)
+  return { ...verdict, reason: isPhrase ? `Must be ${phrase}` : `Must fit the description: ${description}` }
+}

@@ -1,10 +1,9 @@
 // The platform stops at the first part of a request that it cannot decode. This says all that is wrong with it.
 import { leavesOf } from "#adapter/cause.js"
-import { flatMapEager, withFiber } from "#adapter/fiber.js"
+import { withFiber } from "#adapter/fiber.js"
 import { refusalOf } from "#adapter/platformErrors.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
-import { attempt } from "#core/attempt.js"
-import { type Detail, mayBeMore } from "#core/detail.js"
+import type { Detail } from "#core/detail.js"
 import type { ResolvedLimits } from "#core/limits.js"
 import { failedRead, type Refusal, unreadableBody } from "#core/refusal.js"
 import { JsonSyntaxError } from "#core/requestJson.js"
@@ -15,7 +14,8 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { waitAtMost } from "../waitAtMost.js"
 import { lacksBoundary, wrongPacking } from "./bodyType.js"
-import type { Budget, Inspection, RequestPart } from "./part.js"
+import type { Inspection, RequestPart } from "./part.js"
+import { type Budget, withinMaxDetails } from "./search.js"
 
 export interface RefusedRequest {
   /** In the platform's order, from the part that it stopped at. */
@@ -25,7 +25,6 @@ export interface RefusedRequest {
   readonly bodyTypes: ReadonlyArray<string>
   readonly limits: ResolvedLimits
   readonly validation: Omit<ValidationOptions, "domain">
-  readonly mayBeTranslated: boolean
 }
 
 type Outcome = Exit.Exit<Inspection, unknown> | undefined
@@ -60,7 +59,7 @@ const refusalOfPart = ({ domain }: RequestPart, outcome: Outcome, refused: Refus
   const findings = isBody && isEmptyBody(inspection, request) ? [emptyBody] : inspection.findings
   const { echoValues, constraints } = refused.validation
   const options = { domain, echoValues, constraints }
-  return packing ?? { _tag: "BadFields", details: detailsOfFindings(findings, options, refused.mayBeTranslated) }
+  return packing ?? { _tag: "BadFields", details: detailsOfFindings(findings, options) }
 }
 
 const maxUnreadBytes = 1_048_576
@@ -75,12 +74,8 @@ const inspectUnreadBody = (part: RequestPart, { context }: RefusedRequest, budge
   return withFiber((fiber) => waitAtMost(fiber, maxUnreadMillis, outcomeOf(part, context, budget)))
 }
 
-const outcomeOf = (part: RequestPart, context: Context.Context<never>, budget: Budget): Effect.Effect<Outcome> => {
-  const inspection = attempt(() => part.inspect(context, budget))
-  return inspection === undefined || Exit.isExit(inspection)
-    ? Effect.succeed(inspection as Outcome)
-    : Effect.exit(inspection)
-}
+const outcomeOf = (part: RequestPart, context: Context.Context<never>, budget: Budget): Effect.Effect<Outcome> =>
+  Effect.exit(Effect.suspend(() => part.inspect(context, budget)))
 
 const domainOrder: ReadonlyArray<string | undefined> = [
   "request.path",
@@ -96,33 +91,34 @@ const inReadingOrder = (refusals: ReadonlyArray<Refusal>): ReadonlyArray<Detail>
 }
 
 /** The first refusal decides, as it does for the platform. The others only add their details. */
-const merged = (refusals: ReadonlyArray<Refusal>, maxDetails: number): Refusal | undefined => {
+const merged = (refusals: ReadonlyArray<Refusal>, isPartial: boolean, maxDetails: number): Refusal | undefined => {
   const [first] = refusals
   if (first === undefined || (first._tag !== "BadFields" && first._tag !== "BadJson")) return first
   const details = refusals.length === 1 ? first.details : inReadingOrder(refusals)
   return {
     _tag: refusals.some(({ _tag }) => _tag === "BadJson") ? "BadJson" : "BadFields",
-    details: details.length > maxDetails ? [...details.slice(0, maxDetails), mayBeMore(maxDetails)] : details
+    details: withinMaxDetails(details, isPartial, maxDetails)
   }
 }
 
 /** Gives `undefined` if nothing is wrong with these parts. A check that crashes on the way has no say. */
-export const explain = (refused: RefusedRequest): Effect.Effect<Refusal | undefined> => {
-  const { parts, context, limits } = refused
-  const from = (index: number, found: ReadonlyArray<Refusal>): Effect.Effect<Refusal | undefined> => {
-    const part = parts[index]
+export const explain = (refused: RefusedRequest): Effect.Effect<Refusal | undefined> =>
+  Effect.gen(function* () {
+    const { parts, context, limits } = refused
+    const refusals: Array<Refusal> = []
+    let isPartial = false
     // One more than fits shows that there are more.
-    const maxFields = found.reduce((left, { details }) => left - details.length, limits.maxDetails + 1)
-    if (part === undefined || maxFields <= 0) return Effect.succeed(merged(found, limits.maxDetails))
-    const budget = { maxFields, maxValues: limits.maxCheckedValues }
-    const outcome =
-      index > 0 && part.domain === "request.body"
-        ? inspectUnreadBody(part, refused, budget)
-        : outcomeOf(part, context, budget)
-    return flatMapEager(outcome, (each) => {
-      const refusal = refusalOfPart(part, each, refused)
-      return from(index + 1, refusal ? [...found, refusal] : found)
-    })
-  }
-  return from(0, [])
-}
+    let maxFields = limits.maxDetails + 1
+    for (const [index, part] of parts.entries()) {
+      if (maxFields <= 0) break
+      const budget = { maxFields, maxValues: limits.maxCheckedValues }
+      const isUnread = index > 0 && part.domain === "request.body"
+      const outcome = yield* isUnread ? inspectUnreadBody(part, refused, budget) : outcomeOf(part, context, budget)
+      const refusal = refusalOfPart(part, outcome, refused)
+      if (refusal === undefined) continue
+      refusals.push(refusal)
+      maxFields -= refusal.details.length
+      isPartial ||= outcome?._tag === "Success" && outcome.value.isPartial
+    }
+    return merged(refusals, isPartial, limits.maxDetails)
+  })

@@ -1,19 +1,10 @@
-import type { Finding } from "#core/validation/finding.js"
 import type * as Context from "effect/Context"
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
+import { type Budget, findBadFields, type Found, type RefusedValue } from "./search.js"
 
-/** How much work the explanation of one request may take. */
-export interface Budget {
-  /** The search stops once it has found this many bad fields. */
-  readonly maxFields: number
-  /** A body with more values gets only its first issue. */
-  readonly maxValues: number
-}
-
-export interface Inspection {
+export interface Inspection extends Found {
   /** What the schema was given. */
   readonly value: unknown
-  readonly findings: ReadonlyArray<Finding>
 }
 
 /** The path, the query, the headers or the body of a request, with its schema. */
@@ -29,3 +20,17 @@ export const fromRefusedPart = (
   refused: RequestPart,
   inspect: RequestPart["inspect"]
 ): ReadonlyArray<RequestPart> => [{ domain: refused.domain, inspect }, ...parts.slice(parts.indexOf(refused) + 1)]
+
+export const inspectRefused = (refused: RefusedValue, budget: Budget): Effect.Effect<Inspection> =>
+  Effect.map(findBadFields(refused, budget), (found) => ({ ...found, value: refused.value }))
+
+/** For a part that the platform never reached, given its first decoding. */
+export const inspectUnreached = <R>(
+  decoding: Effect.Effect<unknown, RefusedValue["issue"], R>,
+  part: Omit<RefusedValue, "issue">,
+  budget: Budget
+): Effect.Effect<Inspection, never, R> =>
+  Effect.matchEffect(decoding, {
+    onSuccess: () => Effect.succeed({ value: part.value, findings: [], isPartial: false }),
+    onFailure: (issue) => inspectRefused({ ...part, issue }, budget)
+  })

@@ -1,13 +1,12 @@
 import { type Fiber, requestLocal } from "#adapter/fiber.js"
 import { type HttpServerRequest, matchedRoute } from "#adapter/request.js"
-import { attempt } from "#core/attempt.js"
-import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
-import { randomUuid } from "#core/uuid.js"
 import type * as Cause from "effect/Cause"
 import type * as Context from "effect/Context"
 import type { Endpoint } from "../api/endpoint.js"
+import { exchangeKey } from "../localKeys.js"
 import type { Origin } from "../reporting/report.js"
 import type { RequestPart } from "../requests/part.js"
+import { requestIdFor } from "./requestId.js"
 import type { Routes } from "./routes.js"
 import type { Service } from "./service.js"
 
@@ -24,36 +23,22 @@ export interface Exchange {
   decodingContext: Context.Context<never> | undefined
   /** The part that the platform has refused for its schema, then those that it never decoded. */
   refusedParts: ReadonlyArray<RequestPart> | undefined
-  /** On Effect 3, the last part that the platform has begun to decode. */
-  lastPart: RequestPart | undefined
-  /** On Effect 3, whether the body has too many values to collect every issue. */
-  hasLargeBody: boolean
   /** On Effect 4, the Cause that left the endpoint unanswered. The platform passes on only some of it. */
   endpointCause: Cause.Cause<unknown> | undefined
   /** The server is stopping, so the connection must not be used again. */
   isLast: boolean
 }
 
-export const currentExchange = /* @__PURE__ */ requestLocal<Exchange>("effect-errdetail/CurrentExchange")
-
-const requestIdFor = (request: HttpServerRequest, { options: { requestId } }: Service): string | undefined => {
-  if (requestId === false) return undefined
-  const incoming = request.headers[requestIdHeader]
-  if (isSaneRequestId(incoming)) return incoming
-  const own = typeof requestId === "function" ? attempt(requestId) : undefined
-  return isSaneRequestId(own) ? own : randomUuid()
-}
+export const currentExchange = /* @__PURE__ */ requestLocal<Exchange>(exchangeKey)
 
 export const makeExchange = (request: HttpServerRequest, service: Service): Exchange => ({
   request,
-  id: requestIdFor(request, service),
+  id: requestIdFor(request, service.options),
   passed: [service],
   service: undefined,
   endpoint: undefined,
   decodingContext: undefined,
   refusedParts: undefined,
-  lastPart: undefined,
-  hasLargeBody: false,
   endpointCause: undefined,
   isLast: false
 })

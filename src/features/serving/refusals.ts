@@ -13,16 +13,16 @@ const explainParts = (
   exchange: Exchange,
   { parts, context, bodyTypes }: Pick<RefusedRequest, "parts" | "context" | "bodyTypes">
 ) => {
-  const { limits, options, translator } = serviceOf(exchange)
-  return explain({ parts, context, bodyTypes, limits, validation: options, mayBeTranslated: translator !== undefined })
+  const { limits, options } = serviceOf(exchange)
+  return explain({ parts, context, bodyTypes, limits, validation: options })
 }
 
-export const explainRefusal = (exchange: Exchange, { value }: Leaf): Effect.Effect<Refusal | undefined> => {
+export const explainRefusal = (exchange: Exchange, { _tag, value }: Leaf): Effect.Effect<Refusal | undefined> => {
   const refusal = refusalOf(value)
   if (refusal?._tag === "NoRoute") return Effect.succeed(otherMethods(exchange).length > 0 ? wrongMethod : refusal)
   if (refusal?._tag === "TooLarge" || (refusal === undefined && !isSchemaFailure(value))) return Effect.succeed(refusal)
 
-  const { decodingContext: context, refusedParts, lastPart } = exchange
+  const { decodingContext: context, refusedParts } = exchange
   const routeOf = (context: RefusedRequest["context"]) => matchOf(exchange, requestIn(context))?.handler
   const bodyTypes = (exchange.endpoint ?? (context && routeOf(context)?.endpoint))?.bodyTypes ?? []
   // Without refused parts, the schema that failed was the handler's own or the response's.
@@ -34,8 +34,8 @@ export const explainRefusal = (exchange: Exchange, { value }: Leaf): Effect.Effe
     return Effect.succeed(wrongPacking(exchange.request, [], undefined) ?? refusal)
 
   const parts = routeOf(context)?.parts ?? []
-  // A raw handler reads the body after the platform has decoded the other parts.
-  const reached = parts.findLastIndex((part) => part === lastPart || part.domain === "request.body")
+  // HttpApiBuilder dies of a body that it cannot read. A failure is a raw handler's, which runs after all decoding.
+  const unreached = _tag === "Die" ? parts.slice(parts.findIndex(({ domain }) => domain === "request.body") + 1) : []
   const body: RequestPart = { domain: "request.body", inspect: () => Effect.fail(value) }
-  return explainParts(exchange, { parts: [body, ...parts.slice(reached + 1)], context, bodyTypes })
+  return explainParts(exchange, { parts: [body, ...unreached], context, bodyTypes })
 }

@@ -63,7 +63,7 @@ const leaves = [
   () => {
     const check = counted((value) => value.startsWith("free"))
     return sample(
-      effectfulCheck(Schema.String, (value) => Effect.succeed(check(value))),
+      effectfulCheck(Schema.String, (value) => Effect.sync(() => check(value))),
       mostly(text("free"), text("taken"))
     )
   }
@@ -114,10 +114,15 @@ const samplesOf = (leaves) =>
     }
   }).node
 
-it.each([[[]], [["schema handler"]]])("generated schemas and bodies, with the features %j", async (features) => {
-  // A handler that repeats the platform's issue shows that it gets the one that it always got. Effect 3 puts off an
-  // effectful check until the other fields have passed, so beside one its first issue may be about another bad field.
-  const anySample = samplesOf(version === 3 && features.length > 0 ? leaves.slice(0, -1) : leaves)
+it.each([
+  [[], true],
+  [[], false],
+  [["schema handler"], true]
+])("generated schemas and bodies, with the features %j and effectful checks: %s", async (features, isEffectful) => {
+  // A handler that repeats the platform's issue shows that it gets the one that it always got.
+  const anySample = samplesOf(isEffectful ? leaves : leaves.slice(0, -1))
+  // Effect 3 puts off a field that has an effectful check until the others have passed, and that field is begun again.
+  const mostRuns = version === 3 && isEffectful ? 2 : 1
   const samples = fc
     .sample(fc.array(anySample, { minLength: 2, maxLength: 3 }), { seed: 1, numRuns: 40 })
     .map((members) => structOf(members))
@@ -130,7 +135,8 @@ it.each([[[]], [["schema handler"]]])("generated schemas and bodies, with the fe
       const { stock, bound, label } = await compare(`/e${index}`, asJson(value), () => (calls = []))
       expect(bound.status, label).toBe(stock.status)
       const onTexts = calls.filter((call) => /\d"$/.test(call))
-      expect(onTexts, label).toEqual([...new Set(onTexts)])
+      const repeated = onTexts.filter((call) => onTexts.filter((each) => each === call).length > mostRuns)
+      expect(repeated, label).toEqual([])
       statuses.push(bound.status)
     }
   }

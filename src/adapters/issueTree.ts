@@ -1,0 +1,41 @@
+// How the search for bad fields sees the issues of either version's parser.
+import type { Shape } from "#core/validation/shape.js"
+import type { NonEmptyReadonlyArray } from "effect/Array"
+import type { Effect } from "effect/Effect"
+import type { AST, ParseOptions } from "effect/SchemaAST"
+
+/** A value that a schema has refused, with the issue at which the parser stopped. */
+export interface RefusedValue<Issue> {
+  /** As it was given to the parser, so on Effect 4 with its JSON or string codec. */
+  readonly schema: { readonly ast: AST }
+  readonly value: unknown
+  readonly issue: Issue
+  /** Default: `"decode"`. */
+  readonly direction?: "decode" | "encode" | undefined
+  readonly parseOptions?: ParseOptions | undefined
+}
+
+/** A value, or a part of one, with the schema that it has to satisfy. */
+export interface Subject<Issue> {
+  readonly ast: AST
+  readonly value: unknown
+  /** Absent while the parser has given no verdict on it. */
+  readonly issue?: Issue | undefined
+  /** Has the parser give that verdict. It may throw. */
+  readonly parse: () => Effect<unknown, Issue, unknown>
+  /** What is inside it, given the parser's issue, or `undefined` for a value that is too costly to parse whole. */
+  readonly open: (issue: Issue | undefined) => Effect<Branch<Issue> | undefined, unknown, unknown>
+  /** Puts the pointer of a field or an item around its issue. */
+  readonly locate?: ((issue: Issue) => Issue) | undefined
+}
+
+/** What is inside a subject, in the order of its schema. Members that the parser has accepted are left out. */
+export interface Branch<Issue> {
+  readonly inside: Iterable<Subject<Issue>>
+  /** Set where the subjects are the members of this union, and so all about one value. */
+  readonly union?: { readonly shape: Shape; readonly value: unknown } | undefined
+  /** Whether the subject has checks of its own, which are lost if it is opened without being parsed. */
+  readonly hasOwnChecks?: boolean | undefined
+  /** The subject's issue, from those inside it. */
+  readonly combine: (issues: NonEmptyReadonlyArray<Issue>) => Issue
+}

@@ -1,0 +1,222 @@
+// Says what Effect 3's parser had left unchecked when it stopped. Its issues hold the value at each level (`actual`),
+// and those of structs and arrays also what had been accepted by then (`output`).
+import { cached } from "#core/cached.js"
+import { memberOf, onlyMember } from "#core/validation/shape.js"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Option from "effect/Option"
+import * as ParseResult from "effect/ParseResult"
+import { isRecord } from "effect/Predicate"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import type * as Tree from "../issueTree.js"
+import { ownMessage } from "./annotations.js"
+import { shapeOf } from "./shape.js"
+
+export type Issue = ParseResult.ParseIssue
+
+type Subject = Tree.Subject<Issue>
+type Branch = Tree.Branch<Issue>
+
+/** How the parser was running at some place in the schema. */
+interface Run {
+  readonly options: AST.ParseOptions
+  readonly isEncoding: boolean
+}
+
+const decoderOf = cached((ast: AST.AST) => ParseResult.decodeUnknown(Schema.make(ast)))
+const encoderOf = cached((ast: AST.AST) => ParseResult.encodeUnknown(Schema.make(ast)))
+
+const parse = (ast: AST.AST, value: unknown, { options, isEncoding }: Run) =>
+  (isEncoding ? encoderOf : decoderOf)(ast)(value, options)
+
+/** The annotation `parseOptions` holds for a schema and all that is inside it. */
+const entering = (ast: AST.AST, run: Run): Run => {
+  const own = Option.getOrUndefined(AST.getParseOptionsAnnotation(ast))
+  const inner = own ? { ...run, options: { ...run.options, ...own } } : run
+  return ast._tag === "Suspend" ? entering(ast.f(), inner) : inner
+}
+
+const subjectOf = (ast: AST.AST, value: unknown, run: Run, issue?: Issue): Subject => ({
+  ast,
+  value,
+  issue,
+  parse: () => parse(ast, value, run),
+  open: (found) => Effect.sync(() => (found ? openIssue(found, entering(ast, run)) : openValue(ast, value, run)))
+})
+
+const subjectOfIssue = (issue: Issue, run: Run): Subject =>
+  subjectOf("ast" in issue && issue._tag !== "Missing" ? issue.ast : AST.unknownKeyword, issue.actual, run, issue)
+
+const at = (key: ParseResult.Path, container: unknown, subject: Subject): Subject => ({
+  ...subject,
+  locate: (issue) => new ParseResult.Pointer(key, container, issue)
+})
+
+const issuesOf = ({ issues }: ParseResult.Composite): ReadonlyArray<Issue> =>
+  Array.isArray(issues) ? issues : [issues as Issue]
+
+const structOf = cached((property: AST.PropertySignature) => new AST.TypeLiteral([property], []))
+const recordOf = cached((ast: AST.TypeLiteral) => new AST.TypeLiteral([], ast.indexSignatures))
+
+/** A field is parsed in a struct of its own, so that the parser decides about missing and excess keys as ever. */
+const fieldOf = (alone: AST.TypeLiteral, type: AST.AST, input: object, key: PropertyKey, run: Run): Subject => ({
+  ...at(key, input, subjectOf(type, memberOf(input, key), run)),
+  parse: () =>
+    ParseResult.mapError(parse(alone, onlyMember(input, key), run), (issue) => {
+      const [first] = issue._tag === "Composite" ? issuesOf(issue) : []
+      return first?._tag === "Pointer" ? first.issue : issue
+    })
+})
+
+const unexpectedAt = (key: PropertyKey, input: object, run: Run): Subject =>
+  at(key, input, subjectOfIssue(new ParseResult.Unexpected(memberOf(input, key)), run))
+
+/** A field that is not in `output` was never reached, or its effectful check was still queued. */
+function* fieldsOf(
+  ast: AST.TypeLiteral,
+  input: object,
+  run: Run,
+  failed?: ParseResult.Pointer,
+  output: object = {}
+): Iterable<Subject> {
+  const refused = (type: AST.AST, { path, issue }: ParseResult.Pointer) =>
+    at(path, input, subjectOf(type, issue.actual, run, issue))
+  const [signature, ...others] = ast.indexSignatures
+  const undeclared = () => {
+    const declared = new Set(ast.propertySignatures.map(({ name }) => String(name)))
+    return Object.keys(input).filter((key) => !declared.has(key) && !Object.hasOwn(output, key))
+  }
+  // The parser looks for excess keys first.
+  const mayHaveExcess = failed ? failed.issue._tag === "Unexpected" : run.options.onExcessProperty === "error"
+  if (mayHaveExcess && signature === undefined) for (const key of undeclared()) yield unexpectedAt(key, input, run)
+  for (const property of ast.propertySignatures) {
+    const { name, type } = property
+    if (name === failed?.path) yield refused(type, failed)
+    else if (!Object.hasOwn(output, name)) yield fieldOf(structOf(property), type, input, name, run)
+  }
+  if (signature === undefined) return
+  const takesEveryKey = others.length === 0 && signature.parameter._tag === "StringKeyword"
+  for (const key of undeclared()) {
+    if (key === failed?.path) yield refused(signature.type, failed)
+    else {
+      const field = fieldOf(recordOf(ast), signature.type, input, key, run)
+      // Only the parser can tell whether the signature applies to this key.
+      yield takesEveryKey
+        ? field
+        : { ...field, open: (issue) => (issue ? field.open(issue) : Effect.succeed(undefined)) }
+    }
+  }
+}
+
+/**
+ * `output` has no indexes. It holds just the items before the failed one unless some had effectful checks queued,
+ * and then an item is known to be accepted only if it is there unchanged.
+ */
+const acceptedItems = (input: ReadonlyArray<unknown>, failed: unknown, output: ReadonlyArray<unknown>) => {
+  if (typeof failed === "number" && output.length === failed) return (index: number) => index < failed
+  const accepted = new Set(output)
+  return (index: number) => accepted.has(input[index])
+}
+
+function* itemsOf(
+  { elements, rest }: AST.TupleType,
+  input: ReadonlyArray<unknown>,
+  run: Run,
+  failed?: ParseResult.Pointer,
+  output: ReadonlyArray<unknown> = []
+): Iterable<Subject> {
+  const isAccepted = acceptedItems(input, failed?.path, output)
+  const tailLength = Math.max(0, rest.length - 1)
+  const required = elements.filter(({ isOptional }) => !isOptional).length + tailLength
+  const tailStart = Math.max(input.length - tailLength, elements.length)
+  for (let index = 0; index < Math.max(input.length, required); index++) {
+    const item = elements[index] ?? rest[Math.max(0, index - tailStart + 1)]
+    if (item === undefined) yield unexpectedAt(index, input, run)
+    else if (index === failed?.path) yield at(index, input, subjectOf(item.type, input[index], run, failed.issue))
+    else if (index >= input.length) yield at(index, input, subjectOfIssue(new ParseResult.Missing(item), run))
+    else if (!isAccepted(index)) yield at(index, input, subjectOf(item.type, input[index], run))
+  }
+}
+
+const insideOf = (composite: ParseResult.Composite, run: Run): Iterable<Subject> => {
+  const { ast, actual, output } = composite
+  const issues = issuesOf(composite)
+  const [first] = issues
+  // A filter's list of issues and a union's unknown tag have no `output`.
+  if (run.options.errors !== "all" && issues.length === 1 && first?._tag === "Pointer") {
+    if (ast._tag === "TypeLiteral" && isRecord(actual) && isRecord(output))
+      return fieldsOf(ast, actual, run, first, output)
+    if (ast._tag === "TupleType" && Array.isArray(actual) && Array.isArray(output))
+      return itemsOf(ast, actual, run, first, output)
+  }
+  return issues.map((issue) =>
+    issue._tag === "Pointer"
+      ? at(issue.path, issue.actual, subjectOfIssue(issue.issue, run))
+      : subjectOfIssue(issue, run)
+  )
+}
+
+const openIssue = (issue: Issue, outer: Run): Branch | undefined => {
+  if (issue._tag !== "Composite" && issue._tag !== "Refinement" && issue._tag !== "Transformation") return undefined
+  // The user's message stands for all that is inside.
+  if (ownMessage(issue).override) return undefined
+  const run = entering(issue.ast, outer)
+  const { actual } = issue
+  if (issue._tag === "Composite")
+    return {
+      inside: insideOf(issue, run),
+      union: issue.ast._tag === "Union" ? { shape: shapeOf(issue.ast), value: actual } : undefined,
+      combine: (issues) => new ParseResult.Composite(issue.ast, actual, issues, issue.output)
+    }
+  // A function of the user's may hand on the issue of a schema that it ran, and when encoding, in either direction.
+  if (run.isEncoding && (issue.kind === "Predicate" || issue.kind === "Transformation")) return undefined
+  return {
+    inside: [subjectOfIssue(issue.issue, run)],
+    combine: ([inner]) =>
+      issue._tag === "Refinement"
+        ? new ParseResult.Refinement(issue.ast, actual, issue.kind, inner)
+        : new ParseResult.Transformation(issue.ast, actual, issue.kind, inner)
+  }
+}
+
+const openValue = (ast: AST.AST, value: unknown, outer: Run): Branch | undefined => {
+  const run = entering(ast, outer)
+  // A fallback may accept what the members refuse.
+  if (Option.isSome(AST.getDecodingFallbackAnnotation(ast))) return undefined
+  const combine: Branch["combine"] = (issues) => new ParseResult.Composite(ast, value, issues)
+  switch (ast._tag) {
+    case "Suspend":
+      return openValue(ast.f(), value, run)
+    case "TypeLiteral":
+      return isRecord(value) ? { inside: fieldsOf(ast, value, run), combine } : undefined
+    case "TupleType":
+      return Array.isArray(value) ? { inside: itemsOf(ast, value, run), combine } : undefined
+    case "Union":
+      return {
+        inside: ast.types.map((member) => subjectOf(member, value, run)),
+        union: { shape: shapeOf(ast), value },
+        combine
+      }
+    case "Refinement":
+      return {
+        inside: [subjectOf(ast.from, value, run)],
+        hasOwnChecks: true,
+        combine: ([inner]) => new ParseResult.Refinement(ast, value, "From", inner)
+      }
+    case "Transformation":
+      return {
+        inside: [subjectOf(run.isEncoding ? ast.to : ast.from, value, run)],
+        hasOwnChecks: true,
+        combine: ([inner]) => new ParseResult.Transformation(ast, value, run.isEncoding ? "Type" : "Encoded", inner)
+      }
+    default:
+      return undefined
+  }
+}
+
+export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.RefusedValue<Issue>): Subject =>
+  subjectOf(schema.ast, value, { options: parseOptions ?? {}, isEncoding: direction === "encode" }, issue)
+
+/** Whether the parser gave its verdict at once, and so met no effectful check. */
+export const hasEnded = (parsing: Effect.Effect<unknown, Issue, unknown>): boolean => Either.isEither(parsing)

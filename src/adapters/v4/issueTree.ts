@@ -1,0 +1,262 @@
+// Says what Effect 4's parser had left unchecked when it stopped. Its issues hold no values, so the schema and the
+// value are passed down from the top. The issues that are made here do hold them, and never reach the service's code.
+import { cached } from "#core/cached.js"
+import { isObject } from "#core/json.js"
+import { containersOf, memberOf, onlyMember } from "#core/validation/shape.js"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import * as SchemaIssue from "effect/SchemaIssue"
+import * as SchemaParser from "effect/SchemaParser"
+import type * as Tree from "../issueTree.js"
+import { decodedShapeOf, isRedacted } from "./shape.js"
+import { wireLayoutOf } from "./wireLayout.js"
+
+export type Issue = SchemaIssue.Issue
+
+type Subject = Tree.Subject<Issue>
+type Branch = Tree.Branch<Issue>
+type Opened = ReturnType<Subject["open"]>
+type Options = AST.ParseOptions
+
+const decoderOf = cached((ast: AST.AST) => SchemaParser.decodeUnknownEffect(Schema.make<Schema.Codec<unknown>>(ast)))
+
+const subjectOf = (ast: AST.AST, value: unknown, options: Options, issue?: Issue): Subject => ({
+  ast,
+  value,
+  issue,
+  parse: () => decoderOf(ast)(value, options),
+  open: (found) => (found ? openIssue(ast, value, found, options) : Effect.sync(() => openValue(ast, value, options)))
+})
+
+const astOf = (issue: Issue): AST.AST | undefined => ("ast" in issue ? issue.ast : undefined)
+
+/** Whether an issue comes from this schema. A Suspend hands on the issue of the schema behind it. */
+const isFrom = (issue: Issue, ast: AST.AST): boolean =>
+  astOf(issue) === ast || (ast._tag === "Suspend" && isFrom(issue, ast.thunk()))
+
+/** Whether an issue is about a struct, a record or an array that may have more wrong with it. */
+const isAboutMembers = (issue: Issue): boolean => {
+  if (issue._tag === "Encoding") return isAboutMembers(issue.issue)
+  if (issue._tag === "Composite") return !isRedacted(issue.ast) && issue.issues[0]._tag !== "Filter"
+  return (
+    issue._tag === "AnyOf" && (containersOf(decodedShapeOf(issue.ast)).length > 0 || issue.issues.some(isAboutMembers))
+  )
+}
+
+const at = (key: PropertyKey, subject: Subject): Subject => ({
+  ...subject,
+  locate: (issue) => new SchemaIssue.Pointer([key], issue)
+})
+
+const refusedAt = (key: PropertyKey, issue: Issue, options: Options): Subject =>
+  at(key, subjectOf(AST.unknown, undefined, options, issue))
+
+const structOf = cached((property: AST.PropertySignature) => new AST.Objects([property], []))
+const recordOf = cached((ast: AST.Objects) => new AST.Objects([], ast.indexSignatures))
+const tupleOf = cached((item: AST.AST) => new AST.Arrays(false, [item], []))
+
+/** A member is parsed in a container of its own, so that the parser decides about absent values and keys as ever. */
+const alone = (container: AST.AST, input: unknown, member: Subject, options: Options): Subject => ({
+  ...member,
+  parse: () =>
+    Effect.mapErrorEager(decoderOf(container)(input, options), (issue) =>
+      issue._tag === "Composite" && issue.issues[0]._tag === "Pointer" ? issue.issues[0].issue : issue
+    )
+})
+
+/** The parser goes through the members in order, so those before the failed one are accepted. */
+const isInOrder = ({ concurrency }: Options): boolean => concurrency === undefined || concurrency === 1
+
+/** The parser looks for excess keys, then checks the properties, then the index signatures. */
+function* fieldsOf(ast: AST.Objects, input: object, options: Options, failed?: SchemaIssue.Pointer): Iterable<Subject> {
+  const failedKey = failed?.path[0]
+  const wasExcess = failed?.issue._tag === "UnexpectedKey"
+  let isAccepted = failed !== undefined && !wasExcess && isInOrder(options)
+  const field = (key: PropertyKey, type: AST.AST, container: AST.AST): Subject | undefined => {
+    const value = memberOf(input, key)
+    if (key !== failedKey)
+      return isAccepted
+        ? undefined
+        : alone(container, onlyMember(input, key), at(key, subjectOf(type, value, options)), options)
+    isAccepted = false
+    return at(key, subjectOf(type, value, options, failed?.issue))
+  }
+
+  const [signature, ...others] = ast.indexSignatures
+  const undeclared = () => {
+    const declared = new Set(ast.propertySignatures.map(({ name }) => String(name)))
+    return Object.keys(input).filter((key) => !declared.has(key))
+  }
+  if (signature === undefined && (failed ? wasExcess : options.onExcessProperty === "error"))
+    for (const key of undeclared())
+      yield refusedAt(key, new SchemaIssue.UnexpectedKey(ast, memberOf(input, key), options), options)
+  for (const property of ast.propertySignatures) {
+    const subject = field(property.name, property.type, structOf(property))
+    if (subject) yield subject
+  }
+  if (signature === undefined) return
+  const takesEveryKey = others.length === 0 && signature.parameter === AST.string
+  for (const key of undeclared()) {
+    const subject = field(key, signature.type, recordOf(ast))
+    if (subject === undefined) continue
+    // Only the parser can tell whether the signature applies to this key.
+    yield takesEveryKey
+      ? subject
+      : { ...subject, open: (issue) => (issue ? subject.open(issue) : Effect.succeed(undefined)) }
+  }
+}
+
+function* itemsOf(
+  ast: AST.Arrays,
+  input: ReadonlyArray<unknown>,
+  options: Options,
+  failed?: SchemaIssue.Pointer
+): Iterable<Subject> {
+  const { elements, rest } = ast
+  const tailLength = Math.max(0, rest.length - 1)
+  const end = Math.max(input.length, elements.length + tailLength)
+  const failedIndex = failed?.path[0]
+  const start = typeof failedIndex === "number" && isInOrder(options) ? failedIndex : 0
+  for (let index = start; index < end; index++) {
+    const item = elements[index] ?? rest[Math.max(0, index - (end - tailLength) + 1)]
+    if (item === undefined) yield refusedAt(index, new SchemaIssue.UnexpectedKey(ast, input[index], options), options)
+    else if (index === failedIndex) yield at(index, subjectOf(item, input[index], options, failed?.issue))
+    else
+      yield alone(
+        tupleOf(item),
+        input.slice(index, index + 1),
+        at(index, subjectOf(item, input[index], options)),
+        options
+      )
+  }
+}
+
+const membersOf = (ast: AST.AST, value: unknown, options: Options, failed?: SchemaIssue.Pointer) => {
+  if (ast._tag === "Objects" && isObject(value)) return fieldsOf(ast, value, options, failed)
+  return ast._tag === "Arrays" && Array.isArray(value) ? itemsOf(ast, value, options, failed) : undefined
+}
+
+const composite = (ast: AST.AST, value: unknown, options: Options, inside: Iterable<Subject>): Branch => ({
+  inside,
+  hasOwnChecks: ast.checks !== undefined,
+  combine: (issues) => new SchemaIssue.Composite(ast, issues, value, options)
+})
+
+const anyOf = (ast: AST.Union, value: unknown, options: Options, inside: Iterable<Subject>): Branch => ({
+  inside,
+  union: { shape: decodedShapeOf(ast), value },
+  hasOwnChecks: ast.checks !== undefined,
+  combine: (issues) => new SchemaIssue.AnyOf(ast, issues, value, options)
+})
+
+const encoding = (ast: AST.AST, value: unknown, options: Options, subject: Subject): Branch => ({
+  inside: [subject],
+  hasOwnChecks: true,
+  combine: ([inner]) => new SchemaIssue.Encoding(ast, inner, value, options)
+})
+
+const only = (subject: Subject): Branch => ({ inside: [subject], combine: ([inner]) => inner })
+
+const linksAlone = cached((ast: AST.AST) =>
+  (ast.encoding ?? []).map(
+    (link, index, links) => new AST.Unknown(undefined, undefined, [link, ...links.slice(index + 1)])
+  )
+)
+
+/** What the links of a schema, from this one outward, made of a value. Nothing keeps that, so they run once more. */
+const throughLinks = (ast: AST.AST, from: number, value: unknown, options: Options) => {
+  const links = linksAlone(ast)[from]
+  return links ? decoderOf(links)(value, options) : Effect.succeed(value)
+}
+
+/**
+ * For an issue that a declaration or a transformation got from a schema that it ran itself, on a value that only it
+ * knows. A second run with `reportInput` tells that value.
+ */
+const openUnknown = (ast: AST.AST, value: unknown, issue: Issue, options: Options): Branch | undefined => {
+  if (!SchemaIssue.hasInput(issue)) {
+    const again = subjectOf(ast, value, options)
+    const open: Subject["open"] = (found) =>
+      found && SchemaIssue.hasInput(found) ? again.open(found) : Effect.succeed(undefined)
+    return only({ ...again, open })
+  }
+  const byInput = (inner: Issue): Subject => {
+    if (inner._tag === "Pointer")
+      return { ...byInput(inner.issue), locate: (each) => new SchemaIssue.Pointer(inner.path, each) }
+    const subject = subjectOf(astOf(inner) ?? AST.unknown, inner.input, options, inner)
+    return SchemaIssue.hasInput(inner) ? subject : { ...subject, open: () => Effect.succeed(undefined) }
+  }
+  if (issue._tag === "Encoding") return encoding(issue.ast, issue.input, options, byInput(issue.issue))
+  return issue._tag === "Composite" ? composite(issue.ast, issue.input, options, issue.issues.map(byInput)) : undefined
+}
+
+/** For the issue of a schema's own parser, which is given the value that the schema's encoding has made. */
+const openDecoded = (ast: AST.AST, decoded: unknown, issue: Issue, options: Options): Branch | undefined => {
+  if (ast._tag === "Suspend") return only(subjectOf(ast.thunk(), decoded, options, issue))
+  if (issue._tag === "AnyOf") {
+    const { types } = issue.ast
+    const subjects = issue.issues.map((each) =>
+      subjectOf(types.find((member) => isFrom(each, member)) ?? AST.unknown, decoded, options, each)
+    )
+    return anyOf(issue.ast, decoded, options, subjects)
+  }
+  const [first, ...others] = issue._tag === "Composite" ? issue.issues : []
+  const hasStopped = options.errors !== "all" && first?._tag === "Pointer" && others.length === 0
+  const members = hasStopped && membersOf(ast, decoded, options, first)
+  return members ? composite(ast, decoded, options, members) : undefined
+}
+
+const openIssue = (ast: AST.AST, value: unknown, issue: Issue, options: Options): Opened => {
+  if (!isAboutMembers(issue) || !isFrom(issue, ast)) return Effect.succeed(undefined)
+  const isOwn = astOf(issue) === ast
+  const isInEncoding = isOwn && issue._tag === "Encoding"
+  const links = ast.encoding ?? []
+  const link = isInEncoding ? links.findIndex(({ to }) => isFrom(issue.issue, to)) : -1
+  const isCollection = isOwn && !isInEncoding && ast._tag === "Declaration"
+
+  const layout = isCollection || (isInEncoding && link === links.length - 1) ? wireLayoutOf(ast) : undefined
+  if (layout) return Effect.succeed(encoding(ast, value, options, subjectOf(layout, value, options)))
+  if (isInEncoding) {
+    const to = links[link]?.to
+    return to
+      ? Effect.map(throughLinks(ast, link + 1, value, options), (decoded) =>
+          encoding(ast, value, options, subjectOf(to, decoded, options, issue.issue))
+        )
+      : Effect.succeed(openUnknown(ast, value, issue, options))
+  }
+  if (isCollection) return Effect.succeed(openUnknown(ast, value, issue, options))
+  const decoded =
+    isOwn && SchemaIssue.hasInput(issue) ? Effect.succeed(issue.input) : throughLinks(ast, 0, value, options)
+  return Effect.map(decoded, (each) => openDecoded(ast, each, issue, options))
+}
+
+const openValue = (ast: AST.AST, value: unknown, options: Options): Branch | undefined => {
+  const link = ast.encoding?.at(-1)
+  if (link) {
+    // Middleware may accept what the members refuse.
+    if (ast.encoding?.some(({ transformation }) => transformation._tag === "Middleware")) return undefined
+    return encoding(ast, value, options, subjectOf(wireLayoutOf(ast) ?? link.to, value, options))
+  }
+  if (ast._tag === "Suspend") return openValue(ast.thunk(), value, options)
+  if (ast._tag === "Union")
+    return anyOf(
+      ast,
+      value,
+      options,
+      ast.types.map((member) => subjectOf(member, value, options))
+    )
+  const members = membersOf(ast, value, options)
+  return members && composite(ast, value, options, members)
+}
+
+export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.RefusedValue<Issue>): Subject => {
+  const given = direction === "encode" ? AST.flip(schema.ast) : schema.ast
+  // HttpApiBuilder and the clients make their own union of an endpoint's payloads, and their own codecs.
+  const ast = isFrom(issue, given) ? given : (astOf(issue) ?? given)
+  return subjectOf(ast, value, { ...parseOptions, reportInput: true }, issue)
+}
+
+/** Whether the parser gave its verdict at once, and so met no effectful check. */
+export const hasEnded = (parsing: Effect.Effect<unknown, Issue, unknown>): boolean => Exit.isExit(parsing)

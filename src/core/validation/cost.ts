@@ -1,0 +1,85 @@
+// Estimates what parsing a value would take, without running any check, so that the search can keep to its budget.
+import { cached } from "../cached.js"
+import { parseJson } from "../json.js"
+import { admits, type Container, containersOf, formsOf, hasForm, memberOf, type Shape } from "./shape.js"
+
+export interface Cost {
+  /** One for each value and each schema that it is held against. */
+  readonly steps: number
+  /** Any of these may be an effectful check, such as a look-up in a database. */
+  readonly transformations: number
+}
+
+/** A member of a union that is ruled out by a comparison costs far less than one that is parsed. */
+const stepsOfComparison = 1 / 8
+
+/** Both parsers choose among the members of a union by their first field that is one literal. */
+const selectorOf = cached(({ fields }: Container) =>
+  [...fields].filter(([, { shape, isOptional }]) => !isOptional && shape.kind === "constant").slice(0, 1)
+)
+
+const isTried = (member: Shape, value: unknown): boolean =>
+  formsOf(member).some(
+    (form) =>
+      hasForm(form, value) &&
+      (form.kind !== "container" || selectorOf(form).every(([key, { shape }]) => admits(shape, memberOf(value, key))))
+  )
+
+/** What a transformation is likely to make of a value: the same but for names, or the JSON or the list in a text. */
+const likelyResult = ({ to, wireNames }: Extract<Shape, { kind: "decoded" }>, value: unknown): unknown => {
+  if (wireNames && wireNames.size > 0) {
+    const renamed = [...wireNames].map(([name, wireName]) => [name, memberOf(value, wireName)])
+    return { ...Object(value), ...Object.fromEntries(renamed) }
+  }
+  if (typeof value !== "string" || containersOf(to).length === 0) return value
+  const json = parseJson(value)
+  return typeof json === "object" ? json : value.split(",")
+}
+
+/** Takes every check to pass, and every member of a union to be tried. Counting ends soon after `maxSteps`. */
+export const costOf = (root: Shape, rootValue: unknown, maxSteps: number): Cost => {
+  const cost = { steps: 0, transformations: 0 }
+
+  const visitMembers = ({ type, fields, rest }: Container, value: object): boolean => {
+    for (const [key, { shape, isOptional }] of fields) {
+      const member = memberOf(value, key)
+      if (!(member === undefined && isOptional) && !visit(shape, member)) return false
+    }
+    if (rest.length === 0) return true
+    const others: ReadonlyArray<unknown> =
+      type === "array"
+        ? (value as ReadonlyArray<unknown>).slice(fields.size)
+        : Object.entries(value).flatMap(([key, member]) => (fields.has(key) ? [] : [member]))
+    // A signature need not apply to every key, so only an array is known to stop at a bad member.
+    return others.every((member) => rest.filter((shape) => visit(shape, member)).length > 0 || type === "object")
+  }
+
+  /** Gives false where the parser is sure to refuse the value, and so to stop. */
+  const visit = (shape: Shape, value: unknown): boolean => {
+    if (++cost.steps > maxSteps) return false
+    switch (shape.kind) {
+      case "lazy":
+        return visit(shape.get(), value)
+      case "union":
+        cost.steps += shape.members.length * stepsOfComparison
+        return shape.members.filter((member) => isTried(member, value) && visit(member, value)).length > 0
+      case "decoded":
+        if (!visit(shape.from, value)) return false
+        cost.transformations++
+        visit(shape.to, likelyResult(shape, value))
+        return true
+      case "container":
+        return hasForm(shape, value) && visitMembers(shape, value as object)
+      case "opaque":
+        // A collection: its items, or the keys and values of its entries.
+        for (const item of Array.isArray(value) ? value : [])
+          shape.parts.forEach((part, index) => visit(part, shape.parts.length > 1 ? memberOf(item, index) : item))
+        return true
+      default:
+        return hasForm(shape, value)
+    }
+  }
+
+  visit(root, rootValue)
+  return cost
+}

@@ -1,0 +1,223 @@
+// A parser stops at its first issue. This goes on from there, through the fields and items that it gave no verdict on.
+// Clients use it too, so it imports nothing of the server.
+import { leavesOf } from "#adapter/cause.js"
+import { hasEnded, type Issue, rootOf } from "#adapter/issueTree.js"
+import { findingsOfParseError } from "#adapter/parseIssues.js"
+import { shapeOf } from "#adapter/shape.js"
+import { attempt } from "#core/attempt.js"
+import { type Detail, mayBeMore } from "#core/detail.js"
+import { defaultLimits, type ResolvedLimits } from "#core/limits.js"
+import { isWithin } from "#core/requestJson.js"
+import { costOf } from "#core/validation/cost.js"
+import { detailsOfFindings, type Finding, movedTo, type ValidationOptions } from "#core/validation/finding.js"
+import { sentPath } from "#core/validation/sentPath.js"
+import type { Shape } from "#core/validation/shape.js"
+import { couldTake, meantAmong } from "#core/validation/union.js"
+import { invalidValue } from "#core/validation/verdict.js"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import type * as Tree from "../../adapters/issueTree.js"
+
+type Subject = Tree.Subject<Issue>
+type Branch = Tree.Branch<Issue>
+
+export type RefusedValue = Tree.RefusedValue<Issue>
+
+/** How far one search may go. */
+export interface Budget {
+  /** It stops once it has found this many bad fields. */
+  readonly maxFields: number
+  /** A value that holds more values than this gets only its first issue. */
+  readonly maxValues: number
+}
+
+export interface Found {
+  readonly findings: ReadonlyArray<Finding>
+  /** Whether the budget ran out before everything had been checked. */
+  readonly isPartial: boolean
+}
+
+/** Of the budget's `maxValues`: the steps of a whole search, and the most that one call of the parser may take. */
+const stepsPerValue = 10
+const stepsAtOncePerValue = 3
+
+/** The effectful checks of a search that finds nothing, and how many more it gets for each bad field. */
+const effectsAtStart = 200
+const effectsPerField = 3
+
+interface Search {
+  /** What is left of the budget. */
+  fields: number
+  steps: number
+  effects: number
+  readonly maxStepsAtOnce: number
+  hasSkipped: boolean
+  /** The members of a recursive union meet the same value again, and would double the work at each level. */
+  readonly unions: Map<Shape, Map<unknown, { readonly issue: Issue | undefined; readonly fields: number }>>
+}
+
+type Step<A> = Effect.Effect<A, never, unknown>
+
+/** The parser's verdict on a subject, which is `tooCostly` if the budget does not allow for parsing it whole. */
+const verdictOn = (subject: Subject, search: Search): Step<Issue | "accepted" | "tooCostly"> => {
+  const { ast, value } = subject
+  const maxSteps = Math.min(search.steps, search.maxStepsAtOnce)
+  const isScalar = typeof value !== "object" || value === null
+  const cost = attempt(() => costOf(shapeOf(ast), value, maxSteps))
+  search.steps -= Math.min(cost?.steps ?? maxSteps, maxSteps)
+  if (cost === undefined || cost.steps > maxSteps || cost.transformations > search.effects)
+    return Effect.succeed("tooCostly")
+
+  // A check that crashes would not have been reached by the parser, and has no say.
+  const parsing = attempt(subject.parse)
+  if (parsing === undefined) return Effect.succeed("accepted")
+  if (!hasEnded(parsing)) search.effects -= cost.transformations
+  return Effect.map(Effect.exit(parsing), (exit) => {
+    const [leaf, ...others] = Exit.isFailure(exit) ? leavesOf(exit.cause) : []
+    if (leaf?._tag !== "Fail" || others.length > 0) return "accepted"
+    // Its detail pays for it, however many literals it was compared with.
+    if (isScalar) search.steps += cost.steps - 1
+    return leaf.value as Issue
+  })
+}
+
+/** Counts an issue that is about one field, or that is not looked into. */
+const counted = (issue: Issue | undefined, search: Search): Issue | undefined => {
+  if (issue === undefined) return undefined
+  search.fields--
+  search.effects += effectsPerField
+  return issue
+}
+
+/** The issue of a subject with all that is wrong inside it, or `undefined` if nothing was found. */
+const searchSubject = (subject: Subject, search: Search): Step<Issue | undefined> =>
+  Effect.gen(function* () {
+    const verdict = subject.issue ?? (yield* verdictOn(subject, search))
+    if (verdict === "accepted") return undefined
+    const issue = verdict === "tooCostly" ? undefined : verdict
+    const opened = yield* Effect.exit(Effect.suspend(() => subject.open(issue)))
+    const branch = Exit.isSuccess(opened) ? opened.value : undefined
+    if (issue === undefined && (branch === undefined || branch.hasOwnChecks)) search.hasSkipped = true
+    if (branch === undefined) return counted(issue, search)
+    const found = yield* branch.union ? searchUnion(branch, branch.union, search) : searchMembers(branch, search)
+    return found ?? counted(issue, search)
+  })
+
+const combined = ({ combine }: Branch, [first, ...others]: ReadonlyArray<Issue>): Issue | undefined =>
+  first && combine([first, ...others])
+
+const searchMembers = (branch: Branch, search: Search): Step<Issue | undefined> =>
+  Effect.gen(function* () {
+    const issues: Array<Issue> = []
+    for (const subject of branch.inside) {
+      if (search.steps <= 0) search.hasSkipped = true
+      const isSpent = search.fields <= 0 || search.steps-- <= 0
+      const issue = isSpent ? subject.issue : yield* searchSubject(subject, search)
+      if (issue !== undefined) issues.push(subject.locate?.(issue) ?? issue)
+    }
+    return combined(branch, issues)
+  })
+
+/** Looks only into the members that the details will speak of. Of those, the one with the fewest bad fields counts. */
+const searchMeantMembers = (
+  branch: Branch,
+  { shape, value }: NonNullable<Branch["union"]>,
+  search: Search
+): Step<Issue | undefined> =>
+  Effect.gen(function* () {
+    let members = [...branch.inside]
+    const wasParsed = members.every(({ issue }) => issue !== undefined)
+    if (!wasParsed) members = members.filter(({ ast }) => couldTake(shapeOf(ast), value))
+    // What is wrong for one member says nothing while another might accept the value.
+    if (!wasParsed && members.length !== 1) {
+      search.hasSkipped = true
+      return undefined
+    }
+
+    const isMeant = wasParsed ? meantAmong(shape, value) : () => true
+    const before = search.fields
+    const issues: Array<Issue> = []
+    const left: Array<number> = []
+    for (const member of members) {
+      const isSearched = search.steps > 0 && isMeant(shapeOf(member.ast))
+      search.fields = before
+      const issue = isSearched ? yield* searchSubject(member, search) : member.issue
+      if (isSearched) left.push(search.fields)
+      if (issue !== undefined) issues.push(issue)
+    }
+    if (search.steps <= 0) search.hasSkipped = true
+    search.fields = left.length > 0 ? Math.max(...left) : before - Math.sign(issues.length)
+    return combined(branch, issues)
+  })
+
+const searchUnion = (branch: Branch, union: NonNullable<Branch["union"]>, search: Search): Step<Issue | undefined> => {
+  const byValue = search.unions.get(union.shape) ?? new Map()
+  search.unions.set(union.shape, byValue)
+  const known = byValue.get(union.value)
+  if (known !== undefined) {
+    search.fields -= known.fields
+    return Effect.succeed(known.issue)
+  }
+  const before = search.fields
+  return Effect.map(searchMeantMembers(branch, union, search), (issue) => {
+    if (typeof union.value === "object") byValue.set(union.value, { issue, fields: before - search.fields })
+    return issue
+  })
+}
+
+const findingsOf = ({ schema, value, direction }: RefusedValue, issue: Issue, maxFields: number) => {
+  const findings = findingsOfParseError({ issue }, value, maxFields)
+  // An encoder's issues go by the names that the program knows.
+  return direction === "encode"
+    ? findings.map((finding) => movedTo(finding, sentPath(shapeOf(schema.ast), finding.path, undefined)))
+    : findings
+}
+
+/**
+ * What is wrong with a refused value. Its checks run in the caller's context. If an issue cannot be understood, the
+ * result is poorer: the first issue alone, or one finding that says nothing of the value.
+ */
+export const findBadFields = (refused: RefusedValue, { maxFields, maxValues }: Budget): Effect.Effect<Found> =>
+  Effect.gen(function* () {
+    const search: Search = {
+      fields: maxFields,
+      steps: stepsPerValue * maxValues,
+      effects: effectsAtStart,
+      maxStepsAtOnce: stepsAtOncePerValue * maxValues,
+      hasSkipped: false,
+      unions: new Map()
+    }
+    const searched = yield* Effect.exit(
+      Effect.suspend(() =>
+        isWithin(refused.value, maxValues) ? searchSubject(rootOf(refused), search) : Effect.succeed(undefined)
+      )
+    )
+    const issue = (Exit.isSuccess(searched) && searched.value) || refused.issue
+    const findings = attempt(() => findingsOf(refused, issue, maxFields)) ?? []
+    return {
+      findings: findings.length > 0 ? findings : [{ ...invalidValue, path: [] }],
+      isPartial: search.hasSkipped || search.fields <= 0
+    }
+  }) as Effect.Effect<Found>
+
+/** The details that fit, and after them one that says so if there may be more. */
+export const withinMaxDetails = (
+  details: ReadonlyArray<Detail>,
+  isPartial: boolean,
+  maxDetails: number
+): ReadonlyArray<Detail> =>
+  isPartial || details.length > maxDetails
+    ? [...details.slice(0, maxDetails), mayBeMore(Math.min(details.length, maxDetails))]
+    : details
+
+/** A detail for each bad field of a value that a schema has refused. */
+export const detailsOfRefusal = (
+  refused: RefusedValue,
+  options: ValidationOptions & { readonly limits?: ResolvedLimits | undefined } = {}
+): Effect.Effect<ReadonlyArray<Detail>> => {
+  const { maxDetails, maxCheckedValues } = options.limits ?? defaultLimits
+  // One more than fits shows that there are more.
+  return Effect.map(findBadFields(refused, { maxFields: maxDetails + 1, maxValues: maxCheckedValues }), (found) =>
+    withinMaxDetails(detailsOfFindings(found.findings, options), found.isPartial, maxDetails)
+  )
+}
