@@ -1,4 +1,4 @@
-import type { Kind } from "../catalog.js"
+import { catalog, type Kind, statusPhrase } from "../catalog.js"
 import type { Spec } from "../spec.js"
 
 /** When each kind happens. Apart from the catalog, so that readers do not bundle it. */
@@ -42,7 +42,27 @@ const descriptions: Readonly<Record<Kind, string>> = {
   DeadlineExceeded: "The operation did not finish in time."
 }
 
-export const descriptionOf = (spec: Spec): string => spec.description ?? descriptions[spec.kind]
+/** For a class of the service's own, where the kind's sentence is about what the server itself refuses or is unaware of. */
+const ofOwnClasses: Readonly<Partial<Record<Kind, string>>> = {
+  InvalidJson: "Something in the request cannot be read as JSON.",
+  PaymentRequired: "The request needs a payment that has not been made.",
+  NotFound: "Something that the request names does not exist.",
+  MethodNotAllowed: "The resource does not allow this operation.",
+  NotAcceptable: "The resource has no form that the request accepts.",
+  PreconditionFailed: "A condition that the request sets does not hold.",
+  PayloadTooLarge: "Something in the request is too large.",
+  UnsupportedMediaType: "Something in the request is of a type that is not supported.",
+  Unknown: descriptions.Internal
+}
+
+/** A status that no kind has, such as 451, has its kind only for want of a better one, so the kind says nothing of it. */
+export const hasStatusOfKind = ({ kind, status }: Spec): boolean => catalog[kind].status === status
+
+export const descriptionOf = (spec: Spec): string => {
+  if (spec.description !== undefined) return spec.description
+  if (!hasStatusOfKind(spec)) return `The service answers with the status ${spec.status} ${statusPhrase(spec.status)}.`
+  return (spec.ready ? undefined : ofOwnClasses[spec.kind]) ?? descriptions[spec.kind]
+}
 
 const inputKinds = ["InvalidArgument", "InvalidFormat", "UnprocessableEntity"] as const
 

@@ -3,11 +3,12 @@ import type { Detail } from "../detail.js"
 import type { Format } from "../format.js"
 import { asArray, asObject, asText, type Json, type JsonObject } from "../json.js"
 import { defaultLimits } from "../limits.js"
+import { ownBodyOf } from "../ownBody.js"
 import { type Field, invalid, type Spec } from "../spec.js"
 import { invalidFormat, required } from "../validation/verdict.js"
 import { writeResponse, type Written } from "../writing/response.js"
 import { type Components, schemaOfField } from "./components.js"
-import { isInputKind } from "./descriptions.js"
+import { hasStatusOfKind, isInputKind } from "./descriptions.js"
 import { literalsOf, resolve } from "./operation.js"
 import { textMatching } from "./pattern.js"
 
@@ -117,7 +118,9 @@ export const inputDetails: ReadonlyArray<Detail> = [
 /** An error whose remedy is to correct the fields that its details name has some in its example. */
 const exampleDetails = (spec: Spec): ReadonlyArray<Detail> =>
   spec.exampleDetails ??
-  (spec.remedy === undefined && isInputKind(spec.kind) ? [spec.kind === "InvalidFormat" ? badDate : missingEmail] : [])
+  (spec.remedy === undefined && isInputKind(spec.kind) && hasStatusOfKind(spec) && !ownBodyOf(spec)
+    ? [spec.kind === "InvalidFormat" ? badDate : missingEmail]
+    : [])
 
 const sendsRetryAfter = (spec: Spec): boolean => spec.status === 429 || spec.status === 503
 

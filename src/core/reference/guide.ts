@@ -4,6 +4,7 @@ import { omittedCode } from "../detail.js"
 import { inputDetails } from "../contract/example.js"
 import type { Operation } from "../contract/operation.js"
 import type { Format } from "../format.js"
+import { keptBody } from "../formats/tagged.js"
 import { essence } from "../mediaType.js"
 import type { Spec } from "../spec.js"
 import type { ValidationCode } from "../validation/verdict.js"
@@ -14,6 +15,8 @@ export interface Guide {
   /** The media types that `Accept` can ask for. The first is the default, and the one that is described. */
   readonly mediaTypes: ReadonlyArray<string>
   readonly members: ReadonlyArray<Member>
+  /** Present if adopted errors keep their own bodies, which need not have those members. */
+  readonly someKeepTheirOwn?: true
   /** The answer to a request with two wrong inputs. */
   readonly example: Example
   /** Empty if the format sends none. */
@@ -61,6 +64,7 @@ export const guideOf = (
   return {
     mediaTypes: [...new Set(formats.map((format) => essence(format.mediaType)))],
     members,
+    ...(specs.some((spec) => keptBody(spec, formats[0])) && { someKeepTheirOwn: true }),
     example: exampleOf({ ...invalidRequest, exampleDetails: inputDetails }, formats[0]),
     detailCodes: sendsDetailCodes ? [...common, ...ownCodes([...new Set(specs)])] : []
   }

@@ -1,5 +1,6 @@
 import type { Kind } from "../catalog.js"
-import { type InputKind, isInputKind } from "../contract/descriptions.js"
+import { hasStatusOfKind, type InputKind, isInputKind } from "../contract/descriptions.js"
+import { ownBodyOf } from "../ownBody.js"
 import type { Spec } from "../spec.js"
 
 const fixInput = "Correct the fields that the details name, and send the request again."
@@ -44,4 +45,20 @@ const remedies: Readonly<Record<Exclude<Kind, InputKind>, string>> = {
   DeadlineExceeded: "Try again if the operation is safe to repeat: it may have taken effect."
 }
 
-export const remedyOf = ({ remedy, kind }: Spec): string => remedy ?? (isInputKind(kind) ? fixInput : remedies[kind])
+/** For a class of the service's own, where the kind's remedy is about the address, a header or the whole body. */
+const ofOwnClasses: Readonly<Partial<Record<Kind, string>>> = {
+  NotFound: "Check the identifiers in the request.",
+  MethodNotAllowed: "Use an operation that the resource allows.",
+  NotAcceptable: "Ask for a form that the resource has.",
+  PreconditionFailed: "Fetch the resource, and check the condition against its present state.",
+  UnsupportedMediaType: "Send a type that the service supports."
+}
+
+export const remedyOf = (spec: Spec): string => {
+  const { remedy, kind, status, ready } = spec
+  if (remedy !== undefined) return remedy
+  if (!hasStatusOfKind(spec)) return status < 500 ? "Remove the cause before you send the request again." : report
+  // An adopted error is not made with details.
+  if (isInputKind(kind)) return ownBodyOf(spec) ? "Correct the input, and send the request again." : fixInput
+  return (ready ? undefined : ofOwnClasses[kind]) ?? remedies[kind]
+}

@@ -94,11 +94,12 @@ export const sectionsOf = (entry: Entry): ReadonlyArray<Section> => [
   { heading: "Example response", blocks: [{ code: exampleText(entry.example) }] }
 ]
 
-const bodyNote = ({ mediaTypes: [mediaType, ...others], members }: Guide): string =>
+const bodyNote = ({ mediaTypes: [mediaType, ...others], members, someKeepTheirOwn }: Guide): string =>
   [
     members.length > 0
-      ? `Every error has a body of the same form, of the type ${mediaType}.`
+      ? `${someKeepTheirOwn ? "Most errors have" : "Every error has"} a body of the same form, of the type ${mediaType}.`
       : `Every error has a line of text as its body, of the type ${mediaType}.`,
+    ...(someKeepTheirOwn ? ["The others have one of their own, which their pages show."] : []),
     ...(others.length > 0 ? [`Send an Accept header to get ${others.join(" or ")} instead.`] : []),
     "This is the answer to a request with two wrong inputs:"
   ].join(" ")
