@@ -7,16 +7,16 @@ import { readProgram, withImportsOf } from "./programs.js"
 import { compile, compilers, node, start, write } from "./project.js"
 import { stockErrors } from "./stockErrors.js"
 
-const threeLines = [
-  [/^import .* from "effect"$/m, '$&\nimport { HttpErrors } from "effect-errdetail"'],
-  [/^export const Api = (.*)$/m, "export const Api = HttpErrors.api($1, { adopt: true })"],
+const threeLines = (imports, options) => [
+  [/^import .* from "effect"$/m, `$&\nimport { ${imports} } from "effect-errdetail"`],
+  [/^export const Api = (.*)$/m, `export const Api = HttpErrors.api($1, { ${options} })`],
   [/^ {2}Layer.provide\(ActionsLive\),$/m, "$&\n  Layer.provide(HttpErrors.layer(Api)),"]
 ]
 
-const adopting = (service, version) =>
+const adopting = (service, version, imports = "HttpErrors", options = "adopt: true") =>
   withImportsOf(
     version,
-    threeLines.reduce((code, [line, replacement]) => code.replace(line, replacement), service)
+    threeLines(imports, options).reduce((code, [line, replacement]) => code.replace(line, replacement), service)
   )
 
 const linesOnlyIn = (code, other) => code.split("\n").filter((line) => !other.split("\n").includes(line))
@@ -35,7 +35,8 @@ const call = async ({ url }, name, payload = { name }) => {
     body: JSON.stringify(payload)
   })
   const text = await response.text()
-  return { status: response.status, retryAfter: response.headers.get("retry-after"), body: text && JSON.parse(text) }
+  const [retryAfter, contentType] = ["retry-after", "content-type"].map((header) => response.headers.get(header))
+  return { status: response.status, retryAfter, contentType, text, body: text && JSON.parse(text) }
 }
 
 const compareAnswers = async (stock, adopted, names) => {
@@ -60,26 +61,56 @@ const compareAnswers = async (stock, adopted, names) => {
   assert.deepEqual([body.error.code, body.error.details[0].field], ["INVALID_ARGUMENT", "name"])
 }
 
+const compareTaggedAnswers = async (stock, tagged, names) => {
+  for (const name of [...names, "nothing"]) assert.deepEqual(await call(tagged, name), await call(stock, name), name)
+  const { body } = await call(tagged, "nothing", {})
+  assert.deepEqual([body._tag, body.message, body.details[0].field], ["InvalidArgument", "Bad Request", "name"])
+}
+
+/** Starts the servers in these folders, and stops them after `use`. */
+const withServers = async (project, folders, use) => {
+  const servers = []
+  try {
+    for (const folder of folders) servers.push(await start(project, [`${folder}/main.js`]))
+    await use(...servers)
+  } finally {
+    await Promise.all(servers.map((server) => server.stop()))
+  }
+}
+
+const namesOfErrors = async (project) => {
+  const { ofHandlers, ofMiddleware } = await import(pathToFileURL(join(project, "stock/errors.js")))
+  return Object.keys({ ...ofHandlers, ...ofMiddleware })
+}
+
 export const checkAdoption = async (projects) => {
   for (const [version, project] of Object.entries(projects)) {
-    await check(`${version}: a stock service with 50 errors adopts the package in three lines`, async () => {
-      const service = readProgram(`stock/${version}/service.ts`)
-      const changed = adopting(service, version)
+    const service = readProgram(`stock/${version}/service.ts`)
+    const buildChanged = (folder, ...change) => {
+      const changed = adopting(service, version, ...change)
       assert.deepEqual([linesOnlyIn(changed, service).length, linesOnlyIn(service, changed).length], [3, 1])
-      await build(project, version, "stock", service)
-      await build(project, version, "adopted", changed)
-      const { ofHandlers, ofMiddleware } = await import(pathToFileURL(join(project, "stock/errors.js")))
+      return build(project, version, folder, changed)
+    }
 
-      const servers = []
-      try {
-        for (const folder of ["stock", "adopted"]) servers.push(await start(project, [`${folder}/main.js`]))
-        const [stock, adopted] = servers
+    await check(`${version}: a stock service with 50 errors adopts the package in three lines`, async () => {
+      await build(project, version, "stock", service)
+      await buildChanged("adopted")
+      await withServers(project, ["stock", "adopted"], async (stock, adopted) => {
         await node(project, ["stock/client.js"], { PORT: stock.PORT })
         await node(project, ["adopted/client.js"], { PORT: adopted.PORT })
-        await compareAnswers(stock, adopted, Object.keys({ ...ofHandlers, ...ofMiddleware }))
-      } finally {
-        await Promise.all(servers.map((server) => server.stop()))
-      }
+        await compareAnswers(stock, adopted, await namesOfErrors(project))
+      })
     })
+
+    for (const adopt of [true, false]) {
+      await check(`${version}: with tagged and adopt: ${adopt}, its old client and its bodies stay`, async () => {
+        const folder = `tagged-${adopt}`
+        await buildChanged(folder, "Format, HttpErrors", `format: Format.tagged(), adopt: ${adopt}`)
+        await withServers(project, ["stock", folder], async (stock, tagged) => {
+          for (const client of ["stock", folder]) await node(project, [`${client}/client.js`], { PORT: tagged.PORT })
+          await compareTaggedAnswers(stock, tagged, await namesOfErrors(project))
+        })
+      })
+    }
   }
 }

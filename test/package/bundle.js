@@ -19,6 +19,7 @@ const ours = 'run(HttpErrors.client(HttpErrors.api(apiWith(ApiError.define()("E"
 export const browserPrograms = {
   "/plain": 'export * from "effect-errdetail/plain"',
   "the stock client": `${common} ${modules("@effect/platform", "HttpApiClient")} run(HttpApiClient.make(apiWith(Schema.TaggedError()("E", {}))))`,
+  "the stock client, with a defined error": `${common} ${modules("@effect/platform", "HttpApiClient")} ${modules("effect-errdetail", "ApiError")} run(HttpApiClient.make(apiWith(ApiError.define()("E", { kind: "NotFound" }))))`,
   "our client, imported by module": `${common} ${modules("effect-errdetail", "ApiError", "HttpErrors")} ${ours}`,
   "our client, imported from the root": `${common} import { ApiError, HttpErrors } from "effect-errdetail"; ${ours}`
 }
