@@ -4,13 +4,13 @@
  * @module
  */
 
-import { type JsonDetail, sentenceOf } from "./core/detail.js"
-
-import { asObject, getKey, type JsonObject, setKey } from "./core/json.js"
+import type { JsonDetail } from "./core/detail.js"
+import { asObject, asText, errorIn, type JsonObject } from "./core/json.js"
 import { defaultMaxReadBytes } from "./core/limits.js"
 import { collector } from "./core/reading/chunks.js"
 import { detect, factsOf, type RawResponse, readers, toIncoming } from "./core/reading/response.js"
 
+export { fieldErrors, formErrors, type FormOptions, type WithDetails } from "./core/formMessages.js"
 export type { JsonDetail as Detail, RawResponse }
 
 /** An error response as data that `JSON.stringify` and `structuredClone` keep. */
@@ -21,10 +21,11 @@ export interface PlainError {
   readonly code: string | undefined
   /** The message, if one was sent. */
   readonly message: string | undefined
+  /** The short name of the error, in the format `errdetail`, which sends no message by default. */
+  readonly title?: string | undefined
   readonly details: ReadonlyArray<JsonDetail>
   /** The error's own fields, as they were sent. */
   readonly data: JsonObject
-
   readonly retryAfterMillis: number | undefined
   readonly requestId: string | undefined
   /** The name of the format that was detected. */
@@ -42,7 +43,8 @@ export const parseError = (response: RawResponse, options?: ReadOptions): PlainE
   const found = detect(toIncoming(response, options?.maxReadBytes ?? defaultMaxReadBytes), readers)
   const { remote, ...facts } = factsOf(found)
   const { status, code, requestId, format } = remote
-  return { status, code, ...facts, data: asObject(found.reading.fields) ?? {}, requestId, format }
+  const title = asText(errorIn(found.response.json)?.title)
+  return { status, code, title, ...facts, data: asObject(found.reading.fields) ?? {}, requestId, format }
 }
 
 /**
@@ -68,41 +70,3 @@ export const readError = async (response: Response, options?: ReadOptions): Prom
   }
   return parseError({ status: response.status, headers: response.headers, body: body.bytes() }, options)
 }
-
-type FormDetail = Omit<JsonDetail, "meta">
-
-/** What the form helpers need of an error: a {@link PlainError} has it, and so has any `ApiError`. */
-export interface WithDetails {
-  readonly code?: string | undefined
-  readonly message: string | undefined
-  readonly details: ReadonlyArray<FormDetail>
-}
-
-const messageOf = (error: WithDetails, detail: FormDetail): string => sentenceOf(detail) ?? error.message ?? "Invalid"
-
-/** The messages for each field, in order, for a form to show. {@link formErrors} gives the rest. */
-export const fieldErrors = (error: WithDetails): Record<string, Array<string>> => {
-  const messages: Record<string, Array<string>> = {}
-  for (const detail of error.details) {
-    const { field } = detail
-    if (!field) continue
-    if (!getKey(messages, field)) setKey(messages, field, [])
-    messages[field]?.push(messageOf(error, detail))
-  }
-  return messages
-}
-
-/**
- * The messages for a form as a whole: those of details that name no field, or without any details the error's message, else its code.
- * Given the form's `fields`, it also has those of any other field, each after that field's name.
- *
- * @example
- * showAboveForm(formErrors(error, ["email", "password"]))
- */
-export const formErrors = (error: WithDetails, fields?: ReadonlyArray<string>): Array<string> =>
-  (error.details.length > 0 ? error.details : [{ reason: error.message, code: error.code }]).flatMap(
-    (detail: FormDetail) => {
-      if (!detail.field) return [messageOf(error, detail)]
-      return !fields || fields.includes(detail.field) ? [] : [`${detail.field}: ${messageOf(error, detail)}`]
-    }
-  )

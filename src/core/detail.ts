@@ -1,4 +1,4 @@
-import { asText, isEmpty, isObject, type JsonObject } from "./json.js"
+import { asText, isEmpty, isObject, type JsonObject, objectsIn, unlessEmpty } from "./json.js"
 
 /** One thing that is wrong. Every member is public: it is sent to the client. */
 export interface Detail {
@@ -23,6 +23,8 @@ export type JsonDetail = {
 
 export const textMembers = ["domain", "code", "description", "field", "reason"] as const
 
+export const isDetailMember = (key: string): boolean => [...textMembers, "meta"].includes(key)
+
 /** The one sentence that stands for a detail. */
 export const sentenceOf = (detail: Detail): string | undefined => detail.reason ?? detail.description ?? detail.code
 
@@ -35,26 +37,30 @@ export const mayBeMore = (listed: number): JsonDetail => ({
   reason: `Only the first ${listed} problems are listed; there may be more`
 })
 
-export const noDetails: ReadonlyArray<never> = Object.freeze([])
+export const noDetails: ReadonlyArray<never> = /* @__PURE__ */ Object.freeze([])
 
-const HiddenRule = Symbol.for("effect-errdetail/HiddenRule")
+const HiddenRule = /* @__PURE__ */ Symbol.for("effect-errdetail/HiddenRule")
 
 /** The rule that a value broke. It is kept with its detail for translators, where nothing writes or compares it. */
 export const hiddenRuleOf = (detail: object): object | undefined => (detail as { [HiddenRule]?: object })[HiddenRule]
 
-// Spelled out member by member because it runs for every detail of every error, and keyed access is slower.
-export const toDetail = (input: Detail, rule = hiddenRuleOf(input)): JsonDetail | undefined => {
-  const { domain, code, description, field, reason, meta } = input
+/** Leaves out members that are empty or wrongly typed, and gives `undefined` if nothing is left. */
+const copyDetail = (input: Detail): JsonDetail | undefined => {
   const detail: Record<string, unknown> = {}
-  if (asText(domain)) detail.domain = domain
-  if (asText(code)) detail.code = code
-  if (asText(description)) detail.description = description
-  if (asText(field)) detail.field = field
-  if (asText(reason)) detail.reason = reason
+  for (const member of textMembers) if (asText(input[member])) detail[member] = input[member]
+  const { meta } = input
   if (isObject(meta) && (meta instanceof Map ? meta.size > 0 : !isEmpty(meta))) detail.meta = meta
-  if (isEmpty(detail)) return undefined
-  return rule === undefined ? detail : Object.defineProperty(detail, HiddenRule, { value: rule })
+  return unlessEmpty(detail)
 }
+
+export const toDetail = (input: Detail, rule = hiddenRuleOf(input)): JsonDetail | undefined => {
+  const detail = copyDetail(input)
+  return detail && rule ? Object.defineProperty(detail, HiddenRule, { value: rule }) : detail
+}
+
+/** The details in a list from a response's body, which has neither getters nor hidden rules. */
+export const readDetails = (list: unknown): ReadonlyArray<JsonDetail> =>
+  objectsIn(list).flatMap((input) => copyDetail(input) ?? [])
 
 /** Copies a list of details, leaving out members that are empty or wrongly typed and details with nothing left. */
 export const toDetails = (list: unknown): ReadonlyArray<JsonDetail> => {
@@ -70,3 +76,7 @@ export const toDetails = (list: unknown): ReadonlyArray<JsonDetail> => {
   }
   return details.length === 0 ? noDetails : details
 }
+
+/** Whether a value is a list of details as we write them. */
+export const isDetailList = (u: unknown): boolean =>
+  Array.isArray(u) && u.every((detail) => isObject(detail) && Object.keys(detail).every(isDetailMember))

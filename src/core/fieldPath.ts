@@ -28,6 +28,9 @@ const parsePath = (field: string): Path =>
     json ? String(parseJson(json) ?? json) : (quoted ?? keyOrIndex(bracketed ?? bare ?? ""))
   )
 
+/** A field as keys and indexes joined by dots: `items.0.sku`. */
+export const toDotted = (field: string): string => (field.length > maxPathLength ? field : parsePath(field).join("."))
+
 export const percentDecode = (text: string): string => attempt(() => decodeURIComponent(text)) ?? text
 
 /** Like `encodeURIComponent`, which throws on half a surrogate pair. */

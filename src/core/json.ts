@@ -45,5 +45,6 @@ export const parseJson = (text: string): Json | undefined => attempt(() => JSON.
 /** For places that take only strings: a string as it is, anything else as its JSON text. */
 export const jsonText = (value: Json): string => (typeof value === "string" ? value : JSON.stringify(value))
 
-/** The object under `error`, where most envelopes have their content. */
-export const errorIn = (json: unknown): JsonObject | undefined => asObject(asObject(json)?.error)
+/** The object under `error`, where most envelopes have their content. Beside a `_tag` it is just a field. */
+export const errorIn = (json: unknown): JsonObject | undefined =>
+  isObject(json) && !json._tag ? asObject(json.error) : undefined

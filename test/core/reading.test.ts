@@ -264,12 +264,10 @@ describe("/plain", () => {
     )
     expect(structuredClone(await readError(new Response(encoded.body, encoded)))).toEqual({
       status: 409,
-
       code: "EMAIL_TAKEN",
-
+      title: "already exists",
       details: [{ field: "email", code: "taken" }],
       data: { email: "a@b.c" },
-
       retryAfterMillis: 1000,
       requestId: "r-1",
       format: "errdetail"

@@ -353,6 +353,52 @@ it.each([
   expect(parseError({ status: 404, body: JSON.stringify(body) }).code).toBe(code)
 })
 
+describe("no field is made up", () => {
+  it.each([
+    ["an error's name", 401, { errors: [{ name: "Unauthorized", message: M }] }],
+    ["an error's name in lower case", 404, { errors: [{ name: "notFound", message: M }] }],
+    ["an error's name, in a bad request", 400, { errors: [{ name: "ValidationError", message: M }] }],
+    ["a code under key", 422, { errors: [{ key: "ORDER_CLOSED", message: M }] }],
+    ["Rails' base", 422, { errors: { base: [M] } }],
+    ["Rails' base, at the top", 422, { base: [M] }],
+    ["Rails' base, in an entry", 422, { errors: [{ attribute: "base", message: M }] }],
+    ["Rails' base, as a pointer", 422, { errors: [{ source: { pointer: "/data/attributes/base" }, detail: M }] }],
+    ["Django's name for the whole, in an entry", 400, { errors: [{ attr: "non_field_errors", detail: M }] }],
+    ["marshmallow's", 400, { _schema: [M] }],
+    ["a part of the request", 400, { errors: [{ location: "body", msg: M }] }],
+    ["a place in a GraphQL response", 400, { errors: [{ message: M, locations: [{ line: 1 }], path: ["user"] }] }],
+    ["the members of one entry", 400, { errors: { code: "CLOSED", message: M } }],
+    ["the members of one entry with a name", 422, { errors: { name: "InvalidOrder", status: 422, message: M } }],
+    ["the members of one entry with a title", 400, { errors: { title: "Not possible", detail: M } }],
+    ["the one member of an entry", 403, { errors: { message: M } }]
+  ])("of %s", (_, status, body) => {
+    expect(read(status, body)).toEqual([M, `: ${M}`])
+  })
+
+  it.each([[{ _tag: "InvalidOrder" }], [{ code: "INVALID_TOKEN" }], [{ base: "EUR", rate: 2 }]])("of %j", (body) => {
+    expect(read(400, body)).toEqual([undefined])
+  })
+
+  it.each([
+    ["a location", { errors: [{ location: "body.rows[0].sku", message: A }] }, "rows[0].sku"],
+    ["a location without a part", { errors: [{ location: "bodyweight.max", message: A }] }, "bodyweight.max"],
+    ["a list of messages", { details: { fields: [{ name: "sku", messages: [A] }] } }, "sku"],
+    ["a list under message", { errors: [{ field: "sku", message: [A] }] }, "sku"],
+    ["a path and a list", { errors: [{ path: ["row", "sku"], messages: [A] }] }, "row.sku"],
+    ["a field's own list", { errors: { sku: { messages: [A] } } }, "sku"],
+    ["a name", { errors: [{ name: "Email", message: A }] }, "Email"],
+    ["a member called base", { errors: { "price.base": [A] } }, "price.base"],
+    ["a field called message", { errors: { message: A } }, "message"]
+  ])("and the real one is found in %s", (_, body, field) => {
+    expect(read(422, body).slice(1)).toEqual([`${field}: ${A}`])
+  })
+
+  it("and those inside an entry for the whole request are found", () => {
+    const errors = [{ name: "ValidationError", message: M, data: { errors: [{ path: "sku", message: A }] } }]
+    expect(read(400, { errors })).toEqual([M, `: ${M}`, `sku: ${A}`])
+  })
+})
+
 describe("the search is bounded", () => {
   const nested = (open, close, depth) => open.repeat(depth) + `{"errors":["${M}"]}` + close.repeat(depth)
 

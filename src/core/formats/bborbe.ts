@@ -42,7 +42,11 @@ export const bborbe = (options: DetailMapOptions = {}): Format =>
     ...bborbeNaming,
     mediaType: "application/json",
     write: ({ type, message, details, fields }) => ({
-      error: { code: code(type), message, details: asStrings(writeDetailMap(details, fields, options.byField)) }
+      error: {
+        code: code(type),
+        message,
+        details: asStrings(writeDetailMap({ type, details, fields }, options.byField))
+      }
     }),
     schema: ({ type, required }) => {
       const properties = Object.fromEntries(type.fieldKeys.map((key) => [key, string]))

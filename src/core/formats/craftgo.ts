@@ -1,4 +1,4 @@
-import { toDetails } from "../detail.js"
+import { readDetails } from "../detail.js"
 import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
 import { asObject, asText, unlessEmpty } from "../json.js"
 import { constant, detailList, fieldProperties, object, string } from "./jsonSchema.js"
@@ -24,10 +24,10 @@ export const craftgoReader = (options: CraftgoOptions = {}): Reader => ({
     const isEnvelope =
       code !== undefined &&
       (options.envelope
-        ? "message" in body
+        ? "message" in body || fieldKeys.includes("message")
         : Object.keys(body).every((key) => ["code", "message", "details"].includes(key)))
     if (!isEnvelope && !fieldKeys.some((key) => Object.hasOwn(body, key))) return
-    const details = fieldKeys.includes("details") ? undefined : toDetails(body.details)
+    const details = fieldKeys.includes("details") ? undefined : readDetails(body.details)
     return { code, message: asText(body.message), details, fields: body }
   }
 })
@@ -39,13 +39,17 @@ export const craftgo = (options: CraftgoOptions = {}): Format =>
     ...craftgoNaming(options),
     mediaType: "application/json",
     write: ({ type, message, fields, details }) => ({
-      ...((fields === undefined || options.envelope) && { code: type.code, message }),
-      details: unlessEmpty(details),
+      // Under the key of a field that is not set, they would be read as that field.
+      ...((fields === undefined || options.envelope) && {
+        code: type.code,
+        message: type.fieldKeys.includes("message") ? undefined : message
+      }),
+      details: type.fieldKeys.includes("details") ? undefined : unlessEmpty(details),
       ...fields
     }),
     schema: (input) => {
       const { code, fieldKeys } = input.type
-      const envelope = { code: constant(code), message: string }
+      const envelope = { code: constant(code), message: fieldKeys.includes("message") ? undefined : string }
       const [required, optionalFields] = fieldProperties(input)
       const optional = { details: "details" in required ? undefined : detailList(input), ...optionalFields }
       if (options.envelope || fieldKeys.length === 0) return object({ ...envelope, ...required }, optional)

@@ -1,7 +1,17 @@
-import { type JsonDetail, sentenceOf, textMembers, toDetails } from "../detail.js"
+import { sentenceOf, textMembers, readDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
-import type { Incoming, Reading } from "../format.js"
-import { asObject, filterKeys, getKey, type Json, type JsonObject, jsonText, setKey, unlessEmpty } from "../json.js"
+import type { Incoming, Outgoing, Reading } from "../format.js"
+import {
+  asObject,
+  errorIn,
+  filterKeys,
+  getKey,
+  type Json,
+  type JsonObject,
+  jsonText,
+  setKey,
+  unlessEmpty
+} from "../json.js"
 
 /** Options of the formats that send details as one map. */
 export interface DetailMapOptions {
@@ -9,13 +19,18 @@ export interface DetailMapOptions {
   readonly byField?: boolean | undefined
 }
 
+// A detail's entry under the key of a field that is not set would be read as that field, so it is `["email"]`.
+const bracketed = (key: string) => `[${JSON.stringify(key)}]`
+
+const unbracketed = (key: string) => /^\["(\w+)"]$/.exec(key)?.[1] ?? key
+
 export const writeDetailMap = (
-  details: ReadonlyArray<JsonDetail>,
-  fields: JsonObject | undefined,
+  { type, details, fields }: Pick<Outgoing, "type" | "details" | "fields">,
   byField = false
 ): JsonObject | undefined => {
   const map: Record<string, Json> = {}
-  const add = (key: string, value: Json) => {
+  const add = (name: string, value: Json) => {
+    const key = type.fieldKeys.includes(name) && getKey(fields ?? {}, name) === undefined ? bracketed(name) : name
     const earlier = getKey(map, key)
     setKey(map, key, earlier === undefined ? value : `${jsonText(earlier)}; ${jsonText(value)}`)
   }
@@ -33,21 +48,29 @@ export const asStrings = (map: JsonObject | undefined): JsonObject | undefined =
 const isMember = (map: JsonObject, key: string) =>
   typeof map[key] === "string" && textMembers.some((member) => member === key)
 
+/** In a map of strings, a list or an object is sent as its JSON text. */
+const isReason = (value: Json | undefined) => typeof value === "string" && !/^(\[["{]|\{")/.test(value)
+
 /** A map does not say which of its two forms it has, so it is read by field only where that is the likelier one. */
 export const readDetailMap = (
   json: unknown,
-  { status, fieldKeys }: Incoming,
+  { status, fieldKeys, json: body }: Incoming,
   byField = status === 400 || status === 422
 ): Pick<Reading, "details" | "fields"> => {
   const fields = asObject(json) ?? {}
-  const map = filterKeys(fields, (key) => !fieldKeys.includes(key))
+  // An adopted error has its message among its fields.
+  const isField = (key: string) =>
+    fieldKeys.includes(key) || (key === "message" && fields[key] === errorIn(body)?.message)
+  const map: JsonObject = Object.fromEntries(
+    Object.entries(filterKeys(fields, (key) => !isField(key))).map(([key, value]) => [unbracketed(key), value])
+  )
   const keys = Object.keys(map)
   // Forms often have a field called "description", so among others that key proves nothing.
   const isOneDetail = keys.some((key) => isMember(map, key) && (key !== "description" || keys.length === 1))
-  const named = byField && !isOneDetail ? keys.filter((key) => typeof map[key] === "string") : []
-  const rest = named.length > 0 ? filterKeys(map, (key) => typeof map[key] !== "string") : map
+  const named = byField && !isOneDetail ? keys.filter((key) => isReason(map[key])) : []
+  const rest = named.length > 0 ? filterKeys(map, (key) => !isReason(map[key])) : map
   const field = typeof rest.field === "string" ? normalizeField(rest.field) : undefined
-  const details = toDetails([
+  const details = readDetails([
     ...named.map((key) => ({ field: normalizeField(key), reason: map[key] })),
     { ...rest, field, meta: filterKeys(rest, (key) => !isMember(rest, key)) }
   ])

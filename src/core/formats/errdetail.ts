@@ -1,4 +1,4 @@
-import { toDetails } from "../detail.js"
+import { readDetails } from "../detail.js"
 import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
 import { asObject, asText, errorIn, type Json } from "../json.js"
 import { constant, detailList, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
@@ -18,14 +18,16 @@ export const errdetailNaming: Naming = {
 
 export const errdetailReader: Reader = {
   name: "errdetail",
-  read: ({ json }) => {
+  read: ({ json, fieldKeys }) => {
     const error = errorIn(json)
     if (!error || typeof error.code !== "string" || !("title" in error || typeof error.status === "number")) return
+    const fields = asObject(error.data)
     return {
       code: error.code,
-      message: asText(error.message),
-      details: toDetails(error.details),
-      fields: asObject(error.data),
+      // An adopted error has its message among its fields.
+      message: asText(error.message) ?? (fieldKeys.includes("message") ? undefined : asText(fields?.message)),
+      details: readDetails(error.details),
+      fields,
       requestId: asText(error.requestId)
     }
   }

@@ -1,5 +1,5 @@
-import { catalog, type Kind, kinds, lineage } from "../catalog.js"
-import { toDetails } from "../detail.js"
+import { catalog, codeOf, type Kind, kinds, lineage } from "../catalog.js"
+import { readDetails } from "../detail.js"
 import { findKind } from "../errorType.js"
 import { normalizeField } from "../fieldPath.js"
 import { type Format, type Incoming, makeFormat, type Naming, type Reader, type Reading } from "../format.js"
@@ -13,25 +13,32 @@ export interface GoogleOptions {
   readonly domain?: string | undefined
 }
 
-/** The kind that each google.rpc.Code stands for. */
-const kindOfRpcCode: Readonly<Record<string, Kind>> = {
-  INVALID_ARGUMENT: "InvalidArgument",
-  FAILED_PRECONDITION: "FailedPrecondition",
-  OUT_OF_RANGE: "OutOfRange",
-  UNAUTHENTICATED: "Unauthenticated",
-  PERMISSION_DENIED: "PermissionDenied",
-  NOT_FOUND: "NotFound",
-  ABORTED: "Aborted",
-  ALREADY_EXISTS: "AlreadyExists",
-  RESOURCE_EXHAUSTED: "ResourceExhausted",
-  CANCELLED: "Cancelled",
-  INTERNAL: "Internal",
-  UNKNOWN: "Unknown",
-  DATA_LOSS: "DataCorrupted",
-  UNIMPLEMENTED: "NotImplemented",
-  UNAVAILABLE: "Unavailable",
-  DEADLINE_EXCEEDED: "DeadlineExceeded"
-}
+/** The names of google.rpc.Code. */
+const rpcCodes: ReadonlyArray<string | undefined> = [
+  "INVALID_ARGUMENT",
+  "FAILED_PRECONDITION",
+  "OUT_OF_RANGE",
+  "UNAUTHENTICATED",
+  "PERMISSION_DENIED",
+  "NOT_FOUND",
+  "ABORTED",
+  "ALREADY_EXISTS",
+  "RESOURCE_EXHAUSTED",
+  "CANCELLED",
+  "INTERNAL",
+  "UNKNOWN",
+  "DATA_LOSS",
+  "UNIMPLEMENTED",
+  "UNAVAILABLE",
+  "DEADLINE_EXCEEDED"
+]
+
+const renamedKinds: Readonly<Record<string, Kind>> = { DATA_LOSS: "DataCorrupted", UNIMPLEMENTED: "NotImplemented" }
+
+/** The kind that a google.rpc.Code stands for. All but two have its name. */
+const kindOfRpcCode = (rpcCode = ""): Kind | undefined =>
+  getKey(renamedKinds, rpcCode) ??
+  (rpcCodes.includes(rpcCode) ? kinds.find((kind) => codeOf(kind) === rpcCode) : undefined)
 
 /** For kinds with no code of their own, nor a parent that has one. The rest are FAILED_PRECONDITION. */
 const nearest: Readonly<Partial<Record<Kind, Kind>>> = {
@@ -49,9 +56,8 @@ const nearest: Readonly<Partial<Record<Kind, Kind>>> = {
 }
 
 const rpcCodeOf = (kind: Kind): string =>
-  lineage(nearest[kind] ?? kind).flatMap((each) =>
-    Object.keys(kindOfRpcCode).filter((code) => kindOfRpcCode[code] === each)
-  )[0] ?? "FAILED_PRECONDITION"
+  lineage(nearest[kind] ?? kind).flatMap((each) => rpcCodes.filter((code) => kindOfRpcCode(code) === each))[0] ??
+  "FAILED_PRECONDITION"
 
 const typeUrl = (name: string) => `type.googleapis.com/google.rpc.${name}`
 
@@ -81,7 +87,7 @@ const readStatus = (
   return {
     code: asText(info?.reason) ?? rpcCode,
     message: asText(status.message),
-    details: [...toDetails(violations), ...details],
+    details: [...readDetails(violations), ...details],
     fields,
     fieldsAreText: true,
     retryAfterMillis: delay >= 0 ? Math.round(delay * 1000) : undefined,
@@ -98,7 +104,7 @@ export const googleReader: Reader = {
     const error = statusIn(response.json) ?? {}
     const rpcCode = asText(error.status)
     const messages = objectsIn(error.details)
-    if (!getKey(kindOfRpcCode, rpcCode ?? "") && !messages.some((message) => "@type" in message)) return
+    if (!rpcCodes.includes(rpcCode) && !messages.some((message) => "@type" in message)) return
     return readStatus(response, error, rpcCode, messages)
   }
 }
@@ -111,15 +117,14 @@ export const connectReader: Reader = {
   read: (response) => {
     const body = asObject(response.json)
     const code = asText(body?.code) ?? ""
-    if (!body || code !== code.toLowerCase() || !getKey(kindOfRpcCode, fromConnectCode(code)) || "errors" in body)
-      return
+    if (!body || code !== code.toLowerCase() || !rpcCodes.includes(fromConnectCode(code)) || "errors" in body) return
     const messages = objectsIn(body.details).map(({ type, debug }) => ({ ...asObject(debug), "@type": type }))
     return { ...readStatus(response, body, code, messages), code }
   }
 }
 
 const kindOfRpc = (status: number, rpcCode = ""): Kind | undefined => {
-  const kind = getKey(kindOfRpcCode, rpcCode)
+  const kind = kindOfRpcCode(rpcCode)
   return kind && catalog[kind].status === status ? kind : undefined
 }
 
@@ -137,17 +142,14 @@ export const connectNaming: Naming = {
 
 /** Google's error model (AIP-193). Our code is the `reason` of its ErrorInfo. */
 export const google = ({ domain = "api" }: GoogleOptions = {}): Format => {
-  const rpcCodes = new Map(kinds.map((kind) => [kind, rpcCodeOf(kind)]))
+  const rpcCodeByKind = new Map(kinds.map((kind) => [kind, rpcCodeOf(kind)]))
   return makeFormat({
     ...googleReader,
     ...googleNaming,
     mediaType: "application/json",
     write: ({ type, status, message, details, fields, retryAfterMillis, requestId }) => {
       const metadata = asStrings(
-        writeDetailMap(
-          details.filter((detail) => detail.field === undefined),
-          fields
-        )
+        writeDetailMap({ type, details: details.filter((detail) => detail.field === undefined), fields })
       )
       const fieldViolations = details
         .filter((detail) => detail.field !== undefined)
@@ -160,7 +162,7 @@ export const google = ({ domain = "api" }: GoogleOptions = {}): Format => {
           : { "@type": typeUrl("RetryInfo"), retryDelay: `${Math.ceil(retryAfterMillis) / 1000}s` },
         requestId === undefined ? undefined : { "@type": typeUrl("RequestInfo"), requestId }
       ].filter((each) => each !== undefined)
-      return { error: { code: status, message, status: rpcCodes.get(type.kind), details: messages } }
+      return { error: { code: status, message, status: rpcCodeByKind.get(type.kind), details: messages } }
     },
     schema: ({ type, required, component }) => {
       const typed = (name: string, members: JsonObject, optional?: JsonObject) =>

@@ -1,4 +1,4 @@
-import { toDetails } from "../detail.js"
+import { readDetails } from "../detail.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
 import { asObject, asText, objectsIn, unlessEmpty } from "../json.js"
 import { readViolations } from "../reading/violations.js"
@@ -7,7 +7,7 @@ import { array, constant, detailProperties, fieldProperties, fieldsMember, objec
 
 export const jsonApiReader: Reader = {
   name: "jsonApi",
-  read: ({ json }) => {
+  read: ({ json, status }) => {
     const body = asObject(json)
     const entries = objectsIn(body?.errors)
     const [first] = entries
@@ -16,7 +16,7 @@ export const jsonApiReader: Reader = {
     const meta = asObject(body.meta)
     const code = asText(first.code)
     if (!asText(meta?.message)) {
-      return { code, message: asText(first.detail) ?? asText(first.title), details: readViolations(entries) }
+      return { code, message: asText(first.detail) ?? asText(first.title), details: readViolations(entries, status) }
     }
     return {
       code,
@@ -24,7 +24,11 @@ export const jsonApiReader: Reader = {
       // The one entry of an error without details has neither.
       details: entries.flatMap((entry) => {
         const members = asObject(entry.meta)
-        return members ? toDetails([joinSentence(entry.detail, members)]) : entry.source ? readViolations([entry]) : []
+        return members
+          ? readDetails([joinSentence(entry.detail, members)])
+          : entry.source
+            ? readViolations([entry], status)
+            : []
       }),
       fields: asObject(meta?.data),
       requestId: asText(meta?.requestId)

@@ -94,7 +94,7 @@ const make = (reference: boolean, options: DetailMapOptions): Format => {
     mediaType: "application/json",
     write: ({ type, message, details, fields, requestId }) => {
       const { code, category, type: name } = namesOf(type, reference)
-      const map = writeDetailMap(details, fields, options.byField)
+      const map = writeDetailMap({ type, details, fields }, options.byField)
       return { error: { code, message, category, type: name, severity, details: map }, request_id: requestId }
     },
     schema: (input) => {

@@ -1,9 +1,9 @@
 import { statusPhrase } from "../catalog.js"
-import { type JsonDetail, toDetails } from "../detail.js"
+import { isDetailMember, type JsonDetail, readDetails } from "../detail.js"
 import type { ErrorType } from "../errorType.js"
-import { percentEncode } from "../fieldPath.js"
+import { percentDecode, percentEncode } from "../fieldPath.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
-import { asArray, asObject, asText, filterKeys, type Json, type JsonObject, unlessEmpty } from "../json.js"
+import { asObject, asText, filterKeys, type Json, type JsonObject, unlessEmpty } from "../json.js"
 import { readViolations } from "../reading/violations.js"
 import { joinSentence, sourceOf, splitSentence } from "./entry.js"
 import { array, constant, detailProperties, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
@@ -34,31 +34,44 @@ const writeEntry = (detail: JsonDetail): JsonObject => {
 
 const sources = ["pointer", "parameter", "header"]
 
-const ownMembers = ["detail", ...sources, "domain", "code", "description", "field", "reason", "meta"]
-
-const readEntry = (json: Json): ReadonlyArray<JsonDetail> => {
+const readEntry = (json: Json, status: number): ReadonlyArray<JsonDetail> => {
   const entry = asObject(json)
   const isOurs =
     entry &&
     sources.some((key) => key in entry) === "field" in entry &&
-    Object.keys(entry).every((key) => ownMembers.includes(key))
-  return isOurs ? toDetails([joinSentence(entry.detail, entry)]) : readViolations([json])
+    Object.keys(entry).every((key) => key === "detail" || sources.includes(key) || isDetailMember(key))
+  return isOurs ? readDetails([joinSentence(entry.detail, entry)]) : readViolations([json], status)
+}
+
+/** Whether a body has just the members that `problem` writes. All its other members are then the error's fields. */
+export const isOurProblem = (json: Json | undefined): boolean => {
+  const { type, title, detail, code, instance } = asObject(json) ?? {}
+  return (
+    [type, title, detail, code].every(asText) &&
+    !instance &&
+    (type === "about:blank" || percentDecode(String(type)).endsWith(`/${String(code)}`))
+  )
 }
 
 export const problemReader: Reader = {
   name: "problem",
-  read: ({ json }) => {
+  read: ({ json, status, fieldKeys }) => {
     const body = asObject(json)
-    if (!body || asObject(body.error)) return
+    if (!body) return
+    // The members that other stacks may use for what we have under other names.
+    const others = isOurProblem(body) ? {} : filterKeys(body, (key) => !fieldKeys.includes(key))
+    if (asObject(others.error)) return
     const hasDetail = asText(body.detail) && "status" in body
     if (!(asText(body.title) ?? hasDetail ?? /[:/]/.test(asText(body.type) ?? ""))) return
-    const errors = body.errors ?? body["invalid-params"] ?? body.invalid_params ?? body.violations
+    const errors = body.errors ?? others["invalid-params"] ?? others.invalid_params ?? others.violations
     return {
       code: asText(body.code),
-      message: asText(body.detail) ?? asText(body.message) ?? asText(body.title),
-      details: Array.isArray(errors) ? asArray(errors).flatMap(readEntry) : readViolations(errors),
+      message: asText(body._tag && body.message) ?? asText(body.detail) ?? asText(body.message) ?? asText(body.title),
+      details: Array.isArray(errors)
+        ? errors.flatMap((entry: Json) => readEntry(entry, status))
+        : readViolations(errors, status),
       fields: { ...filterKeys(body, isExtension), ...asObject(body.data) },
-      requestId: asText(body.requestId) ?? asText(body.traceId)
+      requestId: asText(body.requestId) ?? asText(others.traceId)
     }
   }
 }

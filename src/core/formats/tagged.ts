@@ -1,6 +1,6 @@
-import { textMembers, toDetails } from "../detail.js"
+import { isDetailList, readDetails } from "../detail.js"
 import { type Format, type Incoming, makeFormat, type Naming, type Reader, type Reading } from "../format.js"
-import { asObject, asText, filterKeys, isObject, type Json } from "../json.js"
+import { asObject, asText, isObject, type Json } from "../json.js"
 import { type OwnBody, ownBodyOf } from "../ownBody.js"
 import type { Field, Spec } from "../spec.js"
 import { constant, detailList, fieldProperties, object, string } from "./jsonSchema.js"
@@ -8,29 +8,19 @@ import { constant, detailList, fieldProperties, object, string } from "./jsonSch
 /** The members that the Schema of every error has beside its fields. */
 const members = ["_tag", "message", "details", "retryAfter", "_upstream"]
 
-/** Whether a value is a list of details as we write them. */
-export const isDetailList = (u: unknown): boolean =>
-  Array.isArray(u) &&
-  u.every(
-    (detail) =>
-      isObject(detail) &&
-      Object.keys(detail).every((key) => key === "meta" || textMembers.some((member) => member === key))
-  )
-
 /** Whether a body is one of our errors. The body of an error that is not ours has a `_tag` too, and seldom the rest. */
 export const isTaggedBody = (json: Json | undefined): boolean =>
   isObject(json) && typeof json._tag === "string" && typeof json.message === "string" && isDetailList(json.details)
 
 /** Reads what an error's Schema reads, to which every member but `_tag` and the fields is optional. */
 export const readTagged = ({ json }: Incoming): Reading => {
-  const body = asObject(json) ?? {}
-  const { _tag, message, details, retryAfter } = body
+  const { _tag, message, details, retryAfter, _upstream, ...fields } = asObject(json) ?? {}
   return {
     code: asText(_tag),
     message: asText(message),
-    details: toDetails(details),
-    fields: filterKeys(body, (key) => !members.includes(key)),
-    retryAfterMillis: typeof retryAfter === "number" && retryAfter >= 0 ? retryAfter : undefined
+    details: readDetails(details),
+    fields,
+    retryAfterMillis: typeof retryAfter === "number" ? retryAfter : undefined
   }
 }
 
@@ -41,10 +31,10 @@ export const taggedReader: Reader = {
 
 const FollowsSchema = /* @__PURE__ */ Symbol.for("effect-errdetail/FollowsSchema")
 
-export const taggedNaming: Naming & { readonly [FollowsSchema]: true } = {
+export const taggedNaming = (): Naming & { readonly [FollowsSchema]: true } => ({
   code: (type) => type.tag,
   [FollowsSchema]: true
-}
+})
 
 /** Whether errors travel as their own Schema encodes them: under its keys, and an adopted one with its own body. */
 export const followsSchema = (format: Reader): boolean => FollowsSchema in format
@@ -66,7 +56,7 @@ export const keyIn = (format: Reader, spec: Spec, { key, name, schemaKey }: Fiel
 export const tagged = (): Format =>
   makeFormat({
     ...taggedReader,
-    ...taggedNaming,
+    ...taggedNaming(),
     mediaType: "application/json",
     write: ({ type, message, details, fields, retryAfterMillis }) => ({
       _tag: type.tag,

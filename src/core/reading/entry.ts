@@ -1,7 +1,7 @@
 import type { JsonDetail } from "../detail.js"
 import { formatPath, normalizeField } from "../fieldPath.js"
 import { asArray, asObject, asText, type JsonObject } from "../json.js"
-import { codeName, fieldName, messageNames, textNamed } from "./vocabulary.js"
+import { codeName, errorName, fieldName, messageNames, textNamed } from "./vocabulary.js"
 
 /** Our domain for the name that another stack gives to a part of the request. */
 export const domainOfPart = (part: unknown): string | undefined => {
@@ -9,20 +9,28 @@ export const domainOfPart = (part: unknown): string | undefined => {
   return match ? `request.${match[1] ? "body" : match[2] ? "query" : match[3] ? "path" : "headers"}` : undefined
 }
 
-/** Reads an object as one problem. */
-export const readEntry = (entry: JsonObject): JsonDetail => {
+/** Reads an object as one problem of a response with this status. */
+export const readEntry = (entry: JsonObject, status: number): JsonDetail => {
   // FastAPI's "loc" starts with the part of the request.
   const domain = domainOfPart(asArray(entry.loc)[0])
-  const path = asArray(entry.loc ?? entry.path ?? entry.field).filter(
+  // So may a "location": "body.name", or just "body".
+  const [location = "", part, place] = /^(\w*)\.?(.*)/.exec(textNamed(entry, /^location$/) ?? "") ?? []
+  const locationDomain = domainOfPart(part)
+  const name = textNamed(entry, /^(name|key)$/)
+  const namesField = [400, 409, 422].includes(status) && !errorName.test(name ?? "")
+  // Beside "locations", GraphQL's "path" is a place in the response.
+  const path = asArray(entry.loc ?? (entry.locations ? [] : entry.path) ?? entry.field).filter(
     (key) => typeof key === "string" || typeof key === "number"
   )
   const field =
     textNamed(asObject(entry.source) ?? {}, fieldName, /^header$/) ??
-    textNamed(entry, /^field$/, fieldName, /^(instance|data)?path$/, /^target$/, /^location$/, /^(name|key)$/) ??
+    textNamed(entry, /^field$/, fieldName, /^(instance|data)?path$/, /^target$/) ??
+    asText(locationDomain ? place : location) ??
+    (namesField ? name : undefined) ??
     asText(asArray(entry.fields)[0])
   return {
-    domain: domain ?? textNamed(entry, /^(domain|resource)$/),
-    code: textNamed(entry, codeName, /^(type|keyword|rule)$/),
+    domain: domain ?? locationDomain ?? textNamed(entry, /^(domain|resource)$/),
+    code: textNamed(entry, codeName, /^(type|keyword|rule)$/) ?? (namesField ? undefined : name),
     description: textNamed(entry, /^title$/, /^description$/),
     field: path.length > 0 ? formatPath(path.slice(domain ? 1 : 0)) : normalizeField(field ?? ""),
     reason:

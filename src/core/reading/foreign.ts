@@ -1,7 +1,7 @@
-import { type JsonDetail, toDetails } from "../detail.js"
+import { isDetailList, type JsonDetail, readDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
 import type { Reader } from "../format.js"
-import { asArray, asObject, asText, type JsonObject, objectsIn, parseJson } from "../json.js"
+import { asArray, asObject, asText, errorIn, type JsonObject, objectsIn, parseJson } from "../json.js"
 import { searchDetails, searchMessage } from "./search.js"
 import { domainOfPart, readEntry } from "./entry.js"
 import { readViolations } from "./violations.js"
@@ -17,14 +17,14 @@ const fastifyDetails = (message: string): ReadonlyArray<JsonObject> =>
 
 /** The fields of a body that has one message and no list of problems. */
 const fieldsOfMessage = (error: JsonObject, message = ""): ReadonlyArray<JsonDetail> => {
-  if (error.code === "FST_ERR_VALIDATION") return toDetails(fastifyDetails(message))
+  if (error.code === "FST_ERR_VALIDATION") return readDetails(fastifyDetails(message))
   // A ZodError's message is the JSON text of its issues.
-  const issues = readViolations(objectsIn(parseJson(message)))
+  const issues = readViolations(objectsIn(parseJson(message)), 400)
   if (issues.length > 0) return issues
   // Boom lists the fields under "validation", and others name one.
   const validation = asObject(error.validation)
   const named = textNamed(error, fieldName)
-  return toDetails(
+  return readDetails(
     [...asArray(validation?.keys), named].flatMap((field) =>
       typeof field === "string" && field
         ? { domain: domainOfPart(validation?.source), code: error.code, field: normalizeField(field), reason: message }
@@ -39,14 +39,17 @@ export const jsonReader: Reader = {
   read: ({ json, status }) => {
     if (typeof json !== "object") return json === undefined ? undefined : { message: asText(json) }
     const first = asObject(asArray(json)[0])
-    const body = first?.error && !readEntry(first).field ? first : asObject(json)
-    const error = asObject(body?.error) ?? asObject(body?.detail) ?? body ?? {}
-    const details = searchDetails(body ?? json, status)
+    const body = first?.error && !readEntry(first, status).field ? first : asObject(json)
+    const error = errorIn(body) ?? asObject(body?.detail) ?? body ?? {}
+    // Details as we write them are all there are: what stands beside them is a field of the error, as in craftgo's bodies.
+    const listed = isDetailList(body?.details) ? searchDetails({ details: body?.details }, status) : []
+    const details = listed.length > 0 ? listed : searchDetails(body ?? json, status)
     const message = textNamed(error, ...messageNames) ?? searchMessage(body ?? json, details)
     // Beside a message, "error" is a status phrase or a code such as invalid_grant.
-    const isCode = message !== error.error && (error.error_description || /^[a-z_]+$/.test(asText(error.error) ?? ""))
+    const errorIsCode =
+      message !== error.error && (error.error_description || /^[a-z_]+$/.test(asText(error.error) ?? ""))
     return {
-      code: textNamed(error, codeName, /^type$/, /^_tag$/) ?? (isCode ? asText(error.error) : undefined),
+      code: textNamed(error, codeName, /^type$/, /^_tag$/) ?? (errorIsCode ? asText(error.error) : undefined),
       message,
       details: details.length > 0 ? details : fieldsOfMessage(error, message),
       fields: body && error,

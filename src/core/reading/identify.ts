@@ -38,7 +38,7 @@ const namings: Readonly<Record<string, Naming>> = {
   connect: connectNaming,
   plumego: plumegoNaming(false),
   plumegoReference: plumegoNaming(true),
-  tagged: taggedNaming
+  tagged: taggedNaming()
 }
 
 const namedReaders = readers.map((reader): Reader => ({ ...reader, ...namings[reader.name] }))
@@ -68,15 +68,18 @@ const decodeText = (field: Field, text: unknown): unknown => {
   return value === invalid ? field.decode(text) : value
 }
 
-const decodeField = (field: Field, spec: Spec, { reader, reading, response: { headers } }: Found): unknown => {
+const decodeField = (field: Field, spec: Spec, { reader, reading, response: { headers, json } }: Found): unknown => {
   if (field.cookie !== undefined) return decodeText(field, cookieValue(headers["set-cookie"], field.cookie.name))
   if (field.header !== undefined) {
     const value = getKey(headers, field.header.toLowerCase())
     return decodeText(field, value && decodeHeaderValue(value))
   }
   // A format that has no place for fields still has one for the message.
-  const fields = asObject(reading.fields) ?? { message: reading.message }
+  const isMessageSet = field.required || reading.message !== spec.defaultMessage
+  const fields = asObject(reading.fields) ?? { message: isMessageSet ? reading.message : undefined }
   const value = getKey(fields, keyIn(reader, spec, field))
+  // Where the fields are the whole body, the error's code stands in the place of a field `code` that is not set.
+  if (field.key === "code" && !field.required && fields === json && value === spec.code) return field.decode(undefined)
   return reading.fieldsAreText ? decodeText(field, value) : field.decode(value)
 }
 

@@ -1,5 +1,5 @@
 import { attempt } from "../attempt.js"
-import { type JsonDetail, toDetails } from "../detail.js"
+import { type JsonDetail, readDetails } from "../detail.js"
 import { type Incoming, type Reader, type Reading } from "../format.js"
 import { bborbeReader } from "../formats/bborbe.js"
 import { craftgoReader } from "../formats/craftgo.js"
@@ -7,7 +7,7 @@ import { errdetailReader } from "../formats/errdetail.js"
 import { connectReader, googleReader } from "../formats/google.js"
 import { jsonApiReader } from "../formats/jsonApi.js"
 import { plumegoReader } from "../formats/plumego.js"
-import { problemReader } from "../formats/problem.js"
+import { isOurProblem, problemReader } from "../formats/problem.js"
 import { taggedReader } from "../formats/tagged.js"
 import { textReader } from "../formats/text.js"
 import { asObject, asText, errorIn } from "../json.js"
@@ -56,14 +56,15 @@ export interface Facts {
 
 // From the most distinctive shape to the least. Only the body decides, as content types are so often wrong.
 export const readers: ReadonlyArray<Reader> = [
+  // These two have the error's fields at the top, where one called "error" would look like another format's envelope.
   taggedReader,
+  problemReader,
   googleReader,
   errdetailReader,
   plumegoReader(false),
   plumegoReader(true),
   bborbeReader(),
   jsonApiReader,
-  problemReader,
   connectReader,
   craftgoReader(),
   textReader,
@@ -87,6 +88,7 @@ export const readWith = (reader: Reader, response: Incoming): Found | undefined 
 /** Other stacks have bodies that look like a format and hold more. In a body that we wrote, the search adds nothing. */
 const completed = ({ reader, reading, response }: Found): Found => {
   const { json, status } = response
+  if (isOurProblem(json)) return { reader, reading, response }
   const { details = [], fields, fieldsAreText } = reading
   // Typed fields are no problems. Where they are sent as text, a list among them shows that the body is not ours.
   const skipped = fieldsAreText && Object.values(fields ?? {}).some((value) => !asText(value)) ? undefined : fields
@@ -112,7 +114,7 @@ export const factsOf = ({ reader, reading, response }: Found): Facts => {
   const { status, headers, text } = response
   return {
     message: asText(reading.message),
-    details: toDetails(reading.details),
+    details: readDetails(reading.details),
     retryAfterMillis: retryAfterMillis(headers) ?? reading.retryAfterMillis,
     remote: {
       status,

@@ -1,11 +1,12 @@
 // The one search of a JSON body whose shape no reader knows. It goes by the names of members, not by vendor.
 
-import { type JsonDetail, sentenceOf, toDetails } from "../detail.js"
+import { type JsonDetail, sentenceOf, readDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
 import { asArray, asObject, asText, filterKeys, isObject, type Json, type JsonObject } from "../json.js"
 import { readEntry } from "./entry.js"
 import {
   asideName,
+  entryMemberName,
   fieldName,
   isSentence,
   lesserMessageNames,
@@ -15,6 +16,7 @@ import {
   plainName,
   problemsName,
   textNamed,
+  wholeField,
   wrapperName
 } from "./vocabulary.js"
 
@@ -41,6 +43,18 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
   const isBadRequest = status === 400 || status === 422
   let valuesLeft = maxValues
 
+  /** Whether an object is one problem, as { code: 7, message: "No such item" } is, and not a map by field. */
+  const isOneEntry = (object: JsonObject): boolean => {
+    const isPhrase = (value: Json | undefined) => String(value).includes(" ")
+    const values = Object.values(object)
+    return (
+      Object.keys(object).every((key) => entryMemberName.test(plainName(key))) &&
+      !values.some(isNested) &&
+      values.some(isPhrase) &&
+      (!isBadRequest || "detail" in object || !values.every(isPhrase))
+    )
+  }
+
   /** `listed` says that the value stands under a name such as "errors", where all text is a problem. */
   const visit = (value: Json | undefined, field: string, depth: number, listed: boolean, isItem?: boolean): Details => {
     if (depth > maxDepth || valuesLeft-- <= 0 || value === skipped) return []
@@ -48,29 +62,30 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
       if (asText(value)) return listed || isSentence(value) ? [{ field, reason: asText(value) }] : []
       return asArray(value).flatMap((item, index) => {
         // A map for each item of the request, as in [{}, { sku: ["Needed"] }].
-        const isMap = isObject(item) && !item.msg && Object.values(item).every(isNested)
+        const isMap = isObject(item) && !item.msg && !item.messages && Object.values(item).every(isNested)
         return visit(item, isMap ? `${field}[${index}]` : field, depth + 1, listed, true)
       })
     }
-    const entry = readEntry(value)
+    const entry = readEntry(value, status)
     const { reason, code } = entry
+    const { constraints, message, messages, errors, children, data } = value
     // Forms have fields called "name" and "title" too, so the less a place promises an entry, the more it takes.
     let isEntry: unknown
     if (listed && isItem) isEntry = Object.values(entry).some(Boolean)
-    else if (listed) isEntry = field ? reason || code : reason && textNamed(value, fieldName)
-    else if (isItem && entry.field) isEntry = reason
+    else if (listed) isEntry = field ? reason || code : reason && (textNamed(value, fieldName) ?? isOneEntry(value))
+    else if (isItem && entry.field) isEntry = reason ?? asArray(messages ?? errors ?? message)[0]
     else if (isBadRequest && field)
       isEntry = isItem ? sentenceOf(entry) && size(value) < 4 : depth > 1 && reason && code
     if (!isEntry) return (listed || (value.errors && value.properties) ? inMap : inUnknown)(value, field, depth + 1)
 
     const own = (listed ? field || entry.field : entry.field || field) ?? ""
     // An entry without a sentence may have several, and entries for the members of its field.
-    const { constraints, messages, errors, children } = value
-    const lists = reason ? [] : [Object.values(asObject(constraints) ?? {}), messages, errors, children]
+    const lists = reason ? [] : [Object.values(asObject(constraints) ?? {}), message, messages, errors, children]
     const inner = lists.flatMap((list) => visit(list as Json, "", depth + 1, true))
-    return inner.length > 0
-      ? inner.map((detail) => ({ ...detail, field: joinFields(own, detail.field) }))
-      : [{ ...entry, field: own }]
+    if (inner.length > 0) return inner.map((detail) => ({ ...detail, field: joinFields(own, detail.field) }))
+    // An entry for the whole request may hold those for its fields.
+    const ofFields = own ? [] : visit(errors ?? data, "", depth + 1, errors !== undefined)
+    return [{ ...entry, field: own }, ...ofFields.filter((detail) => detail.field)]
   }
 
   const inMap = (map: JsonObject, field: string, depth: number): Details =>
@@ -79,6 +94,7 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
         ownProblemsName.test(plainName(key)) ||
         /^(errors|fieldErrors|detail|msg)$/.test(key) ||
         // Trees that keep a node's own problems apart from those of its members.
+        (key === "messages" && field) ||
         (key === "children" ? isObject(value) : /^(properties|items)$/.test(key) && map.errors)
       return visit(value, isStructure ? field : joinFields(field, normalizeField(key)), depth, true)
     })
@@ -111,7 +127,15 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     })
   }
 
-  return toDetails(visit(json, "", 0, Array.isArray(json)))
+  const found = visit(json, "", 0, Array.isArray(json))
+  return readDetails(found.map((detail) => ({ ...detail, field: detail.field?.replace(wholeField, "") })))
+}
+
+/** The problems with fields that the members of an error list, for an error that is not ours. */
+export const listedFieldErrors = (error: object, status: number): Details => {
+  // Beside a message, only lists and maps of problems are searched.
+  const json: Json = Array.isArray(error) ? error : { ...error, message: "-" }
+  return searchDetails(json, status).filter((detail) => detail.field && sentenceOf(detail))
 }
 
 /**

@@ -3,4 +3,5 @@ import type { Json } from "../json.js"
 import { searchDetails } from "./search.js"
 
 /** Reads another stack's list of problems: entries, sentences, one sentence, or a map from field to any of those. */
-export const readViolations = (errors: Json | undefined): ReadonlyArray<JsonDetail> => searchDetails({ errors }, 400)
+export const readViolations = (errors: Json | undefined, status: number): ReadonlyArray<JsonDetail> =>
+  searchDetails({ errors }, status)

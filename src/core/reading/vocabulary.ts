@@ -34,12 +34,26 @@ export const listName = /(error|details?|causes?|validation|message|msg)$/
 /** Members of a map by field that hold the problems of the map as a whole. */
 export const ownProblemsName = /^(nonfielderrors|formerrors|_errors|_all)$/
 
+/** A field that stands for the whole of what holds it. A member of an object may well be called `base`. */
+export const wholeField = /^(data\.attributes\.)?base$|(^|\.)(non_field_errors|__all__|__root__|_schema)$/
+
+/** The members that an entry has for itself, where a map by field could have fields of those names. */
+export const entryMemberName = /^(error|status)?(code|status|type|name|title|detail|message|msg|description|reason|id)$/
+
+/** What an entry's `name` is when it names the error and not a field. */
+export const errorName = /(Error|Exception|Failed)$|^(Invalid|Bad|Conflict|Unprocessable)|^[A-Z]+_[A-Z_]+$| /
+
 /** Members that wrap the content of a body, and so name no field. */
 export const wrapperName = /^(data|json|body|result|response|status|message|fields|params)$|(error|details?)$/
 
 /** Members whose text is not about the failure: debugging aids, advice, and echoes of the request. */
 export const asideName = /stack|trace|^(hint|warning|header|request|input|allowed)s?$/
 
-/** Whether text under a name that says nothing reads as a complaint, and not as a name, an id or a date. */
+/** Whether text is a name for programs, such as EMAIL_TAKEN, invalid_grant, card.declined or NoUser. */
+export const isCode = (text: string): boolean => /^(?=.*([._]\w|.[A-Z]))[\w.]+$/.test(text)
+
+/** Whether text under a name that says nothing reads as a complaint, and not as a name, a code or a date. */
 export const isSentence = (u: unknown): boolean =>
-  /\p{L} \S+ \p{L}|\p{L}[.!]$|\p{sc=Han}|requir|invalid|missing|blank|taken|too |not /iu.test(asText(u) ?? "")
+  typeof u === "string" &&
+  !isCode(u) &&
+  /\p{L} \S+ \p{L}|\p{L}[.!]$|\p{sc=Han}|requir|invalid|missing|blank|taken|too |not /iu.test(u)

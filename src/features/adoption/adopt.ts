@@ -7,6 +7,7 @@ import { lookAlike } from "#core/contract/operation.js"
 import type { Format } from "#core/format.js"
 import { asText, isEmpty } from "#core/json.js"
 import { type AdoptedSpec, encodedMember, type OwnBody } from "#core/ownBody.js"
+import { listedFieldErrors } from "#core/reading/search.js"
 import { makeSpec } from "#core/spec.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -105,8 +106,11 @@ const toError = ({ Class, schema }: Adopted, { body, headers }: EncodedParts, ca
     ...renamed({ _tag: nameOf(schema), ...body }, prefixes.body),
     ...renamed(headers, prefixes.headers)
   }
-  const error = withoutStack(() => construct(Class, { ...members, message: asText(body.message), cause }))
-  setPrivate(error, encodedMember, bodyForms[schema.form].fromMembers(body))
+  const encoded = bodyForms[schema.form].fromMembers(body)
+  // Readers take no field for a list of problems, so what they would have found in the stock body is sent as details.
+  const details = attempt(() => listedFieldErrors(Object(encoded), schema.status))
+  const error = withoutStack(() => construct(Class, { ...members, message: asText(body.message), details, cause }))
+  setPrivate(error, encodedMember, encoded)
   return error
 }
 

@@ -1,10 +1,14 @@
 import { fc } from "#adapter/arbitrary.js"
+import { fieldCodecs } from "#adapter/schema.js"
 import { kinds } from "#core/catalog.js"
 import { type Format, sentCode } from "#core/format.js"
 import { parseJson } from "#core/json.js"
 import { defaultLimits } from "#core/limits.js"
 import { essence, isJson } from "#core/mediaType.js"
 import { toIncoming } from "#core/reading/response.js"
+import { makeSpec } from "#core/spec.js"
+import * as Schema from "effect/Schema"
+import { makeErrorClass } from "../../errors/errorClass.js"
 import * as Errors from "../../errors/ready.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
 import { readError, writeError } from "../../errors/wire.js"
@@ -23,6 +27,23 @@ export interface FormatCheck {
   readonly seed?: number | undefined
 }
 
+/** Names that formats use for members of their own, and that a field may have too. */
+const memberNames = (
+  "attributes data description detail domain error errors field fields id instance invalid_params issues meta " +
+  "metadata reason requestId request_id severity source traceId type violations"
+).split(" ")
+
+/** Classes whose optional field of this name is a text, looks like an envelope, or looks like a list of problems. */
+const classesWithField = (name: string): ReadonlyArray<AnyClass> => {
+  const problem = Schema.Struct({ code: Schema.String, field: Schema.String, message: Schema.String })
+  return [Schema.NonEmptyString, problem, Schema.Array(problem)].map((schema) => {
+    const fields = { count: Schema.Int, [name]: Schema.optional(schema) }
+    return makeErrorClass(makeSpec("Sample", { kind: "BadRequest" }, fieldCodecs("Sample", fields)), fields)
+  })
+}
+
+const defaultRuns = 200
+
 const holds = <A>(
   law: string,
   values: fc.Arbitrary<A>,
@@ -38,7 +59,7 @@ const holds = <A>(
   }
   const result = fc.check(
     fc.property(values, (value) => problems(value).length === 0),
-    { seed: options.seed ?? 1, numRuns: options.runs ?? 200 }
+    { seed: options.seed ?? 1, numRuns: options.runs ?? defaultRuns }
   )
   if (result.counterexample === null) return
   const [value] = result.counterexample
@@ -53,7 +74,7 @@ const holds = <A>(
 /**
  * Checks a format against the laws, and throws an AssertionError with the law that it breaks and a small example.
  * Writing never throws and gives what its media type says; reading gives back the status, the code, the class and
- * what `keeps` lists; and the reader never throws, nor takes a proxy's page for its own.
+ * what `keeps` lists, also for fields with names such as `error` and `type`; and the reader never throws, nor takes a proxy's page for its own.
  *
  * @example
  * checkFormat(myFormat, { keeps: ["message", "details"], errors: [EmailTaken] })
@@ -68,10 +89,10 @@ export const checkFormat = (format: Format, options: FormatCheck = {}): void => 
     return isJson(essence(format.mediaType)) && parseJson(body) === undefined ? [`the body is not JSON: ${body}`] : []
   })
 
-  holds("reading gives back what was written", errors, options, (error) => {
+  const roundTrip = (classes: ReadonlyArray<AnyClass>) => (error: ApiError) => {
     const { status, headers, cookies, body } = write(error)
     const spec = specOf(error)
-    const Class = own.find((each) => specOf(each) === spec) ?? Errors[spec.kind]
+    const Class = classes.find((each) => specOf(each) === spec) ?? Errors[spec.kind]
     const read: ApiError = readError(
       { status, headers: { ...headers, "set-cookie": cookies }, body },
       { errors: [Class], format }
@@ -85,7 +106,18 @@ export const checkFormat = (format: Format, options: FormatCheck = {}): void => 
       ...(code === undefined ? [] : differences(read.remote?.code, code, "code")),
       ...members.flatMap((member) => differences(Reflect.get(read, member), Reflect.get(error, member), member, true))
     ]
-  })
+  }
+  holds("reading gives back what was written", errors, options, roundTrip(own))
+  for (const name of keeps.includes("fields") ? memberNames : []) {
+    const classes = classesWithField(name)
+    const law = `reading gives back what was written, with an optional field called ${name}`
+    holds(
+      law,
+      arbitraryError(...classes),
+      { ...options, runs: Math.ceil((options.runs ?? defaultRuns) / 8) },
+      roundTrip(classes)
+    )
+  }
 
   const statuses = fc.constantFrom(...kinds.map((kind) => Errors[kind].status))
   const cutOff = fc.tuple(errors, fc.nat(200)).map(([error, length]) => write(error).body.slice(0, length))

@@ -1,0 +1,86 @@
+// What a form shows of an error. The argument is whatever was caught, so nothing is assumed of it.
+import { attempt } from "./attempt.js"
+import { type Detail, isDetailList, type JsonDetail, sentenceOf, readDetails } from "./detail.js"
+import { commonPhrases } from "./commonPhrases.js"
+import { toDotted } from "./fieldPath.js"
+import { asArray, asObject, asText, getKey, type JsonObject, setKey } from "./json.js"
+import { listedFieldErrors } from "./reading/search.js"
+import { isCode } from "./reading/vocabulary.js"
+
+/** An error with details. What `readError` gives is one, and so is any `ApiError`. */
+export interface WithDetails {
+  readonly code?: string | undefined
+  readonly message: string | undefined
+  readonly details: ReadonlyArray<Omit<Detail, "meta">>
+}
+
+/** Options of {@link fieldErrors} and {@link formErrors}. */
+export interface FormOptions {
+  /** How fields are named: `rows[0].sku` by default, and `rows.0.sku` with `dotted`, as react-hook-form needs. */
+  readonly paths?: "brackets" | "dotted" | undefined
+}
+
+const detailsOf = (error: unknown): ReadonlyArray<JsonDetail> =>
+  attempt(() => {
+    const { details } = error as JsonObject
+    if (isDetailList(details)) return readDetails(details)
+    // The class of an adopted error has its own list of field errors, which may be called "details" too.
+    const listed = listedFieldErrors(Object(error), 400)
+    return listed.length > 0 ? listed : readDetails(details)
+  }) ?? []
+
+/** Text that is neither a code nor JSON, which is the message of a Schema.TaggedError that has none on Effect 3. */
+const forPeople = (text: unknown): string | undefined =>
+  typeof text === "string" && /^\s*[^\s{]/.test(text) && !isCode(text) ? text : undefined
+
+const sentenceFor = (error: unknown): string =>
+  attempt(() => {
+    const { code, message, title, status } = asObject(error) ?? { message: asText(error) }
+    // The titles of the two kinds of a crash say less than its status.
+    const named = title === "unknown" || title === "internal" ? undefined : forPeople(title)
+    return (
+      (message === code ? undefined : forPeople(message)) ??
+      named?.replace(/^./, (first) => first.toUpperCase()) ??
+      commonPhrases[Number(status)]
+    )
+  }) ?? "Something went wrong"
+
+const nameOf = (field: string, options: FormOptions | undefined): string =>
+  options?.paths === "dotted" ? toDotted(field) : field
+
+/**
+ * The messages for each field, in order, for a form to show. {@link formErrors} gives the rest. It takes any value and
+ * never throws.
+ *
+ * @example
+ * for (const [name, [message]] of Object.entries(fieldErrors(error, { paths: "dotted" }))) setError(name, { message })
+ */
+export const fieldErrors = (error: unknown, options?: FormOptions): Record<string, Array<string>> => {
+  const messages: Record<string, Array<string>> = {}
+  for (const detail of detailsOf(error)) {
+    if (!detail.field) continue
+    const name = nameOf(detail.field, options)
+    if (!getKey(messages, name)) setKey(messages, name, [])
+    messages[name]?.push(sentenceOf(detail) ?? sentenceFor(error))
+  }
+  return messages
+}
+
+/**
+ * The sentences for a form as a whole: those of the details that name no field. For an error without details it is the
+ * message, else the title, else the phrase of the status, and never a code. Given the form's `fields`, in either
+ * notation, it also has those of any other field, each after that field's name. It takes any value and never throws.
+ *
+ * @example
+ * showAboveForm(formErrors(error, ["email", "password"]))
+ */
+export const formErrors = (error: unknown, fields?: ReadonlyArray<string>, options?: FormOptions): Array<string> => {
+  const details = detailsOf(error)
+  const shown = asArray(fields).map((field) => toDotted(String(field)))
+  const sentences = (details.length > 0 ? details : [{}]).flatMap(({ field, reason, description }: JsonDetail) => {
+    const sentence = forPeople(reason) ?? forPeople(description) ?? sentenceFor(error)
+    if (!field) return sentence
+    return !fields || shown.includes(toDotted(field)) ? [] : `${nameOf(field, options)}: ${sentence}`
+  })
+  return [...new Set(sentences)]
+}
