@@ -4,20 +4,21 @@ import { asText } from "#core/json.js"
 import * as Effect from "effect/Effect"
 import type * as ParseResult from "effect/ParseResult"
 import { hasProperty } from "effect/Predicate"
-import type * as AST from "effect/SchemaAST"
+import * as AST from "effect/SchemaAST"
 
-const annotation = (name: string, oldName = name) => {
-  const [id, oldId] = [Symbol.for(`effect/annotation/${name}`), Symbol.for(`@effect/schema/annotation/${oldName}`)]
+const annotation = (id: symbol, oldName: string) => {
+  const oldId = Symbol.for(`@effect/schema/annotation/${oldName}`)
   return ({ annotations }: AST.Annotated): unknown => annotations[id] ?? annotations[oldId]
 }
 
-const messageOf = annotation("Message")
-const missingMessageOf = annotation("MissingMessage")
-export const descriptionOf = annotation("Description")
-export const identifierOf = annotation("Identifier")
-export const jsonSchemaOf = annotation("JSONSchema")
-export const typeConstructorOf = annotation("TypeConstructor")
-const schemaIdOf = annotation("SchemaId", "Type")
+const messageOf = annotation(AST.MessageAnnotationId, "Message")
+const missingMessageOf = annotation(AST.MissingMessageAnnotationId, "MissingMessage")
+export const descriptionOf = annotation(AST.DescriptionAnnotationId, "Description")
+export const identifierOf = annotation(AST.IdentifierAnnotationId, "Identifier")
+export const jsonSchemaOf = annotation(AST.JSONSchemaAnnotationId, "JSONSchema")
+// Effect 3.17 does not have this id to import.
+export const typeConstructorOf = annotation(Symbol.for("effect/annotation/TypeConstructor"), "TypeConstructor")
+const schemaIdOf = annotation(AST.SchemaIdAnnotationId, "Type")
 
 /** The name of one of Effect's own filters, such as `MinLength`, and the parameters that it keeps beside it. */
 export const builtInOf = (ast: AST.AST): { readonly name: string; readonly parameters: unknown } | undefined => {

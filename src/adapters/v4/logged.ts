@@ -21,10 +21,6 @@ export const withValue = ({ _tag, original }: Extract<Leaf, { _tag: "Fail" | "Di
   return { _tag, value: copy, original: reason.annotate(Context.makeUnsafe(original.annotations)) }
 }
 
-/** With the parse option `reportInput`, each line of Effect's sentences ends with the value. */
-export const withoutInput = (message: string): string =>
-  message.replace(/(?:, got|(?<=Invalid data|Unexpected key|member to match)) .*/g, "")
-
 /** Effect's own transformations may quote the value in a `message`, as a user's may. */
 const onlyExpected = (annotations: Schema.Annotations.Issue | undefined) =>
   typeof annotations?.["expected"] === "string" ? { expected: annotations["expected"] } : undefined

@@ -9,8 +9,6 @@ import * as SchemaParser from "effect/SchemaParser"
 import { bodyForms, type EncodedParts, type ForeignSchema } from "../../adapters/foreignSchema.js"
 import { encodesToHeaders } from "./withHeaders.js"
 
-export const withHeadersKey = "~httpApiWithHeaders"
-
 const memberOf = (ast: AST.AST, name: string): AST.AST | undefined =>
   ast._tag === "Objects" ? ast.propertySignatures.find((each) => each.name === name)?.type : undefined
 
