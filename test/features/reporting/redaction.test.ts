@@ -168,6 +168,13 @@ describe("data that fails its schema", () => {
     expect(all).not.toContain(secret)
   })
 
+  it("is left out where the text of a filter quotes it", async () => {
+    const success = Schema.Struct({ token: S.filter(Schema.String, (token) => `${token} has expired`) })
+    const { line, all } = await logsOf(Effect.succeed(bad), { success })
+    expect(line.message).toMatch(/token: Expected/)
+    expect(all).not.toContain(secret)
+  })
+
   it("is left out of the failure of a handler's own schema, also as a cause", async () => {
     const cause = S.failureOf(Schema.Struct({ ...Account.fields, token: S.numberFromString }), bad)
     const { line, all } = await logsOf(new Errors.BadGateway({ cause }))
