@@ -40,6 +40,7 @@ const project = (version: "v3" | "v4") => ({
     name: version,
     include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
     exclude: ["**/node_modules", version === "v3" ? "**/*.v4.test.ts" : "**/*.v3.test.ts"],
+    setupFiles: ["test/upgrades/setup.ts"],
     // So that it finds this checkout's vitest, wherever it is installed.
     server: { deps: { inline: ["@effect/vitest"] } },
     testTimeout: 30_000,

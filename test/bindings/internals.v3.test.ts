@@ -1,35 +1,36 @@
-// What the binding takes for granted of Effect 3's internals. docs/architecture.md has the same list. When one of these
-// fails, Effect has changed, and the message names the file that depends on it.
+// What the library takes for granted of Effect 3's internals, as docs/architecture.md lists it. When one of these fails,
+// Effect has changed, and the message names the file that depends on it. test/upgrades/changes.js breaks each of them.
 import { Readable } from "node:stream"
 import * as Platform from "@effect/platform"
 import { NodeMultipart, NodeStream } from "@effect/platform-node"
-import { Effect, FiberId, FiberRef, Layer, Schema, Stream } from "effect"
-import { Rpc } from "@effect/rpc"
+import { Cause, Effect, FiberId, FiberRef, Layer, ParseResult, Schema, SchemaAST, Stream } from "effect"
 import { expect, it } from "vitest"
+import { withMembers } from "../../src/features/api/binding.js"
 import { apiOf, endpoint } from "../harness/v3/harness.js"
 
-const { HttpApiBuilder, HttpApiSchema, HttpLayerRouter, HttpServer, HttpServerError } = Platform
+const { HttpApiBuilder, HttpApiSchema, HttpLayerRouter, HttpServer, HttpServerError, HttpServerResponse } = Platform
 
 const changed = (file, what) => `Effect has changed: ${what}. src/${file} depends on that.`
 
 const api = apiOf([endpoint("run", "POST", "/", { payload: Schema.String })])
 const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.succeed("")))
 
-it("declarations keep their parts in plain members", () => {
-  const members = (value) => Object.keys(value)
-  const why = changed("features/api/binding.ts", "a declaration can no longer be copied with members replaced")
-  expect(members(api), why).toEqual(expect.arrayContaining(["groups", "errorSchema", "annotations", "middlewares"]))
-  expect(members(api.groups.main), why).toEqual(expect.arrayContaining(["endpoints", "errorSchema", "middlewares"]))
-  expect(members(api.groups.main.endpoints.run), why).toEqual(
-    expect.arrayContaining([
-      "pathSchema",
-      "payloadSchema",
-      "headersSchema",
-      "urlParamsSchema",
-      "errorSchema",
-      "middlewares"
-    ])
-  )
+it("the builder reads the members of the copy of an API that it is given", async () => {
+  const copy = withMembers(api, { errorSchema: Schema.Literal("added") })
+  const encoded = Effect.flatMap(HttpApiBuilder.buildMiddleware(copy), (encode) => encode(Effect.fail("added")))
+  expect(
+    (await Effect.runPromiseExit(encoded))._tag,
+    changed("features/api/binding.ts", "a replaced member is not read")
+  ).toBe("Success")
+})
+
+it("the builder encodes only the errors that an API lists", async () => {
+  const refusal = new Platform.HttpApiError.HttpApiDecodeError({ issues: [], message: "" })
+  const encoder = HttpApiBuilder.buildMiddleware(withMembers(api, { errorSchema: Schema.Never }))
+  expect(
+    (await Effect.runPromiseExit(Effect.flatMap(encoder, (encode) => encode(Effect.fail(refusal)))))._tag,
+    changed("bindings/v3/api.ts", "an HttpApiDecodeError is always encoded")
+  ).toBe("Failure")
 })
 
 /** A layer that notes each call of some members of a service. */
@@ -49,15 +50,12 @@ const startAndStop = async ({ handler, dispose }) => {
   await dispose()
 }
 
-it("the router is asked for its routes and its app through its members", async () => {
+it.each(["addAll", "asHttpEffect"])("the router's member %s is called", async (name) => {
   const calls = []
-  const spy = spying(HttpLayerRouter.HttpRouter, ["addAll", "asHttpEffect"], calls)
+  const spy = spying(HttpLayerRouter.HttpRouter, [name], calls)
   const app = HttpLayerRouter.addHttpApi(api).pipe(Layer.provide([handlers, spy, HttpServer.layerContext]))
   await startAndStop(HttpLayerRouter.toWebHandler(app, { disableLogger: true }))
-  expect(calls, changed("bindings/router.ts", "the router's members are not called")).toEqual([
-    "addAll",
-    "asHttpEffect"
-  ])
+  expect(calls, changed("bindings/router.ts", `${name} is not called`)).toEqual([name])
 })
 
 it("the builder asks its middleware service through `retrieve`", async () => {
@@ -68,15 +66,7 @@ it("the builder asks its middleware service through `retrieve`", async () => {
       Layer.mergeAll(Layer.provide(HttpApiBuilder.api(api), handlers), spy, HttpServer.layerContext)
     )
   )
-  expect(calls, changed("bindings/v3/layer.ts", "`retrieve` is not run")).toEqual(["retrieve"])
-})
-
-it("the parser reads a schema's parse options for each value", () => {
-  let reads = 0
-  const parseOptions = Object.defineProperty({}, "errors", { enumerable: true, get: () => (reads++, "first") })
-  const decode = Schema.decodeUnknown(Schema.String.annotations({ parseOptions }))
-  for (const value of ["a", "b"]) Effect.runSync(decode(value))
-  expect(reads, changed("bindings/v3/requestMarks.ts", "parse options are read ahead of time")).toBe(2)
+  expect(calls, changed("bindings/v3/builderApp.ts", "`retrieve` is not run")).toEqual(["retrieve"])
 })
 
 it("the builder exports how it reads a query", () => {
@@ -104,27 +94,70 @@ it("an upload is piped into a parser that is a Node stream", async () => {
   await Effect.runPromise(
     Stream.runDrain(NodeMultipart.stream(source, { "content-type": "multipart/form-data; boundary=b" }))
   )
-  expect(parser?._readableState?.ended, changed("adapters/v3/nodeRequest.ts", "uploads are not piped")).toBe(true)
+  expect(parser?._readableState?.ended, changed("adapters/v3/upload.ts", "uploads are not piped")).toBe(true)
 })
 
-it("the ids that stand in for imports are the platform's", () => {
-  const why = changed("adapters/v3", "an id that cause.ts, classSchema.ts or platformErrors.ts repeats differs")
-  const idOf = (symbol) => Symbol.keyFor(symbol)
-  expect([...FiberId.ids(HttpServerError.clientAbortFiberId)], why).toEqual([-499])
+it.each([
+  ["HttpServerError", "platformErrors.ts", () => HttpServerError.TypeId],
+  ["HttpClientError", "platformErrors.ts", () => Platform.HttpClientError.TypeId],
+  ["Multipart/MultipartError", "platformErrors.ts", () => Platform.Multipart.ErrorTypeId],
+  ["HttpApiSchema/AnnotationStatus", "classSchema.ts", () => HttpApiSchema.AnnotationStatus]
+])("the platform has the id %s", (name, file, id) => {
+  expect(Symbol.keyFor(id()), changed(`adapters/v3/${file}`, "the id differs")).toBe(`@effect/platform/${name}`)
+})
+
+it("a client that leaves interrupts as the fiber -499", () => {
+  const ids = [...FiberId.ids(HttpServerError.clientAbortFiberId)]
+  expect(ids, changed("adapters/v3/cause.ts", "the id differs")).toEqual([-499])
+})
+
+it("a Redacted says what it is in its description", () => {
   expect(
-    [
-      HttpServerError.TypeId,
-      Platform.HttpClientError.TypeId,
-      Platform.Multipart.ErrorTypeId,
-      HttpApiSchema.AnnotationStatus
-    ].map(idOf),
-    why
-  ).toEqual([
-    "@effect/platform/HttpServerError",
-    "@effect/platform/HttpClientError",
-    "@effect/platform/Multipart/MultipartError",
-    "@effect/platform/HttpApiSchema/AnnotationStatus"
-  ])
+    Schema.RedactedFromSelf(Schema.String).ast.annotations[SchemaAST.DescriptionAnnotationId],
+    changed("adapters/v3/shape.ts", "the description differs")
+  ).toBe("Redacted(<redacted>)")
+})
+
+it("the sentence for a value of another type ends with that value", () => {
+  expect(
+    ParseResult.ArrayFormatter.formatErrorSync(Schema.decodeUnknownEither(Schema.String)(7).left)[0].message,
+    changed("adapters/v3/logged.ts", "the sentence differs")
+  ).toBe("Expected string, actual 7")
+})
+
+it("the builder makes an HttpApiDecodeError of a ParseError, with its first issue in its message", async () => {
+  const failure = Schema.decodeUnknownEither(Schema.Number)("x".repeat(5000)).left
+  const failing = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.fail(failure)))
+  const { handler, dispose } = HttpApiBuilder.toWebHandler(
+    Layer.merge(Layer.provide(HttpApiBuilder.api(api), failing), HttpServer.layerContext)
+  )
+  const init = { method: "POST", headers: { "content-type": "application/json" }, body: '""' }
+  const { _tag, issues, message } = await (await handler(new Request("http://localhost/", init))).json()
+  await dispose()
+  expect(
+    [_tag, issues.length > 0 && message.includes(issues[0].message)],
+    changed("adapters/v3/platformErrors.ts", "that error is made in another way")
+  ).toEqual(["HttpApiDecodeError", true])
+})
+
+it("the server asks the last leaf of a Cause for its response", async () => {
+  const responding = (status) =>
+    Cause.die({ [Platform.HttpServerRespondable.symbol]: () => HttpServerResponse.empty({ status }) })
+  const [{ status }] = await Effect.runPromise(
+    HttpServerError.causeResponse(Cause.sequential(responding(501), responding(502)))
+  )
+  expect(status, changed("features/serving/handOver.ts", "another leaf is asked")).toBe(502)
+})
+
+it("the server's own response to a defect is empty", async () => {
+  const [{ body }] = await Effect.runPromise(HttpServerError.causeResponse(Cause.die(new Error("defect"))))
+  expect(body._tag, changed("features/serving/handOver.ts", "that response has a body")).toBe("Empty")
+})
+
+it("a client's request has its query in urlParams", () => {
+  expect(Platform.HttpClientRequest.get("/"), changed("features/reporting/redact.ts", "it is renamed")).toHaveProperty(
+    "urlParams"
+  )
 })
 
 it("a failure inside a span carries that span under a registered symbol", async () => {
@@ -132,11 +165,6 @@ it("a failure inside a span carries that span under a registered symbol", async 
   expect(error[Symbol.for("effect/SpanAnnotation")]?.name, changed("errors/history.ts", "the symbol differs")).toBe(
     "span"
   )
-})
-
-it("an RPC has one schema for its Exit", () => {
-  const rpc = Rpc.make("run")
-  expect(Rpc.exitSchema(rpc), changed("bindings/v3/rpcGroup.ts", "that schema is made anew")).toBe(Rpc.exitSchema(rpc))
 })
 
 it("the running fiber can be given a FiberRef's value directly", () => {

@@ -1,107 +1,177 @@
-// What the binding takes for granted of Effect 4's internals. docs/architecture.md has the same list. When one of these
-// fails, Effect has changed, and the message names the file that depends on it.
-import { Effect, Layer, Schema, SchemaAST } from "effect"
-import { HttpClientError, HttpRouter, HttpServer, HttpServerError, HttpServerResponse } from "effect/http"
-import { HttpApiBuilder, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
-import { Rpc } from "effect/rpc"
+// What the library takes for granted of Effect 4's internals, as docs/architecture.md lists it. When one of these fails,
+// Effect has changed, and the message names the file that depends on it. test/upgrades/changes.js breaks each of them.
+import { Cause, Effect, Layer, Schema, Stream } from "effect"
+import {
+  HttpClientError,
+  HttpClientRequest,
+  HttpRouter,
+  HttpServer,
+  HttpServerError,
+  HttpServerRespondable,
+  HttpServerResponse,
+  Multipart
+} from "effect/http"
+import { HttpApi, HttpApiBuilder, HttpApiError, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
 import { expect, it } from "vitest"
-import { platformHas } from "../harness/platformFeatures.js"
-import { using } from "../harness/support.js"
-import { apiOf, endpoint, startRouter } from "../harness/v4/harness.js"
+import { withMembers } from "../../src/features/api/binding.js"
+import { apiOf, endpoint } from "../harness/v4/harness.js"
 
 const changed = (file, what) => `Effect has changed: ${what}. src/${file} depends on that.`
 
-const api = apiOf([endpoint("run", "POST", "/", { payload: Schema.String })])
-const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.succeed("")))
+const post = endpoint("run", "POST", "/", { payload: Schema.String })
 
-const ask = async (init, more = Layer.empty) => {
-  const app = HttpApiBuilder.layer(api).pipe(Layer.provide([handlers, more, HttpServer.layerServices]))
+/** The text with which a stock service of one endpoint answers. */
+const ask = async (declaration, { result = "", init, more = Layer.empty } = {}) => {
+  const api = apiOf([declaration])
+  const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.succeed(result)))
+  const app = HttpApiBuilder.layer(api).pipe(Layer.provide([handlers, HttpServer.layerServices]), Layer.provide(more))
   const { handler, dispose } = HttpRouter.toWebHandler(app, { disableLogger: true })
-  const text = await (await handler(new Request("http://localhost/", init))).text()
+  const text = await (await handler(new Request("http://localhost/", init))).text().catch(() => "cut")
   await dispose()
   return text
 }
 
-it("declarations keep their parts in plain members", () => {
-  const why = changed("features/api/binding.ts", "a declaration can no longer be copied with members replaced")
-  expect(Object.keys(api), why).toEqual(expect.arrayContaining(["groups", "annotations"]))
-  expect(Object.keys(api.groups.main), why).toContain("endpoints")
-  expect(Object.keys(api.groups.main.endpoints.run), why).toEqual(
-    expect.arrayContaining(["error", "middlewares", "annotations"])
-  )
-  const middleware = HttpApiMiddleware.Service()("Some", { error: Schema.String })
-  expect([...middleware.error], changed("bindings/v4/api.ts", "a middleware has its errors elsewhere")).toEqual([
-    Schema.String
-  ])
+const get = (success) => endpoint("run", "GET", "/", { success })
+
+const errorsOf = (declaration) => {
+  const found = []
+  HttpApi.reflect(apiOf([declaration]), { onGroup() {}, onEndpoint: ({ errors }) => found.push(...errors.values()) })
+  return found.flat()
+}
+
+it("an endpoint's errors are read from the copy that is given", () => {
+  expect(
+    errorsOf(withMembers(post, { error: new Set([Schema.String]) })),
+    changed("features/api/binding.ts", "a replaced member is not read")
+  ).toHaveLength(1)
 })
 
-it("the router is asked for its routes and its app through its members", async () => {
+it("a middleware's errors are read from its member `error`", () => {
+  const key = HttpApiMiddleware.Service()("Some", { error: Schema.String })
+  expect(
+    errorsOf(post.middleware(Object.create(key, { error: { value: new Set() } }))),
+    changed("bindings/v4/api.ts", "a middleware has its errors elsewhere")
+  ).toEqual([])
+})
+
+it("every middleware of an endpoint is run, and the last is the outermost", async () => {
+  const calls = []
+  const keys = ["first", "last"].map((name) => HttpApiMiddleware.Service()(name))
+  const noting = (key) => Layer.succeed(key, (app) => Effect.suspend(() => (calls.push(key.key), app)))
+  await ask(get(Schema.String).middleware(keys[0]).middleware(keys[1]), { more: keys.map(noting) })
+  expect(calls, changed("bindings/v4/api.ts", "middlewares run in another way")).toEqual(["last", "first"])
+})
+
+it.each(["addAll", "asHttpEffect"])("the router's member %s is called", async (name) => {
   const calls = []
   const spy = HttpRouter.use((router) =>
     Effect.sync(() => {
-      for (const name of ["addAll", "asHttpEffect"]) {
-        const member = router[name]
-        router[name] = (...args) => (calls.push(name), member(...args))
-      }
+      const member = router[name]
+      router[name] = (...args) => (calls.push(name), member(...args))
     })
   )
-  await ask({}, spy)
-  expect(calls, changed("bindings/router.ts", "the router's members are not called")).toEqual([
-    "addAll",
-    "asHttpEffect"
-  ])
+  await ask(post, { more: spy })
+  expect(calls, changed("bindings/router.ts", `${name} is not called`)).toEqual([name])
 })
 
-it("the platform's 415 is known by its text", async () => {
+it("the builder's 415 is known by its text", async () => {
   expect(
-    await ask({ method: "POST", headers: { "content-type": "a/b" } }),
+    await ask(post, { init: { method: "POST", headers: { "content-type": "a/b" } } }),
     changed("bindings/v4/emptyRefusals.ts", "the text differs")
   ).toMatch(/^Unsupported content-type: /)
 })
 
-it("a SchemaError makes its message from its issue each time that it is read", () => {
-  const failureOf = (reportInput) => Schema.decodeUnknownResult(Schema.String, { reportInput })(12345).failure
-  const failure = Object.assign(failureOf(true), { issue: failureOf(false).issue })
-  expect(failure.message, changed("bindings/v4/issueInputs.ts", "its issue can no longer be replaced")).not.toContain(
-    "12345"
+it("a schema with headers has one annotation with its body and the codec of its headers", () => {
+  const same = { decode: ({ body }) => body, encode: (body) => ({ body, headers: {} }) }
+  const { ast } = HttpApiSchema.encodeToWithHeaders({ body: Schema.String, headers: {} }, same)(Schema.String)
+  expect(
+    Object.entries(ast.annotations)
+      .filter(([, value]) => value?.body === Schema.String && value.headersCodec)
+      .map(([key]) => key),
+    changed("bindings/v4/withHeaders.ts", "the annotation differs")
+  ).toEqual(["~httpApiWithHeaders"])
+})
+
+const reason = { request: { method: "GET", url: "/" } }
+
+it.each([
+  ["HttpServerError", () => new HttpServerError.HttpServerError({ reason })],
+  ["HttpClientError", () => new HttpClientError.HttpClientError({ reason })]
+])("the platform has the id %s", (name, make) => {
+  expect(`~effect/http/${name}` in make(), changed("adapters/v4/platformErrors.ts", "the id differs")).toBe(true)
+})
+
+it.each([
+  ["HttpApiSchemaError", () => new HttpApiError.HttpApiSchemaError({ kind: "Body" })],
+  ["MultipartError", () => Multipart.MultipartError.fromReason("Parse")],
+  ["RouteNotFound", () => new HttpServerError.RouteNotFound(reason)]
+])("the platform has the tag %s", (tag, make) => {
+  expect(make()._tag, changed("adapters/v4/platformErrors.ts", "the tag differs")).toBe(tag)
+})
+
+it("a client that leaves is noted under the key ClientAbort", () => {
+  expect(HttpServerError.ClientAbort.key, changed("adapters/v4/cause.ts", "the key differs")).toBe(
+    "effect/http/HttpServerError/ClientAbort"
   )
 })
 
-it("a schema with headers has their codec in an annotation", () => {
-  const same = { decode: ({ body }) => body, encode: (body) => ({ body, headers: {} }) }
-  const schema = HttpApiSchema.encodeToWithHeaders({ body: Schema.String, headers: {} }, same)(Schema.String)
-  expect(
-    Schema.isSchema(SchemaAST.resolveAt("~httpApiWithHeaders")(schema.ast)?.headersCodec),
-    changed("bindings/v4/api.ts", "the annotation ~httpApiWithHeaders differs")
-  ).toBe(true)
+it("a Redacted says what it is in two annotations", () => {
+  const { representation, expected } = Schema.Redacted(Schema.String).ast.annotations
+  expect([representation?.id, expected], changed("adapters/v4/shape.ts", "one of them differs")).toEqual([
+    "effect/schema/Redacted",
+    "Redacted"
+  ])
 })
 
-it("the ids that stand in for imports are the platform's", () => {
-  const why = changed("adapters/v4", "an id that cause.ts or platformErrors.ts repeats differs")
-  const reason = { request: { method: "GET", url: "/" } }
-  expect(HttpServerError.ClientAbort.key, why).toBe("effect/http/HttpServerError/ClientAbort")
-  expect("~effect/http/HttpServerError" in new HttpServerError.HttpServerError({ reason }), why).toBe(true)
-  expect("~effect/http/HttpClientError" in new HttpClientError.HttpClientError({ reason }), why).toBe(true)
+it("the server asks the last leaf of a Cause for its response", async () => {
+  const responding = (status) =>
+    Cause.makeDieReason({ [HttpServerRespondable.symbol]: () => Effect.succeed(HttpServerResponse.empty({ status })) })
+  const [{ status }] = await Effect.runPromise(
+    HttpServerError.causeResponse(Cause.fromReasons([501, 502].map(responding)))
+  )
+  expect(status, changed("features/serving/handOver.ts", "another leaf is asked")).toBe(502)
 })
 
-it("an RPC has one schema for its Exit", () => {
-  const rpc = Rpc.make("run")
-  expect(Rpc.exitSchema(rpc), changed("bindings/v4/rpcGroup.ts", "that schema is made anew")).toBe(Rpc.exitSchema(rpc))
+it("the server's own response to a defect is empty", async () => {
+  const [{ body }] = await Effect.runPromise(HttpServerError.causeResponse(Cause.die(new Error("defect"))))
+  expect(body._tag, changed("features/serving/handOver.ts", "that response has a body")).toBe("Empty")
 })
 
-it("an event stream is a declaration with a tag, which the server passes on untouched if it names bytes", () => {
-  const why = changed("bindings/v4/eventStreams.ts", "streams are told apart in another way")
-  expect([HttpApiSchema.StreamSse({ data: Schema.Int })._tag, HttpApiSchema.StreamUint8Array()._tag], why).toEqual([
+it("a client's request has its query in urlParams", () => {
+  expect(HttpClientRequest.get("/"), changed("features/reporting/redact.ts", "it is renamed")).toHaveProperty(
+    "urlParams"
+  )
+})
+
+const events = HttpApiSchema.StreamSse({ data: Schema.Int, error: Schema.String })
+const bytes = HttpApiSchema.StreamUint8Array()
+
+it("the kinds of stream are told apart by their tags", () => {
+  expect([events._tag, bytes._tag], changed("bindings/v4/eventStreams.ts", "a tag differs")).toEqual([
     "StreamSse",
     "StreamUint8Array"
   ])
 })
 
-it.runIf(platformHas.undeclaredRespondables)(
-  "a Node request has the field that its server gained in 4.0.6",
-  async () => {
-    const report = (request) => HttpServerResponse.json("destroyOnOverflow" in request)
-    const { body } = await (await using(startRouter([["GET", "/", report]]))).call("/")
-    expect(body, changed("adapters/v4/request.ts", "destroyOnOverflow is gone")).toBe(true)
-  }
-)
+it("the builder serves an endpoint's first stream, and passes bytes on untouched", async () => {
+  const carrier = withMembers(events, { _tag: bytes._tag, contentType: "a/b" })
+  const both = withMembers(get(events), { success: new Set([carrier, events]) })
+  expect(
+    await ask(both, { result: Stream.make(Buffer.from("as it is")) }),
+    changed("bindings/v4/eventStreams.ts", "the carrier is not what is served")
+  ).toBe("as it is")
+})
+
+it("the builder ends a failed event stream with its failure event", async () => {
+  expect(
+    await ask(get(events), { result: Stream.concat(Stream.make(1), Stream.fail("why")) }),
+    changed("bindings/v4/eventWriter.ts", "events are written in another way")
+  ).toBe('data: 1\n\nevent: effect/http-api/stream/failure\ndata: [{"_tag":"Fail","error":"why"}]\n\n')
+})
+
+it.runIf(HttpApiSchema.StreamNdjson)("the builder writes nothing about the failure of a stream of lines", async () => {
+  expect(
+    await ask(get(HttpApiSchema.StreamNdjson({ schema: Schema.Int })), { result: Stream.die("why") }),
+    changed("features/streams/brokenBody.ts", "the failure is written")
+  ).toBe("cut")
+})

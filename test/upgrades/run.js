@@ -1,0 +1,90 @@
+// Makes each change of changes.js in Effect as it loads. Then the test of that internal must fail, and the tests that
+// a service stays closed must pass. An argument picks the changes whose description has that text.
+import { Writable } from "node:stream"
+import { fileURLToPath } from "node:url"
+import { createVitest } from "vitest/node"
+import { changes } from "./changes.js"
+
+const root = fileURLToPath(new URL("../..", import.meta.url))
+const picked = changes.filter(({ version, what }) => `Effect ${version}: ${what}`.includes(process.argv[2] ?? ""))
+
+const silent = new Writable({ write: (_chunk, _encoding, done) => done() })
+const options = { root, watch: false, maxWorkers: 1, reporters: [{}], silent: true, testTimeout: 10_000 }
+const vitest = await createVitest("test", options, {}, { stdout: silent, stderr: silent })
+await vitest.init()
+
+const escaped = (text) => text.replace(/[^\w ]/g, "\\$&")
+
+const isNamed = (test, [file, title = ""]) => test.module.moduleId.endsWith(file) && test.fullName.includes(title)
+
+/** Runs the named tests in a new process, with a change if one is given. Gives those that ran, and any other error. */
+const run = async (version, names, change) => {
+  const project = vitest.getProjectByName(`v${version}`)
+  project.provide("change", change && changes.indexOf(change))
+  project.provide("mayRefuse", change?.refuses)
+  vitest.setGlobalTestNamePattern(new RegExp(names.map(([, title = ""]) => escaped(title)).join("|")))
+  const files = [...new Set(names.map(([file]) => root + file))]
+  vitest.state.clearErrors()
+  const result = await vitest.runTestSpecifications(files.map((file) => project.createSpecification(file)))
+  const modules = result.testModules.filter((each) => each.project === project && files.includes(each.moduleId))
+  const tests = modules
+    .flatMap((each) => [...each.children.allTests()])
+    .filter((each) => each.result().state !== "skipped")
+  return { tests, errors: [...result.unhandledErrors, ...modules.flatMap((each) => each.errors())] }
+}
+
+const breaksOf = ({ breaks }) => (breaks ? [breaks] : [])
+
+const namedBy = (change) => [...breaksOf(change), ...change.holds]
+
+const hasFailed = (test) => test.result().state !== "passed"
+
+const failureOf = (test) => `${test.fullName}: ${test.result().errors?.[0]?.message.slice(0, 600)}`
+
+/** Without a change every test must pass, or its failure with one would show nothing. */
+const faultsOfControl = async (version) => {
+  const rows = changes.filter((change) => change.version === version)
+  const internals = rows.flatMap(breaksOf).filter(([file]) => file.startsWith("test/bindings/internals"))
+  const named = picked.filter((change) => rows.includes(change)).flatMap(namedBy)
+  const { tests, errors } = await run(version, [...named, ...internals.map(([file]) => [file])])
+  const neverBroken = tests.filter(
+    (test) => internals.some(([file]) => isNamed(test, [file])) && !internals.some((name) => isNamed(test, name))
+  )
+  return [
+    ...errors.map(({ message }) => message),
+    ...tests.filter(hasFailed).map(failureOf),
+    ...neverBroken.map((test) => `No change breaks "${test.fullName}"`)
+  ]
+}
+
+const faultsOfChange = async (change) => {
+  const { version, holds, refuses } = change
+  const { tests, errors } = await run(version, namedBy(change), change)
+  const closed = tests.filter(
+    (test) => !breaksOf(change).some((name) => isNamed(test, name)) && holds.some((name) => isNamed(test, name))
+  )
+  const unbroken = breaksOf(change).filter((name) => !tests.some((test) => isNamed(test, name) && hasFailed(test)))
+  return [
+    ...errors.map(({ message }) => message),
+    ...unbroken.map(([, title]) => `"${title}" did not fail`),
+    ...holds.filter((name) => !closed.some((test) => isNamed(test, name))).map((name) => `No test is ${name}`),
+    ...closed.filter(hasFailed).map(failureOf),
+    ...(refuses && !closed.some((test) => test.meta().wasRefused) ? ["No layer refused to start"] : [])
+  ]
+}
+
+let failures = 0
+
+const print = (title, faults) => {
+  console.log([`${faults.length === 0 ? "ok  " : "FAIL"} ${title}`, ...faults].join("\n       "))
+  if (faults.length > 0) failures++
+}
+
+for (const version of new Set(picked.map((change) => change.version)))
+  print(`Effect ${version}: nothing is changed`, await faultsOfControl(version))
+for (const change of picked)
+  print(`Effect ${change.version}: ${change.what}${change.refuses ? " (refused)" : ""}`, await faultsOfChange(change))
+
+await vitest.close()
+console.log(`${picked.length} changes, ${failures} failed`)
+process.exit(failures > 0 || picked.length === 0 ? 1 : 0)
