@@ -7,7 +7,7 @@ import { leavesOf } from "#adapter/cause.js"
 import { type DurationInput, toDuration } from "#adapter/data.js"
 import { fieldCodecs, type Fields, type FieldsServices } from "#adapter/schema.js"
 import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
-import { type Detail, noDetails, toDetails } from "#core/detail.js"
+import { type Detail, toDetails } from "#core/detail.js"
 import { asText } from "#core/json.js"
 import type { HttpName, KindAdvice } from "#core/kindNames.js"
 import type { Remote } from "#core/reading/response.js"
@@ -35,7 +35,8 @@ import {
 import { setPublic } from "./errors/overrides.js"
 import { retry as retryEffect, type RetryOptions } from "./errors/retry.js"
 import { setCaptureAll } from "./errors/stack.js"
-import { copyError } from "./errors/history.js"
+import { copyError, wrapsForeign } from "./errors/history.js"
+import { refusedInputDetails } from "./errors/refusedInput.js"
 import { forward as forwardError } from "./errors/upstream.js"
 import { type Checks, validate as validateAll } from "./errors/validate.js"
 import { inContext } from "./features/reporting/defectContexts.js"
@@ -211,8 +212,12 @@ export const find = (u: unknown): Option.Option<ApiError> => {
   return error === undefined ? Option.none() : Option.some(error)
 }
 
-/** The details of the error that {@link find} gives, or none. */
-export const details = (u: unknown): ReadonlyArray<Detail> => Algebra.findError(u)?.details ?? noDetails
+/** The details of the error that {@link find} gives, or those of a request that `HttpErrors.client` has refused to send. */
+export const details = (u: unknown): ReadonlyArray<Detail> => {
+  const [refused, ours] = [refusedInputDetails(u), Algebra.findError(u)]
+  if (ours === undefined) return refused
+  return refused.length > 0 && wrapsForeign(ours) ? [...refused, ...ours.details] : ours.details
+}
 
 /**
  * Whether {@link find} gives an error, and if a kind is named, one of that kind or of a kind below it.

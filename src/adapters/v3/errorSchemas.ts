@@ -45,8 +45,12 @@ export const tapDecoded = (schema: AnySchema, f: (value: unknown) => void): AnyS
   around(schema, { decode: (parse) => (input, options) => Effect.tap(parse(input, options), (value) => void f(value)) })
 
 /** What encoding the value fails with, if it does. */
-export const encodingFailure = (schema: AnySchema, value: unknown): Effect.Effect<unknown> =>
+export const encodingFailure = (
+  schema: AnySchema,
+  value: unknown,
+  options?: AST.ParseOptions
+): Effect.Effect<unknown> =>
   Effect.matchCause(
-    Effect.suspend(() => Schema.encodeUnknown(schema)(value)),
+    Effect.suspend(() => Schema.encodeUnknown(schema)(value, options)),
     { onSuccess: () => undefined, onFailure: Cause.squash }
   )

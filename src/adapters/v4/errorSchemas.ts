@@ -32,8 +32,12 @@ export const tapDecoded = (schema: AnySchema, f: (value: unknown) => void): AnyS
 }
 
 /** What encoding the value fails with, if it does. */
-export const encodingFailure = (schema: AnySchema, value: unknown): Effect.Effect<unknown> =>
+export const encodingFailure = (
+  schema: AnySchema,
+  value: unknown,
+  options?: AST.ParseOptions
+): Effect.Effect<unknown> =>
   Effect.matchCause(
-    Effect.suspend(() => Schema.encodeUnknownEffect(schema)(value)),
+    Effect.suspend(() => Schema.encodeUnknownEffect(schema)(value, options)),
     { onSuccess: () => undefined, onFailure: Cause.squash }
   )

@@ -18,7 +18,7 @@ import { changedStatus, openApiTransform, type Rewrite, withMembers } from "../.
 import { adopter } from "../../features/adoption/adopt.js"
 import type { Adopted } from "../../features/adoption/adopted.js"
 import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
-import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
+import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
 import { refuseUnreadableParts } from "../../features/api/parts.js"
 import { BeforeDecoding, type BoundEndpoint, BoundId, type Mark, marksOf } from "./requestMarks.js"
@@ -106,6 +106,17 @@ const bodyEncodings = (
           : HttpApiSchema.getEncoding(ast)
       )
 
+const inputsOf = (endpoint: HttpApiEndpoint.AnyWithProps): ReadonlyArray<Input> => {
+  const input = (domain: Input["domain"], key: string, schema: Option.Option<Input["schema"]>) =>
+    Option.isSome(schema) ? [{ domain, key, schema: schema.value }] : []
+  return [
+    ...input("request.path", "path", endpoint.pathSchema),
+    ...input("request.query", "urlParams", endpoint.urlParamsSchema),
+    ...input("request.headers", "headers", endpoint.headersSchema),
+    ...input(HttpMethod.hasBody(endpoint.method) ? "request.body" : "request.query", "payload", endpoint.payloadSchema)
+  ]
+}
+
 const isBareVoid = (ast: AST.AST): boolean => HttpApiSchema.isVoid(ast) && !HttpApiSchema.getEmptyDecodeable(ast)
 
 const isEmptyNotFound = (ast: AST.AST): boolean =>
@@ -146,6 +157,7 @@ const factsOf = (
     statusesWithoutError: statusesWithoutError(declared),
     isSuccess: (status) => successes.includes(status),
     hasInput: marks.length > 0,
+    inputs: inputsOf(endpoint),
     bodyTypes: [...new Set(encodings.map(({ contentType }) => essence(contentType)))],
     hasJsonBody: encodings.some(({ kind }) => kind === "Json"),
     schemes: [...new Set(security.flatMap((middleware) => Object.values(middleware.security).map(({ _tag }) => _tag)))]

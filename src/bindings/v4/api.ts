@@ -15,11 +15,12 @@ import { changedStatus, openApiTransform, type Rewrite, withMembers } from "../.
 import { adopter } from "../../features/adoption/adopt.js"
 import type { Adopted } from "../../features/adoption/adopted.js"
 import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
-import { type Endpoint, type EndpointFacts, type Implied, toEndpoint } from "../../features/api/endpoint.js"
+import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
 import { refuseUnreadableParts } from "../../features/api/parts.js"
 import { bindEventStream, withoutCarriers } from "./eventStreams.js"
 import { Innermost, Outermost } from "./middlewareKeys.js"
+import { ownParseOptions, type PartKind } from "./parseOptions.js"
 import { Plan } from "./plan.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
 import { foreignSchemaOf } from "./foreignSchema.js"
@@ -90,6 +91,22 @@ const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.
   return withAllHeaders(schema)
 }
 
+const inputsOf = (endpoint: Reflected["endpoint"], annotations: Context.Context<never>): ReadonlyArray<Input> => {
+  const input = (domain: Input["domain"], kind: PartKind, schema: Schema.Top | undefined) =>
+    schema ? [{ domain, key: kind.toLowerCase(), schema, parseOptions: ownParseOptions(annotations, kind) }] : []
+  const payloads = [...endpoint.payload.values()].flatMap(({ schemas }) => schemas)
+  return [
+    ...input("request.path", "Params", endpoint.params),
+    ...input("request.query", "Query", endpoint.query),
+    ...input("request.headers", "Headers", endpoint.headers),
+    ...input(
+      HttpMethod.hasBody(endpoint.method) ? "request.body" : "request.query",
+      "Payload",
+      payloads.length > 1 ? Schema.Union(payloads) : payloads[0]
+    )
+  ]
+}
+
 const factsOf = (
   { group, endpoint, mergedAnnotations, middleware, successes }: Reflected,
   declared: ReadonlyArray<Declared>,
@@ -119,6 +136,7 @@ const factsOf = (
     statusesWithoutError: [],
     isSuccess: (status) => successes.has(status) || (hasUnlisted && status < 300),
     hasInput: endpoint.payload.size > 0 || [endpoint.params, endpoint.query, endpoint.headers].some(Boolean),
+    inputs: inputsOf(endpoint, mergedAnnotations),
     bodyTypes: bodies.map(([type]) => type),
     hasJsonBody: bodies.some(([, { encoding }]) => encoding._tag === "Json"),
     schemes: [...new Set(security.map((scheme) => (scheme._tag === "Http" ? scheme.scheme : scheme._tag)))]

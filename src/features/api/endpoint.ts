@@ -2,11 +2,22 @@ import { once } from "#core/cached.js"
 import { type Operation, refuseLookAlikes } from "#core/contract/operation.js"
 import type { Format } from "#core/format.js"
 import type { Spec } from "#core/spec.js"
+import type { AST, ParseOptions } from "effect/SchemaAST"
 import * as Errors from "../../errors/ready.js"
 import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
 import type { Adopted, Foreign } from "../adoption/adopted.js"
+import type { RequestPart } from "../requests/part.js"
 import { invalidRequestClass } from "./invalidRequest.js"
 import type { ApiOptions } from "./options.js"
+
+/** A part of a request, as a client encodes it. */
+export interface Input {
+  readonly domain: RequestPart["domain"]
+  /** Its name in the argument of the client's method. */
+  readonly key: string
+  readonly schema: { readonly ast: AST }
+  readonly parseOptions?: ParseOptions | undefined
+}
 
 /** What a binding finds out about an endpoint. */
 export interface EndpointFacts extends Omit<Operation, "specs"> {
@@ -23,6 +34,7 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
   readonly isSuccess: (status: number) => boolean
   /** Whether it has a schema for some part of the request. */
   readonly hasInput: boolean
+  readonly inputs: ReadonlyArray<Input>
   /** The media types that its body may have. */
   readonly bodyTypes: ReadonlyArray<string>
   readonly hasJsonBody: boolean

@@ -16,9 +16,9 @@ import { attempt } from "#core/attempt.js"
 import { type Limits, resolveLimits } from "#core/limits.js"
 import { collector } from "#core/reading/chunks.js"
 import * as Cause from "effect/Cause"
+import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { isTagged } from "effect/Predicate"
 import * as Stream from "effect/Stream"
 import type { AnyClass } from "../../errors/model.js"
 import { asUpstream } from "../../errors/upstream.js"
@@ -27,6 +27,7 @@ import { bindingOf } from "../api/binding.js"
 import type { Endpoint } from "../api/endpoint.js"
 import type { ClientOptions } from "./options.js"
 import { type ErrorResponse, readEndpointError } from "./reading.js"
+import { explainRefusedRequest, isParseFailure } from "./refusedRequest.js"
 
 /** Reads up to the limit. A body that breaks off gives what had arrived. */
 const bodyOf = (response: HttpClientResponse, limits: Limits | undefined): Effect.Effect<Uint8Array<ArrayBuffer>> =>
@@ -47,6 +48,7 @@ export const fromResponse = <Classes extends ReadonlyArray<AnyClass>>(
 /** One call of a client's method. The platform's two hooks, around the request and around its decoding, share it. */
 interface Call {
   readonly endpoint: Endpoint
+  hasResponse: boolean
   failure?: (ErrorResponse & { readonly response: HttpClientResponse }) | undefined
 }
 
@@ -54,8 +56,7 @@ const CurrentCall = /* @__PURE__ */ serviceKey<Call>("effect-errdetail/Call")
 
 const currentCall = /* @__PURE__ */ Effect.map(Effect.serviceOption(CurrentCall), Option.getOrUndefined)
 
-const isDecodingFailure = (u: unknown): boolean =>
-  isHttpClientError(u) || isTagged(u, "ParseError") || isTagged(u, "SchemaError")
+const isDecodingFailure = (u: unknown): boolean => isHttpClientError(u) || isParseFailure(u)
 
 type Decode = Effect.Effect<unknown, unknown>
 
@@ -66,6 +67,7 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
   const limits = { ...apiOptions.limits, ...options.limits }
 
   const noteError = (response: HttpClientResponse, call: Call) => {
+    call.hasResponse = true
     call.failure = undefined
     if (call.endpoint.isSuccess(response.status)) return Effect.succeed(response)
     return Effect.map(bodyOf(response, limits), (body) => {
@@ -112,25 +114,32 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
 
   const { transformClient = (httpClient) => httpClient, transformResponse: transformDecode = (decode) => decode } =
     options
-  return Effect.map(
-    makeClient(withoutOurs, {
+  const typed =
+    (method: Method, endpoint: Endpoint, context: Context.Context<never>): Method =>
+    (request) =>
+      Effect.suspend(() => {
+        const call: Call = { endpoint, hasResponse: false }
+        const sending = isRawCall(request) ? method(request) : Effect.provideService(method(request), CurrentCall, call)
+        return Effect.tapError(sending, (error) =>
+          call.hasResponse || !isParseFailure(error)
+            ? Effect.void
+            : Effect.provide(explainRefusedRequest(error, endpoint.inputs, request, resolveLimits(limits)), context)
+        )
+      })
+
+  return Effect.gen(function* () {
+    const context = yield* Effect.context<never>()
+    const stock = yield* makeClient(withoutOurs, {
       baseUrl: options.baseUrl,
       transformClient: (httpClient) => watched(transformClient(httpClient)),
       transformResponse: (decode) => transformDecode(decodeOrFail(decode))
-    }),
-    (stock) => {
-      for (const endpoint of endpoints) {
-        const [first, second] = endpoint.clientPath
-        const [holder, name]: [object, string] =
-          second === undefined ? [stock, first] : [Reflect.get(stock, first), second]
-        const method: Method = Reflect.get(holder, name)
-        const typed: Method = (request) =>
-          isRawCall(request)
-            ? method(request)
-            : Effect.suspend(() => Effect.provideService(method(request), CurrentCall, { endpoint }))
-        Reflect.set(holder, name, typed)
-      }
-      return stock
+    })
+    for (const endpoint of endpoints) {
+      const [first, second] = endpoint.clientPath
+      const [holder, name]: [object, string] =
+        second === undefined ? [stock, first] : [Reflect.get(stock, first), second]
+      Reflect.set(holder, name, typed(Reflect.get(holder, name), endpoint, context))
     }
-  )
+    return stock
+  })
 }
