@@ -14,9 +14,11 @@ import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as Errors from "../../errors/ready.js"
+import { type Assumption, requireAssumptions } from "../../features/assumptions.js"
 import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
 import { type Call, callOf } from "../../features/rpc/call.js"
 import { declaredErrors } from "../../features/streams/declaredErrors.js"
+import { watchDefect, watchPayload, withAnswerAsFailure } from "./rpcPayload.js"
 
 /** What a bound group needs in order to be served. `RpcErrors.layer` provides it. */
 export interface ErrorLayer {
@@ -65,8 +67,10 @@ const stopCall = ({ fiber }: Call): Encoding =>
 const watchElements = (tag: string, element: AnySchema): AnySchema =>
   around(element, { encode: (encode) => (value, options) => orAnswer(tag, () => encode(value, options), stopCall) })
 
-const watchExit = (tag: string, exit: AnySchema): AnySchema =>
+const watchExit = (tag: string, exit: AnySchema, errors: AnySchema): AnySchema =>
   around(exit, {
+    decode: (decode) => (value, options) =>
+      Effect.flatMap(decode(value, options), (decoded) => withAnswerAsFailure(decoded, errors)),
     encode: (encode) => (value, options) => {
       const send = (_: Call, cause: Cause.Cause<unknown>) => encode(Exit.failCause(cause), options)
       if (!Exit.isExit(value) || Exit.isSuccess(value)) return orAnswer(tag, () => encode(value, options), send)
@@ -82,15 +86,32 @@ const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
   const success = stream
     ? RpcSchema.Stream({ ...stream, success: watchElements(rpc._tag, schemaOf(stream.success)) })
     : rpc.successSchema
-  const bound = rpc.setSuccess(success).setError(errors.schema).middleware(Middleware)
+  const bound = Object.assign(rpc.setSuccess(success).setError(errors.schema).middleware(Middleware), {
+    payloadSchema: watchPayload(rpc)
+  })
+  // The first releases of @effect/rpc have no schema for defects.
+  if (rpc.defectSchema !== undefined)
+    Object.assign(bound, { defectSchema: watchDefect(rpc._tag, schemaOf(rpc.defectSchema), errors.schema) })
   // `Rpc.exitSchema` puts the failures of middleware and of a stream beside ours in a union, which tries tagged members
   // first. They would be decoded as the caller's own errors.
   const exit = Rpc.exitSchema(
     Rpc.make(rpc._tag, { success: stream ? Schema.Void : success, error: errors.schema, defect: rpc.defectSchema })
   )
   // An RPC has no member for the schema of its Exit, but RpcServer and RpcClient share this one object.
-  Object.assign(Rpc.exitSchema(bound), { ast: watchExit(rpc._tag, schemaOf(exit)).ast })
+  Object.assign(Rpc.exitSchema(bound), { ast: watchExit(rpc._tag, schemaOf(exit), errors.schema).ast })
   return { bound, errors }
 }
 
-export const group: Bind = (source) => bindGroup(source as never, rewrite, "toHandlersContext") as never
+/** A client has no layer to try this, and would take another service's errors for its own. */
+const sharesExitSchema: Assumption = {
+  that: "Rpc.exitSchema gives one schema for one RPC",
+  holds: () => {
+    const rpc = Rpc.make("trial")
+    return Rpc.exitSchema(rpc) === Rpc.exitSchema(rpc)
+  }
+}
+
+export const group: Bind = (source) => {
+  Effect.runSync(requireAssumptions("RpcErrors.group", [sharesExitSchema]))
+  return bindGroup(source as never, rewrite, "toHandlersContext") as never
+}

@@ -1,13 +1,17 @@
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { rpcAssumptions } from "../../features/rpc/assumptions.js"
 import type { LayerOptions } from "../../features/rpc/options.js"
-import { reportCall } from "../../features/rpc/reportCall.js"
 import { type CallOptions, serveCall } from "../../features/rpc/serveCall.js"
+import { start } from "../../features/rpc/start.js"
 import { type ErrorLayer, Middleware } from "./rpcGroup.js"
+import { runTrial } from "./rpcTrial.js"
 
 const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
   // Its failures are in the error schema of each bound RPC, and not in its own.
   Layer.succeed(Middleware, (request) => serveCall(() => request.next, request, options) as Effect.Effect<never>)
 
+const assumptions = /* @__PURE__ */ rpcAssumptions((trial, options) => runTrial(trial, callLayer(options)))
+
 export const layer = (options: LayerOptions): Layer.Layer<ErrorLayer> =>
-  callLayer({ ...options, report: reportCall(options.onError) })
+  Layer.unwrapScoped(Effect.map(start(options, assumptions), callLayer))

@@ -10,10 +10,13 @@ import * as RpcSchema from "effect/rpc/RpcSchema"
 import * as Schema from "effect/Schema"
 import type { ParseOptions } from "effect/SchemaAST"
 import * as SchemaGetter from "effect/SchemaGetter"
+import type { ApiError } from "../../errors/model.js"
 import type * as Errors from "../../errors/ready.js"
 import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
 import { callOf } from "../../features/rpc/call.js"
+import { answerToBadPayload, sentenceOf } from "../../features/rpc/runningLayers.js"
 import { declaredErrors } from "../../features/streams/declaredErrors.js"
+import { watchPayload } from "./rpcPayload.js"
 
 type AnyError = Schema.Codec<Errors.Any, unknown>
 
@@ -56,15 +59,17 @@ const beforeEncoding = (
   )
 
 /**
- * When a result or an element fails its schema, all middleware has run, and RpcServer encodes a defect in its place.
- * That is the sentence of the issue, which quotes the result if the RPC's parse options have `reportInput`.
+ * RpcServer encodes a defect for a payload, a result or an element that fails its schema, where no middleware sees it.
+ * That is the sentence of the issue, which quotes the value if the RPC's parse options have `reportInput`.
  */
-const answerTo = (tag: string, defect: unknown, { reportInput }: ParseOptions) => {
-  const logged = typeof defect === "string" && reportInput ? "The result of the call fails its schema" : defect
-  return withFiber<Cause.Cause<unknown> | undefined, never, never>(
-    (fiber) => callOf(fiber, tag)?.answer(Cause.die(logged)) ?? Effect.succeed(undefined)
-  )
-}
+const answerTo = (tag: string, defect: unknown, { reportInput }: ParseOptions) =>
+  withFiber<Cause.Cause<unknown> | undefined, never, never>((fiber) => {
+    const logged = typeof defect === "string" && reportInput ? "The result of the call fails its schema" : defect
+    const call = callOf(fiber, tag)
+    if (call !== undefined) return call.answer(Cause.die(logged))
+    const answer = answerToBadPayload(fiber, tag)
+    return answer ? Effect.map(answer, Cause.fail) : Effect.succeed(undefined)
+  })
 
 const watchExit = (tag: string, schema: AnySchema): AnySchema =>
   beforeEncoding(schema, (exit, options) =>
@@ -76,7 +81,7 @@ const watchExit = (tag: string, schema: AnySchema): AnySchema =>
 /** Effect 4.0 encodes that defect without an Exit. So it stays a defect there, with only the answer's text. */
 const watchDefect = (tag: string, schema: AnySchema): AnySchema =>
   beforeEncoding(schema, (defect, options) =>
-    Effect.map(answerTo(tag, defect, options), (sent) => (sent ? String(Cause.squash(sent)) : defect))
+    Effect.map(answerTo(tag, defect, options), (sent) => (sent ? sentenceOf(Cause.squash(sent) as ApiError) : defect))
   )
 
 const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
@@ -85,7 +90,7 @@ const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
     [rpc.errorSchema, ...ofStream, ...[...rpc.middlewares].map(({ error }) => error)],
     "rpc"
   )
-  const bound = rpc.setError(errors.schema).middleware(Middleware)
+  const bound = rpc.setPayload(watchPayload(rpc._tag, rpc.payloadSchema)).setError(errors.schema).middleware(Middleware)
   Object.assign(bound, { defectSchema: watchDefect(rpc._tag, schemaOf(rpc.defectSchema)) })
   // An RPC has no member for the schema of its Exit, but the server and the client share this one object.
   const exit = Rpc.exitSchema(bound)

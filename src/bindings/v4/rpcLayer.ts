@@ -4,11 +4,15 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Rpc from "effect/rpc/Rpc"
 import * as Schema from "effect/Schema"
+import { rpcAssumptions } from "../../features/rpc/assumptions.js"
 import type { Call } from "../../features/rpc/call.js"
 import type { LayerOptions } from "../../features/rpc/options.js"
-import { reportCall } from "../../features/rpc/reportCall.js"
 import { type CallOptions, answering, serveCall } from "../../features/rpc/serveCall.js"
+import { start } from "../../features/rpc/start.js"
+import { installDecoders } from "./rpcDecoders.js"
 import { type ErrorLayer, Middleware } from "./rpcGroup.js"
+import { forEachPayload } from "./rpcPayload.js"
+import { runTrial } from "./rpcTrial.js"
 
 /** The server waits for a handler's Deferred and encodes its result in a fiber that has no middleware and no call. */
 const answerLater = (call: Call, rpc: Rpc.AnyWithProps, result: Deferred.Deferred<unknown, unknown>) => {
@@ -31,5 +35,12 @@ const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
     return serveCall(handle, request, options) as Effect.Effect<never>
   })
 
+const assumptions = /* @__PURE__ */ rpcAssumptions((trial, options) => runTrial(trial, callLayer(options)))
+
 export const layer = (options: LayerOptions): Layer.Layer<ErrorLayer> =>
-  callLayer({ ...options, report: reportCall(options.onError) })
+  Layer.unwrap(
+    Effect.map(start(options, assumptions), (started) => {
+      forEachPayload(installDecoders)
+      return callLayer(started)
+    })
+  )

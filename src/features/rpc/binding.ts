@@ -1,7 +1,7 @@
 // Binds the RPCs of a group, and keeps them bound through their builder methods.
 import { hasProperty } from "effect/Predicate"
 import type { DeclaredErrors } from "../streams/declaredErrors.js"
-import { catchThrows } from "./handlers.js"
+import { guardHandlers } from "./handlers.js"
 
 /** The key of the middleware that the layer provides. It doubles as the message when the layer is missing. */
 export const middlewareKey = "RpcErrors.layer(): provide that layer"
@@ -58,7 +58,7 @@ export const bindGroup = <Rpc extends object>(
   const rpcs = [...group.requests.values()]
   // An RPC that is added takes the place of the one with its tag.
   const plain = group.add(...rpcs.map((rpc) => bindRpc(rpc, rewrite)))
-  catchThrows(plain, toHandlers)
+  guardHandlers(plain, toHandlers)
   return withBuildersOf(plain.add(), plain, (built) =>
     isGroup<Rpc>(built) ? bindGroup(built, rewrite, toHandlers) : built
   )

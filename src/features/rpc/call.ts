@@ -7,6 +7,7 @@ import { callKey } from "../localKeys.js"
 /** One call on the server. */
 export interface Call {
   readonly tag: string
+  readonly requestId: string | undefined
   readonly fiber: Fiber
   /** Set once one of our errors has answered it. */
   answered: Cause.Cause<unknown> | undefined

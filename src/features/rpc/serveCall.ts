@@ -7,17 +7,22 @@ import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import type { Span } from "effect/Tracer"
+import * as Errors from "../../errors/ready.js"
+import { detailsOfRefusal } from "../requests/search.js"
 import { currentExchange } from "../serving/exchange.js"
 import { readyToSend, settle } from "../streams/settle.js"
+import { type BadPayload, isBadPayload } from "./badPayload.js"
 import { errorsOf } from "./binding.js"
 import { type Call, currentCall } from "./call.js"
 import type { Failure, LayerOptions } from "./options.js"
-import type { CallFacts, ReportCall } from "./reportCall.js"
+import type { ReportCall } from "./reportCall.js"
 import { spanOfCall } from "./span.js"
 
 export interface Request {
   readonly rpc: { readonly _tag: string }
   readonly headers: Failure["headers"]
+  readonly payload?: unknown
 }
 
 export interface CallOptions extends Omit<LayerOptions, "onError"> {
@@ -27,19 +32,26 @@ export interface CallOptions extends Omit<LayerOptions, "onError"> {
 /** An RPC's declared error is an expected outcome, and has no status that would say otherwise. */
 const foreignStatus = 400
 
-const makeCall = (fiber: Fiber, rpc: Request["rpc"], facts: CallFacts, { map, report }: CallOptions): Call => {
+export const makeCall = (
+  fiber: Fiber,
+  { rpc, headers }: Request,
+  span: Span | undefined,
+  { map, report }: CallOptions
+): Call => {
+  const incoming = headers[requestIdHeader]
+  const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.get(fiber)?.id
   const answer = (cause: Cause.Cause<unknown>) =>
     Effect.gen(function* () {
       if (call.answered !== undefined) return call.answered
       const settled = yield* settle(cause, { foreign: errorsOf(rpc)?.foreign ?? [], foreignStatus, map })
-      yield* report(facts, cause, settled)
+      yield* report({ route: rpc._tag, headers, requestId, span }, cause, settled)
       if (settled.theirs !== undefined) return settled.theirs
-      const sent = readyToSend(settled.error, facts.requestId, defaultLimits)
+      const sent = readyToSend(settled.error, requestId, defaultLimits)
       // The reporters get the real Cause, and not its answer too.
       Object.defineProperties(sent, hiddenFromReporters)
       return (call.answered = Cause.fail(sent))
     })
-  const call: Call = { tag: rpc._tag, fiber, answered: undefined, answer }
+  const call: Call = { tag: rpc._tag, requestId, fiber, answered: undefined, answer }
   return call
 }
 
@@ -51,6 +63,21 @@ const hiddenFromReporters: PropertyDescriptorMap = /* @__PURE__ */ Object.fromEn
 const isInterrupted = (): Effect.Effect<boolean> =>
   Effect.map(Effect.exit(Effect.interruptible(Effect.void)), Exit.isFailure)
 
+/** RpcServer's error reporters would see only the answer, so they are given the Cause. */
+export const answerAndPassOn = (call: Call, cause: Cause.Cause<unknown>): Effect.Effect<Cause.Cause<unknown>> =>
+  Effect.tap(call.answer(cause), (sent) => (sent === cause ? Effect.void : sendToReporters(cause)))
+
+/** Fails with a detail for each bad field, or with the defect of a check. */
+export const failureOfPayload = (
+  { refused, context }: BadPayload,
+  { constraints }: CallOptions
+): Effect.Effect<never, unknown> =>
+  refused.pipe(
+    Effect.flatMap((each) => detailsOfRefusal(each, { domain: "request.body", constraints })),
+    Effect.flatMap((details) => Effect.fail(new Errors.InvalidArgument({ details }))),
+    Effect.provide(context)
+  )
+
 /** Runs an effect for a call, and fails with the answer to its failure. A call that is cancelled has not failed. */
 export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>): Effect.Effect<A, unknown, R> => {
   const onFailure = (cause: Cause.Cause<unknown>) =>
@@ -58,9 +85,7 @@ export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>
       const isOnlyInterrupted = leavesOf(cause).every(({ _tag }) => _tag === "Interrupt")
       if (call.answered !== undefined || (isOnlyInterrupted && (yield* isInterrupted())))
         return yield* Effect.failCause(call.answered ?? cause)
-      const sent = yield* call.answer(cause)
-      if (sent !== cause) yield* sendToReporters(cause)
-      return yield* Effect.failCause(sent)
+      return yield* Effect.failCause(yield* answerAndPassOn(call, cause))
     })
   // A finalizer may die after the call was cancelled, and that defect would be sent too.
   return Effect.uninterruptibleMask((restore) =>
@@ -71,18 +96,16 @@ export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>
 /** RpcServer calls this in the fiber that received the call, and runs the effect in a new one. */
 export const serveCall = <A, R>(
   handle: (call: Call) => Effect.Effect<A, unknown, R>,
-  { rpc, headers }: Request,
+  request: Request,
   options: CallOptions
 ): Effect.Effect<A, unknown, R> => {
+  const { rpc, payload } = request
   const receiver = runningFiber()
   const outerSpan = receiver && currentSpan(receiver)
   return withFiber((fiber) => {
-    const incoming = headers[requestIdHeader]
-    const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.get(fiber)?.id
-    const span = spanOfCall(rpc._tag, currentSpan(fiber), outerSpan)
-    const call = makeCall(fiber, rpc, { route: rpc._tag, headers, requestId, span }, options)
-    const answered = answering(call, handle(call))
-    currentCall.set(fiber, call, requestId)
+    const call = makeCall(fiber, request, spanOfCall(rpc._tag, currentSpan(fiber), outerSpan), options)
+    const answered = answering(call, isBadPayload(payload) ? failureOfPayload(payload, options) : handle(call))
+    currentCall.set(fiber, call, call.requestId)
     return answered
   })
 }

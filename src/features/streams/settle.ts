@@ -2,6 +2,7 @@
 import { causeOf, leavesOf } from "#adapter/cause.js"
 import { type AnySchema, statusOf } from "#adapter/errorSchemas.js"
 import { attempt } from "#core/attempt.js"
+import { omittedCode } from "#core/detail.js"
 import type { ResolvedLimits } from "#core/limits.js"
 import type { Refusal } from "#core/refusal.js"
 import { isBodyField } from "#core/spec.js"
@@ -98,8 +99,10 @@ export const readyToSend = (
   limits: ResolvedLimits,
   wording?: Wording
 ): ApiError => {
+  // The search for bad fields ends its details with one that says that there may be more.
+  const isCutAlready = error.details[limits.maxDetails]?.code === omittedCode
   const shown = error.details
-    .slice(0, limits.maxDetails)
+    .slice(0, limits.maxDetails + Number(isCutAlready))
     .map((each) => toJsonDetail(reworded(each, wording?.reason), limits))
   const copy = copyError(error, { details: withOmitted(shown, error.details.length, wording?.reason) })
   if (wording?.message !== undefined) setPublic(copy, "message", wording.message)

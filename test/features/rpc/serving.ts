@@ -24,11 +24,11 @@ export const recordWire = (server) => {
 export const serveRpc = async (
   group,
   handlers,
-  { protocol = "http", layers = [], serialization, server: serverOptions, ...options } = {}
+  { protocol = "http", layers = [], serialization, server: serverOptions, handlersFrom = group, ...options } = {}
 ) => {
   const seen = []
   const onError = (error, failure) => void seen.push({ error, ...failure })
-  const provided = [group.toLayer(handlers), RpcErrors.layer({ onError, ...options }), ...layers]
+  const provided = [handlersFrom.toLayer(handlers), RpcErrors.layer({ onError, ...options }), ...layers]
   const server = await using(listen(rpcServer(group, provided, protocol, serialization, serverOptions)))
   const run = (use, declaration = group) =>
     Effect.flatMap(RpcClient.make(declaration), use).pipe(

@@ -1,7 +1,7 @@
 import { FetchHttpClient, HttpLayerRouter } from "@effect/platform"
 import { NodeSocket } from "@effect/platform-node"
 import { RpcClient, RpcMiddleware, RpcSerialization, RpcServer } from "@effect/rpc"
-import { Effect, Layer } from "effect"
+import { Effect, Layer, Schema } from "effect"
 
 export { Rpc, RpcClient, RpcGroup, RpcSerialization, RpcTest } from "@effect/rpc"
 
@@ -18,6 +18,24 @@ export const clientProtocol = (url, protocol, serialization = RpcSerialization.l
   protocol === "http"
     ? Layer.provide(RpcClient.layerProtocolHttp({ url: `${url}/rpc` }), [FetchHttpClient.layer, serialization])
     : Layer.provide(RpcClient.layerProtocolSocket(), [NodeSocket.layerWebSocket(`${url}/rpc`), serialization])
+
+export const serializations = {
+  json: RpcSerialization.layerJson,
+  ndjson: RpcSerialization.layerNdjson,
+  jsonRpc: RpcSerialization.layerJsonRpc(),
+  ndJsonRpc: RpcSerialization.layerNdJsonRpc(),
+  binary: RpcSerialization.layerMsgPack
+}
+
+/** A middleware whose function tells of each time that RpcServer calls it. */
+export const watchedMiddleware = (name, onCall) => {
+  const tag = RpcMiddleware.Tag()(name)
+  return { tag, layer: Layer.succeed(tag, ({ payload }) => (onCall(payload), Effect.void)) }
+}
+
+export const withCheck = (schema, check) => schema.pipe(Schema.filterEffect(check))
+
+export const decodeEffect = Schema.decodeUnknown
 
 export const binary = RpcSerialization.layerMsgPack
 

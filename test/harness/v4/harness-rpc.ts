@@ -1,4 +1,4 @@
-import { Effect, Layer } from "effect"
+import { Effect, Layer, Schema, SchemaGetter } from "effect"
 import { FetchHttpClient, HttpRouter } from "effect/http"
 import { RpcClient, RpcMiddleware, RpcSerialization, RpcServer } from "effect/rpc"
 import { Socket } from "effect/socket"
@@ -24,6 +24,25 @@ export const clientProtocol = (url, protocol, serialization = RpcSerialization.l
   protocol === "http"
     ? Layer.provide(RpcClient.layerProtocolHttp({ url: `${url}/rpc` }), [FetchHttpClient.layer, serialization])
     : Layer.provide(RpcClient.layerProtocolSocket(), [webSocket(`${url}/rpc`), serialization])
+
+export const serializations = {
+  json: RpcSerialization.layerJson,
+  ndjson: RpcSerialization.layerNdjson,
+  jsonRpc: RpcSerialization.layerJsonRpc(),
+  ndJsonRpc: RpcSerialization.layerNdJsonRpc(),
+  binary: RpcSerialization.layerSchemaBinary()
+}
+
+/** A middleware whose function tells of each time that RpcServer calls it. */
+export const watchedMiddleware = (name, onCall) => {
+  const tag = RpcMiddleware.Service()(name)
+  return { tag, layer: Layer.succeed(tag, (next, { payload }) => (onCall(payload), next)) }
+}
+
+export const withCheck = (schema, check) =>
+  schema.pipe(Schema.decode({ decode: SchemaGetter.checkEffect(check), encode: SchemaGetter.passthrough() }))
+
+export const decodeEffect = (schema) => Schema.decodeUnknownEffect(Schema.toCodecJson(schema))
 
 export const binary = RpcSerialization.layerSchemaBinary()
 

@@ -1,0 +1,34 @@
+// The payload schema of a bound RPC. A client loads this file, and only a server's layer makes the schema do anything.
+import { cached } from "#core/cached.js"
+import type * as Schema from "effect/Schema"
+import { withAst } from "../../features/rpc/schemaCopy.js"
+
+export interface Payload {
+  readonly tag: string
+  /** The user's schema. */
+  readonly source: Schema.Top
+  /** The bound RPC's. It is equal, so that what is derived from it stays the same. */
+  readonly copy: Schema.Top
+}
+
+const waiting: Array<Payload> = []
+
+let onPayload = (payload: Payload): unknown => waiting.push(payload)
+
+/** Calls `f` for the payload of each RPC that has been bound, and of each that will be. */
+export const forEachPayload = (f: (payload: Payload) => void): void => {
+  onPayload = f
+  for (const payload of waiting.splice(0)) f(payload)
+}
+
+/** Each builder of a group binds its RPCs again, and they can share one copy. */
+const copiesOf = /* @__PURE__ */ cached((_source: Schema.Top) => new Map<string, Schema.Top>())
+
+export const watchPayload = (tag: string, source: Schema.Top): Schema.Top => {
+  const known = copiesOf(source).get(tag)
+  if (known !== undefined) return known
+  const copy = withAst(source, source.annotate({}).ast)
+  copiesOf(source).set(tag, copy)
+  onPayload({ tag, source, copy })
+  return copy
+}

@@ -1,0 +1,103 @@
+// What binding an RPC relies on and Effect does not promise. test/upgrades changes Effect under these tests.
+import { version } from "#harness"
+import { Rpc, RpcGroup, rpcMiddleware, watchedMiddleware } from "#harness-rpc"
+import { Cause, Effect, Layer, Schema, Stream } from "effect"
+import { Errors } from "effect-errdetail"
+import { RpcErrors } from "effect-errdetail/rpc"
+import { describe, expect, it, vi } from "vitest"
+import { secret } from "../../harness/support.js"
+import { printed } from "../reporting/printed.js"
+import { serveRpc } from "./serving.js"
+
+const declare = () =>
+  RpcErrors.group(RpcGroup.make()).add(
+    Rpc.make("dies"),
+    Rpc.make("throws"),
+    Rpc.make("result", { success: Schema.Number }),
+    Rpc.make("element", { success: Schema.Number, stream: true }),
+    Rpc.make("payload", { payload: { a: Schema.Number, b: Schema.Number } })
+  )
+
+const handlersOf = (payloads = []) => ({
+  dies: () => Effect.die(new Error(secret)),
+  throws: () => {
+    throw new Error(secret)
+  },
+  result: () => Effect.succeed(secret),
+  element: () => Stream.make(secret),
+  payload: (payload) => (payloads.push(payload), Effect.void)
+})
+
+const post = async ({ url }, tag, payload = version === 4 ? null : undefined) => {
+  const body = `${JSON.stringify({ _tag: "Request", id: "1", tag, payload, headers: [] })}\n`
+  return (await fetch(`${url}/rpc`, { method: "POST", body })).text()
+}
+
+describe("Effect still", () => {
+  it("passes the trials of the RPC layer", async () => {
+    await expect(Effect.runPromise(Effect.scoped(Layer.build(RpcErrors.layer())))).resolves.toBeDefined()
+  })
+
+  it("gives one schema for an RPC's Exit", () => {
+    const rpc = Rpc.make("run")
+    expect(Rpc.exitSchema(rpc)).toBe(Rpc.exitSchema(rpc))
+  })
+
+  it.runIf(Rpc.make("any").defectSchema)("lets a bad payload be answered while it encodes the defect", async () => {
+    const { tag, layer } = watchedMiddleware("Own", () => {})
+    const server = await serveRpc(declare().middleware(tag), handlersOf(), { layers: [layer] })
+    expect(await post(server, "payload", {})).toContain("InvalidArgument")
+    expect(server.seen.map(({ error }) => error.details.length)).toEqual([2])
+  })
+
+  it.runIf(version === 3)("decodes a payload in the context of the handlers", async () => {
+    expect(await post(await serveRpc(declare(), handlersOf()), "payload", {})).toContain('"Fail"')
+  })
+
+  it("names the span of a call after its tag, and leaves a span that has ended alone", async () => {
+    const server = await serveRpc(declare(), handlersOf())
+    await post(server, "dies")
+    await vi.waitFor(() => expect(server.spans.every(({ status }) => status._tag === "Ended")).toBe(true))
+    const { status } = server.spans.find(({ attributes }) => attributes.has("error.code"))
+    expect(Cause.pretty(status.exit.cause)).toContain(secret)
+  })
+})
+
+describe("whatever Effect does", () => {
+  /** Either the layer refuses to start and says why, or `use` must pass. */
+  const unlessRefused = async (serve, use) => {
+    const started = await (async () => serve())().catch((error) => ({ refusal: String(error) }))
+    if (started.refusal === undefined) await use(started)
+    else expect(started.refusal).toMatch(/RpcErrors\.\w+ cannot run safely on .*Effect/)
+  }
+
+  it.each(["dies", "throws", "result", "element"])("nothing private leaves a call that %s", (tag) =>
+    unlessRefused(
+      () => serveRpc(declare(), handlersOf()),
+      async (server) => {
+        expect(await post(server, tag)).not.toContain(secret)
+        expect(server.seen).toHaveLength(1)
+        if (tag === "result" || tag === "element") expect(printed(server.logs)).not.toContain(secret)
+      }
+    )
+  )
+
+  it("nothing private leaves a middleware that was added after binding", () => {
+    const { tag, layer } = rpcMiddleware("Own", Errors.Unauthenticated, () => Effect.die(new Error(secret)))
+    return unlessRefused(
+      () => serveRpc(declare().middleware(tag), handlersOf(), { layers: [layer] }),
+      async (server) => expect(await post(server, "dies")).not.toContain(secret)
+    )
+  })
+
+  it("no handler or middleware is called with a bad payload", async () => {
+    const payloads = []
+    const { tag, layer } = watchedMiddleware("Own", (payload) => payloads.push(payload))
+    for (const build of [declare, () => declare().middleware(tag)])
+      await unlessRefused(
+        () => serveRpc(build(), handlersOf(payloads), { layers: [layer] }),
+        async (server) =>
+          expect([await post(server, "payload", {}), payloads]).toEqual([expect.stringContaining("Failure"), []])
+      )
+  })
+})
