@@ -68,16 +68,18 @@ export interface ClassInfo<out Tag extends string = string, out K extends Kind =
   readonly code: string
 }
 
-/**
- * An error class. It is also the error's Schema. In place of its arguments, the constructor takes a string as the public
- * message, or an Error as the private `cause`.
- */
+/** An error class. It is also the error's Schema. */
 export interface ErrorClass<Self, Tag extends string, K extends Kind, F extends Fields>
   extends ErrorSchema<Self, Encoded<Tag> & FieldsEncoded<F>>, ClassInfo<Tag, K> {
-  // A doc comment on a constructor would hide that of the class on hover. `ConstructorParameters` gives the last one.
+  /**
+   * A string is the public message. An Error is the private `cause`, and the fields are read from it. Its message and
+   * its details are taken only if it is one of our errors, and not another service's.
+   */
   new (
     messageOrCause: {} extends FieldsInput<F> ? string | Error : Error & FieldsInput<F>
   ): ApiError<Tag, K> & FieldsType<F>
+  // An overload of its own, and the last, so that `ConstructorParameters` gives an object that can be spread.
+  /** Takes the fields, and optionally `message`, `details` and `retryAfter`, which are public, and a private `cause`. */
   new (
     ...args: {} extends FieldsInput<F> ? [args?: FieldsInput<F> & CommonArgs] : [args: FieldsInput<F> & CommonArgs]
   ): ApiError<Tag, K> & FieldsType<F>

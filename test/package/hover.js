@@ -48,8 +48,8 @@ export const withoutHover = (project, version) => {
 
   const summaryOf = (parts) => ts.displayPartsToString(parts).slice(0, 20)
   const bareOverloads = functions.filter(
-    ({ signatures, isClass }) =>
-      !isClass && signatures.length > 1 && signatures.some((each) => !summaryOf(each.getDocumentationComment(checker)))
+    ({ signatures }) =>
+      signatures.length > 1 && signatures.some((each) => !summaryOf(each.getDocumentationComment(checker)))
   )
   const calls = functions.flatMap(({ name, symbol, signatures, isClass }) => {
     const summary = summaryOf(symbol.getDocumentationComment(checker))
@@ -58,13 +58,14 @@ export const withoutHover = (project, version) => {
       text += isClass && list ? `new ${name}` : name
       const position = text.length - 1
       text += `${list};\n`
-      return { name, summary, position }
+      // A call of a class shows the comment of its constructor.
+      return { name, expected: isClass && list ? undefined : summary, position }
     })
   })
-  const wrongCalls = calls.filter(
-    ({ summary, position }) =>
-      !summary || summaryOf(service.getQuickInfoAtPosition(file, position)?.documentation) !== summary
-  )
+  const wrongCalls = calls.filter(({ expected, position }) => {
+    const shown = summaryOf(service.getQuickInfoAtPosition(file, position)?.documentation)
+    return shown === "" || shown !== (expected ?? shown)
+  })
   const names = [...bareOverloads, ...wrongCalls].map(({ name }) =>
     name.replace(/^entry(\d+)/, (_, index) => entries[index])
   )
