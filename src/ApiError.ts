@@ -6,14 +6,15 @@
 import { leavesOf } from "#adapter/cause.js"
 import { type DurationInput, toDuration } from "#adapter/data.js"
 import { fieldCodecs, type Fields, type FieldsServices } from "#adapter/schema.js"
+import { attempt } from "#core/attempt.js"
 import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
 import { type Detail, toDetails } from "#core/detail.js"
-import { asText } from "#core/json.js"
+import { asText, isObject } from "#core/json.js"
 import type { HttpName, KindAdvice } from "#core/kindNames.js"
 import type { Remote } from "#core/reading/response.js"
 import { definitionError, makeSpec, type ReservedName } from "#core/spec.js"
 import type { Cookie } from "#core/writing/cookie.js"
-import type * as Cause from "effect/Cause"
+import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
@@ -128,6 +129,7 @@ export const define =
   ): [Self] extends [never]
     ? "Missing type argument: write `class Self extends ApiError.define<Self>()(…)`"
     : ErrorClass<Self, Tag, K & Kind, F> => {
+    if (!isObject(options)) throw definitionError(tag, 'it needs options, such as { kind: "NotFound" }')
     const fields: Fields = options.fields ?? {}
     if (isSchema(fields)) throw definitionError(tag, notFields)
     const cookies = Object.fromEntries(
@@ -237,8 +239,12 @@ export const is: {
   }
 )
 
-/** The text for a log: `outer: inner: message`, then the causes. It is private. */
-export const describe = (u: unknown): string => describeError(u)
+/** The text for a log: `outer: inner: message`, then the causes. Of a Cause, that of each error in it. It is private. */
+export const describe = (u: unknown): string => {
+  const leaves = attempt(() => (Cause.isCause(u) ? leavesOf(u) : undefined))
+  if (leaves === undefined) return describeError(u)
+  return leaves.map((leaf) => (leaf._tag === "Interrupt" ? "interrupted" : describeError(leaf.value))).join("; ")
+}
 
 /**
  * The error that answers for both. The graver status wins: 500, other 5xx, 401, 403, 429, 404, other 4xx, 400, 499.

@@ -133,6 +133,7 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
   if (status !== catalog[kind].status && kindWithStatus(status) !== undefined) {
     refuse(`the status ${status} belongs to the kind ${kindWithStatus(status)}; use that kind and leave out status`)
   }
+  if (typeof options.message === "function") refuse("its message must be a text. To compute one, write `get message()`")
   const code = options.code ?? codeOf(tag)
   if (typeof code !== "string" || code === "") refuse("it needs a code")
 

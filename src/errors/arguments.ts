@@ -1,5 +1,6 @@
 // What an error's constructor takes from its argument.
 import { attempt } from "#core/attempt.js"
+import { isCause } from "effect/Cause"
 import { isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type CommonArgs, isApiError } from "./model.js"
 
@@ -15,6 +16,7 @@ const isCaught = (input: object): boolean =>
   input instanceof Error ||
   "stack" in input ||
   Object.prototype.toString.call(input) === "[object Error]" ||
+  isCause(input) ||
   isForeignUpstream(input)
 
 /** The members that may be shown of an error that is given as the cause. A wrapper's message says nothing. */
@@ -28,14 +30,20 @@ const copyMembers = (target: Record<string, unknown>, source: object, names: Rea
   }
 }
 
-/** A string is the message, and an Error the cause. It never throws: a member whose getter does is left out. */
-export const toArgs = (input: unknown, fieldNames: ReadonlyArray<string>): Args => {
+/**
+ * A string is the message, and an Error the cause. The rest may follow a message, as in `new Error(message, { cause })`.
+ * It never throws: a member whose getter does is left out.
+ */
+export const toArgs = (fieldNames: ReadonlyArray<string>, input: unknown, rest?: unknown): Args => {
   if (input === undefined || input === null) return {}
-  if (typeof input === "string") return { message: input }
+  if (typeof input === "string")
+    return { ...toArgs(fieldNames, typeof rest === "string" ? { cause: rest } : rest), message: input }
   if (typeof input !== "object") return { cause: input }
   const isCause = attempt(() => isCaught(input)) ?? true
   const args: Record<string, unknown> = { cause: isCause ? input : attempt(() => Reflect.get(input, "cause")) }
   copyMembers(args, input, fieldNames)
   copyMembers(args, input, isCause ? shownOf(input) : publicMembers)
+  // `{ message: caught }` compiles where what was caught is `any`.
+  if (typeof args["message"] === "object") args["cause"] ??= args["message"] ?? undefined
   return args
 }

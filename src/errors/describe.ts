@@ -3,6 +3,8 @@ import { asText } from "#core/json.js"
 import { resolveLimits } from "#core/limits.js"
 import { flatten } from "#core/rope.js"
 import { toSafeJson } from "#core/writing/safeJson.js"
+import { isCause } from "effect/Cause"
+import { isEffect } from "effect/Effect"
 import { causeChain } from "./algebra.js"
 import { isApiError } from "./model.js"
 import { wrapsForeign, historyOf } from "./history.js"
@@ -12,8 +14,14 @@ const limits = resolveLimits({ maxMetaDepth: 4, maxBodyBytes: 2000 })
 const foreignText = (u: unknown): string => {
   if (typeof u !== "object" || u === null) return String(u)
   const message = asText(Reflect.get(u, "message"))
-  if (message !== undefined || !(u instanceof Error)) return message ?? JSON.stringify(toSafeJson(u, limits))
-  return u.name
+  if (message !== undefined) return message
+  if (u instanceof Error) return u.name
+  if (isCause(u)) return "a Cause"
+  const json = JSON.stringify(toSafeJson(u, limits))
+  // `effect.pipe(ApiError.wrap("…"))` compiles, since anything can be wrapped.
+  return isEffect(u)
+    ? `${json} (an Effect, not an error: for an effect, use ApiError.withContext in place of wrap)`
+    : json
 }
 
 const partsOf = (u: unknown): ReadonlyArray<string> =>

@@ -31,8 +31,8 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   class Base extends Tagged {
     [member: string]: unknown
 
-    constructor(input?: unknown) {
-      const args = toArgs(input, names)
+    constructor(input?: unknown, rest?: unknown) {
+      const args = toArgs(names, input, rest)
       const overrides = new.target === plainClass ? undefined : overridesOf(new.target, args)
       const given = asText(args.message)
       // With a getter the message is settled below, the same way for every error, so that like ones are equal.

@@ -44,6 +44,7 @@ export interface CommonArgs {
   readonly message?: string | undefined
   /** Public. */
   readonly details?: ReadonlyArray<Detail> | undefined
+  /** Sent as Retry-After. A number is in milliseconds, so write `"30 seconds"`. */
   readonly retryAfter?: DurationInput | undefined
   /** Private: it is logged and never sent. */
   readonly cause?: unknown
@@ -72,11 +73,14 @@ export interface ClassInfo<out Tag extends string = string, out K extends Kind =
 export interface ErrorClass<Self, Tag extends string, K extends Kind, F extends Fields>
   extends ErrorSchema<Self, Encoded<Tag> & FieldsEncoded<F>>, ClassInfo<Tag, K> {
   /**
-   * A string is the public message. An Error is the private `cause`, and the fields are read from it. Its message and
-   * its details are taken only if it is one of our errors, and not another service's.
+   * A string is the public message, and `{ cause }` may follow it. An Error is the private `cause`, and the fields are
+   * read from it. Its message and its details are taken only if it is one of our errors, and not another service's.
    */
   new (
-    messageOrCause: {} extends FieldsInput<F> ? string | Error : Error & FieldsInput<F>
+    ...args: {} extends FieldsInput<F>
+      ? | [messageOrCause: string | Error]
+        | [message: string, rest: Error | (FieldsInput<F> & Omit<CommonArgs, "message">)]
+      : [cause: Error & FieldsInput<F>]
   ): ApiError<Tag, K> & FieldsType<F>
   // An overload of its own, and the last, so that `ConstructorParameters` gives an object that can be spread.
   /** Takes the fields, and optionally `message`, `details` and `retryAfter`, which are public, and a private `cause`. */

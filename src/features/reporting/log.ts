@@ -1,26 +1,32 @@
-import { causeOf } from "#adapter/cause.js"
+import { causeOf, leavesOf } from "#adapter/cause.js"
 import { withFiber } from "#adapter/fiber.js"
+import { attempt } from "#core/attempt.js"
 import { flatten } from "#core/rope.js"
+import { isCause } from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
 import { causeChain } from "../../errors/algebra.js"
 import { describe } from "../../errors/describe.js"
 import { historyOf } from "../../errors/history.js"
-import { type ApiError, isApiError } from "../../errors/model.js"
+import { isApiError } from "../../errors/model.js"
 import { defectContexts } from "./defectContexts.js"
 import { redactLeaves } from "./redact.js"
 import { redactUrls } from "./redactUrls.js"
 
-/** The leaves, and after them the errors that lost to one of them in a `combine`. */
-const withCombined = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
+/** What a link of a cause chain holds beside its own cause: the losers of a `combine`, or the leaves of a Cause. */
+const heldBy = (link: unknown): ReadonlyArray<Leaf> => {
+  if (isApiError(link)) return flatten(historyOf(link).others).map((value) => ({ _tag: "Fail", value }))
+  return attempt(() => (isCause(link) ? leavesOf(link) : undefined)) ?? []
+}
+
+/** The leaves, and after them all that they hold. */
+const withHeld = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   const all = [...leaves]
-  const seen = new Set<ApiError>()
+  const seen = new Set<unknown>()
   for (const { value } of all) {
-    for (const error of causeChain(value).filter(isApiError)) {
-      for (const other of flatten(historyOf(error).others)) {
-        if (!seen.has(other)) all.push({ _tag: "Fail", value: other })
-        seen.add(other)
-      }
+    for (const held of causeChain(value).flatMap(heldBy)) {
+      if (!seen.has(held.value)) all.push(held)
+      seen.add(held.value)
     }
   }
   return all
@@ -53,8 +59,9 @@ export const logLeaves = (
   leaves: ReadonlyArray<Leaf>
 ): Effect.Effect<void> =>
   withFiber((fiber) => {
-    const contexts = leaves.map((leaf) => defectContexts(fiber, leaf))
-    const all = redactLeaves(withCombined(leaves))
+    const unredacted = withHeld(leaves)
+    const contexts = unredacted.map((leaf) => defectContexts(fiber, leaf))
+    const all = redactLeaves(unredacted)
     const texts = all.map((leaf, index) => redactUrls([...(contexts[index] ?? []), textOf(leaf)].join(": ")))
     const message = escapeControls(`${heading}: ${texts.join("; ")}`)
     const log = level === "Error" ? Effect.logError : Effect.logDebug

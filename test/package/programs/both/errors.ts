@@ -30,6 +30,7 @@ same<typeof notFound._tag, "NotFound">()
 same<[typeof taken._tag, typeof taken.kind, typeof taken.email], ["EmailTaken", "AlreadyExists", string]>()
 
 export const fromText = new Errors.NotFound("No such shelf")
+export const withRest = [new Errors.Internal("Not saved", { cause: 1 }), new Errors.Internal("Not saved", new Error())]
 export const fromCaught = new Errors.Internal(Object.assign(new Error(), { details: "as gRPC has them" }))
 export const withFieldsOfCaught = new EmailTaken(Object.assign(new Error(), { email: "a@b.c" }))
 export const spread = (args: ConstructorParameters<typeof Errors.NotFound>[0]) => new Errors.NotFound({ ...args })
