@@ -1,9 +1,7 @@
 // `wrap`, `withContext` and `validate` put an `Unknown` around an error that is not ours. The server answers for what is inside.
-import { leavesOf } from "#adapter/cause.js"
-import { attempt } from "#core/attempt.js"
+import { withoutSpan } from "#adapter/cause.js"
 import type { Detail } from "#core/detail.js"
 import { flatten, join, type Rope } from "#core/rope.js"
-import * as Cause from "effect/Cause"
 import type { Leaf } from "../adapters/leaf.js"
 import { combineAll } from "./algebra.js"
 import { copyError, historyOf, partsOf, wrapsForeign } from "./history.js"
@@ -13,8 +11,7 @@ import { type ApiError, isApiError } from "./model.js"
 export const unwrapped = (leaf: Leaf): Leaf => {
   const { _tag, value } = leaf
   if (_tag === "Interrupt" || !isApiError(value) || !wrapsForeign(value)) return leaf
-  // `leavesOf` takes the error out of the proxy that Effect 3 puts around it in a span.
-  return { _tag, value: attempt(() => leavesOf(Cause.fail(value.cause))[0]?.value) ?? value.cause }
+  return { _tag, value: withoutSpan(value.cause) }
 }
 
 /** Details that `wrap` added to a combined error. Each part carries them, since any part may be the one that answers. */

@@ -1,4 +1,4 @@
-import { apiOf, causes, endpoint, FetchHttpClient, HttpServerResponse, S, start } from "#harness"
+import { apiOf, causes, endpoint, FetchHttpClient, HttpServerResponse, modes, S, start } from "#harness"
 import { respondableKey } from "#adapter/response.js"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
@@ -77,6 +77,31 @@ describe.each(responses)("%s", (_, open) => {
     const early = Effect.fail(HttpServerResponse.text("later", { status: 202 }))
     expect(await answerOf(open, ApiError.withContext(early, "queueing"))).toBe(await answerOf(open, early))
   })
+})
+
+describe.each(modes)("served by %s", (mode) => {
+  const serve = async (effect, adopt) => {
+    const seen = []
+    const watch = (app) => Effect.onExit(app, (exit) => Effect.sync(() => seen.push(exit._tag)))
+    const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run", { errors })]), { adopt })
+    const after = ({ middleware }) => [middleware(watch)]
+    const { url } = await using(start({ api, handlers: { run: () => effect }, mode, after }))
+    const error = await Effect.flatMap(HttpErrors.client(api, { baseUrl: url }), (client) => client.main.run()).pipe(
+      Effect.flip,
+      Effect.provide(FetchHttpClient.layer),
+      Effect.runPromise
+    )
+    return { seen, error }
+  }
+
+  it.each([false, true])(
+    "the client and outer middleware get what they get without a wrapper (adopt: %s)",
+    async (adopt) => {
+      const bare = await serve(missing, adopt)
+      expect([bare.seen.length, bare.error instanceof Missing]).toEqual([1, true])
+      for (const wrapper of Object.values(wrappers)) expect(await serve(wrapper(missing), adopt)).toEqual(bare)
+    }
+  )
 })
 
 describe("the fold of a combined error", () => {

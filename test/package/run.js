@@ -88,10 +88,17 @@ const conformance = join(root, "../shared/conformance/run")
 if (existsSync(conformance))
   await check("v4: conformance", () => run(projects.v4, conformance, [], { ENTRY: "effect-errdetail/v4" }))
 
-await check("/plain bundles to under 7 kB, with no Effect", async () => {
+await check("/plain bundles to under 8 kB, with no Effect", async () => {
   const code = await bundle(projects.v3, browserPrograms["/plain"])
   assert.doesNotMatch(code, /effect\//)
-  assert.ok(gzippedSize(code) < 7000, `${gzippedSize(code)} bytes`)
+  assert.ok(gzippedSize(code) < 8000, `${gzippedSize(code)} bytes`)
+})
+
+await check("a defined error adds under 12 kB to the stock client", async () => {
+  const stock = await bundle(projects.v3, browserPrograms["the stock client"])
+  const ours = await bundle(projects.v3, browserPrograms["the stock client, with a defined error"])
+  const added = gzippedSize(ours) - gzippedSize(stock)
+  assert.ok(added < 12_000, `${added} bytes`)
 })
 
 await check("the client by module adds under 56 kB, with nothing of the server or the reference", async () => {

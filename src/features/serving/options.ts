@@ -26,7 +26,7 @@ export interface LayerOptions {
    * @example
    * requestId: (request) => request.headers["x-correlation-id"]
    */
-  readonly requestId?: boolean | (() => string) | undefined
+  readonly requestId?: boolean | ((request: HttpServerRequest) => string | undefined) | (() => string) | undefined
   /** Turns a failure or a defect that is not ours into one of our errors. `undefined` leaves it a 500. */
   readonly map?: MapForeign | undefined
   /** Changes the error just before it is written. */

@@ -9,8 +9,11 @@ import type { LayerOptions } from "./options.js"
  * The function may be a generator whose optional parameter means something else. One that gives that parameter a default,
  * as `nanoid` does its size, has the length 0. One that has none, as `ulid` for its time, fails on a request.
  */
-const idFrom = (make: (request?: never) => unknown, request: HttpServerRequest): string | undefined => {
-  const withRequest = () => make(request as never)
+const idFrom = (
+  make: (...request: Array<HttpServerRequest>) => unknown,
+  request: HttpServerRequest
+): string | undefined => {
+  const withRequest = () => make(request)
   const [likely, other] = make.length === 0 ? [make, withRequest] : [withRequest, make]
   try {
     const id = hookText(likely())

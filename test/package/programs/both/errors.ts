@@ -1,6 +1,6 @@
 // The compile-time promises about errors. Everything is exported, so that `declaration` has to name its type.
 import { Duration, Effect, Match, Schema } from "effect"
-import { ApiError, Detail, Errors, Format, Wire } from "effect-errdetail"
+import { ApiError, Detail, Errors, Format, type HttpErrors, Wire } from "effect-errdetail"
 import { fieldErrors, parseError } from "effect-errdetail/plain"
 import {
   arbitraryCause,
@@ -39,6 +39,13 @@ export const kindOfOwnClass = <K extends ApiError.Kind>(kind: K): K => {
   class Own extends ApiError.define<Own>()("Own", { kind }) {}
   return new Own().kind
 }
+
+const sized = (size = 21) => "n".repeat(size)
+export const layerOptions: ReadonlyArray<HttpErrors.LayerOptions> = [
+  { requestId: (request) => request.headers["x-trace"], language: (request) => request.cookies["lang"] },
+  { requestId: sized },
+  { requestId: () => "one" }
+]
 
 export const mistakes = () => {
   // @ts-expect-error A mistyped kind.
