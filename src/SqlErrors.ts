@@ -41,6 +41,8 @@ export type InTransaction<A, E, R> = Effect.Effect<A, Exclude<E, SqlError> | Cla
  *
  * Inside another transaction it is a savepoint, and the other fibers of that transaction wait until it has ended.
  *
+ * On Effect 3, whose repositories make a defect of an SqlError, a defect that {@link classify} knows becomes its error.
+ *
  * @example
  * handlers.handle("place", ({ payload }) => SqlErrors.transaction(placeOrder(payload)))
  */
@@ -49,7 +51,8 @@ export const transaction = <A, E, R>(effect: Effect.Effect<A, E, R>): InTransact
 
 /**
  * Runs an effect in a transaction in which the database refuses every write, on PostgreSQL, MySQL and SQLite. A write
- * is the server's own fault, and so a 500. On MySQL it fails inside a transaction that is not read-only.
+ * is the server's own fault, and so a 500. It fails where that cannot be enforced: on MySQL inside a transaction that
+ * is not read-only, on a remote libsql server and in a Durable Object.
  *
  * @example
  * handlers.handle("report", () => SqlErrors.readOnly(Effect.all([totals, latestOrders])))

@@ -52,9 +52,15 @@ const codes: Readonly<Record<SqlKind, ReadonlyArray<RegExp>>> = {
   TransactionOver: [/^25P02$/, new RegExp(`^${ownCodes.transactionOver}$`)]
 }
 
+/** sqlite-wasm, Durable Objects, D1 and remote libsql pass on SQLite's own words, some behind a prefix. */
+const ofSqlite = (words: string): RegExp =>
+  new RegExp(`^(?:(?:SQLITE_\\w+|SQLite error|D1_\\w*ERROR|Error): )*${words}`)
+
 // For what the drivers give no code of its own. Anchored, since other messages can quote a user's value.
 const messages: Readonly<Partial<Record<SqlKind, ReadonlyArray<RegExp>>>> = {
-  FailedPrecondition: [/^(SQLITE_\w+: )*FOREIGN KEY constraint failed$/],
+  AlreadyExists: [ofSqlite("UNIQUE constraint failed: ")],
+  Aborted: [ofSqlite("database (?:table )?is locked(?:$|: )")],
+  FailedPrecondition: [ofSqlite("FOREIGN KEY constraint failed(?:$|: SQLITE_)")],
   Unreachable: [/^timeout exceeded when trying to connect/, /^(Pg|Mysql)Client: Connection time/, /^Pool is closed/],
   Disconnected: [
     /^(Connection terminated|Client has encountered a connection error|Query read timeout$)/,
@@ -87,7 +93,9 @@ const isWhileConnecting = ({ operation, syscall, message }: Link): boolean =>
   syscall === "connect" ||
   /^(Failed to (acquire|reserve) connection|\w+Client: Failed to connect)/.test(asText(message) ?? "")
 
-const linksOf = (chain: ReadonlyArray<unknown>): ReadonlyArray<Link> => chain.map((link) => asObject(link) ?? {})
+// The worker of sqlite-wasm sends an error as its message alone.
+const linksOf = (chain: ReadonlyArray<unknown>): ReadonlyArray<Link> =>
+  chain.map((link) => asObject(link) ?? { message: link })
 
 /** The failures that a new attempt may not meet. They explain why a transaction is over, which others do not. */
 const passing: ReadonlyArray<SqlKind> = ["Aborted", "TimedOut", "Unreachable", "Disconnected", "OutcomeUnknown"]

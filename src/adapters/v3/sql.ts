@@ -1,16 +1,21 @@
-import { makeWithTransaction, type SqlClient, TransactionConnection } from "@effect/sql/SqlClient"
+import { type SqlClient, TransactionConnection } from "@effect/sql/SqlClient"
 import type { Connection } from "@effect/sql/SqlConnection"
 import { SqlError } from "@effect/sql/SqlError"
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import * as FiberId from "effect/FiberId"
+import * as FiberRef from "effect/FiberRef"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
-import * as Scope from "effect/Scope"
+import * as RequestBlock from "effect/RequestBlock"
+import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 
 export { SqlClient } from "@effect/sql/SqlClient"
+export { withTransformerDisabled } from "@effect/sql/Statement"
 export { runningFiber } from "./fiber.js"
 export type { Connection, SqlError }
 
@@ -27,48 +32,70 @@ export const makeKey = <Service>(name: string) => Context.GenericTag<Service>(na
 // This driver does not export its key.
 const LibsqlTransaction = makeKey<PlatformTransaction>("@effect/sql-libsql/LibsqlClient/LibsqlTransaction")
 
-const isDriver = (sql: SqlClient, typeId: string): boolean => Symbol.for(`@effect/${typeId}`) in sql
+const keyOf = (sql: SqlClient) =>
+  (Symbol.for("@effect/sql-libsql/LibsqlClient") in sql ? LibsqlTransaction : TransactionConnection) as Context.Tag<
+    unknown,
+    PlatformTransaction
+  >
 
 export const currentTransaction = (sql: SqlClient): Effect.Effect<PlatformTransaction | undefined> =>
-  isDriver(sql, "sql-libsql/LibsqlClient")
-    ? Effect.map(Effect.serviceOption(LibsqlTransaction), Option.getOrUndefined)
-    : Effect.map(Effect.serviceOption(TransactionConnection), Option.getOrUndefined)
+  Effect.map(Effect.serviceOption(keyOf(sql)), Option.getOrUndefined)
 
-const configOf = (sql: SqlClient, name: string): unknown =>
-  hasProperty(sql, "config") && hasProperty(sql.config, name) ? sql.config[name] : undefined
+export const provideTransaction = <A, E>(
+  effect: Effect.Effect<A, E>,
+  sql: SqlClient,
+  transaction: PlatformTransaction
+): Effect.Effect<A, E> => Effect.provideService(effect, keyOf(sql), transaction)
 
 /** The libsql client of Effect 3 gives its connection to a transaction for good, and a database in memory with it. */
-export const forgetsItsMemory = (sql: SqlClient): boolean => /^(file:)?:memory:/.test(String(configOf(sql, "url")))
+export const forgetsItsMemory = (sql: SqlClient): boolean =>
+  hasProperty(sql, "config") && hasProperty(sql.config, "url") && /^(file:)?:memory:/.test(String(sql.config.url))
 
-const control = (connection: Connection, statement: string) =>
-  Effect.asVoid(Effect.suspend(() => connection.executeUnprepared(statement, [], undefined)))
+/** `Model.makeRepository` and `Model.makeDataLoaders` call `Effect.orDie` on each statement. */
+export const repositoriesDie: boolean = true
 
-/** The transactions of sqlite-node as the platform makes them, but with a rollback after a failed COMMIT. */
-const onSqliteNode = (sql: SqlClient) =>
-  makeWithTransaction({
-    transactionTag: TransactionConnection,
-    spanAttributes: [...Object.entries(configOf(sql, "spanAttributes") ?? {}), ["db.system.name", "sqlite"]],
-    acquireConnection: Effect.flatMap(Scope.make(), (scope) =>
-      Scope.extend(sql.reserve, scope).pipe(
-        Effect.onError((cause) => Scope.close(scope, Exit.failCause(cause))),
-        Effect.map((connection) => [scope, connection] as const)
-      )
-    ),
-    begin: (connection) => control(connection, "BEGIN"),
-    // SQLite keeps the transaction open when COMMIT fails.
-    commit: (connection) =>
-      Effect.onError(control(connection, "COMMIT"), () => Effect.exit(control(connection, "ROLLBACK"))),
-    rollback: (connection) => control(connection, "ROLLBACK"),
-    savepoint: (connection, id) => control(connection, `SAVEPOINT effect_sql_${id}`),
-    rollbackSavepoint: (connection, id) => control(connection, `ROLLBACK TO SAVEPOINT effect_sql_${id}`)
-  })
+/** `makeWithTransaction` sends no ROLLBACK after a failed COMMIT. */
+export const rollsBackFailedCommit: boolean = false
+
+/** Effect 3 has no `BeginTransaction`. */
+export const beginStatement: Effect.Effect<string | undefined> = Effect.succeed(undefined)
 
 export const withTransaction = <A, E, R>(
   sql: SqlClient,
   effect: Effect.Effect<A, E, R>,
   _readOnly: boolean
-): Effect.Effect<A, E | SqlError, R> =>
-  isDriver(sql, "sql-sqlite-node/SqliteClient") ? onSqliteNode(sql)(effect) : sql.withTransaction(effect)
+): Effect.Effect<A, E | SqlError, R> => sql.withTransaction(effect)
+
+/** A cached request may be one that waits in the batch outside, so that batch is let go while the fiber runs. */
+const awaitBesideBatch = <A, E>(fiber: Fiber.Fiber<A, E>): Effect.Effect<void> =>
+  Effect.flatMap(Effect.timeoutOption(Effect.interruptible(Fiber.await(fiber)), 50), (exit) =>
+    Option.isSome(exit) ? Effect.void : Effect.blocked(RequestBlock.empty, awaitBesideBatch(fiber))
+  )
+
+/**
+ * Under `batching`, `Effect.request` waits until each sibling has made a request too, which one that waits for this
+ * effect never does. The requests of a new fiber are batched among themselves only.
+ */
+export const withOwnBatches = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  // With `graft`, the fibers that the effect forks stay children of the calling fiber.
+  Effect.transplant((graft) =>
+    Effect.uninterruptibleMask((restore) =>
+      Effect.flatMap(Effect.forkDaemon(graft(restore(effect))), (fiber) =>
+        FiberRef.get(FiberRef.currentRequestCacheEnabled).pipe(
+          Effect.flatMap((isCached) => (isCached ? awaitBesideBatch(fiber) : Effect.void)),
+          Effect.andThen(Fiber.await(fiber)),
+          restore,
+          Effect.catchAllCause((interruption) =>
+            Effect.map(Fiber.interruptAs(fiber, FiberId.combineAll(Cause.interruptors(interruption))), (exit) =>
+              Exit.isFailure(exit) ? exit : Exit.failCause(interruption)
+            )
+          ),
+          Effect.tap(() => Fiber.inheritAll(fiber)),
+          Effect.flatten
+        )
+      )
+    )
+  )
 
 export const yieldNow: Effect.Effect<void> = Effect.yieldNow()
 

@@ -3,9 +3,11 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
+import * as Client from "effect/sql/SqlClient"
 import type { SqlClient } from "effect/sql/SqlClient"
 import type { Connection } from "effect/sql/SqlConnection"
 import { SqlError, UnknownError } from "effect/sql/SqlError"
+import { CurrentTransformer } from "effect/sql/Statement"
 import * as Stream from "effect/Stream"
 
 export { getCurrent as runningFiber } from "effect/Fiber"
@@ -29,8 +31,28 @@ export const currentTransaction = (sql: SqlClient): Effect.Effect<PlatformTransa
 /** The libsql client of Effect 4 takes its connection back after a transaction. */
 export const forgetsItsMemory = (_sql: SqlClient): boolean => false
 
-// The key of `SqlClient.BeginTransaction`, which releases before 4.0.6 do not export.
-const BeginTransaction = makeKey<string | undefined>("effect/sql/SqlClient/BeginTransaction")
+export const provideTransaction = <A, E>(
+  effect: Effect.Effect<A, E>,
+  sql: SqlClient,
+  transaction: PlatformTransaction
+): Effect.Effect<A, E> => Effect.provideService(effect, sql.transactionService, transaction)
+
+export const withTransformerDisabled = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.provideService(effect, CurrentTransformer, undefined)
+
+/** `SqlModel` keeps an SqlError in the error channel. */
+export const repositoriesDie: boolean = false
+
+export const rollsBackFailedCommit: boolean = true
+
+// Releases before 4.0.6 lack it, and a bundler refuses to import a name that is missing.
+const beginTransaction = (): typeof Client.BeginTransaction | undefined => Reflect.get(Client, "BeginTransaction")
+
+/** The statement that the user has asked `sql.withTransaction` to begin with. */
+export const beginStatement: Effect.Effect<string | undefined> = Effect.withFiber((fiber) => {
+  const reference = beginTransaction()
+  return Effect.succeed(reference && fiber.getRef(reference))
+})
 
 /** On SQLite, drivers begin with the write lock, which a transaction that only reads must not wait for. */
 export const withTransaction = <A, E, R>(
@@ -38,13 +60,18 @@ export const withTransaction = <A, E, R>(
   effect: Effect.Effect<A, E, R>,
   readOnly: boolean
 ): Effect.Effect<A, E | SqlError, R> => {
-  if (!readOnly || !sql.onDialectOrElse({ sqlite: () => true, orElse: () => false })) return sql.withTransaction(effect)
-  return Effect.flatMap(Effect.serviceOption(BeginTransaction), (given) =>
+  const reference = beginTransaction()
+  const isSqlite = sql.onDialectOrElse({ sqlite: () => true, orElse: () => false })
+  if (!readOnly || !isSqlite || reference === undefined) return sql.withTransaction(effect)
+  return Effect.flatMap(beginStatement, (given) =>
     sql
-      .withTransaction(Effect.provideService(effect, BeginTransaction, Option.getOrUndefined(given)))
-      .pipe(Effect.provideService(BeginTransaction, Option.getOrUndefined(given) ?? "BEGIN"))
+      .withTransaction(Effect.provideService(effect, reference, given))
+      .pipe(Effect.provideService(reference, given ?? "BEGIN"))
   )
 }
+
+/** A batch of Effect 4 waits for a moment, and not for the siblings of a request. */
+export const withOwnBatches = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => effect
 
 export { yieldNow } from "effect/Effect"
 

@@ -1,117 +1,90 @@
 /** Where PostgreSQL, MySQL and SQLite differ in how a transaction fails, ends and is kept from writing. */
-import type { Connection, SqlClient, SqlError } from "#adapter/sql.js"
+import { beginStatement, type Connection, type SqlClient, type SqlError } from "#adapter/sql.js"
 import { asObject } from "#core/json.js"
+import { readOnlyOnMysql, type SqlDialect, wordsOf } from "#core/sqlStatements.js"
 import * as Effect from "effect/Effect"
 import { kindOf, partlyStored, refusal, transactionOver } from "./failures.js"
 
 export type Step<A = void> = Effect.Effect<A, SqlError>
 
+/** The words of the statements that may have written: those that are to be undone, and those of the transaction. */
+export type Written = Readonly<Record<"undone" | "all", ReadonlySet<string>>>
+
 export interface Dialect {
-  /** Matches a statement, without its leading comments, that would end the transaction. */
-  readonly ending: RegExp
-  /** Whether a statement that has succeeded may have ended it all the same. */
-  readonly mayEnd: (statement: string) => boolean
-  /**
-   * True where a failed statement makes the database refuse all others until a rollback. Elsewhere the statements
-   * after a failure may find no transaction, and would each be committed.
-   */
-  readonly refusesAfterFailure: boolean
+  readonly name: SqlDialect
   /** Fails unless the transaction can go on. `failure` is the latest failure of a statement, if that is the doubt. */
   readonly verify: (connection: Connection, failure: SqlError | undefined) => Step
-  /** Makes the database refuse writes, and gives the step that a rollback needs in order to allow them again. */
+  /** Makes the database refuse writes, and gives the step that allows them again. */
   readonly refuseWrites: (connection: Connection, isNested: boolean) => Step<Step>
   /** Where a rollback can leave writes behind: runs its statement, and fails if it did. */
-  readonly checkedRollback?: (connection: Connection, statement: string) => Step
+  readonly checkRollback?: (connection: Connection, statement: string, written: Written) => Step
 }
 
 /** It is suspended because sqlite-node prepares a statement as soon as it is named. */
 export const run = (connection: Connection, statement: string): Step<ReadonlyArray<Record<string, unknown>>> =>
   Effect.suspend(() => connection.executeUnprepared(statement, [], undefined))
 
-/** A statement from its first keyword on. */
-export const withoutLeadingComments = (statement: string): string => {
-  const skipped = /[\s(;]+|(?:--|#).*|\/\*M?!\d*|\/\*[^]*?\*\//y
-  let start = 0
-  while (skipped.test(statement)) start = skipped.lastIndex
-  return statement.slice(start)
-}
-
-const rollbackOfAll = String.raw`ROLLBACK(?!\s+(?:(?:WORK|TRANSACTION)\s+)?TO\b)`
-
-const startingWith = (...keywords: ReadonlyArray<string>): RegExp =>
-  new RegExp(String.raw`^(?:${keywords.join("|")})\b`, "i")
+export const runAll = (connection: Connection, ...statements: ReadonlyArray<string>): Step =>
+  Effect.forEach(statements, (statement) => run(connection, statement), { discard: true })
 
 const rolledBack = (failure: SqlError | undefined): SqlError =>
   transactionOver("the database has rolled it back", failure)
 
 const postgres: Dialect = {
-  ending: startingWith("COMMIT", "END", "ABORT", rollbackOfAll, String.raw`PREPARE\s+TRANSACTION`),
-  mayEnd: () => false,
-  refusesAfterFailure: true,
+  name: "pg",
   // After a failure, COMMIT rolls back without an error. Any other statement fails.
   verify: (connection, failure) =>
-    run(connection, "SELECT 1").pipe(
-      Effect.mapError((error) =>
-        kindOf(error) === "TransactionOver"
-          ? transactionOver("it is aborted, since a statement in it has failed or was interrupted", failure ?? error)
-          : error
-      ),
-      Effect.asVoid
+    Effect.mapError(runAll(connection, "SELECT 1"), (error) =>
+      kindOf(error) === "TransactionOver"
+        ? transactionOver("it is aborted, since a statement in it has failed or was interrupted", failure ?? error)
+        : error
     ),
-  refuseWrites: (connection) => Effect.as(run(connection, "SET TRANSACTION READ ONLY"), Effect.void)
+  // RELEASE lifts READ ONLY, and keeps the locks and settings that a rollback would drop.
+  refuseWrites: (connection, isNested) =>
+    Effect.as(
+      runAll(connection, ...(isNested ? ["SAVEPOINT errdetail_read_only"] : []), "SET TRANSACTION READ ONLY"),
+      isNested ? runAll(connection, "RELEASE SAVEPOINT errdetail_read_only") : Effect.void
+    )
 }
 
 // Two numbers of MySQL's protocol: SERVER_STATUS_IN_TRANS and ER_WARNING_NOT_COMPLETE_ROLLBACK.
 const inTransactionFlag = 1
 const incompleteRollback = 1196
 
-const plainStatement = startingWith("SELECT", "INSERT", "UPDATE", "DELETE", "REPLACE", "WITH")
-
-/** What the server answers to a statement that gives no rows. */
-const statusAfter = (connection: Connection, statement: string) =>
-  Effect.map(connection.executeRaw(statement, []), (header) => asObject(header) ?? {})
+const tablesWithoutRollback = `SELECT TABLE_NAME AS name FROM information_schema.TABLES
+  WHERE TABLE_SCHEMA NOT IN ('mysql', 'sys', 'information_schema', 'performance_schema')
+  AND ENGINE IN (SELECT ENGINE FROM information_schema.ENGINES WHERE TRANSACTIONS = 'NO')`
 
 const mysql: Dialect = {
-  // All but the first two commit implicitly.
-  ending: startingWith(
-    "COMMIT",
-    rollbackOfAll,
-    String.raw`BEGIN(?!\s+NOT\s+ATOMIC)|START\s+TRANSACTION|LOCK\s+TABLES?`,
-    String.raw`(?:CREATE|DROP)(?!\s+(?:OR\s+REPLACE\s+)?TEMPORARY\b|\s+PREPARE\b)|ALTER|RENAME|TRUNCATE`,
-    String.raw`GRANT|REVOKE|FLUSH|(?:ANALYZE|CHECK|OPTIMIZE|REPAIR)\s+TABLE`
-  ),
-  mayEnd: (statement) => !plainStatement.test(statement) || /;\s*\S/.test(statement),
-  refusesAfterFailure: false,
+  name: "mysql",
+  // Only `executeRaw` gives the server's status. It prepares its statement, which MySQL allows for few.
   verify: (connection, failure) =>
-    Effect.flatMap(statusAfter(connection, "DO 0"), ({ serverStatus }) => {
-      if (Number(serverStatus) & inTransactionFlag) return Effect.void
+    Effect.flatMap(connection.executeRaw("DO 0", []), (header) => {
+      if (Number(asObject(header)?.serverStatus) & inTransactionFlag) return Effect.void
       return Effect.fail(
         kindOf(failure) === "Aborted" ? rolledBack(failure) : partlyStored("a statement has ended it", failure)
       )
     }),
   refuseWrites: (connection, isNested) =>
     isNested
-      ? Effect.fail(
-          refusal(
-            "MySQL cannot make a part of a transaction read-only. Call readOnly outside the transaction, or leave it out"
-          )
-        )
-      : Effect.as(run(connection, "START TRANSACTION READ ONLY"), Effect.void),
-  checkedRollback: (connection, statement) =>
-    statusAfter(connection, statement).pipe(
-      Effect.flatMap(({ warningStatus }) => (warningStatus ? run(connection, "SHOW WARNINGS") : Effect.succeed([]))),
-      Effect.flatMap((warnings) =>
-        warnings.some(({ Code }) => Number(Code) === incompleteRollback)
-          ? Effect.fail(partlyStored("it wrote to a table whose engine cannot roll back, such as MyISAM"))
-          : Effect.void
-      )
-    )
+      ? Effect.fail(refusal("MySQL cannot make a part of a transaction read-only. Call readOnly outside it"))
+      : Effect.flatMap(beginStatement, (begin = "") =>
+          Effect.as(runAll(connection, ...readOnlyOnMysql(begin)), Effect.void)
+        ),
+  checkRollback: (connection, statement, { undone, all }) =>
+    Effect.gen(function* () {
+      const warnings = yield* Effect.andThen(run(connection, statement), run(connection, "SHOW WARNINGS"))
+      if (!warnings.some(({ Code }) => Number(Code) === incompleteRollback)) return
+      // The server also warns for a temporary table, and for a write from before the savepoint.
+      const tables = (yield* run(connection, tablesWithoutRollback)).map(({ name }) => wordsOf(String(name)))
+      const nameOne = (words: ReadonlySet<string>) => tables.some((name) => name.every((word) => words.has(word)))
+      if (!nameOne(undone) && (tables.length === 0 || all.has("temporary") || nameOne(all))) return
+      return yield* Effect.fail(partlyStored("it wrote to a table whose engine cannot roll back, such as MyISAM"))
+    })
 }
 
 const sqlite: Dialect = {
-  ending: startingWith("COMMIT", "END", rollbackOfAll),
-  mayEnd: () => false,
-  refusesAfterFailure: false,
+  name: "sqlite",
   // BEGIN succeeds only if the transaction is gone. It then opens an empty one, for the platform's ROLLBACK to end.
   verify: (connection, failure) =>
     Effect.matchEffect(run(connection, "BEGIN"), {
@@ -123,10 +96,13 @@ const sqlite: Dialect = {
     }),
   // The switch belongs to the connection, so it has to be put back.
   refuseWrites: (connection) =>
-    Effect.flatMap(run(connection, "PRAGMA query_only"), ([before]) =>
-      Effect.as(
-        run(connection, "PRAGMA query_only = 1"),
-        Effect.asVoid(run(connection, `PRAGMA query_only = ${Number(before?.query_only)}`))
+    run(connection, "PRAGMA query_only").pipe(
+      Effect.tap(() => run(connection, "PRAGMA query_only = 1")),
+      Effect.map(([before]) => runAll(connection, `PRAGMA query_only = ${Number(before?.query_only)}`)),
+      Effect.mapError((error) =>
+        kindOf(error) === undefined
+          ? refusal("readOnly cannot be enforced: this database refuses PRAGMA query_only. Use transaction", error)
+          : error
       )
     )
 }

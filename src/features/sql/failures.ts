@@ -1,6 +1,6 @@
 /** What an SQL failure means, and the failures that we raise among the drivers' own. */
 import { causeOf, leavesOf } from "#adapter/cause.js"
-import { makeSqlError, makeTimeout, type SqlError } from "#adapter/sql.js"
+import { makeSqlError, makeTimeout, repositoriesDie, type SqlError } from "#adapter/sql.js"
 import { isRefusal, kindOfSqlError, ownCodes, type SqlKind } from "#core/sqlKinds.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -12,14 +12,10 @@ import { type ApiError, isApiError } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"
 import { copyError, historyOf, wrapsForeign } from "../../errors/history.js"
 
-export type Classified =
-  | Errors.AlreadyExists
-  | Errors.Aborted
-  | Errors.FailedPrecondition
-  | Errors.Unavailable
-  | Errors.Unknown
+type Kind = "AlreadyExists" | "Aborted" | "FailedPrecondition" | "Unavailable" | "Unknown"
+export type Classified = InstanceType<(typeof Errors)[Kind]>
 
-export const isSqlError = (u: unknown): u is SqlError => isTagged(u, "SqlError")
+const isSqlError = (u: unknown): u is SqlError => isTagged(u, "SqlError")
 
 /** The error that `withContext` has put around a foreign one, if that is what this is. */
 const wrapperOf = (u: unknown): ApiError | undefined => (isApiError(u) && wrapsForeign(u) ? u : undefined)
@@ -40,11 +36,16 @@ export const kindOf = (error: unknown): SqlKind | undefined => {
   return chain.some(isSqlError) ? kindOfSqlError(chain) : undefined
 }
 
+/** A typed SQL failure, or one with a meaning that a repository of Effect 3 has turned into a defect. */
+export const isToClassify = ({ _tag, value }: Leaf): boolean =>
+  isSqlFailure(value) && (_tag === "Fail" || (repositoriesDie && kindOf(value) !== undefined))
+
 const raise = (summary: string, reason: string, code?: string, cause?: unknown): SqlError =>
   makeSqlError(summary, Object.assign(new Error(reason, cause === undefined ? {} : { cause }), { code }))
 
-/** For what cannot be done safely. Nothing has been sent to the database. */
-export const refusal = (reason: string): SqlError => raise("Refused by SqlErrors", reason)
+/** For what cannot be done safely. */
+export const refusal = (reason: string, cause?: unknown): SqlError =>
+  raise("Refused by SqlErrors", reason, undefined, cause)
 
 export const transactionOver = (reason: string, cause?: unknown): SqlError =>
   markUncommitted(raise("The transaction cannot go on", reason, ownCodes.transactionOver, cause))
@@ -108,8 +109,9 @@ export const classifyUncommitted = (error: unknown): Classified => {
   return classify(error)
 }
 
-const isAftermath = ({ _tag, value }: Leaf): boolean =>
-  _tag === "Fail" && (isSqlError(value) || value instanceof Errors.Unknown) && kindOf(value) === "TransactionOver"
+const isAftermath = (leaf: Leaf): boolean =>
+  (isToClassify(leaf) || (leaf._tag === "Fail" && leaf.value instanceof Errors.Unknown)) &&
+  kindOf(leaf.value) === "TransactionOver"
 
 /**
  * A statement that is refused because its transaction is over does not say why that is. If `verify` fails with a

@@ -1,213 +1,244 @@
 import { withFiber } from "#adapter/fiber.js"
 import { currentTransaction, type SqlError, yieldNow } from "#adapter/sql.js"
+import { endsTransaction, keywordOf, mayCommitOnMysql, onlyReads, statementsOf, wordsOf } from "#core/sqlStatements.js"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { run, type Step, withoutLeadingComments } from "./dialects.js"
-import { explained, refusal, transactionOver } from "./failures.js"
+import type { Intercept } from "../../adapters/sqlConnection.js"
+import { run, type Step } from "./dialects.js"
+import { explained, kindOf, partlyStored, refusal, transactionOver } from "./failures.js"
 import { makeLock } from "./lock.js"
-import type { Sender } from "./platformSavepoints.js"
 import type { Session } from "./session.js"
 
-/** How long a nested transaction may leave the connection idle before we take it to be waiting for a sibling. */
-const patience = 2000
+/** How long a nested transaction may leave the connection idle before we take it to be waiting for the waiter. */
+const patience = { statement: 2000, transaction: 5000 }
 
 const ended = (): SqlError =>
   transactionOver("it has already ended. A fiber that it forks must be joined before it returns")
+
+const wouldEnd = (statement: string): SqlError =>
+  refusal(`this ${keywordOf(statement)} statement would end the transaction. Run it outside of one`)
 
 const tangled = (): SqlError =>
   transactionOver("sql.withTransaction was rolled back while another fiber wrote. Nest with SqlErrors.transaction")
 
 /**
  * One transaction of a session: the outermost, or a savepoint. A rollback undoes all that was sent since the
- * savepoint, whoever sent it. So while a level has a child, its own statements and its other children wait.
+ * savepoint, whoever sent it. So while a savepoint is open, the statements and transactions outside it wait.
  */
 export class Level {
-  private readonly savepoint: string
-  private readonly depth: number
-  private readonly inChildTurn = makeLock()
+  /** This level and those around it, from the inside out. */
+  private readonly path: ReadonlyArray<Level>
+  /** The levels of the session that hold a savepoint, oldest first. */
+  private readonly holders: Set<Level>
+  /** The words of the statements, also of inner levels, that may have written. */
+  private readonly written = new Set<string>()
+  private readonly inOrderOfArrival = makeLock()
   private readonly left = Effect.runSync(Deferred.make<void>())
-  private child: Level | undefined
-  private isOpen: boolean
-  private isUndone = false
-  /** A statement of an outer level has run inside this savepoint, which therefore cannot be rolled back alone. */
+  private rollback = "ROLLBACK"
+  private state: "closed" | "open" | "kept" | "undone"
+  /** The longest that it has kept a waiter on an idle connection. */
+  protected idleFor = 0
+  /** A write from outside has run inside this savepoint, which therefore cannot be rolled back alone. */
   private isShared = false
-  private allowWrites: Step = Effect.void
+  /** Holds the step that lifts `readOnly`, until that has run. */
+  private readonly allowWrites: Array<Step> = []
 
   constructor(
     readonly session: Session,
-    readonly readOnly: boolean,
-    private readonly parent?: Level,
-    /** Where it was called from, which may be a savepoint of the platform inside the parent. */
-    private readonly caller?: Sender
+    private readonly readOnly: boolean,
+    private readonly parent?: Level
   ) {
-    this.isOpen = parent === undefined
-    this.depth = parent === undefined ? 0 : parent.depth + 1
-    this.savepoint = `errdetail_${this.depth}`
+    this.state = parent === undefined ? "open" : "closed"
+    this.path = [this, ...(parent?.path ?? [])]
+    this.holders = parent?.holders ?? new Set()
   }
 
   /** Runs a statement of this level when its turn has come. */
   statement<A, E, R>(text: string, send: Effect.Effect<A, E, R>): Effect.Effect<A, E | SqlError, R> {
     const { session } = this
-    const statement = withoutLeadingComments(text)
-    if (session.dialect.ending.test(statement)) {
-      const keyword = /^\w+/.exec(statement)?.[0].toUpperCase()
-      return Effect.fail(refusal(`this ${keyword} statement would end the transaction. Run it outside of one`))
-    }
-    const sent = Effect.flatMap(this.admit(statement), () => {
-      if (session.dialect.mayEnd(statement)) session.suspect()
-      return send
-    })
-    const counted = Effect.ensuring(
-      sent,
-      Effect.sync(() => void session.statementsRun++)
-    )
-    return this.inTurn(counted)
-  }
-
-  /**
-   * For the platform's own end of a savepoint, whose failure it would turn into a defect in place of the real one.
-   * It is enough that the transaction is lost.
-   */
-  endOfSavepoint(text: string, send: Step<unknown>): Step<unknown> {
-    const { session } = this
-    return Effect.matchEffect(this.statement(text, send), {
-      onSuccess: Effect.succeed,
-      onFailure: (error) =>
-        this.isOpen && session.ownsCommit
-          ? Effect.sync(() => session.lose(transactionOver("a savepoint could not be ended", error)))
-          : Effect.fail(error)
-    })
-  }
-
-  /** Runs `use` with a new child, when no other is open. */
-  withChild<A, E, R>(
-    readOnly: boolean,
-    caller: Sender,
-    use: (child: Level) => Effect.Effect<A, E, R>
-  ): Effect.Effect<A, E, R> {
-    return this.inChildTurn(Effect.suspend(() => use(new Level(this.session, readOnly || this.readOnly, this, caller))))
-  }
-
-  /** Runs the effect as this level: with all of its writes kept if it succeeds, and none otherwise. */
-  enclose<A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E | SqlError, R> {
-    const step = <X>(each: Effect.Effect<void, X>) => this.session.exclusively(Effect.uninterruptible(each))
-    const body = Effect.tap(Effect.andThen(step(this.begin), effect), () => step(this.finish))
-    return Effect.uninterruptibleMask((restore) =>
-      Effect.matchCauseEffect(restore(body), {
-        onFailure: (cause) =>
-          explained(cause, this.whyOver).pipe(
-            Effect.tap(() => step(this.undo)),
-            Effect.flatMap(Effect.failCause)
-          ),
-        // A rollback is what lets the level around a read-only one write again.
-        onSuccess: (value) => Effect.as(this.startsReadOnly ? step(this.undo) : this.keep, value)
+    const statements = statementsOf(text, session.dialect.name)
+    const isOurs = session.ownsCommit || this.parent !== undefined
+    const ending = statements.find((statement) => isOurs && endsTransaction(statement, session.dialect.name))
+    if (ending !== undefined) return Effect.fail(wouldEnd(ending))
+    return this.inTurn(patience.statement, (overtaken) =>
+      Effect.flatMap(Effect.andThen(session.ready(statements, { asks: isOurs }), this.note(statements)), () => {
+        const writes = statements.filter((statement) => !onlyReads(statement))
+        for (const word of writes.flatMap(wordsOf)) for (const level of this.path) level.written.add(word)
+        for (const level of overtaken) level.isShared ||= writes.length > 0
+        if (session.dialect.name === "mysql" && writes.some(mayCommitOnMysql)) session.doubt ??= {}
+        return send
       })
     )
   }
 
-  private get outermost(): Level {
-    return this.parent?.outermost ?? this
+  /** Like `statement`. But if `sql.withTransaction` cannot end a savepoint, its defect must not hide the real failure. */
+  execute(text: string, send: Step<unknown>): Step<unknown> {
+    const { session } = this
+    const sent = this.statement(text, session.watch(send))
+    const { verb = "SAVEPOINT" } = session.platformSavepoints.parse(text)
+    if (verb === "SAVEPOINT" || !session.ownsCommit) return sent
+    const lose = (error: SqlError) =>
+      Effect.sync(() => (session.lose(transactionOver("a savepoint is gone", error)), []))
+    return Effect.catchIf(sent, () => this.isOpen, lose)
   }
 
-  private get startsReadOnly(): boolean {
-    return this.readOnly && this.parent?.readOnly !== true
+  /** For the statements by which `sql.withTransaction` begins and ends this level's savepoint. */
+  control(interruptibly: <A>(wait: Step<A>) => Step<A>): Intercept {
+    return (text, send) => {
+      const keyword = keywordOf(text)
+      if (keyword === "SAVEPOINT") return interruptibly(this.open(text, send))
+      if (keyword === "ROLLBACK") return this.step(this.rollBack(send))
+      return Effect.sync(() => void (this.holders.has(this) && (this.session.release = send)))
+    }
   }
 
-  private inTurn<A, E, R>(effect: Effect.Effect<A, E, R>, idleSince?: number): Effect.Effect<A, E | SqlError, R> {
+  /** Runs the effect as this level, and fails unless all that it wrote is there to be kept. */
+  enclose<A, E, R>(effect: Effect.Effect<A, E, R>, check: Step): Effect.Effect<A, E | SqlError, R> {
+    const finish = Effect.suspend(() => (this.isOpen ? this.close(check) : Effect.fail(ended())))
+    const body = Effect.tap(Effect.andThen(this.step(this.refuseWrites), effect), () => this.step(finish))
+    const abandon = Effect.andThen(Effect.ignore(this.close(Effect.void)), this.parent ? Effect.void : this.rollBack())
+    return Effect.uninterruptibleMask((restore) =>
+      Effect.matchCauseEffect(restore(body), {
+        onSuccess: Effect.succeed,
+        onFailure: (cause) =>
+          Effect.flatMap(explained(cause, this.whyOver), (reason) =>
+            Effect.andThen(this.step(abandon), Effect.failCause(reason))
+          )
+      })
+    )
+  }
+
+  /** After `sql.withTransaction` has succeeded. A level around this one may have ended first, and undone it. */
+  readonly keep: Step = Effect.suspend(() => (this.holders.has(this) ? this.leave("kept") : Effect.fail(ended())))
+
+  /** After `sql.withTransaction` has failed, which is not always with a rollback. */
+  readonly undo: Effect.Effect<void> = Effect.suspend(() =>
+    this.holders.has(this) ? this.step(this.abort) : Effect.void
+  )
+
+  /** Fails with the reason why statements are refused. Once all levels have ended, the connection is not ours to ask. */
+  readonly whyOver: Step = Effect.suspend(() =>
+    this.step(Effect.suspend(() => (this.path.at(-1)?.isOpen ? this.session.verify : Effect.void)))
+  )
+
+  /** Effect 3 lets a fiber go on in the transaction around a nested one that has succeeded. */
+  private get isOpen(): boolean {
+    return this.state === "open" || (this.state === "kept" && !this.readOnly && this.parent?.isOpen === true)
+  }
+
+  private step<E>(effect: Effect.Effect<void, E>): Effect.Effect<void, E> {
+    return this.session.exclusively(Effect.uninterruptible(effect))
+  }
+
+  /** `use` gets the savepoints that it has stopped waiting for. */
+  private inTurn<A, E, R>(
+    limit: number,
+    use: (overtaken: ReadonlyArray<Level>) => Effect.Effect<A, E, R>,
+    idleSince?: number
+  ): Effect.Effect<A, E | SqlError, R> {
     const { session } = this
     type Attempt = Effect.Effect<() => Effect.Effect<A, E | SqlError, R>, E | SqlError, R>
     const attempt = Effect.suspend((): Attempt => {
-      const { child } = this
       if (!this.isOpen) return Effect.fail(ended())
-      if (child !== undefined && !child.isShared && idleSince !== session.statementsRun) {
-        const { statementsRun } = session
-        // The yield lets the child report its success before this statement can fail and interrupt it.
-        const wait = Effect.tap(Effect.timeoutOption(Deferred.await(child.left), patience), () => yieldNow)
-        return Effect.succeed(() =>
-          Effect.flatMap(wait, (left) => this.inTurn(effect, Option.isNone(left) ? statementsRun : undefined))
-        )
+      const { usedAt } = session
+      const others = [...this.holders].filter((level) => !this.path.includes(level))
+      if (idleSince === usedAt) for (const level of others) level.idleFor = Math.max(level.idleFor, limit)
+      const busy = others.find((level) => level.idleFor < limit)
+      if (busy === undefined) {
+        const used = Effect.sync(() => void (session.usedAt = performance.now()))
+        return Effect.map(Effect.ensuring(use(others), used), (value) => () => Effect.succeed(value))
       }
-      if (child !== undefined && !session.ownsCommit) {
-        return Effect.fail(
-          refusal("the statement waits for an idle nested transaction. Begin the outer one with SqlErrors.transaction")
-        )
-      }
-      for (let inner = child; inner !== undefined; inner = inner.child) inner.isShared = true
-      return Effect.map(effect, (value) => () => Effect.succeed(value))
+      const wait = Effect.interruptible(Deferred.await(busy.left)).pipe(Effect.timeoutOption(limit))
+      const again = (left: Option.Option<void>) => this.inTurn(limit, use, Option.isNone(left) ? usedAt : undefined)
+      // The yield lets the other report its success before this one can fail and interrupt it.
+      return Effect.succeed(() => Effect.flatMap(wait, (left) => Effect.andThen(yieldNow, again(left))))
     })
     return Effect.flatMap(session.exclusively(attempt), (next) => next())
   }
 
-  private admit(statement: string): Step {
+  private note(statements: ReadonlyArray<string>): Effect.Effect<void> {
     const { session } = this
-    return Effect.flatMap(Effect.andThen(session.ready, currentTransaction(session.sql)), (transaction) =>
+    return Effect.flatMap(currentTransaction(session.sql), (transaction) =>
       withFiber((fiber) => {
-        if (!session.platformSavepoints.admits(statement, { fiber, transaction })) session.lose(tangled())
-        return Effect.void
+        const admitted = statements.every((each) => session.platformSavepoints.admits(each, { fiber, transaction }))
+        return Effect.sync(() => void (admitted || session.lose(tangled())))
       })
     )
   }
 
-  private readonly begin: Step = Effect.suspend(() => {
-    const { parent, session } = this
-    if (parent?.isOpen === false) return Effect.fail(ended())
-    const opened =
-      parent === undefined
-        ? Effect.void
-        : Effect.andThen(session.ready, session.watch(run(session.connection, `SAVEPOINT ${this.savepoint}`))).pipe(
+  private open(text: string, send: Step<unknown>): Step {
+    const { parent = this, session } = this
+    const opened = (overtaken: ReadonlyArray<Level>): Step =>
+      overtaken.some((level) => level.readOnly) && !parent.path.some((level) => level.readOnly)
+        ? Effect.fail(refusal("a readOnly beside this transaction has kept it waiting on an idle connection"))
+        : Effect.all([session.ready(), this.note([text]), session.watch(send)]).pipe(
             Effect.map(() => {
-              parent.child = this
-              this.isOpen = true
-              if (this.caller !== undefined && !this.readOnly) session.platformSavepoints.noteWrite(this.caller)
-            })
+              for (const level of overtaken) level.isShared = true
+              this.holders.add(this)
+              this.rollback = `ROLLBACK TO ${text}`
+              this.state = "open"
+            }),
+            Effect.uninterruptible
           )
-    if (!this.startsReadOnly) return opened
-    return Effect.andThen(
-      opened,
-      session.watch(Effect.suspend(() => session.dialect.refuseWrites(session.connection, parent !== undefined)))
-    ).pipe(Effect.map((allowWrites) => void (this.allowWrites = allowWrites)))
-  })
+    return parent.inOrderOfArrival(parent.inTurn(patience.transaction, opened))
+  }
 
-  /** Fails unless all that the effect wrote is there to be kept. */
-  private readonly finish: Step = Effect.suspend(() => {
-    const { session } = this
+  private readonly refuseWrites: Step = Effect.suspend(() => {
+    const { parent, session } = this
     if (!this.isOpen) return Effect.fail(ended())
-    this.isOpen = false
-    // The check before COMMIT also tells a connection that was lost earlier from one that is lost during it.
-    const verified = this.parent === undefined ? session.verify : session.verifyIfInDoubt
-    return Effect.andThen(this.child?.undo ?? Effect.void, this.readOnly ? Effect.void : verified)
+    if (!this.readOnly || parent?.path.some((level) => level.readOnly)) return Effect.void
+    const refused = session.watch(session.dialect.refuseWrites(session.connection, parent !== undefined))
+    return Effect.map(refused, (allowWrites) => void this.allowWrites.push(allowWrites))
   })
 
-  private readonly keep: Step = Effect.suspend(() => {
-    if (this.isUndone) return Effect.fail(ended())
-    if (this.parent !== undefined) this.session.releaseLater(this.savepoint)
-    return this.leave
-  })
+  /** Admits no more statements, undoes the levels inside it that are still open, and allows writes again. */
+  private close(check: Step): Step {
+    return Effect.suspend(() => {
+      if (this.state === "open") this.state = "closed"
+      const inner = [...this.holders].filter((level) => level !== this && level.path.includes(this)).reverse()
+      const allowed = Effect.suspend(() => Effect.all(this.allowWrites.splice(0)))
+      return Effect.all([...inner.map((level) => level.abort), check, allowed], { discard: true })
+    })
+  }
 
-  /** Fails with the reason why statements are refused. Once all levels have ended, the connection is not ours to ask. */
-  readonly whyOver: Step = Effect.suspend(() =>
-    this.session.exclusively(Effect.suspend(() => (this.outermost.isOpen ? this.session.verify : Effect.void)))
+  private readonly abort: Effect.Effect<void> = Effect.suspend(() =>
+    Effect.ignore(this.close(Effect.void)).pipe(
+      Effect.andThen(this.rollBack(run(this.session.connection, this.rollback))),
+      Effect.andThen(this.leave("undone"))
+    )
   )
 
-  /** Takes back all that this level and its open children did. The platform rolls back the outermost. */
-  private readonly undo: Effect.Effect<void> = Effect.suspend(() => {
-    const { parent, session } = this
-    this.isOpen = false
-    this.isUndone = true
-    // Either its savepoint was never made, or its parent has ended first and undone it.
-    if (parent !== undefined && parent.child !== this) return Effect.void
-    if (this.isShared && !this.readOnly) {
-      session.lose(transactionOver("a nested transaction failed after it had kept an outer statement waiting"))
-    }
-    const rolledBack = parent === undefined ? session.checkRollback : session.rollBackTo(this.savepoint)
-    return Effect.all([this.child?.undo ?? Effect.void, Effect.ignore(this.allowWrites), rolledBack, this.leave]).pipe(
-      Effect.asVoid
-    )
-  })
+  /** If this fails, the writes can only be undone with the whole transaction, whose ROLLBACK the platform sends. */
+  private rollBack(send: Step<unknown> = Effect.void): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      const { parent, session, written } = this
+      // Effect 3 also rolls back when SAVEPOINT has failed, which would undo an earlier sibling of the same name.
+      if (this.state === "undone" || (parent !== undefined && !this.holders.has(this))) return Effect.void
+      this.state = "undone"
+      if (this.isShared) {
+        const reason = transactionOver("a nested transaction failed after it had kept another fiber waiting")
+        return Effect.sync(() => void ((written.size > 0 || this.readOnly) && session.lose(reason)))
+      }
+      session.release = undefined
+      const words = { undone: written, all: this.path.at(-1)?.written ?? written }
+      const checked = written.size > 0 && session.dialect.checkRollback?.(session.connection, this.rollback, words)
+      return Effect.match(Effect.all([session.ready(), checked || Effect.void, send]), {
+        onSuccess: () => void (session.doubt = undefined),
+        onFailure: (error) => {
+          // MySQL forgets its savepoints when it commits.
+          const raise = session.dialect.name === "mysql" && kindOf(error) === undefined ? partlyStored : transactionOver
+          session.lose(raise("it could not be rolled back", error))
+        }
+      })
+    })
+  }
 
-  private readonly leave: Effect.Effect<void> = Effect.suspend(() => {
-    if (this.parent?.child === this) this.parent.child = undefined
-    return Effect.asVoid(Deferred.succeed(this.left, undefined))
-  })
+  private leave(state: "kept" | "undone"): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      this.state = state
+      this.holders.delete(this)
+      return Effect.asVoid(Deferred.succeed(this.left, undefined))
+    })
+  }
 }

@@ -56,8 +56,11 @@ const refused = (error: unknown) => {
 
 const isForReadOnly = (): boolean => {
   const fiber = runningFiber()
-  return fiber !== undefined && Option.contains(Context.getOption(contextOf(fiber), Enclosing), "readOnly")
+  return fiber !== undefined && Option.exists(Context.getOption(contextOf(fiber), Enclosing), (each) => !!each.readOnly)
 }
+
+export const libsqlClientOf = (sql: SqlClient): Client | undefined =>
+  hasProperty(sql, "sdk") && isClient(sql.sdk) ? sql.sdk : undefined
 
 const mended = new WeakSet<Client>()
 
@@ -66,8 +69,8 @@ const mended = new WeakSet<Client>()
  * write lock. Any other client is left alone.
  */
 export const mendLibsql = (sql: SqlClient): void => {
-  const client = hasProperty(sql, "sdk") ? sql.sdk : undefined
-  if (!isClient(client) || mended.has(client)) return
+  const client = libsqlClientOf(sql)
+  if (client === undefined || mended.has(client)) return
   mended.add(client)
   const own = client.transaction.bind(client)
   const begin: Begin = (mode) => {

@@ -1,5 +1,6 @@
 import type { Fiber } from "#adapter/fiber.js"
 import type { PlatformTransaction } from "#adapter/sql.js"
+import { onlyReads, savepointIn } from "#core/sqlStatements.js"
 
 /** Who sent a statement. */
 export interface Sender {
@@ -17,12 +18,6 @@ interface Savepoint {
   holdsOthersWrites: boolean
 }
 
-const control = /^(SAVEPOINT|RELEASE SAVEPOINT|ROLLBACK TO SAVEPOINT) (effect_sql_\d+);?$/
-
-/** Whether a statement is one by which the platform ends a savepoint. */
-export const endsPlatformSavepoint = (statement: string): boolean =>
-  control.test(statement) && statement.startsWith("R")
-
 const isOutside = (savepoint: Savepoint, { fiber, transaction }: Sender): boolean => {
   const depth = transaction?.[1] ?? 0
   if (depth !== savepoint.depth) return depth < savepoint.depth
@@ -36,24 +31,28 @@ const isOutside = (savepoint: Savepoint, { fiber, transaction }: Sender): boolea
 export class PlatformSavepoints {
   private readonly open = new Map<string, Savepoint>()
 
+  constructor(private readonly prefix: string) {}
+
+  /** What the statement does to a savepoint of the platform, if it is about one. */
+  parse(statement: string): { readonly verb?: string; readonly name?: string } {
+    const savepoint = savepointIn(statement)
+    return savepoint?.name.startsWith(this.prefix) ? savepoint : {}
+  }
+
   /** Notes a statement. False if it is a rollback that would undo a sibling's writes, or not its own. */
   admits(statement: string, sender: Sender): boolean {
-    const [, verb, name = ""] = control.exec(statement) ?? []
+    const { verb, name = "" } = this.parse(statement)
     const known = this.open.get(name)
-    if (verb === "ROLLBACK TO SAVEPOINT") {
-      return known === undefined || (known.fiber === sender.fiber && !known.holdsOthersWrites)
-    }
-    if (verb === "RELEASE SAVEPOINT") this.open.delete(name)
+    if (verb === "ROLLBACK TO") return known === undefined || (known.fiber === sender.fiber && !known.holdsOthersWrites)
+    if (verb === "RELEASE") this.open.delete(name)
     else if (verb === "SAVEPOINT") {
       const rivals = known?.rivals.add(known.fiber) ?? new Set()
       rivals.delete(sender.fiber)
       const depth = (sender.transaction?.[1] ?? 0) + 1
       this.open.set(name, { fiber: sender.fiber, depth, rivals, holdsOthersWrites: false })
-    } else if (!/^SELECT\b/i.test(statement)) this.noteWrite(sender)
+    } else if (!onlyReads(statement)) {
+      for (const savepoint of this.open.values()) savepoint.holdsOthersWrites ||= isOutside(savepoint, sender)
+    }
     return true
-  }
-
-  noteWrite(sender: Sender): void {
-    for (const savepoint of this.open.values()) savepoint.holdsOthersWrites ||= isOutside(savepoint, sender)
   }
 }

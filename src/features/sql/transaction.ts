@@ -1,118 +1,85 @@
-import { causeOf, leavesOf } from "#adapter/cause.js"
-import { withFiber } from "#adapter/fiber.js"
 import {
   currentTransaction,
   type PlatformTransaction,
+  rollsBackFailedCommit,
   SqlClient,
   type SqlError,
+  withOwnBatches,
   withTransaction,
   yieldNow
 } from "#adapter/sql.js"
-import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import type * as Exit from "effect/Exit"
-import type { Leaf } from "../../adapters/leaf.js"
-import { dialectOf } from "./dialects.js"
-import {
-  type Classified,
-  classify,
-  classifyCommit,
-  classifyUncommitted,
-  explained,
-  isSqlError,
-  isSqlFailure,
-  kindOf,
-  refusal
-} from "./failures.js"
+import { requireAssumptions } from "../assumptions.js"
+import { dialectOf, run, runAll, type Step } from "./dialects.js"
+import { savepointPrefix } from "./driver.js"
+import { type Classified, kindOf, refusal } from "./failures.js"
 import { Enclosing, guard, levelOf } from "./guard.js"
 import { Level } from "./level.js"
-import { mendLibsql } from "./libsql.js"
-import type { Sender } from "./platformSavepoints.js"
+import { libsqlClientOf, mendLibsql } from "./libsql.js"
+import { type Attempt, failWith } from "./outcome.js"
+import { PlatformSavepoints } from "./platformSavepoints.js"
 import { Session } from "./session.js"
 
-/** What one run of a transaction has learned, since the platform's result alone does not tell it. */
-interface Run<A> {
-  readonly caller: Sender
-  /** The level around it, unless it is the outermost. */
-  readonly parent: Level | undefined
-  /** Absent on a driver whose statements we cannot see. */
-  level?: Level
-  /** How the effect ended. Absent if it never began. */
-  exit?: Exit.Exit<A, unknown>
-}
-
-const outermostLevel = (sql: SqlClient, transaction: PlatformTransaction, readOnly: boolean, ownsCommit: boolean) => {
-  const dialect = dialectOf(sql)
-  return dialect && guard(transaction, new Level(new Session(sql, transaction[0], dialect, ownsCommit), readOnly))
-}
-
-/** The level that this fiber is in. A transaction that the platform began is guarded from here on. */
-const currentLevel = (sql: SqlClient, { transaction }: Sender): Effect.Effect<Level | undefined> => {
-  const known = transaction && levelOf(transaction)
-  if (transaction === undefined || known !== undefined) return Effect.succeed(known)
-  // A sibling that has taken the connection already gets to send its statement first.
-  return Effect.as(yieldNow, outermostLevel(sql, transaction, false, false))
-}
-
-/** Runs the effect as a new level. This happens inside the platform's transaction. */
-const asLevel = <A, E, R>(sql: SqlClient, run: Run<A>, readOnly: boolean, effect: Effect.Effect<A, E, R>) =>
-  Effect.flatMap(currentTransaction(sql), (transaction): Effect.Effect<A, E | SqlError, R> => {
-    if (transaction !== undefined && run.parent !== undefined) {
-      // Effect 3 keeps one transaction for all clients. The copies of one client share `reserve`.
-      if (run.parent.session.sql.reserve !== sql.reserve) {
-        return Effect.fail(refusal("a transaction of another client is open, and would receive these statements"))
-      }
-      return run.parent.withChild(readOnly, run.caller, (child) =>
-        (run.level = guard(transaction, child)).enclose(effect)
-      )
-    }
-    const level = transaction && outermostLevel(sql, transaction, readOnly, true)
-    if (level !== undefined) return (run.level = level).enclose(effect)
-    return readOnly ? Effect.die(new Error("SqlErrors.readOnly works on PostgreSQL, MySQL and SQLite only.")) : effect
+/** Guards a transaction of the platform, unless its database is unknown or its driver nests by other means. */
+const outermostLevel = (sql: SqlClient, transaction: PlatformTransaction, readOnly: boolean, ownsCommit: boolean) =>
+  Effect.gen(function* () {
+    const [connection, dialect] = [transaction[0], dialectOf(sql)]
+    const prefix = dialect && (yield* savepointPrefix(sql, connection))
+    if (dialect === undefined || prefix === undefined) return undefined
+    const session = new Session(sql, connection, dialect, new PlatformSavepoints(prefix), ownsCommit)
+    const level = levelOf(transaction) ?? guard(transaction, new Level(session, readOnly))
+    // A sibling that has taken the connection already gets to send its statement first.
+    if (!ownsCommit) yield* yieldNow
+    return level
   })
 
-/** The failure by which an outermost `readOnly` has the platform roll back. */
-const finished = Symbol("finished")
+/** After this many idle milliseconds, a connection may have been lost without a statement to say so. */
+const idleLimit = 20
 
-const failure = (value: Classified): Leaf => ({ _tag: "Fail", value })
+/** The last step of an outermost transaction. The platform's COMMIT comes next. */
+const beforeCommit = (session: Session, readOnly: boolean): Step =>
+  Effect.suspend(() => {
+    const { connection, dialect, sql } = session
+    // The answer tells a connection that was lost earlier, which is retryable, from one that is lost during COMMIT.
+    const isIdle = dialect.name !== "sqlite" && performance.now() - session.usedAt > idleLimit
+    const verified = isIdle ? session.verify : session.verifyBefore()
+    if (readOnly && dialect.name === "pg") {
+      // A failed read that the effect has caught loses no write, but PostgreSQL cannot commit after it.
+      return Effect.matchEffect(verified, {
+        onSuccess: Effect.succeed,
+        onFailure: (error) => Effect.mapError(runAll(connection, "ROLLBACK", "BEGIN"), () => error)
+      })
+    }
+    if (readOnly || rollsBackFailedCommit || dialect.name !== "sqlite" || libsqlClientOf(sql)) return verified
+    // SQLite stays in a transaction whose COMMIT it refuses. If that happens here, the platform's ROLLBACK ends it.
+    const committed = Effect.matchEffect(run(connection, "COMMIT"), {
+      onSuccess: () => runAll(connection, "BEGIN"),
+      onFailure: (error) => (kindOf(error) === undefined ? Effect.void : Effect.fail(error))
+    })
+    return Effect.andThen(verified, committed)
+  })
 
-/** The platform makes a defect of some failures of BEGIN and COMMIT. */
-const classifyAll = (leaves: ReadonlyArray<Leaf>, as: (error: unknown) => Classified) =>
-  leaves.map((leaf) => (isSqlFailure(leaf.value) ? failure(as(leaf.value)) : leaf))
+const cannotEnforce = (sql: SqlClient): Step<never> =>
+  dialectOf(sql) === undefined
+    ? Effect.die(new Error("SqlErrors.readOnly works on PostgreSQL, MySQL and SQLite only."))
+    : Effect.fail(refusal("readOnly cannot be enforced on a driver with transactions of its own. Use transaction"))
 
-/** The effect's own failure, in which only its typed SQL errors are replaced. */
-const ownLeaves = (cause: Cause.Cause<unknown>, level: Level | undefined): ReadonlyArray<Leaf> => {
-  const as = level === undefined ? classifyUncommitted : classify
-  const own = leavesOf(cause)
-  const leaves = own.map((leaf) => (leaf._tag === "Fail" && isSqlFailure(leaf.value) ? failure(as(leaf.value)) : leaf))
-  const lost = level?.session.lost
-  const isUnsaid = kindOf(lost) === "OutcomeUnknown" && !own.some(({ value }) => kindOf(value) === "OutcomeUnknown")
-  return isUnsaid ? [failure(classify(lost)), ...leaves] : leaves
-}
-
-/** The leaves of the result, for a transaction that the platform has ended with this cause. None means success. */
-const outcome = <A>(run: Run<A>, cause: Cause.Cause<unknown>, commits: boolean): Effect.Effect<ReadonlyArray<Leaf>> => {
-  const { exit, level, parent } = run
-  if (exit === undefined) {
-    return Effect.map(explained(cause, parent?.whyOver ?? Effect.void), (notBegun) =>
-      classifyAll(leavesOf(notBegun), classifyUncommitted)
-    )
-  }
-  const leaves = leavesOf(cause)
-  if (exit._tag === "Success" && commits) {
-    return Effect.succeed(classifyAll(leaves, parent === undefined ? classifyCommit : classifyUncommitted))
-  }
-  // A failed ROLLBACK takes the place of the effect's failure, or outranks it. But the database stores nothing without
-  // a COMMIT, so that failure is still the right answer.
-  const own = exit._tag === "Failure" ? exit.cause : undefined
-  const known = new Set([finished, ...(own === undefined ? [] : leavesOf(own).map(({ value }) => value))])
-  const added = leaves.filter(({ value }) => !known.has(value))
-  const ofRollback = added.filter(({ value }) => isSqlError(value))
-  return Effect.as(ofRollback.length === 0 ? Effect.void : Effect.logWarning("ROLLBACK failed", causeOf(ofRollback)), [
-    ...(own === undefined ? [] : ownLeaves(own, level)),
-    ...added.filter((leaf) => !ofRollback.includes(leaf))
-  ])
-}
+/** Runs the effect as a level. This happens inside the platform's transaction. */
+const asLevel = <A, E, R>(sql: SqlClient, effect: Effect.Effect<A, E, R>, attempt: Attempt) =>
+  Effect.gen(function* () {
+    const transaction = yield* currentTransaction(sql)
+    const { isNested, readOnly } = attempt
+    const holds = () => transaction !== undefined || libsqlClientOf(sql) === undefined
+    yield* requireAssumptions("SqlErrors", [{ that: "libsql keeps its transaction under a known key", holds }])
+    if (transaction && !isNested) attempt.level = yield* outermostLevel(sql, transaction, readOnly, true)
+    const { level } = attempt
+    if (transaction === undefined || level === undefined) return yield* readOnly ? cannotEnforce(sql) : effect
+    const { session } = level
+    if (isNested) return yield* guard(transaction, level).enclose(withOwnBatches(effect), session.verifyBefore([]))
+    // SQLite has one connection, so there the outermost transactions wait for each other too.
+    const body = session.dialect.name === "sqlite" ? withOwnBatches(effect) : effect
+    return yield* level.enclose(body, beforeCommit(session, readOnly))
+  })
 
 export const inTransaction = <A, E, R>(
   effect: Effect.Effect<A, E, R>,
@@ -121,28 +88,23 @@ export const inTransaction = <A, E, R>(
   Effect.gen(function* () {
     const sql = yield* SqlClient
     mendLibsql(sql)
-    const caller = { fiber: yield* withFiber(Effect.succeed), transaction: yield* currentTransaction(sql) }
-    const run: Run<A> = { caller, parent: yield* currentLevel(sql, caller) }
-    const commits = !readOnly || run.parent !== undefined
-    const body = asLevel(sql, run, readOnly, effect).pipe(
-      Effect.onExit((exit) => Effect.sync(() => void (run.exit = exit))),
-      Effect.tap(() => (commits ? Effect.void : Effect.fail(finished))),
-      Effect.provideService(Enclosing, "nothing")
+    const around = yield* currentTransaction(sql)
+    const parent = around && (levelOf(around) ?? (yield* outermostLevel(sql, around, false, false)))
+    const child = parent && new Level(parent.session, readOnly, parent)
+    const attempt: Attempt = { readOnly, isNested: around !== undefined, level: child }
+    const body = asLevel(sql, effect, attempt).pipe(
+      Effect.onExit((exit) => Effect.sync(() => void (attempt.exit = exit))),
+      Effect.provideService(Enclosing, {})
     )
-    const whole = Effect.provideService(
-      withTransaction(sql, body, readOnly),
-      Enclosing,
-      readOnly ? "readOnly" : "transaction"
-    )
-    const conclude = (leaves: ReadonlyArray<Leaf>) =>
-      leaves.length === 0 && !commits && run.exit?._tag === "Success"
-        ? Effect.succeed(run.exit.value)
-        : // Every typed SqlError has just been replaced, which the compiler cannot see.
-          Effect.failCause(causeOf(leaves) as Cause.Cause<Exclude<E, SqlError> | Classified>)
+    // Effect 3 keeps one transaction for all clients. The copies of one client share `reserve`.
+    const whole =
+      parent === undefined || parent.session.sql.reserve === sql.reserve
+        ? withTransaction(sql, body, readOnly)
+        : Effect.fail(refusal("a transaction of another client is open, and would receive these statements"))
     return yield* Effect.uninterruptibleMask((restore) =>
-      Effect.matchCauseEffect(restore(whole), {
-        onSuccess: Effect.succeed,
-        onFailure: (cause) => Effect.flatMap(outcome(run, cause, commits), conclude)
-      })
+      restore(Effect.provideService(whole, Enclosing, { readOnly, control: child?.control(restore) })).pipe(
+        Effect.tap(() => child?.keep ?? Effect.void),
+        Effect.matchCauseEffect({ onSuccess: Effect.succeed, onFailure: (cause) => failWith<E>(attempt, cause) })
+      )
     )
   })
