@@ -4,6 +4,7 @@ import { ApiError } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { expect, it } from "vitest"
 import { connect, ids, insert, outcome, query, signal, together, useDatabase } from "../features/sql/database.js"
+import { differential } from "../features/sql/differential.js"
 import { everyDatabase, serve } from "../features/sql/everyDatabase.js"
 import { lostConnections } from "./lostConnections.js"
 import { races } from "./races.js"
@@ -16,6 +17,7 @@ const layerAt = (port) => postgres({ port, username: "test", password, database:
 const db = useDatabase("pg", () => ({ port, layerAt, layer: layerAt(port) }))
 
 everyDatabase(db, { runs: 500 })
+differential(db)
 lostConnections(db)
 races(db)
 

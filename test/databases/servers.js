@@ -1,7 +1,7 @@
-// Starts PostgreSQL and MariaDB in a temporary folder, on loopback ports.
+// Starts PostgreSQL, MariaDB and MySQL in a temporary folder, on loopback ports.
 import { execFileSync, spawn, spawnSync } from "node:child_process"
 import { once } from "node:events"
-import { chownSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs"
+import { chownSync, cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs"
 import { createServer } from "node:net"
 import { delimiter, join } from "node:path"
 
@@ -81,15 +81,14 @@ export const startPostgres = async (programs, { folder, password, stops }) => {
   return port
 }
 
-export const startMariadb = async (programs, { folder, password, stops }) => {
-  const setUp = [
+const createAccount = (password) =>
+  [
     "CREATE DATABASE test;",
     `CREATE USER test@'127.0.0.1' IDENTIFIED BY '${password}';`,
     "GRANT ALL ON test.* TO test@'127.0.0.1';"
-  ]
-  const cwd = folderIn(folder, "mariadb", "init.sql", setUp.join("\n"))
-  const common = ["--no-defaults", `--datadir=${join(cwd, "data")}`, "--skip-name-resolve"]
-  prepare(programs.installMariadb, [...common, "--skip-test-db", "--force"], cwd)
+  ].join("\n")
+
+const serveMysql = async (command, common, { cwd, stops }) => {
   const port = await freePort()
   const args = [
     ...common,
@@ -99,6 +98,30 @@ export const startMariadb = async (programs, { folder, password, stops }) => {
     `--init-file=${join(cwd, "init.sql")}`,
     "--innodb-flush-log-at-trx-commit=0"
   ]
-  await serve(programs.mariadb, args, { cwd, ready: "ready for connections", signal: "SIGTERM", stops })
+  await serve(command, args, { cwd, ready: "ready for connections", signal: "SIGTERM", stops })
   return port
+}
+
+export const startMariadb = (programs, { folder, password, stops }) => {
+  const cwd = folderIn(folder, "mariadb", "init.sql", createAccount(password))
+  const common = ["--no-defaults", `--datadir=${join(cwd, "data")}`, "--skip-name-resolve"]
+  prepare(programs.installMariadb, [...common, "--skip-test-db", "--force"], cwd)
+  return serveMysql(programs.mariadb, common, { cwd, stops })
+}
+
+/** `server` is the folder of Oracle's server in its npm package. It is copied, as `nobody` may not see the checkout. */
+export const startMysql = (server, { folder, password, stops }) => {
+  const cwd = folderIn(folder, "mysql", "init.sql", createAccount(password))
+  for (const part of ["mysqld", "share/mysql/english"]) cpSync(join(server, part), join(cwd, part), { recursive: true })
+  const common = [
+    "--no-defaults",
+    `--basedir=${cwd}`,
+    `--datadir=${join(cwd, "data")}`,
+    `--lc-messages-dir=${join(cwd, "share/mysql")}`,
+    "--secure-file-priv=NULL",
+    "--skip-name-resolve",
+    "--innodb-log-file-size=4M"
+  ]
+  prepare(join(cwd, "mysqld"), [...common, "--initialize-insecure"], cwd)
+  return serveMysql(join(cwd, "mysqld"), common, { cwd, stops })
 }

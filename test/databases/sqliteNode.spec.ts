@@ -1,5 +1,6 @@
 import { SqliteClient } from "@effect/sql-sqlite-node"
 import { onFile, useDatabase } from "../features/sql/database.js"
+import { differential } from "../features/sql/differential.js"
 import { everyDatabase } from "../features/sql/everyDatabase.js"
 import { everySqlite } from "../features/sql/everySqlite.js"
 
@@ -9,4 +10,5 @@ const db = useDatabase(
 )
 
 everyDatabase(db, { runs: 500 })
+differential(db)
 everySqlite(db)

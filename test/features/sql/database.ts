@@ -8,6 +8,7 @@ import { Effect, Layer, ManagedRuntime } from "effect"
 import { afterAll, beforeAll, beforeEach, onTestFinished } from "vitest"
 
 export const query = (text) => Effect.flatMap(SqlClient, (sql) => sql.unsafe(text))
+export const unprepared = (text) => Effect.flatMap(SqlClient, (sql) => sql.unsafe(text).unprepared)
 export const insert = (id, email = `'${id}'`) => query(`INSERT INTO people VALUES (${id}, ${email})`)
 export const ids = Effect.map(query("SELECT id FROM people ORDER BY id"), (rows) => rows.map(({ id }) => id))
 
@@ -27,6 +28,7 @@ export const signal = () => {
 }
 
 const tables = (dialect) => [
+  ...(dialect === "sqlite" ? ["PRAGMA foreign_keys = ON"] : []),
   ...["pets", "later", "people"].map((table) => `DROP TABLE IF EXISTS ${table}`),
   "CREATE TABLE people (id INTEGER PRIMARY KEY, email VARCHAR(50) NOT NULL, CONSTRAINT private_name UNIQUE (email))",
   "CREATE TABLE pets (owner INTEGER, FOREIGN KEY (owner) REFERENCES people (id) ON DELETE RESTRICT)",

@@ -75,9 +75,11 @@ const endings = (db) => {
     expect(await run(ids)).toEqual([1, 2])
   })
 
-  it("leaves an SqlError that the effect made a defect one", async () => {
+  it("classifies an SqlError that is a defect only on Effect 3, whose repositories make it one", async () => {
     await run(insert(1))
-    expect(await db.leavesOf(transaction(Effect.orDie(insert(1))))).toMatchObject([{ _tag: "SqlError" }])
+    const duplicate = await db.leavesOf(transaction(Effect.orDie(insert(1))))
+    expect(duplicate).toMatchObject([{ _tag: version === 3 ? "AlreadyExists" : "SqlError" }])
+    expect(await db.leavesOf(transaction(Effect.orDie(insert(2, "NULL"))))).toMatchObject([{ _tag: "SqlError" }])
   })
 
   it("after a failed statement that is swallowed, commits the rest, except on PostgreSQL", async () => {

@@ -1,6 +1,5 @@
 // The databases that need no set-up. `npm run test:databases` runs the same suites, and races, on real servers.
-import { version } from "#harness"
-import { libsql, postgres, SqlClient } from "#harness-sql"
+import { libsql, postgres } from "#harness-sql"
 import { PGlite } from "@electric-sql/pglite"
 import { PGLiteSocketServer } from "@electric-sql/pglite-socket"
 import { Effect } from "effect"
@@ -8,6 +7,7 @@ import { ApiError, Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { describe, expect, it } from "vitest"
 import { connect, ids, insert, onFile, outcome, query, useDatabase } from "./database.js"
+import { differential } from "./differential.js"
 import { everyDatabase, serve } from "./everyDatabase.js"
 import { everySqlite } from "./everySqlite.js"
 import { relayTo } from "./relay.js"
@@ -21,26 +21,7 @@ describe("libsql", () => {
   )
   everyDatabase(db, { runs: 100 })
   everySqlite(db)
-
-  it("begins its transactions through the method that libsql.ts replaces", async () => {
-    const client = connect(db.another())
-    const { sdk } = await client.run(Effect.map(SqlClient, (sql) => sql))
-    const own = sdk?.transaction
-    await client.run(transaction(insert(1)))
-    expect(sdk?.transaction, "The driver's `sdk` has changed, so mendLibsql leaves it alone").not.toBe(own)
-    sdk.transaction = () => Promise.reject(new Error("replaced"))
-    const error = await client.failureOf(transaction(insert(2)))
-    expect(ApiError.describe(error), "The driver no longer calls `sdk.transaction`").toMatch(/replaced/)
-  })
-
-  it.runIf(version === 3)(
-    "refuses a transaction inside that of another client, as Effect 3 mixes them up",
-    async () => {
-      const other = await connect(libsql(":memory:")).run(Effect.map(SqlClient, (sql) => sql))
-      const error = await db.failureOf(transaction(Effect.provideService(transaction(insert(1)), SqlClient, other)))
-      expect(ApiError.describe(error)).toMatch(/another client/)
-    }
-  )
+  differential(db)
 })
 
 describe("libsql in memory", () => {
@@ -66,6 +47,7 @@ describe("PGlite", () => {
   })
   // PGlite has one backend, so it can neither cancel a statement nor have a conflict. It can raise the same errors.
   everyDatabase(db, { runs: 40, interruptsStatements: false })
+  differential(db)
   const raise = (condition) => query(`DO $$ BEGIN RAISE ${condition}; END $$`)
 
   it.each([

@@ -1,0 +1,45 @@
+// The Durable Object of durableObject.spec.ts. Its URL names a program, and the transactions to run it with.
+import { layer } from "#sqlite-do"
+import { SqlClient } from "#sql-client"
+import { Effect } from "effect"
+import { ApiError, Errors } from "effect-errdetail"
+import { SqlErrors } from "effect-errdetail/sql"
+
+const programs = (sql, transaction) => {
+  const add = (id) => sql`INSERT INTO people VALUES (${id})`
+  const failing = (id) => Effect.ignore(transaction(Effect.andThen(add(id), Effect.fail(new Errors.Conflict()))))
+  return {
+    commits: transaction(add(1)),
+    nests: transaction(Effect.all([add(1), failing(2), transaction(Effect.all([add(3), failing(4)]))])),
+    nestsAtOnce: transaction(Effect.all([failing(1), transaction(add(2)), failing(3)], { concurrency: 3 })),
+    mixes: sql.withTransaction(transaction(Effect.all([sql.withTransaction(add(1)), failing(2)]))),
+    duplicate: transaction(Effect.all([add(1), add(1)])),
+    plainDuplicate: Effect.all([add(1), add(1)]),
+    plainOrphan: sql`INSERT INTO pets VALUES (9)`,
+    reads: SqlErrors.readOnly(sql`SELECT * FROM people`)
+  }
+}
+
+export class Database {
+  constructor({ storage }) {
+    this.layer = layer({ storage, db: storage.sql })
+  }
+
+  fetch({ url }) {
+    const [, name, through] = new URL(url).pathname.split("/")
+    return Effect.gen(function* () {
+      const sql = yield* SqlClient
+      yield* sql`CREATE TABLE people (id INTEGER PRIMARY KEY)`
+      yield* sql`CREATE TABLE pets (owner INTEGER REFERENCES people (id))`
+      const program = programs(sql, through === "ours" ? SqlErrors.transaction : sql.withTransaction)[name]
+      const error = yield* Effect.match(program, {
+        onSuccess: () => undefined,
+        onFailure: (failure) => (failure._tag === "SqlError" ? SqlErrors.classify(failure) : failure)
+      })
+      const rows = (yield* sql`SELECT id FROM people ORDER BY id`).map(({ id }) => id)
+      return Response.json({ result: error?._tag ?? "ok", rows, text: error && ApiError.describe(error) })
+    }).pipe(Effect.provide(this.layer), Effect.runPromise)
+  }
+}
+
+export default { fetch: (request, { objects }) => objects.get(objects.newUniqueId()).fetch(request) }
