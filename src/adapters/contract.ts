@@ -54,8 +54,8 @@ export interface Adapter {
     /** The failures, defects and interruptions of a Cause, in order. */
     leavesOf: (cause: Cause<unknown>) => ReadonlyArray<Leaf>
     causeOf: (leaves: ReadonlyArray<Leaf>) => Cause<unknown>
-    /** Changes each failure, and keeps the rest of the Cause. */
-    mapFailures: <A, E, R, E2>(effect: Effect<A, E, R>, f: (error: E) => E2) => Effect<A, E2, R>
+    /** The same Cause with the same defects, each in a new `Die`. */
+    withNewDies: <E>(cause: Cause<E>) => Cause<E>
     withoutSpan: (u: unknown) => unknown
     isTimeout: (u: unknown) => boolean
   }

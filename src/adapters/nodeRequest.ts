@@ -7,6 +7,7 @@ interface UploadParser {
 }
 
 export interface NodeRequest {
+  readonly headers: Readonly<Record<string, unknown>>
   readonly readableEnded: boolean
   iterator(options: { readonly destroyOnReturn: boolean }): AsyncIterable<Uint8Array>
   pipe(parser: UploadParser): unknown

@@ -54,8 +54,25 @@ const syntaxReason = (text: string, error: unknown): string => {
 /** What is wrong with a JSON body. Unlike the parser's own message, its message quotes nothing of the body. */
 export class JsonSyntaxError extends SyntaxError {}
 
+const depthError = (limit: number) => new JsonSyntaxError(`The body is nested more than ${limit} levels deep`)
+
 export const tooDeep = (text: string, limit: number): JsonSyntaxError | undefined =>
-  nestsDeeperThan(text, limit) ? new JsonSyntaxError(`The body is nested more than ${limit} levels deep`) : undefined
+  nestsDeeperThan(text, limit) ? depthError(limit) : undefined
+
+const isNested = (value: unknown): value is object =>
+  typeof value === "object" && value !== null && !ArrayBuffer.isView(value)
+
+/** {@link tooDeep} for a body that has been parsed. */
+export const parsedTooDeep = (value: unknown, limit: number): JsonSyntaxError | undefined => {
+  let level = [value].filter(isNested)
+  for (let depth = 1; level.length > 0; depth++) {
+    if (depth > limit) return depthError(limit)
+    const next: Array<object> = []
+    for (const each of level) for (const member of Object.values(each)) if (isNested(member)) next.push(member)
+    level = next
+  }
+  return undefined
+}
 
 /** The value of a request body, or a JsonSyntaxError. A byte-order mark is ignored. */
 export const parseRequestJson = (body: string): unknown => {
@@ -73,7 +90,7 @@ export const isWithin = (value: unknown, maxValues: number): boolean => {
   let count = 0
   const fits = (each: unknown): boolean => {
     if (typeof each === "string") count += each.length >> 7
-    else if (typeof each === "object" && each !== null && !ArrayBuffer.isView(each)) pending.push(each)
+    else if (isNested(each)) pending.push(each)
     return ++count <= maxValues
   }
   if (!fits(value)) return false

@@ -1,6 +1,6 @@
 import * as Request from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
-import { type Fiber, setContext } from "./fiber.js"
+import type { Fiber } from "./fiber.js"
 import { serverSpan } from "./telemetry.js"
 
 export { FindMyWay } from "@effect/platform/HttpLayerRouter"
@@ -9,13 +9,6 @@ export type HttpServerRequest = Request.HttpServerRequest
 
 export const requestIn = (context: Context.Context<never>): HttpServerRequest =>
   Context.unsafeGet(context, Request.HttpServerRequest)
-
-/** What `Effect.provideService` does for the request, without its steps. Gives the function that undoes it. */
-export const replaceRequest = (fiber: Fiber, request: HttpServerRequest): (() => void) => {
-  const context = fiber.currentContext
-  setContext(fiber, Context.add(context, Request.HttpServerRequest, request))
-  return () => setContext(fiber, context)
-}
 
 /** The router notes the route on the span, and nowhere else that outlives the handler. */
 export const matchedRoute = (fiber: Fiber): string | undefined => {

@@ -2,7 +2,7 @@ import { cached } from "#core/cached.js"
 import { asObject } from "#core/json.js"
 import { anything, type Decoded, type Field, type Shape } from "#core/validation/shape.js"
 import * as ParseResult from "effect/ParseResult"
-import type * as AST from "effect/SchemaAST"
+import * as AST from "effect/SchemaAST"
 import { descriptionOf, missingMessage, ownMessage, typeConstructorOf } from "./annotations.js"
 
 // Older versions mark it by its description alone.
@@ -28,7 +28,13 @@ export const decodedShapeOf = cached((ast: AST.Transformation): Decoded => ({
   wireNames: wireNamesOf(ast)
 }))
 
-export const shapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
+export const shapeOf: (ast: AST.AST) => Shape = cached((ast) =>
+  asObject(ast.annotations[AST.ParseOptionsAnnotationId])?.onExcessProperty === "preserve"
+    ? { ...plainShapeOf(ast), keepsExcessKeys: true }
+    : plainShapeOf(ast)
+)
+
+const plainShapeOf = (ast: AST.AST): Shape => {
   switch (ast._tag) {
     case "StringKeyword":
     case "TemplateLiteral":
@@ -76,4 +82,4 @@ export const shapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
     default:
       return anything
   }
-})
+}

@@ -21,7 +21,7 @@ import { type StatusReader, statusReaders } from "../../features/client/statusRe
 import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
 import { refuseUnreadableParts } from "../../features/api/parts.js"
-import { BeforeDecoding, type BoundEndpoint, BoundId, type Mark, marksOf } from "./requestMarks.js"
+import { beforeDecoding, type BoundEndpoint, BoundId, type Mark, marksOf } from "./requestMarks.js"
 import { foreignSchemaOf } from "./foreignSchema.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
 import type { AnyClass } from "../../errors/model.js"
@@ -224,7 +224,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     )
     // The first is the innermost, and the group's would come before any of the endpoint's own.
     const boundMiddlewares = new Set([
-      ...(marks.length > 0 ? [BeforeDecoding] : []),
+      ...(marks.length > 0 ? [beforeDecoding(marks)] : []),
       ...group.middlewares,
       ...source.middlewares
     ])

@@ -66,12 +66,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     const service = makeService(binding.options, options, makeRoutes(notingRoutes(api as AnyApi), config))
     const declarations = yield* declarationsOf(binding)
     const track = yield* trackUntilShutdown(options.shutdownGrace)
-    const outermost: Place = {
-      onEnter: (exchange, fiber) => {
-        track(fiber)
-        return guardBody(exchange, fiber)
-      }
-    }
+    const outermost: Place = { onEnter: (_, fiber) => track(fiber), aroundApp: guardBody }
 
     // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it,
     // and right inside the platform's encoder.
@@ -117,11 +112,10 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   const settings = makeService(options, options, makeRoutes([]))
   return (app) => {
     const service = { ...settings, routes: makeRoutes(routesOf(app)) }
-    const onEnter: Place["onEnter"] = (exchange, fiber) => {
+    const onEnter: Place["onEnter"] = (exchange) => {
       exchange.service = service
-      return guardBody(exchange, fiber)
     }
     // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
-    return serve(app, service, { onEnter }) as App<never, never>
+    return serve(app, service, { onEnter, aroundApp: guardBody }) as App<never, never>
   }
 }

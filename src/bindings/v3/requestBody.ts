@@ -1,13 +1,12 @@
 // The platform's reading of a body, with the limits and the answers that Effect 3 lacks. A body is still read only when
 // something asks for it, and it fails with the platform's own errors.
-import type { Fiber } from "#adapter/fiber.js"
 import { overLimitMessage } from "#adapter/platformErrors.js"
-import { type HttpServerRequest, replaceRequest } from "#adapter/request.js"
 import { watchUpload } from "#adapter/upload.js"
-import { JsonSyntaxError, parseRequestJson, tooDeep } from "#core/requestJson.js"
+import { JsonSyntaxError, parsedTooDeep, parseRequestJson, tooDeep } from "#core/requestJson.js"
 import { MaxBodySize } from "@effect/platform/HttpIncomingMessage"
 import * as HttpMethod from "@effect/platform/HttpMethod"
 import { RequestError } from "@effect/platform/HttpServerError"
+import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import { MultipartError } from "@effect/platform/Multipart"
 import * as UrlParams from "@effect/platform/UrlParams"
 import * as Context from "effect/Context"
@@ -18,6 +17,7 @@ import { type BodyLimit, type Counted, limitedReaders } from "../../features/req
 import { lacksBoundary } from "../../features/requests/bodyType.js"
 import { type Readers, viewOf } from "../../features/requests/requestView.js"
 import { type Exchange, serviceOf } from "../../features/serving/exchange.js"
+import type { App } from "../../features/serving/serve.js"
 
 const requestError = (request: HttpServerRequest, cause: unknown) =>
   withoutStack(() => new RequestError({ request, reason: "Decode", cause }))
@@ -32,6 +32,9 @@ const bodyLimit: BodyLimit = {
   unreadable: requestError
 }
 
+const needsDepthGuard = (exchange: Exchange): boolean =>
+  (exchange.decoding?.bodyDepth ?? Infinity) > serviceOf(exchange).limits.maxRequestDepth
+
 const parseJson = (
   text: string,
   request: HttpServerRequest,
@@ -39,9 +42,18 @@ const parseJson = (
 ): Effect.Effect<unknown, RequestError> => {
   if (text === "" && isNodeRequest(request.source)) return Effect.succeed(null)
   const { maxRequestDepth } = serviceOf(exchange).limits
-  const value = tooDeep(text, maxRequestDepth) ?? parseRequestJson(text)
+  const value = (needsDepthGuard(exchange) ? tooDeep(text, maxRequestDepth) : undefined) ?? parseRequestJson(text)
   if (value instanceof JsonSyntaxError) return Effect.fail(requestError(request, value))
   return Effect.succeed(value)
+}
+
+/**
+ * Runs the guard that a body was spared, once its schema has refused it: HttpApiDecodeError quotes the refused value,
+ * and would overflow the stack on a deep one.
+ */
+export const refusedAsTooDeep = (exchange: Exchange, value: unknown): RequestError | undefined => {
+  const cause = needsDepthGuard(exchange) ? undefined : parsedTooDeep(value, serviceOf(exchange).limits.maxRequestDepth)
+  return cause && requestError(exchange.request, cause)
 }
 
 const uploadOf = (request: HttpServerRequest): HttpServerRequest["multipart"] => {
@@ -58,16 +70,21 @@ interface Reading extends Counted {
   upload: HttpServerRequest["multipart"] | undefined
 }
 
+const limited = limitedReaders(bodyLimit)
+
 const readers: Readers<Reading> = {
-  ...limitedReaders(bodyLimit),
-  json: (request, { exchange }, view) => Effect.flatMap(view.text, (text) => parseJson(text, request, exchange)),
-  urlParamsBody: (_request, _reading, view) =>
-    Effect.map(view.text, (text) => UrlParams.fromInput(new URLSearchParams(text))),
+  ...limited,
+  json: (request, reading) =>
+    Effect.flatMap(limited.text(request, reading), (text) => parseJson(text, request, reading.exchange)),
+  urlParamsBody: (request, reading) =>
+    Effect.map(limited.text(request, reading), (text) => UrlParams.fromInput(new URLSearchParams(text))),
   multipart: (request, reading) => (reading.upload ??= uploadOf(request))
 }
 
-/** Sets the view for a request that may have a body, and gives the function that puts the request itself back. */
-export const guardBody = (exchange: Exchange, fiber: Fiber): (() => void) | undefined =>
-  exchange.passed.length === 1 && HttpMethod.hasBody(exchange.request.method)
-    ? replaceRequest(fiber, viewOf(exchange.request, readers, { exchange, bytes: undefined, upload: undefined }))
-    : undefined
+/** Runs the app with a view of a request that may have a body. */
+export const guardBody = <R>(app: App<unknown, R>, exchange: Exchange): App<unknown, R> => {
+  const { request } = exchange
+  if (!HttpMethod.hasBody(request.method)) return app
+  const view = viewOf(request, readers, { exchange, bytes: undefined, upload: undefined })
+  return Effect.provideService(app, HttpServerRequest, view)
+}

@@ -1,13 +1,17 @@
-// What binding puts on an endpoint's request schemas. The layer supplies what the marks do, so that a client, which
-// binds the API too, bundles none of it.
+// What binding puts on an endpoint's request schemas. The layer supplies what a mark does with a refusal, so that a
+// client, which binds the API too, bundles none of it.
 import { contextOf, runningFiber } from "#adapter/fiber.js"
+import { shapeOf } from "#adapter/shape.js"
+import { depthOf } from "#core/validation/depth.js"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import { globalValue } from "effect/GlobalValue"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as AST from "effect/SchemaAST"
 import type { Endpoint } from "../../features/api/endpoint.js"
+import { setDecoding } from "../../features/requests/decoding.js"
 import { currentExchange } from "../../features/serving/exchange.js"
 
 /** In the order in which the platform decodes them. */
@@ -18,8 +22,6 @@ export interface Mark {
   readonly member: (typeof members)[number]
   readonly source: AST.AST
   readonly marked: AST.AST
-  /** Is given the issue when the schema fails. */
-  fallback: AST.DecodingFallbackAnnotation<unknown>
 }
 
 /** The member under which a bound endpoint has its {@link BoundEndpoint}. */
@@ -30,32 +32,50 @@ export interface BoundEndpoint {
   readonly marks: ReadonlyArray<Mark>
 }
 
-export const fallbackOf = (ast: AST.AST): Mark["fallback"] =>
-  Option.getOrElse(AST.getDecodingFallbackAnnotation(ast), () => ParseResult.fail)
-
-const markOf = (member: Mark["member"], source: AST.AST): Mark => {
-  const annotations = {
-    ...source.annotations,
-    [AST.DecodingFallbackAnnotationId]: (issue: ParseResult.ParseIssue) => mark.fallback(issue)
-  }
-  // Not through `AST.annotations`, which drops the identifier.
-  const marked = Object.assign(Object.create(Object.getPrototypeOf(source)), source, { annotations })
-  const mark: Mark = { member, source, marked, fallback: fallbackOf(source) }
-  return mark
+export interface MarkedRefusal {
+  readonly declaration: HttpApiEndpoint.AnyWithProps
+  readonly member: Mark["member"]
+  readonly value: unknown
+  readonly issue: ParseResult.ParseIssue
 }
 
-export const marksOf = (endpoint: HttpApiEndpoint.AnyWithProps): ReadonlyArray<Mark> =>
+/** Any layer hears the marks of every binding, since a handler may be built from another binding than the layer's. */
+export const markListener = /* @__PURE__ */ globalValue(
+  "effect-errdetail/MarkListener",
+  (): { onRefused?: (refusal: MarkedRefusal) => Effect.Effect<never, ParseResult.ParseIssue> } => ({})
+)
+
+const markOf = (declaration: HttpApiEndpoint.AnyWithProps, member: Mark["member"], source: AST.AST): Mark => {
+  const ownFallback = Option.getOrElse(AST.getDecodingFallbackAnnotation(source), () => ParseResult.fail)
+  const fallback = (first: ParseResult.ParseIssue) =>
+    ParseResult.orElse(
+      ownFallback(first),
+      (issue) =>
+        markListener.onRefused?.({ declaration, member, value: first.actual, issue }) ?? ParseResult.fail(issue)
+    )
+  const annotations = { ...source.annotations, [AST.DecodingFallbackAnnotationId]: fallback }
+  // Not through `AST.annotations`, which drops the identifier.
+  const marked = Object.assign(Object.create(Object.getPrototypeOf(source)), source, { annotations })
+  return { member, source, marked }
+}
+
+export const marksOf = (declaration: HttpApiEndpoint.AnyWithProps): ReadonlyArray<Mark> =>
   members.flatMap((member) => {
-    const schema = Option.getOrUndefined<{ readonly ast: AST.AST }>(endpoint[member])
-    return schema ? [markOf(member, schema.ast)] : []
+    const schema = Option.getOrUndefined<{ readonly ast: AST.AST }>(declaration[member])
+    return schema ? [markOf(declaration, member, schema.ast)] : []
   })
 
 /** The innermost middleware of an endpoint that has something to decode. As a Reference it needs no layer. */
-export class BeforeDecoding extends Context.Reference<BeforeDecoding>()("effect-errdetail/NoteDecodingContext", {
-  defaultValue: () =>
-    Effect.sync(() => {
-      const fiber = runningFiber()
-      const exchange = fiber && currentExchange.get(fiber)
-      if (fiber && exchange) exchange.decodingContext = contextOf(fiber)
-    })
-}) {}
+export const beforeDecoding = (marks: ReadonlyArray<Mark>) => {
+  const payload = marks.find(({ member }) => member === "payloadSchema")
+  const bodyDepth = payload ? depthOf(shapeOf(payload.source)) : Infinity
+  // Effect keeps one default value for each key.
+  return Context.Reference<never>()(`effect-errdetail/BeforeDecoding/${bodyDepth}`, {
+    defaultValue: () =>
+      Effect.sync(() => {
+        const fiber = runningFiber()
+        const exchange = fiber && currentExchange.get(fiber)
+        if (fiber && exchange) setDecoding(exchange, { context: contextOf(fiber), bodyDepth })
+      })
+  })
+}

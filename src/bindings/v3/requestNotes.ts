@@ -1,45 +1,51 @@
 // What a bound endpoint notes while the platform decodes a request, for the explanation that may follow. The platform
 // reports a bad request as the same HttpApiDecodeError as a ParseError of the handler or of the response.
-import { runningFiber } from "#adapter/fiber.js"
+import { contextOf, runningFiber } from "#adapter/fiber.js"
+import { cached } from "#core/cached.js"
+import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
+import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
+import { readingOf } from "../../features/requests/bodyType.js"
+import { setDecoding } from "../../features/requests/decoding.js"
 import { fromRefusedPart } from "../../features/requests/part.js"
-import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
+import { currentExchange } from "../../features/serving/exchange.js"
 import { type Route, routeOf } from "../../features/serving/routes.js"
 import type { AnyApi } from "./api.js"
-import { type BoundEndpoint, BoundId, fallbackOf } from "./requestMarks.js"
-import { type Part, partsOf } from "./requestParts.js"
+import { refusedAsTooDeep } from "./requestBody.js"
+import { type BoundEndpoint, BoundId, type MarkedRefusal, markListener, marksOf } from "./requestMarks.js"
+import { partsOf } from "./requestParts.js"
 
-/** A client that shares the API has none, and is not affected. */
-const runningExchange = (): Exchange | undefined => {
+const partsOfUnbound = cached((declaration: HttpApiEndpoint.AnyWithProps) =>
+  partsOf(marksOf(declaration), declaration.method)
+)
+
+const noteRefusal = ({
+  declaration,
+  member,
+  value,
+  issue
+}: MarkedRefusal): Effect.Effect<never, ParseResult.ParseIssue> => {
   const fiber = runningFiber()
-  return fiber && currentExchange.get(fiber)
+  // A client that shares the API has no exchange, and is not affected.
+  const exchange = fiber && currentExchange.get(fiber)
+  const parts = partsOfUnbound(declaration)
+  const part = parts.find(({ mark }) => mark.member === member)
+  if (fiber === undefined || exchange === undefined || part === undefined) return ParseResult.fail(issue)
+  const isJson = part.domain === "request.body" && readingOf(exchange.request.headers["content-type"] ?? "") === "json"
+  const tooDeep = isJson ? refusedAsTooDeep(exchange, value) : undefined
+  if (tooDeep) return Effect.die(tooDeep)
+  const refusedParts = fromRefusedPart(parts, part, part.inspectFrom(issue, value))
+  setDecoding(exchange, { context: contextOf(fiber), ...exchange.decoding, refusedParts })
+  return ParseResult.fail(issue)
 }
 
-const takeNotes = (part: Part, parts: ReadonlyArray<Part>): void => {
-  const { mark } = part
-  const ownFallback = fallbackOf(mark.source)
-  mark.fallback = (first) => {
-    const exchange = runningExchange()
-    return ParseResult.orElse(ownFallback(first), (issue) => {
-      if (exchange) exchange.refusedParts = fromRefusedPart(parts, part, part.inspectFrom(issue, first.actual))
-      return ParseResult.fail(issue)
-    })
-  }
-}
-
-const routesByEndpoint = new WeakMap<BoundEndpoint, Route>()
-
-/** The routes of a bound API. From now on, its marks take notes. */
-export const notingRoutes = (api: AnyApi): ReadonlyArray<Route> =>
-  Object.values(api.groups)
+/** The routes of a bound API. From now on, refusals are noted. */
+export const notingRoutes = (api: AnyApi): ReadonlyArray<Route> => {
+  markListener.onRefused = noteRefusal
+  return Object.values(api.groups)
     .flatMap((group) => Object.values(group.endpoints))
     .map((declaration) => {
-      const bound: BoundEndpoint = Reflect.get(declaration, BoundId)
-      const known = routesByEndpoint.get(bound)
-      if (known !== undefined) return known
-      const parts = partsOf(bound.marks, declaration.method)
-      for (const part of parts) takeNotes(part, parts)
-      const route = { ...routeOf(bound.endpoint), parts }
-      routesByEndpoint.set(bound, route)
-      return route
+      const { endpoint, marks }: BoundEndpoint = Reflect.get(declaration, BoundId)
+      return { ...routeOf(endpoint), parts: partsOf(marks, declaration.method) }
     })
+}

@@ -4,14 +4,15 @@ import { contextOf, type Fiber } from "#adapter/fiber.js"
 import { RouteContext } from "@effect/platform/HttpRouter"
 import { ParsedSearchParams } from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
+import { setDecoding } from "../../features/requests/decoding.js"
 import { type Exchange, matchOf } from "../../features/serving/exchange.js"
 
 export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
-  const match = exchange.decodingContext === undefined ? matchOf(exchange) : undefined
+  const match = exchange.decoding === undefined ? matchOf(exchange) : undefined
   if (match?.handler.parts === undefined) return
-  exchange.refusedParts = match.handler.parts
-  exchange.decodingContext = contextOf(fiber).pipe(
+  const context = contextOf(fiber).pipe(
     Context.add(RouteContext, { params: match.params } as RouteContext),
     Context.add(ParsedSearchParams, match.searchParams)
   )
+  setDecoding(exchange, { context, refusedParts: match.handler.parts })
 }

@@ -1,7 +1,6 @@
 // Before 4.0.6, @effect/platform-node hangs up on a body over the limit, keeps a byte-order mark in JSON, and throws
 // on an upload that has no boundary. Its requests get a view that behaves like those of later releases.
 import type { Fiber } from "#adapter/fiber.js"
-import { isEarlyNodeRequest } from "#adapter/request.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { MaxBodySize } from "effect/http/HttpIncomingMessage"
@@ -9,11 +8,13 @@ import { HttpServerError, RequestParseError } from "effect/http/HttpServerError"
 import * as Request from "effect/http/HttpServerRequest"
 import { MultipartError } from "effect/http/Multipart"
 import * as UrlParams from "effect/http/UrlParams"
+import { isNodeRequest } from "../../adapters/nodeRequest.js"
 import { withoutStack } from "../../errors/stack.js"
 import { type BodyLimit, type Counted, limitedReaders } from "../../features/requests/bodyLimit.js"
 import { bodyTypeOf, lacksBoundary } from "../../features/requests/bodyType.js"
 import { type Readers, viewOf } from "../../features/requests/requestView.js"
 import type { Exchange } from "../../features/serving/exchange.js"
+import { isBefore406 } from "./release.js"
 
 const parseError = (fields: ConstructorParameters<typeof RequestParseError>[0]) =>
   withoutStack(() => new HttpServerError({ reason: new RequestParseError(fields) }))
@@ -49,7 +50,7 @@ const likeLaterReleases: Readers<Counted> = {
 
 /** Sets the view for the rest of the request. Restoring the context afterwards would drop the route that matched. */
 export const mendRequest = ({ request, passed }: Exchange, fiber: Fiber): void => {
-  if (isEarlyNodeRequest(request) && passed.length === 1)
+  if (isBefore406() && passed.length === 1 && isNodeRequest(request.source))
     fiber.setContext(
       Context.add(fiber.context, Request.HttpServerRequest, viewOf(request, likeLaterReleases, { bytes: undefined }))
     )

@@ -3,6 +3,8 @@ import { leavesOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import { requestIn } from "#adapter/request.js"
 import { withStream } from "#adapter/response.js"
+import { shapeOf } from "#adapter/shape.js"
+import { depthOf } from "#core/validation/depth.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -13,6 +15,7 @@ import * as Schema from "effect/Schema"
 import type * as SchemaIssue from "effect/SchemaIssue"
 import * as Stream from "effect/Stream"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
+import { setDecoding } from "../../features/requests/decoding.js"
 import { fromRefusedPart, inspectRefused, type RequestPart } from "../../features/requests/part.js"
 import { currentExchange } from "../../features/serving/exchange.js"
 import type { App } from "../../features/serving/serve.js"
@@ -47,21 +50,24 @@ const note = (
   counter: LineCounter | undefined
 ): void => {
   const exchange = currentExchange.get(fiber)
-  if (exchange !== undefined) exchange.decodingContext = fiber.context
-  for (const { value } of leavesOf(cause)) {
+  if (exchange === undefined) return
+  const refusals = leavesOf(cause).flatMap(({ value }) => {
+    if (!HttpApiSchemaError.is(value)) return []
     // The other kinds are about the response.
-    const part = HttpApiSchemaError.is(value) ? parts.find(({ kind }) => kind === value.kind) : undefined
-    if (part === undefined || !HttpApiSchemaError.is(value)) continue
+    const part = parts.find(({ kind }) => kind === value.kind)
+    if (part === undefined) return []
     const { issue } = value.cause
     const inspect = counter && part.kind === "Payload" ? inspectLine(part, issue, counter) : part.inspectFrom(issue)
-    if (exchange !== undefined) exchange.refusedParts = fromRefusedPart(parts, part, inspect)
-  }
+    return [fromRefusedPart(parts, part, inspect)]
+  })
+  setDecoding(exchange, { context: fiber.context, refusedParts: refusals.at(-1) ?? exchange.decoding?.refusedParts })
 }
 
 export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
   if (!plan.endpoint.hasInput) return app
   const { payload } = declaration
-  const parts = partsOf(declaration, plan.annotations)
+  const { maxRequestDepth } = service.limits
+  const parts = partsOf(declaration, plan.annotations, maxRequestDepth)
   const noting = (counter?: LineCounter) => (cause: Cause.Cause<unknown>) =>
     withFiber((fiber) => {
       note(fiber, cause, parts, counter)
@@ -77,17 +83,20 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
     })
   if (plan.endpoint.bodyTypes.length === 0) return plain
 
-  const { maxRequestDepth } = service.limits
   const ndjsonTypes = [...payload].flatMap(([type, { schemas }]) =>
     isTagged(schemas[0], "StreamNdjson") ? [type] : []
   )
+  const guardedTypes = [...payload].flatMap(([type, { encoding, schemas }]) =>
+    encoding._tag === "Json" && schemas.some(({ ast }) => depthOf(shapeOf(ast)) > maxRequestDepth) ? [type] : []
+  )
+  if (ndjsonTypes.length === 0 && guardedTypes.length === 0) return plain
   return withFiber((fiber) => {
     const request = requestIn(fiber.context)
-    if (ndjsonTypes.length > 0 && ndjsonTypes.includes(bodyTypeOf(request))) {
+    if (ndjsonTypes.includes(bodyTypeOf(request))) {
       const counter = { line: 0, pieces: [] }
       return Effect.provideService(counting(counter), HttpServerRequest, withLineCounter(request, counter))
     }
-    return mayNestTooDeeply(request, maxRequestDepth) && payload.get(bodyTypeOf(request))?.encoding._tag === "Json"
+    return mayNestTooDeeply(request, maxRequestDepth) && guardedTypes.includes(bodyTypeOf(request))
       ? Effect.provideService(plain, HttpServerRequest, withDepthGuard(request, maxRequestDepth))
       : plain
   })

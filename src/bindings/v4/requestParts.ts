@@ -1,6 +1,6 @@
 import { once } from "#core/cached.js"
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
-import { JsonSyntaxError, parseRequestJson } from "#core/requestJson.js"
+import { JsonSyntaxError, parseRequestJson, tooDeep } from "#core/requestJson.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -31,20 +31,20 @@ type Read = Effect.Effect<unknown, unknown, unknown>
 /** A part's value and its schema, or nothing if the platform would not decode it. */
 type Source = (context: Context.Context<never>) => readonly [Read, Schema.Top] | undefined
 
-const readJson = (request: HttpServerRequest, { schemas }: Payload): Read =>
+const readJson = (request: HttpServerRequest, { schemas }: Payload, maxDepth: number): Read =>
   Effect.flatMap(request.text, (text) => {
     if (text === "")
       return Effect.succeed(schemas.some(({ ast }) => AST.toEncoded(ast)._tag === "Null") ? null : undefined)
-    const value = parseRequestJson(text)
+    const value = tooDeep(text, maxDepth) ?? parseRequestJson(text)
     return value instanceof JsonSyntaxError ? Effect.fail(value) : Effect.succeed(value)
   })
 
 /** The same choice of reader as the platform makes. A stream is the handler's to read. */
-const readBody = (request: HttpServerRequest, payload: Payload): Read | undefined => {
+const readBody = (request: HttpServerRequest, payload: Payload, maxDepth: number): Read | undefined => {
   const { encoding } = payload
   switch (encoding._tag) {
     case "Json":
-      return readJson(request, payload)
+      return readJson(request, payload, maxDepth)
     case "Text":
       return request.text
     case "FormUrlEncoded":
@@ -88,7 +88,11 @@ const makePart = (
 const queryIn = (context: Context.Context<never>) => Effect.succeed(Context.getUnsafe(context, ParsedSearchParams))
 
 /** In the order in which the platform decodes them. */
-export const partsOf = (endpoint: HttpApiEndpoint.Top, annotations: Context.Context<never>): ReadonlyArray<Part> => {
+export const partsOf = (
+  endpoint: HttpApiEndpoint.Top,
+  annotations: Context.Context<never>,
+  maxDepth: number
+): ReadonlyArray<Part> => {
   const { params, headers, query, payload } = endpoint
   const parts: Array<Part> = []
   const add = (kind: Part["kind"], domain: Part["domain"], source: Source) =>
@@ -111,7 +115,7 @@ export const partsOf = (endpoint: HttpApiEndpoint.Top, annotations: Context.Cont
       const request = requestIn(context)
       const type = hasBody ? bodyTypeOf(request) : "application/x-www-form-urlencoded"
       const [entry, schema] = [payload.get(type), schemas.get(type)]
-      const read = entry && (hasBody ? readBody(request, entry) : queryIn(context))
+      const read = entry && (hasBody ? readBody(request, entry, maxDepth) : queryIn(context))
       return read && schema && [read, schema()]
     })
   }

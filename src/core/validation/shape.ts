@@ -4,11 +4,15 @@ import type { Constant, JsonType } from "./rule.js"
 import { anyOf, mismatch, type Verdict } from "./verdict.js"
 
 /** What a schema of either Effect version takes, without its checks. */
-export type Shape =
+export type Shape = (
   | Form
   | { readonly kind: "union"; readonly members: ReadonlyArray<Shape> }
   | Decoded
   | { readonly kind: "lazy"; readonly get: () => Shape }
+) & {
+  /** Whether its structs, at any depth, hand on the keys that they do not declare. */
+  readonly keepsExcessKeys?: boolean
+}
 
 export interface Decoded {
   readonly kind: "decoded"

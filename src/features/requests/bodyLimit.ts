@@ -31,6 +31,13 @@ const readWithin = async (source: unknown, limit: number): Promise<Bytes | undef
 const wasRead = (source: unknown): boolean =>
   isNodeRequest(source) ? source.readableEnded : !(source instanceof Request) || source.bodyUsed
 
+/** By middleware that has wrapped the request, such as to decompress it. The source's bytes are then not its body. */
+const wasRepacked = ({ headers, source }: HttpServerRequest): boolean => {
+  const sent = (name: string) =>
+    isNodeRequest(source) ? source.headers[name] : ((source as Request).headers.get(name) ?? undefined)
+  return ["content-encoding", "content-length"].some((name) => headers[name] !== sent(name))
+}
+
 /** Node keeps a byte-order mark in a text, and a web Request drops it. */
 const asText = (bytes: Bytes, { source }: HttpServerRequest) =>
   new TextDecoder("utf-8", { ignoreBOM: isNodeRequest(source) }).decode(bytes)
@@ -51,8 +58,8 @@ export const limitedReaders = ({ maxBytes, overLimit, unreadable }: BodyLimit) =
       withFiber((fiber) => {
         const limit = maxBytes(fiber)
         const length = request.headers["content-length"]
-        if (limit === undefined || Number(length) <= limit || (!counted.bytes && wasRead(request.source)))
-          return byPlatform(request)
+        if (limit === undefined || Number(length) <= limit) return byPlatform(request)
+        if (!counted.bytes && (wasRead(request.source) || wasRepacked(request))) return byPlatform(request)
         const read = Effect.tryPromise({
           try: async () => (length === undefined ? (counted.bytes ??= readWithin(request.source, limit)) : undefined),
           catch: (cause) => unreadable(request, cause)

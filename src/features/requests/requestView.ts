@@ -1,12 +1,8 @@
 import type { HttpServerRequest } from "#adapter/request.js"
 
-/** Ways to read a body. Each is given the request itself, the state of its view, and that view. */
+/** Ways to read a body. Each is given the request itself, and the state of its view. */
 export type Readers<State> = {
-  readonly [Name in keyof HttpServerRequest]?: (
-    request: HttpServerRequest,
-    state: State,
-    view: HttpServerRequest
-  ) => unknown
+  readonly [Name in keyof HttpServerRequest]?: (request: HttpServerRequest, state: State) => unknown
 }
 
 class View<State> implements ProxyHandler<HttpServerRequest> {
@@ -15,13 +11,17 @@ class View<State> implements ProxyHandler<HttpServerRequest> {
     readonly state: State
   ) {}
 
-  get(request: HttpServerRequest, name: PropertyKey, view: HttpServerRequest): unknown {
+  get(request: HttpServerRequest, name: PropertyKey): unknown {
     const { readers, state } = this
     const reader = Object.hasOwn(readers, name) ? readers[name as keyof HttpServerRequest] : undefined
-    if (reader !== undefined) return reader(request, state, view)
-    if (name !== "modify") return Reflect.get(request, name)
-    const modify: HttpServerRequest["modify"] = (changes) => viewOf(request.modify(changes), readers, state)
-    return modify
+    if (reader !== undefined) return reader(request, state)
+    if (name === "modify") {
+      const modify: HttpServerRequest["modify"] = (changes) => viewOf(request.modify(changes), readers, state)
+      return modify
+    }
+    const member: unknown = Reflect.get(request, name)
+    // A method may use private fields, or what Effect keeps by the request's identity, such as what to redact.
+    return typeof member === "function" && name !== "constructor" ? member.bind(request) : member
   }
 }
 

@@ -1,11 +1,10 @@
 import { type Fiber, requestLocal } from "#adapter/fiber.js"
 import { type HttpServerRequest, matchedRoute } from "#adapter/request.js"
 import type * as Cause from "effect/Cause"
-import type * as Context from "effect/Context"
 import type { Endpoint } from "../api/endpoint.js"
 import { exchangeKey } from "../localKeys.js"
 import type { Origin } from "../reporting/report.js"
-import type { RequestPart } from "../requests/part.js"
+import type { Decoding } from "../requests/decoding.js"
 import { requestIdFor } from "./requestId.js"
 import type { Routes } from "./routes.js"
 import type { Service } from "./service.js"
@@ -19,10 +18,8 @@ export interface Exchange {
   /** The service whose endpoint or middleware it has reached, once that is known. */
   service: Service | undefined
   endpoint: Endpoint | undefined
-  /** The context in which a bound endpoint decodes it. */
-  decodingContext: Context.Context<never> | undefined
-  /** The part that the platform has refused for its schema, then those that it never decoded. */
-  refusedParts: ReadonlyArray<RequestPart> | undefined
+  /** Set once it has reached the decoding of a bound endpoint. */
+  decoding: Decoding | undefined
   /** On Effect 4, the Cause that left the endpoint unanswered. The platform passes on only some of it. */
   endpointCause: Cause.Cause<unknown> | undefined
   /** The server is stopping, so the connection must not be used again. */
@@ -37,8 +34,7 @@ export const makeExchange = (request: HttpServerRequest, service: Service): Exch
   passed: [service],
   service: undefined,
   endpoint: undefined,
-  decodingContext: undefined,
-  refusedParts: undefined,
+  decoding: undefined,
   endpointCause: undefined,
   isLast: false
 })

@@ -4,6 +4,7 @@ import { deliverable, type HttpServerResponse, setHeader } from "#adapter/respon
 import { attempt } from "#core/attempt.js"
 import { requestIdHeader } from "#core/requestId.js"
 import * as Effect from "effect/Effect"
+import { setDecoding } from "../requests/decoding.js"
 import { watchBody } from "../streams/brokenBody.js"
 import type { Exchange } from "./exchange.js"
 import { errorOfStatus, needsBody } from "./foreign.js"
@@ -20,8 +21,8 @@ const withRequestId = (response: HttpServerResponse, id: string | undefined): Ht
 }
 
 const outgoing = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse): HttpServerResponse => {
-  // An exchange may outlive a collection, and would take these into the old generation.
-  exchange.decodingContext = exchange.refusedParts = undefined
+  // An exchange may outlive a collection, and would take the whole request into the old generation.
+  setDecoding(exchange, undefined)
   const identified = withRequestId(response, exchange.id)
   const headed = exchange.isLast ? setHeader(identified, "connection", "close") : identified
   return watchBody(exchange, fiber, response.status < 400 ? headed : deliverable(headed, exchange.request))

@@ -19,10 +19,14 @@ const explainParts = (
 
 export const explainRefusal = (exchange: Exchange, { _tag, value }: Leaf): Effect.Effect<Refusal | undefined> => {
   const refusal = refusalOf(value)
-  if (refusal?._tag === "NoRoute") return Effect.succeed(otherMethods(exchange).length > 0 ? wrongMethod : refusal)
+  if (refusal?._tag === "NoRoute") {
+    // Routes that have what the router lacks are wrong about this path, as under a prefix that they do not know of.
+    const isWrongMethod = matchOf(exchange) === undefined && otherMethods(exchange).length > 0
+    return Effect.succeed(isWrongMethod ? wrongMethod : refusal)
+  }
   if (refusal?._tag === "TooLarge" || (refusal === undefined && !isSchemaFailure(value))) return Effect.succeed(refusal)
 
-  const { decodingContext: context, refusedParts } = exchange
+  const { context, refusedParts } = exchange.decoding ?? {}
   const routeOf = (context: RefusedRequest["context"]) => matchOf(exchange, requestIn(context))?.handler
   const bodyTypes = (exchange.endpoint ?? (context && routeOf(context)?.endpoint))?.bodyTypes ?? []
   // Without refused parts, the schema that failed was the handler's own or the response's.

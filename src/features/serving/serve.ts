@@ -18,34 +18,29 @@ export interface Place {
   readonly handOver?: HandOver | undefined
   /** Given if the platform encodes declared errors just outside this place. */
   readonly declarations?: Declarations | undefined
-  /**
-   * Sees each request before the app does, and may give a function to call once the app has ended. Plain calls cost
-   * less than another Effect around the app.
-   */
-  readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => (() => void) | void) | undefined
+  /** Sees each request before the app does. */
+  readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => void) | undefined
+  /** Wraps the app for one request. Of nested places, only the outermost does. */
+  readonly aroundApp?: (<R>(app: App<unknown, R>, exchange: Exchange) => App<unknown, R>) | undefined
 }
 
 /** Runs an app so that each request has an id and each failure an answer. Of nested ones, the outermost does that. */
 export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): App<unknown, R> =>
   withFiber((fiber) => {
-    const { declarations, onEnter } = place
+    const { declarations, onEnter, aroundApp } = place
     const request = requestIn(contextOf(fiber))
     const outer = currentExchange.get(fiber)
     const isNested = outer !== undefined && outer.request.source === request.source
     const exchange = isNested ? outer : makeExchange(request, service)
     if (isNested) exchange.passed.push(service)
     else currentExchange.set(fiber, exchange, exchange.id)
-    const onLeave = onEnter?.(exchange, fiber)
+    onEnter?.(exchange, fiber)
 
     const finished = (response: HttpServerResponse) =>
       isNested ? Effect.succeed(response) : finish(exchange, fiber, response)
-    return Effect.matchCauseEffect(app, {
-      onSuccess: (response) => {
-        onLeave?.()
-        return finished(response)
-      },
+    return Effect.matchCauseEffect(aroundApp && !isNested ? aroundApp(app, exchange) : app, {
+      onSuccess: finished,
       onFailure: (cause): App => {
-        onLeave?.()
         const travelOn = () =>
           isNested ? Effect.failCause(cause) : answerUndeclared(exchange, fiber, cause, place.handOver ?? handOver)
         return declarations

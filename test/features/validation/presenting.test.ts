@@ -60,12 +60,12 @@ describe("formErrors", () => {
   })
 
   it("adds those of fields that the form does not have", () => {
-    expect(formErrors(error, ["email"])).toEqual(["The dates overlap", "x-id: c"])
+    expect(formErrors(error, ["email"])).toEqual(["The dates overlap", "x-id: Invalid argument"])
   })
 
   it("has something to show for an error without details", () => {
     const conflict = new Errors.Conflict({ message: "Someone was faster" })
     expect(formErrors(parseError(sent(conflict, Format.problem())))).toEqual(["Someone was faster"])
-    expect(formErrors(parseError(sent(conflict)))).toEqual(["CONFLICT"])
+    expect(formErrors(parseError(sent(conflict)))).toEqual(["Conflict"])
   })
 })
