@@ -32,7 +32,7 @@ import type { Effect } from "effect/Effect"
 import type { AST } from "effect/SchemaAST"
 import type { Scope } from "effect/Scope"
 import type { Stream } from "effect/Stream"
-import type { Span } from "effect/Tracer"
+import type { AnySpan, Span } from "effect/Tracer"
 import type { ClassCodec } from "./classCodec.js"
 import type { RefusedValue, Subject } from "./issueTree.js"
 import type { Leaf } from "./leaf.js"
@@ -99,6 +99,7 @@ export interface Adapter {
   }
   readonly fiber: {
     withFiber: <A, E, R>(f: (fiber: Fiber) => Effect<A, E, R>) => Effect<A, E, R>
+    runningFiber: () => Fiber | undefined
     contextOf: (fiber: Fiber) => Context<never>
     flatMapEager: <A, E, R, B, E2, R2>(
       effect: Effect<A, E, R>,
@@ -113,6 +114,7 @@ export interface Adapter {
   }
   readonly telemetry: {
     logsDebug: (fiber: Fiber) => boolean
+    currentSpan: (fiber: Fiber) => AnySpan | undefined
     serverSpan: (fiber: Fiber) => Span | undefined
     counter: (name: string, description: string, labels: Readonly<Record<string, string>>) => (fiber: Fiber) => void
     sendToReporters: (cause: Cause<unknown>) => Effect<void>
