@@ -33,17 +33,19 @@ const detailsOf = (error: unknown): ReadonlyArray<JsonDetail> =>
 const forPeople = (text: unknown): string | undefined =>
   typeof text === "string" && /^\s*[^\s{]/.test(text) && !isCode(text) ? text : undefined
 
+const unexplained = "Something went wrong"
+
 const sentenceFor = (error: unknown): string =>
   attempt(() => {
-    const { code, message, title, status } = asObject(error) ?? { message: asText(error) }
+    const { message, title, status } = asObject(error) ?? { message: asText(error) }
     // The titles of the two kinds of a crash say less than its status.
     const named = title === "unknown" || title === "internal" ? undefined : forPeople(title)
     return (
-      (message === code ? undefined : forPeople(message)) ??
+      forPeople(message) ??
       named?.replace(/^./, (first) => first.toUpperCase()) ??
-      commonPhrases[Number(status)]
+      (typeof status === "number" ? (commonPhrases[status] ?? `${unexplained} (${status})`) : undefined)
     )
-  }) ?? "Something went wrong"
+  }) ?? unexplained
 
 const nameOf = (field: string, options: FormOptions | undefined): string =>
   options?.paths === "dotted" ? toDotted(field) : field
@@ -68,7 +70,7 @@ export const fieldErrors = (error: unknown, options?: FormOptions): Record<strin
 
 /**
  * The sentences for a form as a whole: those of the details that name no field. For an error without details it is the
- * message, else the title, else the phrase of the status, and never a code. Given the form's `fields`, in either
+ * message, else the title, else the status, and never a code. Given the form's `fields`, in either
  * notation, it also has those of any other field, each after that field's name. It takes any value and never throws.
  *
  * @example

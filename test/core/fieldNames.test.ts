@@ -97,6 +97,16 @@ it.each([
   }
 )
 
+it.each(withFields)("$name keeps the field of a detail that other stacks use for the whole", (format) => {
+  const Odd = classWith("tags", Schema.Array(Schema.String))
+  const details = [
+    { field: "base", reason: "Is odd" },
+    { field: "rate", reason: "Is low" }
+  ]
+  const read = parseError(Wire.encode(new Odd({ value: ["a"], details }), { format }))
+  expect(read.details.filter(({ field }) => field)).toEqual(details)
+})
+
 it("checkFormat finds a format that takes a field for a member of its own", () => {
   const flat = Format.make({
     name: "flat",

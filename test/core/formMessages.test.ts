@@ -25,6 +25,7 @@ describe("formErrors gives a sentence", () => {
       "Bad Request"
     ],
     ["the error, once, where details have only codes", received(new Closed({ details: codes })), "The shop is closed"],
+    ["a rare status", parseError({ status: 423, body: "" }), "Something went wrong (423)"],
     ["an Error that was thrown", new TypeError("Failed to fetch"), "Failed to fetch"],
     ["a string", "No connection", "No connection"],
     ["nothing", undefined, "Something went wrong"]

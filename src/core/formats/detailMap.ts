@@ -48,8 +48,8 @@ export const asStrings = (map: JsonObject | undefined): JsonObject | undefined =
 const isMember = (map: JsonObject, key: string) =>
   typeof map[key] === "string" && textMembers.some((member) => member === key)
 
-/** In a map of strings, a list or an object is sent as its JSON text. */
-const isReason = (value: Json | undefined) => typeof value === "string" && !/^(\[["{]|\{")/.test(value)
+/** A map of strings has a field that is a list or an object as its JSON text. */
+const jsonLike = /^(\[["{]|\{")/
 
 /** A map does not say which of its two forms it has, so it is read by field only where that is the likelier one. */
 export const readDetailMap = (
@@ -67,8 +67,9 @@ export const readDetailMap = (
   const keys = Object.keys(map)
   // Forms often have a field called "description", so among others that key proves nothing.
   const isOneDetail = keys.some((key) => isMember(map, key) && (key !== "description" || keys.length === 1))
-  const named = byField && !isOneDetail ? keys.filter((key) => isReason(map[key])) : []
-  const rest = named.length > 0 ? filterKeys(map, (key) => !isReason(map[key])) : map
+  const isReason = (key: string) => typeof map[key] === "string" && !jsonLike.test(map[key])
+  const named = byField && !isOneDetail ? keys.filter(isReason) : []
+  const rest = named.length > 0 ? filterKeys(map, (key) => !isReason(key)) : map
   const field = typeof rest.field === "string" ? normalizeField(rest.field) : undefined
   const details = readDetails([
     ...named.map((key) => ({ field: normalizeField(key), reason: map[key] })),

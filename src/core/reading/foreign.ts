@@ -42,8 +42,10 @@ export const jsonReader: Reader = {
     const body = first?.error && !readEntry(first, status).field ? first : asObject(json)
     const error = errorIn(body) ?? asObject(body?.detail) ?? body ?? {}
     // Details as we write them are all there are: what stands beside them is a field of the error, as in craftgo's bodies.
-    const listed = isDetailList(body?.details) ? searchDetails({ details: body?.details }, status) : []
-    const details = listed.length > 0 ? listed : searchDetails(body ?? json, status)
+    const listed = isDetailList(body?.details) ? readDetails(body?.details) : []
+    const details = listed.some(({ field }) => field)
+      ? listed.map((detail) => ({ ...detail, field: normalizeField(detail.field ?? "") }))
+      : searchDetails(body ?? json, status)
     const message = textNamed(error, ...messageNames) ?? searchMessage(body ?? json, details)
     // Beside a message, "error" is a status phrase or a code such as invalid_grant.
     const errorIsCode =
