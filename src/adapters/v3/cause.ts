@@ -1,6 +1,5 @@
 import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
-import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import * as HashSet from "effect/HashSet"
 import type { Leaf } from "../leaf.js"
@@ -54,9 +53,3 @@ export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
     onSequential: Cause.sequential,
     onParallel: Cause.parallel
   })
-
-/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
-export const mapFailures = <A, E, R, E2>(
-  effect: Effect.Effect<A, E, R>,
-  f: (error: E) => E2
-): Effect.Effect<A, E2, R> => Effect.mapErrorCause(effect, Cause.map(f))

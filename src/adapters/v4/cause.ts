@@ -1,5 +1,4 @@
 import * as Cause from "effect/Cause"
-import * as Effect from "effect/Effect"
 import * as Context from "effect/Context"
 import type { Leaf } from "../leaf.js"
 
@@ -35,9 +34,3 @@ export const withNewDies = <E>(cause: Cause.Cause<E>): Cause.Cause<E> =>
         : reason
     )
   )
-
-/** Unlike `Effect.mapError`, it keeps every failure and defect of the Cause. */
-export const mapFailures = <A, E, R, E2>(
-  effect: Effect.Effect<A, E, R>,
-  f: (error: E) => E2
-): Effect.Effect<A, E2, R> => Effect.catchCause(effect, (cause) => Effect.failCause(Cause.map(cause, f)))

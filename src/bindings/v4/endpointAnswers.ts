@@ -4,12 +4,11 @@ import { causeOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import { isSchemaFailure, isServerError } from "#adapter/platformErrors.js"
 import { requestIn } from "#adapter/request.js"
-import { type HttpServerResponse, isResponse, respondableKey } from "#adapter/response.js"
+import { type HttpServerResponse, isResponse } from "#adapter/response.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import { isHttpClientRequest } from "effect/http/HttpClientRequest"
-import { RequestParseError } from "effect/http/HttpServerError"
 import { isTagged } from "effect/Predicate"
 import { asDefects } from "../../adapters/leaf.js"
 import { answerToLeaf } from "../../errors/fold.js"
@@ -32,6 +31,7 @@ import { handOver, type HandOver } from "../../features/serving/handOver.js"
 import { mendRequest } from "./earlyRequest.js"
 import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
 import type { Plan } from "./plan.js"
+import { isBefore406 } from "./release.js"
 
 /** The platform uses `Effect.catch`, which in early releases of Effect 4 drops a defect and in later ones gives way to it. */
 const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
@@ -42,18 +42,10 @@ const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
   return Effect.runSyncExit(Effect.catch(Effect.failCause(both), () => Effect.void))._tag === "Success"
 })
 
-/**
- * Since 4.0.6 the platform lets an undeclared failure that is Respondable answer for the endpoint. Before, it made a
- * defect of it. That release is known by its other addition, the 413.
- */
-const letsUndeclaredRespond = /* @__PURE__ */ once((): boolean => {
-  const tooLarge = new RequestParseError({ request: undefined as never, reason: "BodyTooLarge" })
-  return Effect.runSync(tooLarge[respondableKey]()).status === 413
-})
-
 const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
   const isDeclared = isAmong([endpoint])
-  const mayRespond = letsUndeclaredRespond()
+  // Before 4.0.6, HttpApiBuilder made a defect of an undeclared failure that is Respondable.
+  const mayRespond = !isBefore406()
   // The platform makes defects of these two, and lets its other errors respond.
   const respondsHere = (u: unknown) =>
     mayRespond && isServerError(u) && !isSchemaFailure(u) && !isTagged(u, "HttpApiPayloadTooLarge")

@@ -6,7 +6,8 @@ const globals = () => [
   Reflect.ownKeys(Error),
   Error.stackTraceLimit,
   process.eventNames(),
-  process.getActiveResourcesInfo().filter((name) => name !== "CloseReq")
+  // Node's module loader may still be closing a file.
+  process.getActiveResourcesInfo().filter((name) => name !== "CloseReq" && name !== "FSReqCallback")
 ]
 
 await import("effect")
