@@ -140,6 +140,11 @@ it("the builder makes an HttpApiDecodeError of a ParseError, with its first issu
   ).toEqual(["HttpApiDecodeError", true])
 })
 
+it("the issue of a struct has the fields that had been accepted", () => {
+  const { issue } = Schema.decodeUnknownEither(Schema.Struct({ a: Schema.String, b: Schema.String }))({ a: "a" }).left
+  expect(issue.output, changed("adapters/v3/issueTree.ts", "`output` differs")).toEqual({ a: "a" })
+})
+
 it("the server asks the last leaf of a Cause for its response", async () => {
   const responding = (status) =>
     Cause.die({ [Platform.HttpServerRespondable.symbol]: () => HttpServerResponse.empty({ status }) })

@@ -1,6 +1,6 @@
 // What the library takes for granted of Effect 4's internals, as docs/architecture.md lists it. When one of these fails,
 // Effect has changed, and the message names the file that depends on it. test/upgrades/changes.js breaks each of them.
-import { Cause, Effect, Layer, Schema, Stream } from "effect"
+import { Cause, Effect, Layer, Schema, Stream, Struct } from "effect"
 import {
   HttpClientError,
   HttpClientRequest,
@@ -14,6 +14,7 @@ import {
 import { HttpApi, HttpApiBuilder, HttpApiError, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
 import { expect, it } from "vitest"
 import { withMembers } from "../../src/features/api/binding.js"
+import { platformHas } from "../harness/platformFeatures.js"
 import { apiOf, endpoint } from "../harness/v4/harness.js"
 
 const changed = (file, what) => `Effect has changed: ${what}. src/${file} depends on that.`
@@ -141,6 +142,34 @@ it("a client's request has its query in urlParams", () => {
   expect(HttpClientRequest.get("/"), changed("features/reporting/redact.ts", "it is renamed")).toHaveProperty(
     "urlParams"
   )
+})
+
+it("an undeclared failure leaves an endpoint as the SchemaError of trying to encode it", async () => {
+  const api = apiOf([get(Schema.String)])
+  const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.fail("why")))
+  let defect
+  const noting = HttpRouter.middleware(
+    (app) => Effect.tapCause(app, (cause) => Effect.sync(() => (defect = Cause.squash(cause)))),
+    { global: true }
+  )
+  const app = HttpApiBuilder.layer(api).pipe(Layer.provide([handlers, noting, HttpServer.layerServices]))
+  const { handler, dispose } = HttpRouter.toWebHandler(app, { disableLogger: true })
+  await handler(new Request("http://localhost/")).finally(dispose)
+  expect(defect._tag, changed("features/serving/undeclared.ts", "it leaves as something else")).toBe("SchemaError")
+})
+
+it.runIf(platformHas.undeclaredRespondables)("since 4.0.6, a RequestParseError for a large body is a 413", async () => {
+  const tooLarge = new HttpServerError.RequestParseError({ ...reason, reason: "BodyTooLarge" })
+  const { status } = await Effect.runPromise(HttpServerRespondable.toResponse(tooLarge))
+  expect(status, changed("bindings/v4/release.ts", "the release is taken for an early one")).toBe(413)
+})
+
+it("encodeKeys renames with Struct.renameKeys", () => {
+  const { ast } = Schema.Struct({ a: Schema.String }).pipe(Schema.encodeKeys({ a: "b" }))
+  expect(
+    String(ast.encoding[0].transformation.decode.transform),
+    changed("adapters/v4/renamedKeys.ts", "it has another function")
+  ).toBe(String(Struct.renameKeys({})))
 })
 
 const events = HttpApiSchema.StreamSse({ data: Schema.Int, error: Schema.String })

@@ -161,6 +161,25 @@ const http3 = http(3, [
     breaks: "its query in urlParams"
   },
   {
+    what: "an issue's output is renamed",
+    module: "effect/dist/esm/ParseResult.js",
+    from: "this.output = output",
+    to: "this.accepted = output",
+    breaks: "the fields that had been accepted"
+  },
+  {
+    what: "a declaration is a new kind of schema",
+    module: /effect\/dist\/esm\//,
+    from: /"Declaration"/g,
+    to: '"Opaque"'
+  },
+  {
+    what: "an endpoint's payloadSchema is renamed",
+    module: /platform\/dist\/esm\//,
+    ...renamed("payloadSchema"),
+    refuses: true
+  },
+  {
     what: "the id of a failure's span is renamed",
     module: "effect/dist/esm/internal/cause.js",
     ...renamed("effect/SpanAnnotation"),
@@ -333,6 +352,30 @@ const http4 = http(4, [
     breaks: "the failure of a stream of lines",
     refuses: true
   },
+  {
+    what: "an undeclared failure is replaced by a plain defect",
+    module: builder4,
+    from: "Effect.die(schemaError)",
+    to: 'Effect.die(new Error("undeclared"))',
+    breaks: "an undeclared failure leaves",
+    refuses: true
+  },
+  {
+    what: "the reason BodyTooLarge is renamed",
+    module: /(effect\/dist\/http|platform-node\/dist)\//,
+    from: /"BodyTooLarge"/g,
+    to: '"TooLarge"',
+    breaks: "a large body is a 413"
+  },
+  {
+    what: "encodeKeys renames with a function of its own",
+    module: effect4("Schema"),
+    from: "Struct_.renameKeys(reverseMapping)",
+    to: "(struct) => $&(struct)",
+    breaks: "encodeKeys renames"
+  },
+  { what: "a declaration is a new kind of schema", module: /effect\/dist\//, from: /"Declaration"/g, to: '"Opaque"' },
+  { what: "an endpoint's middlewares are renamed", module: /\/http-api\//, ...renamed("middlewares"), refuses: true },
   {
     what: "a SchemaError's sentences put the value first",
     module: effect4("SchemaIssue"),

@@ -34,9 +34,6 @@ export const flatMapEager = <A, E, R, B, E2, R2>(
 const setRef = <A>(fiber: Fiber, ref: FiberRef.FiberRef<A>, value: A): void =>
   (fiber as Fiber & { setFiberRef(ref: FiberRef.FiberRef<A>, value: A): void }).setFiberRef(ref, value)
 
-export const setContext = (fiber: Fiber, context: Context.Context<never>): void =>
-  setRef(fiber, FiberRef.currentContext, context)
-
 /** A value that a request's fiber and its children can read. */
 export const requestLocal = <A>(name: string) => {
   const ref = globalValue(name, () => FiberRef.unsafeMake<A | undefined>(undefined))

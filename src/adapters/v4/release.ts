@@ -1,5 +1,8 @@
 import * as Effect from "effect/Effect"
 
+/** Those that the tests have run on. */
+export const knownReleases = "4.0 to 4.2"
+
 // The module came with Effect 4.0.2. A bundler that saw its name in an import would fail on the releases before.
 const versionModule = "effect/Version"
 
@@ -7,5 +10,5 @@ const versionModule = "effect/Version"
 export const effectRelease: Effect.Effect<string> = /* @__PURE__ */ Effect.promise(() =>
   import(/* @vite-ignore */ /* webpackIgnore: true */ versionModule)
     .then(({ getCurrentVersion }) => `Effect ${getCurrentVersion()}`)
-    .catch(() => "this release of Effect (4.0.0 to 4.2.1 are known to work)")
+    .catch(() => `this release of Effect (${knownReleases} are known to work)`)
 )

@@ -6,11 +6,13 @@ import { cached, once } from "#core/cached.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Sse from "effect/encoding/Sse"
+import type { Exit } from "effect/Exit"
 import * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiBuilder from "effect/http-api/HttpApiBuilder"
 import * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import * as HttpApiGroup from "effect/http-api/HttpApiGroup"
 import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
+import type * as HttpBody from "effect/http/HttpBody"
 import * as HttpClientRequest from "effect/http/HttpClientRequest"
 import { RouteContext } from "effect/http/HttpRouter"
 import * as HttpServerRequest from "effect/http/HttpServerRequest"
@@ -19,6 +21,7 @@ import * as Stream from "effect/Stream"
 import { formatsOf } from "../../features/api/binding.js"
 import { type Assumption, requireAssumptions } from "../../features/assumptions.js"
 import type { App } from "../../features/serving/serve.js"
+import { tracesOf } from "../../features/serving/undeclared.js"
 import { type AnyApi, rewrite } from "./api.js"
 import { bindEventStream, bodyOf, isCarried } from "./eventStreams.js"
 import { eventEncoder } from "./eventWriter.js"
@@ -29,42 +32,53 @@ const serviceKey = "effect-errdetail/Trial"
 const apiWith = (success: Schema.Top): AnyApi =>
   HttpApi.make("trial").add(HttpApiGroup.make("trial").add(HttpApiEndpoint.get("run", "/", { success }))) as never
 
-/** The response of an API that `apiWith` made, when its handler gives this result. */
-const responseOf = (api: AnyApi, result: unknown, middleware = new Map<string, unknown>()): HttpServerResponse => {
+/** Runs an API that `apiWith` made, with this as its handler. */
+const run = (api: AnyApi, handled: Effect.Effect<unknown, unknown>, middleware = new Map<string, unknown>()) => {
   const services = Context.makeUnsafe<unknown>(middleware).pipe(
     Context.add(HttpServerRequest.HttpServerRequest, HttpServerRequest.fromClientRequest(HttpClientRequest.get("/"))),
     Context.add(HttpServerRequest.ParsedSearchParams, {}),
     Context.add(RouteContext, { params: {} } as RouteContext["Service"])
   )
-  const handler = () => Effect.succeed(result)
-  const app = HttpApiBuilder.endpoint(api as never, "trial" as never, "run" as never, handler as never)
-  return Effect.runSync(
-    Effect.provideContext(Effect.flatten(app as Effect.Effect<App<never, unknown>, never, unknown>), services)
+  const app = HttpApiBuilder.endpoint(api as never, "trial" as never, "run" as never, (() => handled) as never)
+  return Effect.runSyncExit(
+    Effect.provideContext(Effect.flatten(app as Effect.Effect<App<unknown, unknown>, never, unknown>), services)
   )
 }
 
-/** Binds an endpoint and runs it. Gives its response, and our middlewares in the order in which they saw that. */
-const tryBound = (success: Schema.Top, result: unknown) => {
+/** Binds an endpoint and runs it. Gives its Exit, and our middlewares in the order in which they saw a response. */
+const runBound = (success: Schema.Top, handled: Effect.Effect<unknown, unknown>) => {
   const { bound } = rewrite(apiWith(success), { formats: formatsOf({}), options: {}, serviceKey })
   const passed: Array<string> = []
   const noting = (name: string) => (app: App) => Effect.tap(app, () => Effect.sync(() => passed.push(name)))
-  const middleware = Object.entries({ innermost: Innermost, outermost: Outermost }).map(
-    ([name, { key }]) => [key, noting(name)] as const
-  )
-  return { response: responseOf(bound, result, new Map(middleware)), passed }
+  const middleware = new Map([
+    [Innermost.key, noting("innermost")],
+    [Outermost.key, noting("outermost")]
+  ])
+  return { exit: run(bound, handled, middleware), passed }
 }
+
+const streamIn = (exit: Exit<HttpServerResponse, unknown>): HttpBody.Stream | undefined =>
+  exit._tag === "Success" && exit.value.body._tag === "Stream" ? exit.value.body : undefined
 
 /** In another order, the service's middleware would see a success for a declared error, and commit its transaction. */
 const runsMiddlewareInOrder = /* @__PURE__ */ once(
-  () => tryBound(Schema.String, "").passed.join() === "innermost,outermost"
+  () => runBound(Schema.String, Effect.succeed("")).passed.join() === "innermost,outermost"
 )
+
+/** HttpApiBuilder drops an undeclared failure, and the log gets it back only if what is left in its place is known. */
+const leavesTraceOfUndeclared = /* @__PURE__ */ once((): boolean => {
+  const value = new Error("trial")
+  const { exit } = runBound(Schema.String, Effect.fail(value))
+  const leaves = exit._tag === "Failure" ? leavesOf(exit.cause) : []
+  return leaves.some((leaf) => leaf.value === value) || tracesOf([{ _tag: "Fail", value }], leaves).length > 0
+})
 
 /** Whether the body of the response fails as the handler's stream did, and has written nothing about it. */
 const passesFailureOn = /* @__PURE__ */ cached((declaration: Schema.Top): boolean => {
   const defect = new Error("trial")
-  const { response } = tryBound(declaration, Stream.die(defect))
-  if (response.body._tag !== "Stream") return false
-  const exit = Effect.runSyncExit(Stream.runHead(response.body.stream))
+  const body = streamIn(runBound(declaration, Effect.succeed(Stream.die(defect))).exit)
+  if (body === undefined) return false
+  const exit = Effect.runSyncExit(Stream.runHead(body.stream))
   return exit._tag === "Failure" && leavesOf(exit.cause).some(({ value }) => value === defect)
 })
 
@@ -78,11 +92,11 @@ const eventsIn = (bytes: Stream.Stream<Uint8Array, unknown>): string => {
 /** A client that does not know our failure event would take it for data, or the stream for complete. */
 const writesEventsAsWeDo = /* @__PURE__ */ once((): boolean => {
   const declaration = HttpApiSchema.StreamSse({ data: Schema.String, error: Schema.String })
-  const values = Stream.concat(Stream.make("value"), Stream.fail("failure"))
+  const handled = Effect.succeed(Stream.concat(Stream.make("value"), Stream.fail("failure")))
   const { events } = bindEventStream(new Set([declaration]), Context.empty())
-  const stock = responseOf(apiWith(declaration), values).body
-  const bound = tryBound(declaration, values).response.body
-  if (events === undefined || stock._tag !== "Stream" || !isCarried(bound)) return false
+  const stock = streamIn(run(apiWith(declaration), handled))
+  const bound = streamIn(runBound(declaration, handled).exit)
+  if (events === undefined || stock === undefined || bound === undefined || !isCarried(bound)) return false
   const ours = eventEncoder(events)(bound.stream, Effect.succeed) as Stream.Stream<Uint8Array, unknown>
   return eventsIn(ours) === eventsIn(stock.stream)
 })
@@ -116,6 +130,10 @@ export const checkEffect = (source: AnyApi): Effect.Effect<void> =>
     {
       that: "HttpApiBuilder runs all of an endpoint's middlewares, with the last one outermost",
       holds: runsMiddlewareInOrder
+    },
+    {
+      that: "HttpApiBuilder dies with an undeclared failure, or with the SchemaError of trying to encode it",
+      holds: leavesTraceOfUndeclared
     },
     ...aboutStreams(streamsOf(source))
   ])

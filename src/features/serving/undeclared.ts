@@ -49,7 +49,7 @@ const hasValueOf = (leaves: ReadonlyArray<Leaf>, leaf: Leaf): boolean =>
  * The leaves that Effect 4 has made of an endpoint's failures. It replaces an undeclared one with the SchemaError of
  * trying to encode it, and turns one beside a defect into a defect.
  */
-const tracesOf = (ofEndpoint: ReadonlyArray<Leaf>, leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
+export const tracesOf = (ofEndpoint: ReadonlyArray<Leaf>, leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
   ofEndpoint.some(({ _tag }) => _tag === "Fail")
     ? leaves.filter(
         (leaf) => leaf._tag === "Die" && (hasValueOf(ofEndpoint, leaf) || isTagged(leaf.value, "SchemaError"))
