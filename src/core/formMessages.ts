@@ -57,7 +57,12 @@ const nameOf = (field: string, options: FormOptions | undefined): string =>
  * @example
  * for (const [name, [message]] of Object.entries(fieldErrors(error, { paths: "dotted" }))) setError(name, { message })
  */
-export const fieldErrors = (error: unknown, options?: FormOptions): Record<string, Array<string>> => {
+export const fieldErrors: {
+  /** The messages for each field, in order, with the fields named as `options.paths` says. It takes any value. */
+  (error: unknown, options: FormOptions | undefined): Record<string, Array<string>>
+  /** The messages for each field, in order, for a form to show. It takes any value, also as a callback of `map`. */
+  (error: unknown): Record<string, Array<string>>
+} = (error: unknown, options?: FormOptions) => {
   const messages: Record<string, Array<string>> = {}
   for (const detail of detailsOf(error)) {
     if (!detail.field) continue
