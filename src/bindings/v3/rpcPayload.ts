@@ -74,7 +74,7 @@ export const watchDefect = (tag: string, defect: AnySchema, errors: AnySchema): 
           // A client reads the defect with the RPC's own schema, which may take nothing else.
           if (defect.ast !== Schema.Defect.ast) return encode(message, options)
           const encoded = ParseResult.encodeUnknown(errors)(error, options)
-          return Effect.map(encoded, (each) => ({ name: error._tag, message, [answerKey]: each }))
+          return Effect.map(encoded, (each) => ({ message, [answerKey]: each }))
         })
       })
   })

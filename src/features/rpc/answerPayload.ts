@@ -1,11 +1,12 @@
 import { withFiber } from "#adapter/fiber.js"
 import { requestIn } from "#adapter/request.js"
+import { sendToReporters } from "#adapter/telemetry.js"
 import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { ApiError } from "../../errors/model.js"
 import type { AnswerPayload } from "./runningLayers.js"
-import { answerAndPassOn, type CallOptions, failureOfPayload, makeCall } from "./serveCall.js"
+import { type CallOptions, failureOfPayload, makeCall } from "./serveCall.js"
 
 /**
  * Answers a bad payload that has started no call. RpcServer opens no span for it and keeps the call's own headers to
@@ -14,11 +15,12 @@ import { answerAndPassOn, type CallOptions, failureOfPayload, makeCall } from ".
 export const answerPayload =
   (options: CallOptions): AnswerPayload =>
   (tag, payload) =>
-    withFiber((fiber) => {
+    Effect.gen(function* () {
       const headers = attempt(() => requestIn(payload.context).headers) ?? {}
-      const call = makeCall(fiber, { rpc: { _tag: tag }, headers }, undefined, options)
-      return Effect.matchCauseEffect(failureOfPayload(payload, options), {
-        onSuccess: Effect.succeed,
-        onFailure: (cause) => Effect.map(answerAndPassOn(call, cause), (sent) => Cause.squash(sent) as ApiError)
-      })
+      const call = makeCall(yield* withFiber(Effect.succeed), { rpc: { _tag: tag }, headers }, undefined, options)
+      const cause = yield* Effect.flip(Effect.sandbox(failureOfPayload(payload, options)))
+      const sent = Cause.squash(yield* call.answer(cause)) as ApiError
+      // RpcServer tells its error reporters nothing of a bad payload, but a check that has crashed is the server's fault.
+      if (sent.status >= 500) yield* sendToReporters(cause)
+      return sent
     }).pipe(Effect.provide(payload.context))

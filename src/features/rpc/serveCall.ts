@@ -63,10 +63,6 @@ const hiddenFromReporters: PropertyDescriptorMap = /* @__PURE__ */ Object.fromEn
 const isInterrupted = (): Effect.Effect<boolean> =>
   Effect.map(Effect.exit(Effect.interruptible(Effect.void)), Exit.isFailure)
 
-/** RpcServer's error reporters would see only the answer, so they are given the Cause. */
-export const answerAndPassOn = (call: Call, cause: Cause.Cause<unknown>): Effect.Effect<Cause.Cause<unknown>> =>
-  Effect.tap(call.answer(cause), (sent) => (sent === cause ? Effect.void : sendToReporters(cause)))
-
 /** Fails with a detail for each bad field, or with the defect of a check. */
 export const failureOfPayload = (
   { refused, context }: BadPayload,
@@ -85,7 +81,9 @@ export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>
       const isOnlyInterrupted = leavesOf(cause).every(({ _tag }) => _tag === "Interrupt")
       if (call.answered !== undefined || (isOnlyInterrupted && (yield* isInterrupted())))
         return yield* Effect.failCause(call.answered ?? cause)
-      return yield* Effect.failCause(yield* answerAndPassOn(call, cause))
+      const sent = yield* call.answer(cause)
+      if (sent !== cause) yield* sendToReporters(cause)
+      return yield* Effect.failCause(sent)
     })
   // A finalizer may die after the call was cancelled, and that defect would be sent too.
   return Effect.uninterruptibleMask((restore) =>

@@ -1,4 +1,4 @@
-import { Effect, Schema } from "effect"
+import { Cause, Effect, ErrorReporter, Layer, Schema } from "effect"
 import { RpcErrors } from "effect-errdetail/v4/rpc"
 import * as RpcModules from "effect/rpc"
 import { describe, expect, it } from "vitest"
@@ -50,4 +50,18 @@ it.runIf(OpenRpc)("the OpenRPC document of a bound group has the parameters that
     )
     expect([ours.params, ours.paramStructure]).toEqual([stock.params, stock.paramStructure])
   }
+})
+
+it("the error reporters hear of a check that crashes, and not of a bad payload", async () => {
+  const reported = []
+  const reporter = ErrorReporter.make(({ cause }) => void reported.push(Cause.squash(cause).name))
+  const group = RpcErrors.group(groupOf({ id: long.check(Schema.makeFilter((id) => BigInt(id) > 0)) }))
+  const handlersFrom = { toLayer: (each) => Layer.provide(group.toLayer(each), ErrorReporter.layer([reporter])) }
+  const server = await serveRpc(group, { save: () => Effect.void }, { handlersFrom })
+  for (const id of ["1", "one"])
+    await server.run((client) => Effect.exit(client.save({ id })), RpcErrors.group(groupOf({ id: Schema.String })))
+  expect([reported, server.seen.map(({ error }) => error._tag)]).toEqual([
+    ["SyntaxError"],
+    ["InvalidArgument", "Unknown"]
+  ])
 })
