@@ -6,6 +6,7 @@ import { Errors } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it, vi } from "vitest"
 import { secret } from "../../harness/support.js"
+import { unlessRefused } from "../../upgrades/refusal.js"
 import { printed } from "../reporting/printed.js"
 import { serveRpc } from "./serving.js"
 
@@ -64,40 +65,36 @@ describe("Effect still", () => {
 })
 
 describe("whatever Effect does", () => {
-  /** Either the layer refuses to start and says why, or `use` must pass. */
-  const unlessRefused = async (serve, use) => {
-    const started = await (async () => serve())().catch((error) => ({ refusal: String(error) }))
-    if (started.refusal === undefined) await use(started)
-    else expect(started.refusal).toMatch(/RpcErrors\.\w+ cannot run safely on .*Effect/)
-  }
-
-  it.each(["dies", "throws", "result", "element"])("nothing private leaves a call that %s", (tag) =>
-    unlessRefused(
-      () => serveRpc(declare(), handlersOf()),
-      async (server) => {
+  for (const tag of ["dies", "throws", "result", "element"])
+    it(
+      `nothing private leaves the call "${tag}"`,
+      unlessRefused(async () => {
+        const server = await serveRpc(declare(), handlersOf())
         expect(await post(server, tag)).not.toContain(secret)
         expect(server.seen).toHaveLength(1)
         if (tag === "result" || tag === "element") expect(printed(server.logs)).not.toContain(secret)
-      }
+      })
     )
+
+  it(
+    "nothing private leaves a middleware that was added after binding",
+    unlessRefused(async () => {
+      const { tag, layer } = rpcMiddleware("Own", Errors.Unauthenticated, () => Effect.die(new Error(secret)))
+      const server = await serveRpc(declare().middleware(tag), handlersOf(), { layers: [layer] })
+      expect(await post(server, "dies")).toContain("Unknown")
+      expect(server.wire.text).not.toContain(secret)
+    })
   )
 
-  it("nothing private leaves a middleware that was added after binding", () => {
-    const { tag, layer } = rpcMiddleware("Own", Errors.Unauthenticated, () => Effect.die(new Error(secret)))
-    return unlessRefused(
-      () => serveRpc(declare().middleware(tag), handlersOf(), { layers: [layer] }),
-      async (server) => expect(await post(server, "dies")).not.toContain(secret)
-    )
-  })
-
-  it("no handler or middleware is called with a bad payload", async () => {
-    const payloads = []
-    const { tag, layer } = watchedMiddleware("Own", (payload) => payloads.push(payload))
-    for (const build of [declare, () => declare().middleware(tag)])
-      await unlessRefused(
-        () => serveRpc(build(), handlersOf(payloads), { layers: [layer] }),
-        async (server) =>
-          expect([await post(server, "payload", {}), payloads]).toEqual([expect.stringContaining("Failure"), []])
-      )
-  })
+  it(
+    "no handler or middleware is called with a bad payload",
+    unlessRefused(async () => {
+      const payloads = []
+      const { tag, layer } = watchedMiddleware("Own", (payload) => payloads.push(payload))
+      for (const group of [declare(), declare().middleware(tag)]) {
+        const server = await serveRpc(group, handlersOf(payloads), { layers: [layer] })
+        expect([await post(server, "payload", {}), payloads]).toEqual([expect.stringContaining("Failure"), []])
+      }
+    })
+  )
 })

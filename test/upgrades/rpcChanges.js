@@ -1,0 +1,150 @@
+// Changes to what RPC relies on, in the form that changes.js describes.
+const file = "test/features/rpc/assumptions.test.ts"
+
+const trials = "passes the trials of the RPC layer"
+const oneExitSchema = "gives one schema for an RPC's Exit"
+const badPayload = "lets a bad payload be answered"
+const span = "names the span of a call"
+
+const rpc = (version, rows) =>
+  rows.map(({ breaks, ...row }) => ({
+    ...row,
+    version,
+    breaks: breaks && [file, breaks],
+    holds: [[file, "whatever Effect does"]]
+  }))
+
+/** What both versions have alike, in files of the same names. */
+const alike = (module) => [
+  {
+    what: "RpcServer runs the first middleware outside the others",
+    module: module("RpcServer"),
+    from: /(for \(const \w+ of )((?:options\.)?rpc\.middlewares)/,
+    to: "$1[...$2].reverse()",
+    breaks: trials,
+    refuses: true
+  },
+  {
+    what: "the builders of a group cannot be replaced",
+    module: module("RpcGroup"),
+    from: /(const makeProto = options => )(Object\.assign\(function \(\) \{\}, RpcGroupProto, \{[^}]*\}\))/,
+    to: '$1Object.defineProperty($2, "add", { writable: false })',
+    breaks: trials,
+    refuses: true
+  },
+  {
+    what: "a group adds middleware without the RPC's own builder",
+    module: module("RpcGroup"),
+    from: "rpc.middleware(middleware)",
+    to: "Object.getPrototypeOf(rpc).middleware.call(rpc, middleware)",
+    breaks: trials,
+    refuses: true
+  },
+  {
+    what: "the builders of an RPC are not enumerable",
+    module: module("Rpc"),
+    from: "const makeProto = ",
+    to: "for (const name in Proto) Object.defineProperty(Proto, name, { enumerable: false }); $&"
+  },
+  {
+    what: "the span of a call is not named after its tag",
+    module: module("RpcServer"),
+    from: /(Effect\.withSpan\(effect, ).*, \{/,
+    to: '$1"rpc", {',
+    breaks: span
+  }
+]
+
+const rpc3 = (name) => `@effect/rpc/dist/esm/${name}.js`
+const rpc4 = (name) => `effect/dist/rpc/${name}.js`
+
+const onEffect3 = rpc(3, [
+  ...alike(rpc3),
+  {
+    what: "Rpc.exitSchema makes a new schema each time",
+    module: rpc3("Rpc"),
+    from: "exitSchemaCache.set(self, schema);",
+    to: "",
+    breaks: oneExitSchema,
+    refuses: true
+  },
+  {
+    what: "RpcServer makes its own schema for an Exit",
+    module: rpc3("RpcServer"),
+    from: "Rpc.exitSchema(rpc)",
+    to: "Rpc.exitSchema(Object.create(rpc))",
+    breaks: trials,
+    refuses: true
+  },
+  {
+    what: "RpcServer encodes elements outside the fiber of the call",
+    module: rpc3("RpcServer"),
+    from: "schemas.encodeChunk(response.values)",
+    to: "Effect.runSyncExit($&)",
+    breaks: trials,
+    refuses: true
+  },
+  {
+    what: "toLayer does not call toHandlersContext of its own group",
+    module: rpc3("RpcGroup"),
+    from: "this.toHandlersContext(build)",
+    to: "RpcGroupProto.toHandlersContext.call(this, build)"
+  },
+  {
+    what: "RpcServer does not encode the defect of a bad payload",
+    module: rpc3("RpcServer"),
+    from: "schemas.encodeDefect, TreeFormatter",
+    to: "Effect.succeed, TreeFormatter",
+    breaks: badPayload
+  },
+  {
+    what: "RpcServer decodes a payload without the context of the handlers",
+    module: rpc3("RpcServer"),
+    from: "Effect.provide(schemas.decode(request.payload), schemas.context)",
+    to: "schemas.decode(request.payload)",
+    breaks: "decodes a payload in the context of the handlers"
+  }
+])
+
+const onEffect4 = rpc(4, [
+  ...alike(rpc4),
+  {
+    what: "Rpc.exitSchema makes a new schema each time",
+    module: rpc4("Rpc"),
+    from: "exitSchemaCache.set(self, schema);",
+    to: "",
+    breaks: oneExitSchema
+  },
+  {
+    what: "RpcServer encodes an Exit outside the fiber of the call",
+    module: rpc4("RpcServer"),
+    from: "encodeExit(Exit.die(defect))",
+    to: "Effect.runSyncExit($&)",
+    breaks: trials,
+    refuses: true
+  },
+  {
+    what: "an issue always keeps its input",
+    module: "effect/dist/SchemaIssue.js",
+    from: "options?.reportInput === true && ",
+    to: "",
+    breaks: trials,
+    refuses: true
+  },
+  {
+    what: "a serialization derives a new codec each time",
+    module: rpc4("RpcServer"),
+    from: "codecFor(rpc.payloadSchema)",
+    to: "codecFor(rpc.payloadSchema.annotate({}))",
+    breaks: badPayload
+  },
+  {
+    what: "a span is ended again",
+    module: /effect\/dist\/(internal\/effect|Tracer)\.js$/,
+    from: /if \((span|this)\.status\._tag === "Ended"\) return;/g,
+    to: "",
+    breaks: span
+  }
+])
+
+export const rpcChanges = [...onEffect3, ...onEffect4].map((row) => ({ ...row, what: `RPC: ${row.what}` }))
