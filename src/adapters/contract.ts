@@ -137,6 +137,7 @@ export interface Adapter {
   readonly release: {
     /** Names the installed release of Effect, for a message. */
     effectRelease: Effect<string>
+    knownReleases: string
   }
   readonly request: {
     /** The module of the platform's own route matcher. */

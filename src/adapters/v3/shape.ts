@@ -79,7 +79,14 @@ const plainShapeOf = (ast: AST.AST): Shape => {
       return { kind: "lazy", get: () => shapeOf(ast.f()) }
     case "Declaration":
       return { kind: "opaque", parts: ast.typeParameters.map(shapeOf), isRedacted: isRedacted(ast) }
-    default:
+    case "UnknownKeyword":
+    case "AnyKeyword":
+    case "VoidKeyword":
+    case "SymbolKeyword":
+    case "UniqueSymbol":
       return anything
+    default:
+      // A kind of schema that a later Effect adds may hold a Redacted.
+      return { kind: "opaque", parts: [], isRedacted: true }
   }
 }

@@ -80,8 +80,15 @@ export const decodedShapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
       return { kind: "lazy", get: () => shapeOf(ast.thunk()) }
     case "Declaration":
       return { kind: "opaque", parts: ast.typeParameters.map(shapeOf), isRedacted: isRedacted(ast) }
-    default:
+    case "Unknown":
+    case "Any":
+    case "Void":
+    case "Symbol":
+    case "UniqueSymbol":
       return anything
+    default:
+      // A kind of schema that a later Effect adds may hold a Redacted.
+      return { kind: "opaque", parts: [], isRedacted: true }
   }
 })
 

@@ -1,3 +1,4 @@
+import { knownReleases } from "#adapter/release.js"
 import { type Document, describeErrors } from "#core/contract/openApi.js"
 import { checkLimits } from "#core/limits.js"
 import type { AnyClass } from "../../errors/model.js"
@@ -46,12 +47,25 @@ export type Rewrite<Api> = (
 
 let bindings = 0
 
+/** Binding reads the members of Effect's declarations, and a TypeError about one that is missing would not say so. */
+const readingEffect = <A>(read: () => A): A => {
+  try {
+    return read()
+  } catch (cause) {
+    if (!(cause instanceof TypeError)) throw cause
+    throw new TypeError(
+      `HttpErrors.api cannot read this API (${cause.message}). It needs an HttpApi of Effect ${knownReleases}, the releases that it knows.`,
+      { cause }
+    )
+  }
+}
+
 /** Binds an API. Its builder methods then work on the source and bind the result, so the order of calls is free. */
 export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite: Rewrite<Api>): Api => {
   const serviceKey = `HttpErrors.layer(api) for bound API no. ${++bindings}: provide that layer`
   const settings = { formats: formatsOf(options), options, serviceKey }
   const bindSource = (source: Api): Api => {
-    const { bound, ...found } = rewrite(source, settings)
+    const { bound, ...found } = readingEffect(() => rewrite(source, settings))
     const builders = Object.entries(Object.getPrototypeOf(bound)).filter(
       ([name, member]) => typeof member === "function" && name !== "pipe"
     )
