@@ -54,9 +54,12 @@ describe.each([
       const { url } = await serve(api, Effect.fail(sent))
       const marked = Effect.withSpan(calling(HttpErrors.client, api, url), "call")
       expect(await relayed(marked)).toBe(502)
-      expect(await relayed(ApiError.withContext(marked, "calling"))).toBe(502)
       expect(await relayed(calling(HttpApiClient.make, api, url))).toBe(404)
       expect(await relayed(Effect.mapError(marked, ApiError.forward))).toBe(404)
+      for (const composed of [ApiError.withContext(marked, "calling"), ApiError.validate([marked, marked])])
+        expect([await relayed(composed), await relayed(Effect.mapError(composed, ApiError.forward))]).toEqual([
+          502, 404
+        ])
 
       const received = await Effect.runPromise(Effect.flip(marked))
       expect(ApiError.forward(received)).toEqual(sent)
