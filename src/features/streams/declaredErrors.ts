@@ -2,7 +2,7 @@
 import { type AnySchema, membersOf, schemaOf, tapDecoded, unionOf } from "#adapter/errorSchemas.js"
 import { classOfAst } from "../../errors/encoded.js"
 import { isUpstream, markForeignUpstream } from "../../errors/history.js"
-import { isApiError } from "../../errors/model.js"
+import { isApiError, specOf } from "../../errors/model.js"
 import { type Channel, markReceived, sentSchemas } from "../../errors/sent.js"
 
 export interface DeclaredErrors {
@@ -17,7 +17,8 @@ export const declaredErrors = (
   channel: Channel
 ): DeclaredErrors => {
   const members = schemas.map(schemaOf).flatMap(membersOf)
-  const classes = new Set(members.flatMap(({ ast }) => classOfAst(ast) ?? []))
+  // The error schema of an RPC that is already bound has members of ours with no class behind them.
+  const classes = new Set(members.flatMap(({ ast }) => classOfAst(ast) ?? []).filter((Class) => specOf(Class)))
   const mark = (error: unknown) => {
     if (!isApiError(error)) markForeignUpstream(error)
     else if (!isUpstream(error)) markReceived(error, channel)

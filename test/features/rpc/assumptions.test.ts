@@ -60,7 +60,7 @@ describe("Effect still", () => {
     await post(server, "dies")
     await vi.waitFor(() => expect(server.spans.every(({ status }) => status._tag === "Ended")).toBe(true))
     const { status } = server.spans.find(({ attributes }) => attributes.has("error.code"))
-    expect(Cause.pretty(status.exit.cause)).toContain(secret)
+    expect(Cause.prettyErrors(status.exit.cause)).toMatchObject([{ message: secret }])
   })
 })
 

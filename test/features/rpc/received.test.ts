@@ -57,3 +57,10 @@ describe.each(Object.keys(places))("an error that is declared on %s", (place) =>
     }
   })
 })
+
+it("the error schema of a bound procedure can be declared on another", async () => {
+  const first = RpcErrors.group(RpcGroup.make(Rpc.make("first", { error: S.union(Denied, Errors.Unauthenticated) })))
+  const group = RpcErrors.group(RpcGroup.make(Rpc.make("run", { error: first.requests.get("first").errorSchema })))
+  const received = await (await serveRpc(group, { run: () => Effect.fail(ours) })).run(failureOfRun)
+  expect([received._tag, ApiError.fromCause(Cause.fail(received)).status]).toEqual(["Unauthenticated", 502])
+})
