@@ -12,6 +12,8 @@ const { HttpApiBuilder, HttpApiSchema, HttpLayerRouter, HttpServer, HttpServerEr
 
 const changed = (file, what) => `Effect has changed: ${what}. src/${file} depends on that.`
 
+const postJson = { method: "POST", headers: { "content-type": "application/json" }, body: '""' }
+
 const api = apiOf([endpoint("run", "POST", "/", { payload: Schema.String })])
 const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.succeed("")))
 
@@ -56,6 +58,27 @@ it.each(["addAll", "asHttpEffect"])("the router's member %s is called", async (n
   const app = HttpLayerRouter.addHttpApi(api).pipe(Layer.provide([handlers, spy, HttpServer.layerContext]))
   await startAndStop(HttpLayerRouter.toWebHandler(app, { disableLogger: true }))
   expect(calls, changed("bindings/router.ts", `${name} is not called`)).toEqual([name])
+})
+
+it("a prefixed router asks its original for a further prefix", () => {
+  const [router, asked] = [Effect.runSync(HttpLayerRouter.make), []]
+  const copy = router.prefixed("/a")
+  router.prefixed = (prefix) => void asked.push(prefix)
+  copy.prefixed("")
+  expect(asked, changed("bindings/router.ts", "a copy's prefix can no longer be learnt")).toEqual(["/a"])
+})
+
+it("the builder reads a JSON body through the request's member json", async () => {
+  const read = []
+  const watching = (request) => new Proxy(request, { get: (_, key) => (read.push(key), request[key]) })
+  const spy = HttpApiBuilder.middleware((app) =>
+    Effect.updateService(app, Platform.HttpServerRequest.HttpServerRequest, watching)
+  )
+  const { handler, dispose } = HttpApiBuilder.toWebHandler(
+    Layer.mergeAll(Layer.provide(HttpApiBuilder.api(api), handlers), spy, HttpServer.layerContext)
+  )
+  await handler(new Request("http://localhost/", postJson)).finally(dispose)
+  expect(read, changed("bindings/v3/requestBody.ts", "it is read in another way")).toContain("json")
 })
 
 it("the builder asks its middleware service through `retrieve`", async () => {
@@ -131,8 +154,7 @@ it("the builder makes an HttpApiDecodeError of a ParseError, with its first issu
   const { handler, dispose } = HttpApiBuilder.toWebHandler(
     Layer.merge(Layer.provide(HttpApiBuilder.api(api), failing), HttpServer.layerContext)
   )
-  const init = { method: "POST", headers: { "content-type": "application/json" }, body: '""' }
-  const { _tag, issues, message } = await (await handler(new Request("http://localhost/", init))).json()
+  const { _tag, issues, message } = await (await handler(new Request("http://localhost/", postJson))).json()
   await dispose()
   expect(
     [_tag, issues.length > 0 && message.includes(issues[0].message)],
@@ -143,6 +165,13 @@ it("the builder makes an HttpApiDecodeError of a ParseError, with its first issu
 it("the issue of a struct has the fields that had been accepted", () => {
   const { issue } = Schema.decodeUnknownEither(Schema.Struct({ a: Schema.String, b: Schema.String }))({ a: "a" }).left
   expect(issue.output, changed("adapters/v3/issueTree.ts", "`output` differs")).toEqual({ a: "a" })
+})
+
+it("the transformations that one factory makes decode with the same text", () => {
+  const [hex, base64] = [Schema.StringFromHex, Schema.StringFromBase64].map(({ ast }) =>
+    String(ast.transformation.decode)
+  )
+  expect(hex, changed("adapters/v3/verdicts.ts", "one of Effect's transformations is not known as such")).toBe(base64)
 })
 
 it("the server asks the last leaf of a Cause for its response", async () => {

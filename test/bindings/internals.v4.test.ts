@@ -7,6 +7,7 @@ import {
   HttpRouter,
   HttpServer,
   HttpServerError,
+  HttpServerRequest,
   HttpServerRespondable,
   HttpServerResponse,
   Multipart
@@ -73,6 +74,36 @@ it.each(["addAll", "asHttpEffect"])("the router's member %s is called", async (n
   )
   await ask(post, { more: spy })
   expect(calls, changed("bindings/router.ts", `${name} is not called`)).toEqual([name])
+})
+
+it("a prefixed router asks its original for a further prefix", () => {
+  const [router, asked] = [Effect.runSync(HttpRouter.make), []]
+  const copy = router.prefixed("/a")
+  router.prefixed = (prefix) => void asked.push(prefix)
+  copy.prefixed("")
+  expect(asked, changed("bindings/router.ts", "a copy's prefix can no longer be learnt")).toEqual(["/a"])
+})
+
+it("the builder escapes a path with punctuation alone", async () => {
+  const paths = []
+  const spy = HttpRouter.use((router) =>
+    Effect.sync(() => (router.addAll = (routes) => Effect.sync(() => paths.push(...routes.map(({ path }) => path)))))
+  )
+  await ask(endpoint("run", "GET", "/rows/:id:cancel", { params: { id: Schema.String } }), { more: spy })
+  expect(
+    paths.map((path) => path.replace(/[^\w/]/g, "")),
+    changed("bindings/v4/sharedRouter.ts", "an escaped path has other words")
+  ).toEqual(["/rows/idcancel"])
+})
+
+it("the builder reads a JSON body through the request's member text", async () => {
+  const read = []
+  const watching = (request) => new Proxy(request, { get: (_, key) => (read.push(key), request[key]) })
+  const spy = HttpRouter.middleware((app) => Effect.updateService(app, HttpServerRequest.HttpServerRequest, watching), {
+    global: true
+  })
+  await ask(post, { init: { method: "POST", headers: { "content-type": "application/json" }, body: '""' }, more: spy })
+  expect(read, changed("bindings/v4/requestBody.ts", "it is read in another way")).toContain("text")
 })
 
 it("the builder's 415 is known by its text", async () => {

@@ -58,6 +58,27 @@ const http3 = http(3, [
     breaks: "member asHttpEffect is called"
   },
   {
+    what: "a prefixed router makes a further prefix by itself",
+    module: platform("HttpLayerRouter"),
+    from: /prefixed\(prefix\) \{|this\.prefixed\(/g,
+    to: (text) => (text.startsWith("this") ? "own.call(this, " : "prefixed: function own(prefix) {"),
+    breaks: "asks its original"
+  },
+  {
+    what: "the builder parses the text of a JSON body itself",
+    module: platform("HttpApiBuilder"),
+    from: "request.json",
+    to: "Effect.map(request.text, JSON.parse)",
+    breaks: "reads a JSON body"
+  },
+  {
+    what: "StringFromHex has a function of its own",
+    module: "effect/dist/esm/Schema.js",
+    from: /export const StringFromHex = .*/,
+    to: "$& { const { transformation } = StringFromHex.ast, { decode } = transformation; transformation.decode = (...all) => decode(...all) }",
+    breaks: "one factory makes"
+  },
+  {
     what: "the builder's retrieve is renamed",
     module: platform("HttpApiBuilder"),
     ...renamed("retrieve"),
@@ -237,6 +258,27 @@ const http4 = http(4, [
     module: effect4("http/HttpRouter"),
     ...renamed("asHttpEffect"),
     breaks: "member asHttpEffect is called"
+  },
+  {
+    what: "a prefixed router makes a further prefix by itself",
+    module: effect4("http/HttpRouter"),
+    from: /prefixed\(prefix\) \{|this\.prefixed\(/g,
+    to: (text) => (text.startsWith("this") ? "own.call(this, " : "prefixed: function own(prefix) {"),
+    breaks: "asks its original"
+  },
+  {
+    what: "a parameter before a colon is escaped with a class of letters",
+    module: effect4("http-api/internal/path"),
+    from: '"(.*?)"',
+    to: '"([a-z0-9]+)"',
+    breaks: "escapes a path"
+  },
+  {
+    what: "the builder decodes the bytes of a JSON body itself",
+    module: builder4,
+    from: "Effect.orDie(httpRequest.text), text =>",
+    to: "Effect.map(Effect.orDie(httpRequest.arrayBuffer), (bytes) => new TextDecoder().decode(bytes)), text =>",
+    breaks: "reads a JSON body"
   },
   {
     what: "the text of the 415 is reworded",
