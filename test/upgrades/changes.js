@@ -6,6 +6,8 @@
 //   holds              the tests that must still pass, in the same form; without a title, all in the file
 //   refuses            whether the layer then refuses to start
 
+import { rpcChanges } from "./rpcChanges.js"
+
 const platform = (name) => `@effect/platform/dist/esm/${name}.js`
 const effect4 = (name) => `effect/dist/${name}.js`
 const builder4 = effect4("http-api/HttpApiBuilder")
@@ -444,4 +446,4 @@ const http4 = http(4, [
   }
 ])
 
-export const changes = [...http3, ...http4]
+export const changes = [...http3, ...http4, ...rpcChanges]

@@ -10,7 +10,7 @@ export const unlessRefused = (test) => async (context) => {
   try {
     await test(context)
   } catch (error) {
-    const [, by] = /^HttpErrors\.(api|layer) cannot (read this API|run safely)/.exec(error.message) ?? []
+    const [, by] = /^(?:Http|Rpc)Errors\.(api|group|layer) cannot (read this API|run safely)/.exec(error.message) ?? []
     if (!inject("mayRefuse") || by === undefined) throw error
     expect(error.message).toContain(`Effect ${by === "api" ? knownReleases : effect.version}`)
     context.task.meta.wasRefused = true

@@ -44,11 +44,12 @@ const failureOf = (test) => `${test.fullName}: ${test.result().errors?.[0]?.mess
 /** Without a change every test must pass, or its failure with one would show nothing. */
 const faultsOfControl = async (version) => {
   const rows = changes.filter((change) => change.version === version)
-  const internals = rows.flatMap(breaksOf).filter(([file]) => file.startsWith("test/bindings/internals"))
+  const internals = rows.flatMap(breaksOf).filter(([file]) => /\/(internals|assumptions)\./.test(file))
   const named = picked.filter((change) => rows.includes(change)).flatMap(namedBy)
   const { tests, errors } = await run(version, [...named, ...internals.map(([file]) => [file])])
   const neverBroken = tests.filter(
-    (test) => internals.some(([file]) => isNamed(test, [file])) && !internals.some((name) => isNamed(test, name))
+    (test) =>
+      internals.some(([file]) => isNamed(test, [file])) && !rows.flatMap(namedBy).some((name) => isNamed(test, name))
   )
   return [
     ...errors.map(({ message }) => message),
