@@ -10,6 +10,22 @@ const levels = [
   { folder: "core", alias: "#core" }
 ]
 
+/** The folders of src/features from the top down. Imports point down here too, so they form no circle. */
+const features = [
+  "testing",
+  "sql",
+  "reference",
+  "client",
+  "rpc",
+  "serving",
+  "channels",
+  "languages",
+  "api",
+  "adoption",
+  "requests",
+  "reporting"
+]
+
 const refuse = (regex, message) => ({ regex, message })
 
 const everywhere = [
@@ -27,23 +43,55 @@ const restrict = (files, patterns) => ({
 /** How many `../` lead to src/ depends on how deep a file lies, so each depth has its own rule. */
 const depths = [1, 2, 3, 4, 5, 6]
 
-const restrictionsOf = ({ folder }, index) =>
-  depths.map((depth) => {
-    const src = `^(\\.\\./){${depth}}`
-    const upward = (regex, target) => refuse(regex, `Imports point down: src/${folder} is below ${target}.`)
-    return restrict(`src/${folder}/${"*/".repeat(depth - 1)}*.ts`, [
-      upward(`${src}[^/]+$`, "the public modules"),
-      ...levels
-        .slice(0, index)
-        .flatMap(({ folder: above, alias }) => [
-          upward(`${src}${above}/`, `src/${above}`),
-          ...(alias ? [upward(`^${alias}/`, `src/${above}`)] : [])
-        ]),
-      folder === "core"
-        ? refuse("^[^.#]", "The core imports no package: /plain has nothing else.")
-        : refuse(`${src}core/`, "Import the core as #core, since the build moves it.")
-    ])
-  })
+const patternsOf = ({ folder }, depth) => {
+  const src = `^(\\.\\./){${depth}}`
+  const upward = (regex, target) => refuse(regex, `Imports point down: src/${folder} is below ${target}.`)
+  return [
+    upward(`${src}[^/]+$`, "the public modules"),
+    ...levels
+      .slice(
+        0,
+        levels.findIndex((level) => level.folder === folder)
+      )
+      .flatMap(({ folder: above, alias }) => [
+        upward(`${src}${above}/`, `src/${above}`),
+        ...(alias ? [upward(`^${alias}/`, `src/${above}`)] : [])
+      ]),
+    folder === "core"
+      ? refuse("^[^.#]", "The core imports no package: /plain has nothing else.")
+      : refuse(`${src}core/`, "Import the core as #core, since the build moves it.")
+  ]
+}
+
+const filesIn = (folder, depth) => `src/${folder}/${"*/".repeat(depth - 1)}*.ts`
+
+const restrictionsOf = (level) =>
+  depths.map((depth) => restrict(filesIn(level.folder, depth), patternsOf(level, depth)))
+
+/** A later rule for a file replaces an earlier one, so these repeat the patterns of the level. */
+const featureRestrictions = [
+  // The files beside the folders are for all features to use.
+  restrict("src/features/*.ts", [
+    ...patternsOf({ folder: "features" }, 1),
+    refuse("^\\./[^/]+/", "A file that all features share imports none of them.")
+  ]),
+  restrict("src/features/*/**", [refuse(".", "This folder is in no order: add it to oxlint.levels.js.")]),
+  ...features.flatMap((feature, index) =>
+    depths.map((depth) =>
+      restrict(filesIn(`features/${feature}`, depth), [
+        ...patternsOf({ folder: "features" }, depth + 1),
+        ...features
+          .slice(0, index)
+          .map((above) =>
+            refuse(
+              `^(\\.\\./)+(features/)?${above}/`,
+              `Imports point down: features/${feature} is below features/${above}.`
+            )
+          )
+      ])
+    )
+  )
+]
 
 export default {
   plugins: ["import", "typescript"],
@@ -58,6 +106,7 @@ export default {
     restrict("src/*/**", [refuse(".", "This folder is in no level: add it to oxlint.levels.js.")]),
     restrict("src/*.ts", [refuse("^\\./core/", "Import the core as #core, since the build moves it.")]),
     restrict("src/plain.ts", [{ group: ["**", "!./core/**"], message: "/plain imports only the core." }]),
-    ...levels.flatMap(restrictionsOf)
+    ...levels.flatMap(restrictionsOf),
+    ...featureRestrictions
   ]
 }

@@ -57,6 +57,7 @@ export interface Adapter {
     /** The same Cause with the same defects, each in a new `Die`. */
     withNewDies: <E>(cause: Cause<E>) => Cause<E>
     withoutSpan: (u: unknown) => unknown
+    copySpan: (error: unknown, copy: object) => void
     isTimeout: (u: unknown) => boolean
   }
   readonly data: {
@@ -101,15 +102,16 @@ export interface Adapter {
     withFiber: <A, E, R>(f: (fiber: Fiber) => Effect<A, E, R>) => Effect<A, E, R>
     runningFiber: () => Fiber | undefined
     contextOf: (fiber: Fiber) => Context<never>
-    flatMapEager: <A, E, R, B, E2, R2>(
-      effect: Effect<A, E, R>,
-      f: (value: A) => Effect<B, E2, R2>
-    ) => Effect<B, E | E2, R | R2>
     requestLocal: <A>(name: string) => {
       get: (fiber: Fiber) => A | undefined
-      set: (fiber: Fiber, value: A, requestId: string | undefined) => void
+      provide: <B, E, R>(
+        fiber: Fiber,
+        value: A,
+        requestId: string | undefined,
+        effect: Effect<B, E, R>
+      ) => Effect<B, E, R>
     }
-    hasClientLeft: Effect<boolean>
+    interruptionOfFiber: Effect<ReadonlyArray<Leaf>>
     runDetached: (fiber: Fiber, effect: Effect<unknown>) => void
   }
   readonly telemetry: {
@@ -159,7 +161,7 @@ export interface Adapter {
     /** The response as it can be sent to a client that may have left. */
     deliverable: (response: Response, request: Request) => Response
     /** Makes the span fail exactly for a 5xx. `answered` is the Cause, if that does not reach the server. */
-    settleSpan: (span: Span, status: number, answered: Cause<unknown> | undefined) => Effect<void> | undefined
+    traceStatus: (span: Span | undefined, status: number, answered: Cause<unknown> | undefined) => Effect<void>
     withStream: (response: Response, stream: Bytes) => Response
     catchStreamCause: (stream: Bytes, f: (cause: Cause<unknown>) => Bytes) => Bytes
     cutConnection: (request: Request) => Effect<void>

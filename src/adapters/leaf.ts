@@ -11,4 +11,6 @@ export type Leaf = (
 export const asDefects = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
   leaves.filter(({ _tag }) => _tag !== "Interrupt").map(({ value }) => ({ _tag: "Die", value }))
 
+export const isInterruption = (leaf: Leaf): boolean => leaf._tag === "Interrupt"
+
 export const isByClient = (leaf: Leaf): boolean => leaf._tag === "Interrupt" && leaf.byClient

@@ -25,7 +25,7 @@ export interface PlatformBinding {
     rewrite: Rewrite<Api.AnyApi>
   }
   readonly layer: {
-    /** Puts `serve` outside all other middleware, and `answerIfDeclared` where the platform encodes declared errors. */
+    /** Puts `serve` outside all other middleware, and `respondIfDeclared` where the platform encodes declared errors. */
     layer: (api: Api.AnyApi, options?: LayerOptions) => Layer<Api.ErrorLayer, never, unknown>
     /** Puts `serve` around a plain app. */
     middleware: (options?: MiddlewareOptions) => (app: App) => App<unknown, unknown>

@@ -2,16 +2,18 @@
 import { isTimeout } from "#adapter/cause.js"
 import { isHttpClientError, refusalOf } from "#adapter/platformErrors.js"
 import { attempt } from "#core/attempt.js"
+import { kindOfStatus } from "#core/catalog.js"
 import { type Detail, noDetails } from "#core/detail.js"
 import type { Refusal } from "#core/refusal.js"
 import { makeSpec } from "#core/spec.js"
 import * as Match from "effect/Match"
 import { isTagged } from "effect/Predicate"
-import { isByClient, type Leaf } from "../adapters/leaf.js"
+import { isByClient, isInterruption, type Leaf } from "../adapters/leaf.js"
 import { findError, withDetails } from "./algebra.js"
 import { makeErrorClass } from "./errorClass.js"
 import { hasHistory, isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError } from "./model.js"
+import { setPrivate } from "./privateMember.js"
 import * as Errors from "./ready.js"
 import { withoutStack } from "./stack.js"
 import { combineAnswers, splitCombined, unwrapped } from "./wrapped.js"
@@ -23,14 +25,13 @@ export type MapForeign = (error: unknown) => ApiError | undefined
 export interface ServerFacts {
   /** The error that speaks for a leaf which is declared, or Respondable, and not ours. */
   readonly declared?: ApiError | undefined
-  /** Why the platform refused the request, now that the request has been looked at. */
+  /** Why the request was refused, now that the request has been looked at. */
   readonly refusal?: Refusal | undefined
 }
 
 export interface FoldOptions {
   readonly map?: MapForeign | undefined
   readonly invalidRequest?: AnyClass | undefined
-  readonly serverFacts?: ReadonlyMap<Leaf, ServerFacts> | undefined
 }
 
 /** One leaf of a Cause, as the rows of the fold see it. */
@@ -46,6 +47,13 @@ interface Fault extends ServerFacts {
 }
 
 export const causedBy = (Class: AnyClass, cause: unknown): ApiError => withoutStack(() => construct(Class, { cause }))
+
+/** An error of the ready class that stands for a status. */
+export const errorOfStatus = (status: number, cause?: unknown): ApiError => {
+  const error = causedBy(Errors[kindOfStatus(status)], cause)
+  if (error.status !== status) setPrivate(error, "status", status)
+  return error
+}
 
 /** What one of our errors answers with: itself, unless it is another service's. */
 export const hideUpstream = (error: ApiError): ApiError =>
@@ -77,7 +85,7 @@ const isTimedOut = ({ value }: Fault): boolean => isTimeout(value)
 
 const hasClientLeft = ({ leaf }: Fault): boolean => isByClient(leaf)
 
-const isInterrupted = ({ leaf }: Fault): boolean => leaf._tag === "Interrupt"
+const isInterrupted = ({ leaf }: Fault): boolean => isInterruption(leaf)
 
 const mappedByUser = ({ options, value }: Fault): ApiError | undefined => {
   const mapped = isApiError(value) ? undefined : options.map?.(value)
@@ -122,27 +130,26 @@ const answerToFault = Match.type<Fault>().pipe(
   Match.orElse((fault) => mappedByUser(fault) ?? hideBehind(Errors.Unknown)(fault))
 )
 
-const faultOf = (leaf: Leaf, options: FoldOptions): Fault => {
+const faultOf = (leaf: Leaf, options: FoldOptions, facts: ServerFacts): Fault => {
   const found = findError(leaf.value)
   const isWrapper = found !== undefined && wrapsForeign(found)
   const { value } = unwrapped(isWrapper ? { _tag: "Fail", value: found } : leaf)
-  const facts = options.serverFacts?.get(leaf)
   return {
     leaf,
     value,
     // A declared error is sent as its own Schema says, which has no place for details.
-    addedDetails: isWrapper && leaf._tag === "Fail" && facts?.declared === undefined ? found.details : noDetails,
+    addedDetails: isWrapper && leaf._tag === "Fail" && facts.declared === undefined ? found.details : noDetails,
     ours: isWrapper ? undefined : found,
-    declared: facts?.declared,
-    refusal: facts?.refusal ?? (isApiError(value) ? undefined : refusalOf(value)),
+    declared: facts.declared,
+    refusal: facts.refusal ?? (isApiError(value) ? undefined : refusalOf(value)),
     options
   }
 }
 
 /** The answer to one leaf. Throws if `map` does. */
-export const answerToLeaf = (leaf: Leaf, options: FoldOptions): ApiError => {
+export const answerToLeaf = (leaf: Leaf, options: FoldOptions = {}, facts: ServerFacts = {}): ApiError => {
   // A value that throws when it is looked at, such as a revoked proxy, is left for the last row.
-  const fault = attempt(() => faultOf(leaf, options)) ?? faultOf({ _tag: "Die", value: undefined }, options)
+  const fault = attempt(() => faultOf(leaf, options, facts)) ?? faultOf({ _tag: "Die", value: undefined }, options, {})
   return withDetails(answerToFault(fault), fault.addedDetails)
 }
 

@@ -1,4 +1,4 @@
-import { withoutSpan } from "#adapter/cause.js"
+import { copySpan, withoutSpan } from "#adapter/cause.js"
 import { once } from "#core/cached.js"
 import { isErrorStatus } from "#core/catalog.js"
 import type { Detail } from "#core/detail.js"
@@ -60,9 +60,6 @@ export const markUpstream = <E extends ApiError>(error: E, remote: Remote): E =>
   return startHistory(error, { upstream: true })
 }
 
-// Effect 3 notes on a failure which span it happened in.
-const SpanId = Symbol.for("effect/SpanAnnotation")
-
 /** A copy of the same class. It runs no constructor, since a subclass may have one of its own. */
 export const copyError = <E extends ApiError>(error: E, changes: Partial<History>): E => {
   const next: E = withoutStack(() => Reflect.construct(Error, [], error.constructor))
@@ -75,7 +72,7 @@ export const copyError = <E extends ApiError>(error: E, changes: Partial<History
     // Setting leaves nothing where the class has a getter, such as one for its message.
     if (!Object.hasOwn(next, key)) setPublic(next, key, Reflect.get(error, key))
   }
-  if (SpanId in error) setPrivate(next, SpanId, error[SpanId])
+  copySpan(error, next)
   setPrivate(next, HistoryId, history)
   if (Array.isArray(history.details)) return Object.assign(next, { details: history.details })
   let details: ReadonlyArray<Detail> | undefined

@@ -1,6 +1,7 @@
 import { causeOf, leavesOf } from "#adapter/cause.js"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import { isInterruption } from "../adapters/leaf.js"
 import { combineAll, toApiError } from "./algebra.js"
 
 type Check = Effect.Effect<unknown, unknown, unknown>
@@ -23,7 +24,7 @@ export const validate = (checks: Checks, concurrency: number | "unbounded" = 1):
         const leaves = failed.flat()
         const errors = leaves.filter((leaf) => leaf._tag === "Fail").map(({ value }) => toApiError(value))
         // A defect or an interruption is no verdict on the input, and stays what it is.
-        const interrupted = failed.filter((each) => each.every((leaf) => leaf._tag === "Interrupt")).flat()
+        const interrupted = failed.filter((each) => each.every(isInterruption)).flat()
         const rest = [...leaves.filter((leaf) => leaf._tag === "Die"), ...interrupted]
         return Effect.failCause(
           causeOf(errors.length === 0 ? rest : [{ _tag: "Fail", value: combineAll(errors) }, ...rest])

@@ -3,7 +3,7 @@
 import { Readable } from "node:stream"
 import * as Platform from "@effect/platform"
 import { NodeMultipart, NodeStream } from "@effect/platform-node"
-import { Cause, Effect, FiberId, FiberRef, Layer, ParseResult, Schema, SchemaAST, Stream } from "effect"
+import { Cause, Effect, FiberId, Layer, ParseResult, Schema, SchemaAST, Stream } from "effect"
 import { expect, it } from "vitest"
 import { withMembers } from "../../src/features/api/binding.js"
 import { apiOf, endpoint } from "../harness/v3/harness.js"
@@ -180,12 +180,12 @@ it("the server asks the last leaf of a Cause for its response", async () => {
   const [{ status }] = await Effect.runPromise(
     HttpServerError.causeResponse(Cause.sequential(responding(501), responding(502)))
   )
-  expect(status, changed("features/serving/handOver.ts", "another leaf is asked")).toBe(502)
+  expect(status, changed("features/serving/failWithResponse.ts", "another leaf is asked")).toBe(502)
 })
 
 it("the server's own response to a defect is empty", async () => {
   const [{ body }] = await Effect.runPromise(HttpServerError.causeResponse(Cause.die(new Error("defect"))))
-  expect(body._tag, changed("features/serving/handOver.ts", "that response has a body")).toBe("Empty")
+  expect(body._tag, changed("features/serving/failWithResponse.ts", "that response has a body")).toBe("Empty")
 })
 
 it("a client's request has its query in urlParams", () => {
@@ -199,10 +199,4 @@ it("a failure inside a span carries that span under a registered symbol", async 
   expect(error[Symbol.for("effect/SpanAnnotation")]?.name, changed("errors/history.ts", "the symbol differs")).toBe(
     "span"
   )
-})
-
-it("the running fiber can be given a FiberRef's value directly", () => {
-  const ref = FiberRef.unsafeMake(0)
-  const read = Effect.withFiberRuntime((fiber) => (fiber.setFiberRef?.(ref, 1), FiberRef.get(ref)))
-  expect(Effect.runSync(read), changed("adapters/v3/fiber.ts", "a fiber has no setFiberRef")).toBe(1)
 })

@@ -161,12 +161,12 @@ it("the server asks the last leaf of a Cause for its response", async () => {
   const [{ status }] = await Effect.runPromise(
     HttpServerError.causeResponse(Cause.fromReasons([501, 502].map(responding)))
   )
-  expect(status, changed("features/serving/handOver.ts", "another leaf is asked")).toBe(502)
+  expect(status, changed("features/serving/failWithResponse.ts", "another leaf is asked")).toBe(502)
 })
 
 it("the server's own response to a defect is empty", async () => {
   const [{ body }] = await Effect.runPromise(HttpServerError.causeResponse(Cause.die(new Error("defect"))))
-  expect(body._tag, changed("features/serving/handOver.ts", "that response has a body")).toBe("Empty")
+  expect(body._tag, changed("features/serving/failWithResponse.ts", "that response has a body")).toBe("Empty")
 })
 
 it("a client's request has its query in urlParams", () => {
@@ -186,7 +186,7 @@ it("an undeclared failure leaves an endpoint as the SchemaError of trying to enc
   const app = HttpApiBuilder.layer(api).pipe(Layer.provide([handlers, noting, HttpServer.layerServices]))
   const { handler, dispose } = HttpRouter.toWebHandler(app, { disableLogger: true })
   await handler(new Request("http://localhost/")).finally(dispose)
-  expect(defect._tag, changed("features/serving/undeclared.ts", "it leaves as something else")).toBe("SchemaError")
+  expect(defect._tag, changed("bindings/v4/droppedFailures.ts", "it leaves as something else")).toBe("SchemaError")
 })
 
 it.runIf(platformHas.undeclaredRespondables)("since 4.0.6, a RequestParseError for a large body is a 413", async () => {
@@ -232,6 +232,6 @@ it("the builder ends a failed event stream with its failure event", async () => 
 it.runIf(HttpApiSchema.StreamNdjson)("the builder writes nothing about the failure of a stream of lines", async () => {
   expect(
     await ask(get(HttpApiSchema.StreamNdjson({ schema: Schema.Int })), { result: Stream.die("why") }),
-    changed("features/streams/brokenBody.ts", "the failure is written")
+    changed("features/serving/brokenBody.ts", "the failure is written")
   ).toBe("cut")
 })

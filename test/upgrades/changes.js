@@ -207,13 +207,6 @@ const http3 = http(3, [
     module: "effect/dist/esm/internal/cause.js",
     ...renamed("effect/SpanAnnotation"),
     breaks: "a failure inside a span"
-  },
-  {
-    what: "a fiber's setFiberRef is renamed",
-    module: /\/effect\/dist\/esm\//,
-    ...renamed("setFiberRef"),
-    breaks: "a FiberRef's value directly",
-    refuses: true
   }
 ])
 

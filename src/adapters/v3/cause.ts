@@ -2,6 +2,7 @@ import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
 import * as FiberId from "effect/FiberId"
 import * as HashSet from "effect/HashSet"
+import { hasProperty } from "effect/Predicate"
 import type { Leaf } from "../leaf.js"
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutException(u)
@@ -11,6 +12,13 @@ const clientAbortId = -499
 
 /** Inside a span, `Effect.fail` hands its error on in a Proxy. */
 export const withoutSpan = (u: unknown): unknown => attempt(() => Cause.originalError(u)) ?? u
+
+const SpanId = Symbol.for("effect/SpanAnnotation")
+
+/** Gives the copy of an error the span that the error was raised in, which `Cause.pretty` prints. */
+export const copySpan = (error: unknown, copy: object): void => {
+  if (hasProperty(error, SpanId)) Reflect.defineProperty(copy, SpanId, { value: error[SpanId], configurable: true })
+}
 
 /** In order, and without recursion. */
 export const leavesOf = (cause: Cause.Cause<unknown>): ReadonlyArray<Leaf> => {

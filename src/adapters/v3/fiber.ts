@@ -1,7 +1,6 @@
-import { isByClient } from "../leaf.js"
+import type { Leaf } from "../leaf.js"
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import * as Fibers from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
 import { globalValue } from "effect/GlobalValue"
@@ -20,41 +19,29 @@ export const runningFiber = (): Fiber | undefined => Option.getOrUndefined(Fiber
 
 export const contextOf = (fiber: Fiber): Context.Context<never> => fiber.currentContext
 
-/** `Effect.flatMap` that takes no step for an effect which has its value already. */
-export const flatMapEager = <A, E, R, B, E2, R2>(
-  effect: Effect.Effect<A, E, R>,
-  f: (value: A) => Effect.Effect<B, E2, R2>
-): Effect.Effect<B, E | E2, R | R2> =>
-  Exit.isExit(effect) && Exit.isSuccess(effect) ? f(effect.value as A) : Effect.flatMap(effect, f)
-
-/**
- * What `FiberRef.set` does to the running fiber, without the three steps of Effect that it takes. The method is missing
- * from the fiber's public type.
- */
-const setRef = <A>(fiber: Fiber, ref: FiberRef.FiberRef<A>, value: A): void =>
-  (fiber as Fiber & { setFiberRef(ref: FiberRef.FiberRef<A>, value: A): void }).setFiberRef(ref, value)
-
 /** A value that a request's fiber and its children can read. */
 export const requestLocal = <A>(name: string) => {
   const ref = globalValue(name, () => FiberRef.unsafeMake<A | undefined>(undefined))
   return {
     get: (fiber: Fiber): A | undefined => fiber.getFiberRef(ref),
-    /** Sets the value, and the log annotation `requestId`. */
-    set: (fiber: Fiber, value: A, requestId: string | undefined): void => {
-      setRef(fiber, ref, value)
-      // A fiber that has ended survives some collections, and would take the whole request into the old generation.
-      fiber.addObserver(() => setRef(fiber, ref, undefined))
-      if (requestId === undefined) return
-      const annotations = fiber.getFiberRef(FiberRef.currentLogAnnotations)
-      setRef(fiber, FiberRef.currentLogAnnotations, HashMap.set(annotations, "requestId", requestId))
+    /** Sets the value and the log annotation `requestId` for the rest of the fiber, which also sends the response. */
+    provide: <B, E, R>(_fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
+      const annotated =
+        requestId === undefined
+          ? effect
+          : Effect.zipRight(
+              FiberRef.update(FiberRef.currentLogAnnotations, HashMap.set("requestId", requestId as unknown)),
+              effect
+            )
+      return Effect.zipRight(FiberRef.set(ref, value), annotated)
     }
   }
 }
 
-/** Whether the fiber was interrupted because its client went away. A handler's own Cause may no longer say so. */
-export const hasClientLeft: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
+/** What has interrupted this fiber, if anything has. A handler's own Cause may no longer say so. */
+export const interruptionOfFiber: Effect.Effect<ReadonlyArray<Leaf>> = /* @__PURE__ */ Effect.map(
   FiberRef.get(FiberRef.interruptedCause),
-  (cause) => leavesOf(cause).some(isByClient)
+  leavesOf
 )
 
 /** Runs an effect with this fiber's services and loggers, and lets it outlive the fiber. */

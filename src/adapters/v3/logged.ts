@@ -9,19 +9,16 @@ import { hasProperty, isObject } from "effect/Predicate"
 import { numberKeyword } from "effect/SchemaAST"
 import type { Leaf } from "../leaf.js"
 import type { SchemaIssue } from "../schemaIssue.js"
+import { copySpan } from "./cause.js"
 import { isSchemaFailure } from "./platformErrors.js"
 
 export const isHttpClientRequest = (u: unknown): boolean => hasProperty(u, RequestId)
 
 export const isHttpClientResponse = (u: unknown): boolean => hasProperty(u, ResponseId)
 
-const SpanId = Symbol.for("effect/SpanAnnotation")
-
 /** The same leaf with a copy of its value. It keeps the spans that the failure happened in. */
 export const withValue = ({ _tag, original }: Extract<Leaf, { _tag: "Fail" | "Die" }>, copy: unknown): Leaf => {
-  const annotated = Cause.isCause(original) ? Cause.squash(original) : undefined
-  if (isObject(copy) && hasProperty(annotated, SpanId))
-    Reflect.defineProperty(copy, SpanId, { value: annotated[SpanId] })
+  if (isObject(copy) && Cause.isCause(original)) copySpan(Cause.squash(original), copy)
   return { _tag, value: copy }
 }
 

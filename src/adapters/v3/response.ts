@@ -54,9 +54,13 @@ export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =
  * Makes the span of a failed request a failure if the status is 500 or more, and else a success. The platform goes by
  * whether the Cause was answered around the endpoint, but leaves a span alone that has been ended already.
  */
-export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Cause<unknown> | undefined) =>
-  status >= 500 === (answered === undefined)
-    ? undefined
+export const traceStatus = (
+  span: Tracer.Span | undefined,
+  status: number,
+  answered: Cause.Cause<unknown> | undefined
+) =>
+  span === undefined || status >= 500 === (answered === undefined)
+    ? Effect.void
     : HttpApp.appendPreResponseHandler((_, response) =>
         Effect.map(Clock.currentTimeNanos, (now) => {
           if (response.status !== status) return response

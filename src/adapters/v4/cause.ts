@@ -10,6 +10,8 @@ const clientAbortKey = "effect/http/HttpServerError/ClientAbort"
 /** Effect 4 notes the span on the Cause, and leaves the error alone. */
 export const withoutSpan = (u: unknown): unknown => u
 
+export const copySpan = (_error: unknown, _copy: object): void => {}
+
 export const leavesOf = (cause: Cause.Cause<unknown>): ReadonlyArray<Leaf> =>
   cause.reasons.map((reason): Leaf =>
     reason._tag === "Interrupt"

@@ -1,4 +1,4 @@
-import { isByClient } from "../leaf.js"
+import type { Leaf } from "../leaf.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fibers from "effect/Fiber"
@@ -15,32 +15,28 @@ export { getCurrent as runningFiber } from "effect/Fiber"
 
 export const contextOf = (fiber: Fiber): Context.Context<never> => fiber.context
 
-export { flatMapEager } from "effect/Effect"
-
-// A spread that is followed by another member makes a new hidden class each time.
-const withRequestId = (annotations: object, requestId: string) => Object.assign({}, annotations, { requestId })
-
-/** A value that a request's fiber and its children can read. The platform restores the context when the request ends. */
+/** A value that a request's fiber and its children can read. `HttpEffect.toHandled` restores the context when the request ends. */
 export const requestLocal = <A>(name: string) => {
   const key = Context.Service<A>(name)
   return {
     get: (fiber: Fiber): A | undefined => Context.getOrUndefined(fiber.context, key),
-    /** Sets the value, and the log annotation `requestId`. */
-    set: (fiber: Fiber, value: A, requestId: string | undefined): void => {
+    /** Sets the value and the log annotation `requestId` for the rest of the fiber, which also sends the response. */
+    provide: <B, E, R>(fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
       const context = Context.add(fiber.context, key, value)
-      const annotations = requestId && withRequestId(fiber.getRef(References.CurrentLogAnnotations), requestId)
+      const annotations = requestId && { ...fiber.getRef(References.CurrentLogAnnotations), requestId }
       fiber.setContext(annotations ? Context.add(context, References.CurrentLogAnnotations, annotations) : context)
+      return effect
     }
   }
 }
 
 /**
- * Whether the fiber was interrupted because its client went away. A handler's own Cause may no longer say so, but a
- * fiber that has been interrupted fails with that interruption as soon as it is interruptible again.
+ * What has interrupted this fiber, if anything has. A handler's own Cause may no longer say so, but such a fiber fails
+ * with its interruption as soon as it is interruptible again.
  */
-export const hasClientLeft: Effect.Effect<boolean> = /* @__PURE__ */ Effect.map(
+export const interruptionOfFiber: Effect.Effect<ReadonlyArray<Leaf>> = /* @__PURE__ */ Effect.map(
   /* @__PURE__ */ Effect.exit(/* @__PURE__ */ Effect.interruptible(Effect.void)),
-  (exit) => exit._tag === "Failure" && leavesOf(exit.cause).some(isByClient)
+  (exit) => (exit._tag === "Failure" ? leavesOf(exit.cause) : [])
 )
 
 /** Runs an effect with this fiber's services and loggers, and lets it outlive the fiber. */

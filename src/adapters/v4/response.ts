@@ -60,9 +60,13 @@ export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =
   )
 
 /** The platform fails a span by its status, but no longer has the exceptions of a Cause that has been answered. */
-export const settleSpan = (span: Tracer.Span, status: number, answered: Cause.Cause<unknown> | undefined) =>
-  status < 500 || answered === undefined
-    ? undefined
+export const traceStatus = (
+  span: Tracer.Span | undefined,
+  status: number,
+  answered: Cause.Cause<unknown> | undefined
+) =>
+  span === undefined || status < 500 || answered === undefined
+    ? Effect.void
     : Effect.map(Clock.currentTimeNanos, (now) => {
         for (const { name, message, stack } of Cause.prettyErrors(answered)) {
           span.event("exception", now, {

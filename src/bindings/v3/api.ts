@@ -14,7 +14,7 @@ import * as ParseResult from "effect/ParseResult"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
+import { changedStatus, openApiTransform, type Rewrite, copyWith } from "../../features/api/binding.js"
 import { adopter } from "../../features/adoption/adopt.js"
 import type { Adopted } from "../../features/adoption/adopted.js"
 import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
@@ -182,7 +182,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const schemaToAdopt = (ast: AST.AST) => (settings.options.adopt && isForeign(ast) ? foreignSchemaOf(ast) : undefined)
   const isLeftToPlatform = (ast: AST.AST) => isForeign(ast) && adopt([schemaToAdopt(ast)], [])[0] === undefined
   const onlyForeign = <A extends { readonly errorSchema: { readonly ast: AST.AST } }>(level: A): A =>
-    withMembers(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToPlatform)) })
+    copyWith(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToPlatform)) })
 
   const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
     const declared = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
@@ -228,7 +228,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       ...group.middlewares,
       ...source.middlewares
     ])
-    return withMembers(source, {
+    return copyWith(source, {
       [BoundId]: { endpoint, marks } satisfies BoundEndpoint,
       annotations: Context.add(source.annotations, PartKey, {
         endpoint,
@@ -246,22 +246,22 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   }
 
   const bindGroup = (group: Group) =>
-    withMembers(group, {
+    copyWith(group, {
       endpoints: Record.map(group.endpoints, (endpoint) => bindEndpoint(group, endpoint)),
       errorSchema: Schema.Never,
       middlewares: new Set()
     })
 
   const { groups } = api
-  const withoutOurs = withMembers(onlyForeign(api), {
+  const withoutOurs = copyWith(onlyForeign(api), {
     annotations: Context.omit(OpenApi.Transform)(api.annotations),
     groups: Record.map(groups, (group) =>
-      withMembers(onlyForeign(group), { endpoints: Record.map(group.endpoints, onlyForeign) })
+      copyWith(onlyForeign(group), { endpoints: Record.map(group.endpoints, onlyForeign) })
     )
   })
   const ownTransform = Option.getOrUndefined(Context.getOption(api.annotations, OpenApi.Transform))
   const transform = openApiTransform(endpoints, settings.formats, () => OpenApi.fromApi(withoutOurs), ownTransform)
-  const bound = withMembers(api, {
+  const bound = copyWith(api, {
     groups: Record.map(groups, bindGroup),
     errorSchema: Schema.Never,
     annotations: Context.add(api.annotations, OpenApi.Transform, transform),

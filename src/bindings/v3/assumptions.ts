@@ -1,5 +1,4 @@
 // What HttpErrors.layer tries on Effect 3 before it serves.
-import { requestLocal, withFiber } from "#adapter/fiber.js"
 import { isSchemaFailure } from "#adapter/platformErrors.js"
 import { once } from "#core/cached.js"
 import * as HttpApi from "@effect/platform/HttpApi"
@@ -66,21 +65,11 @@ const seesFailuresOfRoutes = /* @__PURE__ */ once(() => {
   return failureOf(app) !== undefined && wasAdded
 })
 
-const keepsRequestLocals = /* @__PURE__ */ once(() => {
-  const local = requestLocal<boolean>("effect-errdetail/Trial")
-  const read = withFiber((fiber) => {
-    local.set(fiber, true, undefined)
-    return Effect.succeed(local.get(fiber) === true)
-  })
-  return Effect.runSync(read)
-})
-
 const always: ReadonlyArray<Assumption> = [
   {
     that: "the HttpApiDecodeError that HttpApiBuilder makes of a ParseError repeats its first issue in its message",
     holds: knowsBadResults
-  },
-  { that: "a fiber has the method setFiberRef", holds: keepsRequestLocals }
+  }
 ]
 
 const aboutLayerRouter: Assumption = {

@@ -5,11 +5,12 @@ import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import { HttpApiDecodeError } from "@effect/platform/HttpApiError"
 import * as Effect from "effect/Effect"
 import { isApiError } from "../../errors/model.js"
-import { type Binding, withMembers } from "../../features/api/binding.js"
+import { type Binding, copyWith } from "../../features/api/binding.js"
 import { isAmong } from "../../features/api/endpoint.js"
-import { fittingSchema } from "../../features/reporting/misfits.js"
+import { schemaThatEncodes } from "../../features/reporting/encodingFailures.js"
+import type { Declarations } from "../../features/serving/declared.js"
 import { endpointOf } from "../../features/serving/exchange.js"
-import { adoptedOrElse, answeredWith, type Declarations } from "../../features/serving/foreign.js"
+import { adoptedOrElse, answeredWith } from "../../features/serving/foreign.js"
 import type { AnyApi } from "./api.js"
 import { noteUnboundEndpoint } from "./unboundHandlers.js"
 
@@ -18,7 +19,7 @@ export const declarationsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>): Eff
   const adopted = [
     ...new Map(endpoints.flatMap((endpoint) => endpoint.adopted).map((each) => [each.schema.key, each])).values()
   ]
-  const foreignErrors = withMembers(withoutOurs.addError(HttpApiDecodeError), { middlewares: new Set() })
+  const foreignErrors = copyWith(withoutOurs.addError(HttpApiDecodeError), { middlewares: new Set() })
   const levels = Object.values(withoutOurs.groups).flatMap((group) => [group, ...Object.values(group.endpoints)])
   const declared = [withoutOurs, ...levels].flatMap(({ errorSchema }) => membersOf(schemaOf(errorSchema)))
   return Effect.map(HttpApiBuilder.buildMiddleware(foreignErrors), (encode) => ({
@@ -32,8 +33,8 @@ export const declarationsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>): Eff
       return adoptedOrElse(candidates, leaf, () =>
         Effect.matchCauseEffect(encode(Effect.fail(value)), {
           onSuccess: (response) => Effect.succeed(answeredWith(response, value)),
-          // The platform's encoder does not say whether the error is undeclared or fails its schema.
-          onFailure: () => Effect.as(fittingSchema(declared, value), undefined)
+          // HttpApiBuilder's encoder does not say whether the error is undeclared or fails its schema.
+          onFailure: () => Effect.as(schemaThatEncodes(declared, value), undefined)
         })
       )
     }

@@ -10,15 +10,14 @@ import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import * as Layer from "effect/Layer"
 import { hasProperty } from "effect/Predicate"
-import { bindingOf, withMembers } from "../../features/api/binding.js"
+import { bindingOf, copyWith } from "../../features/api/binding.js"
 import type { Endpoint } from "../../features/api/endpoint.js"
-import { answerIfDeclared } from "../../features/serving/answer.js"
-import { currentExchange } from "../../features/serving/exchange.js"
-import type { Declarations } from "../../features/serving/foreign.js"
+import { type Declarations, respondIfDeclared } from "../../features/serving/declared.js"
+import { currentExchange, noteReached } from "../../features/serving/exchange.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
 import { makeRoutes, type Route } from "../../features/serving/routes.js"
-import { type App, type Place, serve } from "../../features/serving/serve.js"
-import { makeService, type Service } from "../../features/serving/service.js"
+import { type App, type ServeOptions, serve } from "../../features/serving/serve.js"
+import { makeLayerConfig, type LayerConfig } from "../../features/serving/layerConfig.js"
 import { addOutermost, mapAddedRoutes, originalOf } from "../router.js"
 import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
 import { checkEffect } from "./assumptions.js"
@@ -36,13 +35,13 @@ export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => La
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
 
 /** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */
-const aroundRoute = (handler: App, endpoint: Endpoint, service: Service, declarations: Declarations): App =>
+const aroundRoute = (handler: App, endpoint: Endpoint, config: LayerConfig, declarations: Declarations): App =>
   Effect.catchAllCause(handler, (cause) =>
     withFiber((fiber) => {
       const exchange = currentExchange.get(fiber)
-      if (exchange === undefined) return serve(Effect.failCause(cause), service, { declarations })
-      Object.assign(exchange, { service, endpoint })
-      return answerIfDeclared(exchange, fiber, cause, declarations, () => Effect.failCause(cause))
+      if (exchange === undefined) return serve(Effect.failCause(cause), config, { declarations })
+      noteReached(exchange, config, endpoint)
+      return respondIfDeclared(exchange, fiber, cause, declarations, () => Effect.failCause(cause))
     })
   )
 
@@ -59,35 +58,36 @@ export const layer: MakeLayer = (api, options = {}) => {
   const build = Effect.gen(function* () {
     yield* checkEffect()
     const layerRouter = yield* Effect.serviceOption(HttpLayerRouter.HttpRouter)
-    const config =
+    const routerConfig =
       layerRouter._tag === "Some"
         ? yield* HttpLayerRouter.RouterConfig
         : yield* FiberRef.get(HttpRouter.currentRouterConfig)
-    const service = makeService(binding.options, options, makeRoutes(notingRoutes(api as AnyApi), config))
+    const routes = makeRoutes(notingRoutes(api as AnyApi), routerConfig)
+    const { track, isStopping } = yield* trackUntilShutdown(options.shutdownGrace)
+    const config = { ...makeLayerConfig(binding.options, options, routes), isStopping }
     const declarations = yield* declarationsOf(binding)
-    const track = yield* trackUntilShutdown(options.shutdownGrace)
-    const outermost: Place = { onEnter: (_, fiber) => track(fiber), aroundApp: guardBody }
+    const outermost: ServeOptions = { onEnter: (_, fiber) => track(fiber), aroundApp: guardBody }
 
     // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it,
-    // and right inside the platform's encoder.
+    // and right inside HttpApiBuilder's encoder.
     const middleware = yield* HttpApiBuilder.Middleware
     const { attach, check } = watchAttachment()
     yield* wrapBuilderApp(middleware, (app) => {
       attach()
-      return serve(app, service, { ...outermost, declarations })
+      return serve(app, config, { ...outermost, declarations })
     })
 
     if (layerRouter._tag === "Some") {
       attach()
       const original = originalOf(layerRouter.value, yield* routerOfLayer)
-      yield* addOutermost(original, (app) => serve(app, service, outermost))
+      yield* addOutermost(original, (app) => serve(app, config, outermost))
       const byRoute = groupBy(endpoints, keyOf)
       mapAddedRoutes(layerRouter.value, original, (route, prefix) =>
         Effect.map(Effect.serviceOption(serviceTag(binding.serviceKey)), (provided) => {
           const endpoint = byRoute[keyOf(route)]?.[0]
           if (endpoint === undefined || provided._tag === "None") return route
-          service.routes.mount(endpoint, prefix === "" ? route.path : HttpLayerRouter.prefixPath(route.path, prefix))
-          return withMembers(route, { handler: aroundRoute(route.handler, endpoint, service, declarations) })
+          config.routes.mount(endpoint, prefix === "" ? route.path : HttpLayerRouter.prefixPath(route.path, prefix))
+          return copyWith(route, { handler: aroundRoute(route.handler, endpoint, config, declarations) })
         })
       )
     }
@@ -109,13 +109,11 @@ const routesOf = (app: unknown, prefix = ""): ReadonlyArray<Route> =>
     : []
 
 export const middleware = (options: MiddlewareOptions = {}): Middleware => {
-  const settings = makeService(options, options, makeRoutes([]))
+  const settings = makeLayerConfig(options, options, makeRoutes([]))
   return (app) => {
-    const service = { ...settings, routes: makeRoutes(routesOf(app)) }
-    const onEnter: Place["onEnter"] = (exchange) => {
-      exchange.service = service
-    }
+    const config = { ...settings, routes: makeRoutes(routesOf(app)) }
+    const onEnter: ServeOptions["onEnter"] = (exchange) => noteReached(exchange, config)
     // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
-    return serve(app, service, { onEnter, aroundApp: guardBody }) as App<never, never>
+    return serve(app, config, { onEnter, aroundApp: guardBody }) as App<never, never>
   }
 }

@@ -16,7 +16,7 @@ import { withoutStack } from "../../errors/stack.js"
 import { type BodyLimit, type Counted, limitedReaders } from "../../features/requests/bodyLimit.js"
 import { lacksBoundary } from "../../features/requests/bodyType.js"
 import { type Readers, viewOf } from "../../features/requests/requestView.js"
-import { type Exchange, serviceOf } from "../../features/serving/exchange.js"
+import { type Exchange, configOf } from "../../features/serving/exchange.js"
 import type { App } from "../../features/serving/serve.js"
 
 const requestError = (request: HttpServerRequest, cause: unknown) =>
@@ -33,7 +33,7 @@ const bodyLimit: BodyLimit = {
 }
 
 const needsDepthGuard = (exchange: Exchange): boolean =>
-  (exchange.decoding?.bodyDepth ?? Infinity) > serviceOf(exchange).limits.maxRequestDepth
+  (exchange.decoding?.bodyDepth ?? Infinity) > configOf(exchange).limits.maxRequestDepth
 
 const parseJson = (
   text: string,
@@ -41,7 +41,7 @@ const parseJson = (
   exchange: Exchange
 ): Effect.Effect<unknown, RequestError> => {
   if (text === "" && isNodeRequest(request.source)) return Effect.succeed(null)
-  const { maxRequestDepth } = serviceOf(exchange).limits
+  const { maxRequestDepth } = configOf(exchange).limits
   const value = (needsDepthGuard(exchange) ? tooDeep(text, maxRequestDepth) : undefined) ?? parseRequestJson(text)
   if (value instanceof JsonSyntaxError) return Effect.fail(requestError(request, value))
   return Effect.succeed(value)
@@ -52,7 +52,7 @@ const parseJson = (
  * and would overflow the stack on a deep one.
  */
 export const refusedAsTooDeep = (exchange: Exchange, value: unknown): RequestError | undefined => {
-  const cause = needsDepthGuard(exchange) ? undefined : parsedTooDeep(value, serviceOf(exchange).limits.maxRequestDepth)
+  const cause = needsDepthGuard(exchange) ? undefined : parsedTooDeep(value, configOf(exchange).limits.maxRequestDepth)
   return cause && requestError(exchange.request, cause)
 }
 

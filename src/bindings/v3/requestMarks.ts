@@ -11,8 +11,7 @@ import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as AST from "effect/SchemaAST"
 import type { Endpoint } from "../../features/api/endpoint.js"
-import { setDecoding } from "../../features/requests/decoding.js"
-import { currentExchange } from "../../features/serving/exchange.js"
+import { currentExchange, noteDecoding } from "../../features/serving/exchange.js"
 
 /** In the order in which the platform decodes them. */
 const members = ["pathSchema", "payloadSchema", "headersSchema", "urlParamsSchema"] as const
@@ -75,7 +74,7 @@ export const beforeDecoding = (marks: ReadonlyArray<Mark>) => {
       Effect.sync(() => {
         const fiber = runningFiber()
         const exchange = fiber && currentExchange.get(fiber)
-        if (fiber && exchange) setDecoding(exchange, { context: contextOf(fiber), bodyDepth })
+        if (fiber && exchange) noteDecoding(exchange, { context: contextOf(fiber), bodyDepth })
       })
   })
 }

@@ -6,9 +6,8 @@ import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
 import { readingOf } from "../../features/requests/bodyType.js"
-import { setDecoding } from "../../features/requests/decoding.js"
 import { fromRefusedPart } from "../../features/requests/part.js"
-import { currentExchange } from "../../features/serving/exchange.js"
+import { currentExchange, noteDecoding } from "../../features/serving/exchange.js"
 import { type Route, routeOf } from "../../features/serving/routes.js"
 import type { AnyApi } from "./api.js"
 import { refusedAsTooDeep } from "./requestBody.js"
@@ -35,7 +34,7 @@ const noteRefusal = ({
   const tooDeep = isJson ? refusedAsTooDeep(exchange, value) : undefined
   if (tooDeep) return Effect.die(tooDeep)
   const refusedParts = fromRefusedPart(parts, part, part.inspectFrom(issue, value))
-  setDecoding(exchange, { context: contextOf(fiber), ...exchange.decoding, refusedParts })
+  noteDecoding(exchange, { context: contextOf(fiber), ...exchange.decoding, refusedParts })
   return ParseResult.fail(issue)
 }
 

@@ -17,7 +17,7 @@ import type * as Errors from "../../errors/ready.js"
 import { type Assumption, requireAssumptions } from "../../features/assumptions.js"
 import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
 import { type Call, callOf } from "../../features/rpc/call.js"
-import { declaredErrors } from "../../features/streams/declaredErrors.js"
+import { declaredErrors } from "../../features/channels/declaredErrors.js"
 import { watchDefect, watchPayload, withAnswerAsFailure } from "./rpcPayload.js"
 
 /** What a bound group needs in order to be served. `RpcErrors.layer` provides it. */
@@ -53,7 +53,7 @@ const orAnswer = (
       const call = callOf(fiber, tag)
       if (call === undefined) return Effect.failCause(cause)
       const defect = Cause.die(Cause.squash(Cause.map(cause, ParseResult.parseError)))
-      return Effect.flatMap(call.answer(defect), (sent) => onAnswer(call, sent))
+      return Effect.flatMap(call.foldAndReport(defect), (sent) => onAnswer(call, sent))
     })
   )
 

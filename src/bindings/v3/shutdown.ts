@@ -4,31 +4,28 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import type * as Scope from "effect/Scope"
-import { currentExchange } from "../../features/serving/exchange.js"
 
 // A timer takes no longer delay.
 const maxTimerMillis = 2 ** 31 - 1
 
 /**
- * When Effect 3's server stops, it waits for running requests without end. This gives the function that tracks one, so
- * that it is interrupted once the grace has passed. The finalizer does not wait: the server must get to stop listening.
+ * When Effect 3's server stops, it waits for running requests without end. One that is tracked
+ * is interrupted once the grace has passed. The finalizer does not wait: the server must get to stop listening.
  */
 export const trackUntilShutdown = (
   grace: Duration.DurationInput = "20 seconds"
-): Effect.Effect<(fiber: Fiber) => void, never, Scope.Scope> =>
+): Effect.Effect<{ readonly track: (fiber: Fiber) => void; readonly isStopping: () => boolean }, never, Scope.Scope> =>
   Effect.suspend(() => {
     const duration = toDuration(grace)
     if (duration === undefined) throw new Error(`HttpErrors: shutdownGrace is not a duration: ${String(grace)}`)
+    let isStopping = false
     const running = new Set<Fiber>()
     // A real timer, so that a test clock cannot hold up a shutdown.
     let timer: ReturnType<typeof setTimeout> | undefined
 
     const interruptAll = () => running.forEach((fiber) => fiber.unsafeInterruptAsFork(FiberId.none))
     const stop = Effect.sync(() => {
-      for (const fiber of running) {
-        const exchange = currentExchange.get(fiber)
-        if (exchange !== undefined) exchange.isLast = true
-      }
+      isStopping = true
       if (running.size > 0) timer = setTimeout(interruptAll, Math.min(Duration.toMillis(duration), maxTimerMillis))
     })
     const track = (fiber: Fiber) => {
@@ -40,6 +37,6 @@ export const trackUntilShutdown = (
     }
     return Effect.as(
       Effect.addFinalizer(() => stop),
-      track
+      { track, isStopping: () => isStopping }
     )
   })

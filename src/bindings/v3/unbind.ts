@@ -7,7 +7,7 @@ import * as OpenApi from "@effect/platform/OpenApi"
 import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import * as Record from "effect/Record"
-import { ownTransformOf, withMembers } from "../../features/api/binding.js"
+import { ownTransformOf, copyWith } from "../../features/api/binding.js"
 import { type Part, partKey } from "../../features/api/parts.js"
 
 type Api = HttpApi.HttpApi.AnyWithProps
@@ -34,7 +34,7 @@ const unbindEndpoint = (bound: Declaration): Declaration => {
   const source = partOf(bound)?.source
   if (source === undefined) return bound
   const added = [...bound.middlewares].filter((tag) => !source.boundMiddlewares.has(tag))
-  const moved = withMembers(source.declaration, { path: bound.path, annotations: bound.annotations })
+  const moved = copyWith(source.declaration, { path: bound.path, annotations: bound.annotations })
   return added.reduce((endpoint, tag) => endpoint.middleware(tag as never), moved)
 }
 
@@ -42,16 +42,13 @@ const unbindGroup = (bound: Group): Group => {
   const source = partsOf(bound)[0]?.source
   const own = ownTransformOf(Option.getOrUndefined(Context.getOption(bound.annotations, OpenApi.Transform)))
   const isUsers = ({ key }: TagClassAny) => key !== source?.serviceKey
-  return withMembers(
-    source ? bound.addError(source.group.errorSchema as never) : bound.annotateContext(Context.empty()),
-    {
-      endpoints: Record.map(bound.endpoints, unbindEndpoint),
-      middlewares: new Set([...[...bound.middlewares].filter(isUsers), ...(source?.group.middlewares ?? [])]),
-      annotations: own
-        ? Context.add(bound.annotations, OpenApi.Transform, own)
-        : Context.omit(OpenApi.Transform)(bound.annotations)
-    }
-  )
+  return copyWith(source ? bound.addError(source.group.errorSchema as never) : bound.annotateContext(Context.empty()), {
+    endpoints: Record.map(bound.endpoints, unbindEndpoint),
+    middlewares: new Set([...[...bound.middlewares].filter(isUsers), ...(source?.group.middlewares ?? [])]),
+    annotations: own
+      ? Context.add(bound.annotations, OpenApi.Transform, own)
+      : Context.omit(OpenApi.Transform)(bound.annotations)
+  })
 }
 
 /**
@@ -59,7 +56,7 @@ const unbindGroup = (bound: Group): Group => {
  * `class Api extends HttpApi.make(…) {}` has its members only by inheritance.
  */
 export const unbind = (api: Api): Api =>
-  withMembers(
+  copyWith(
     [...new Set(partsIn(api).map(({ source }) => source.api))].reduce(
       (joined, part) => joined.addError(part.errorSchema as never),
       api.annotateContext(Context.empty())

@@ -4,8 +4,7 @@ import { contextOf, type Fiber } from "#adapter/fiber.js"
 import { RouteContext } from "@effect/platform/HttpRouter"
 import { ParsedSearchParams } from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
-import { setDecoding } from "../../features/requests/decoding.js"
-import { type Exchange, matchOf } from "../../features/serving/exchange.js"
+import { type Exchange, matchOf, noteDecoding } from "../../features/serving/exchange.js"
 
 export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
   const match = exchange.decoding === undefined ? matchOf(exchange) : undefined
@@ -14,5 +13,5 @@ export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
     Context.add(RouteContext, { params: match.params } as RouteContext),
     Context.add(ParsedSearchParams, match.searchParams)
   )
-  setDecoding(exchange, { context, refusedParts: match.handler.parts })
+  noteDecoding(exchange, { context, refusedParts: match.handler.parts })
 }

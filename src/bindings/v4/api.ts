@@ -11,7 +11,7 @@ import * as Option from "effect/Option"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { changedStatus, openApiTransform, type Rewrite, withMembers } from "../../features/api/binding.js"
+import { changedStatus, openApiTransform, type Rewrite, copyWith } from "../../features/api/binding.js"
 import { adopter } from "../../features/adoption/adopt.js"
 import type { Adopted } from "../../features/adoption/adopted.js"
 import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
@@ -186,7 +186,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     }
     // A middleware's errors are now among the endpoint's own, so its key must no longer list them.
     const middlewares = [...source.middlewares].map((key) => Object.create(key, { error: { value: new Set() } }))
-    const withoutOurs = withMembers(source.annotateMerge(Context.empty()), {
+    const withoutOurs = copyWith(source.annotateMerge(Context.empty()), {
       success: read,
       error: new Set(foreign.map(({ schema }) => schema)),
       middlewares: new Set(middlewares)
@@ -198,7 +198,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     // The last is the outermost.
     const boundMiddlewares = new Set([Innermost, ...middlewares, Outermost])
     const part = { endpoint, formats: settings.formats, source: { declaration: source, boundMiddlewares } }
-    const bound = withMembers(withoutOurs, {
+    const bound = copyWith(withoutOurs, {
       success: served,
       error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
       middlewares: boundMiddlewares,
@@ -215,10 +215,10 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
 
   // Copied by builders, since `class Api extends HttpApi.make(…) {}` has its members only by inheritance.
   const variant = (name: "bound" | "withoutOurs", annotations: Context.Context<never>): AnyApi =>
-    withMembers(api.annotateMerge(Context.empty()), {
+    copyWith(api.annotateMerge(Context.empty()), {
       annotations,
       groups: Record.map(api.groups, (group) =>
-        withMembers(group.annotateMerge(Context.empty()), {
+        copyWith(group.annotateMerge(Context.empty()), {
           endpoints: Record.map(
             group.endpoints,
             ({ identifier }) => rewritten.get(keyOf(group.identifier, identifier))?.[name]

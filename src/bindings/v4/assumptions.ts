@@ -21,8 +21,8 @@ import * as Stream from "effect/Stream"
 import { formatsOf } from "../../features/api/binding.js"
 import { type Assumption, requireAssumptions } from "../../features/assumptions.js"
 import type { App } from "../../features/serving/serve.js"
-import { tracesOf } from "../../features/serving/undeclared.js"
 import { type AnyApi, rewrite } from "./api.js"
+import { replacementsOf } from "./droppedFailures.js"
 import { bindEventStream, bodyOf, isCarried } from "./eventStreams.js"
 import { eventEncoder } from "./eventWriter.js"
 import { Innermost, Outermost } from "./middlewareKeys.js"
@@ -70,7 +70,7 @@ const leavesTraceOfUndeclared = /* @__PURE__ */ once((): boolean => {
   const value = new Error("trial")
   const { exit } = runBound(Schema.String, Effect.fail(value))
   const leaves = exit._tag === "Failure" ? leavesOf(exit.cause) : []
-  return leaves.some((leaf) => leaf.value === value) || tracesOf([{ _tag: "Fail", value }], leaves).length > 0
+  return leaves.some((leaf) => leaf.value === value) || replacementsOf([{ _tag: "Fail", value }], leaves).length > 0
 })
 
 /** Whether the body of the response fails as the handler's stream did, and has written nothing about it. */

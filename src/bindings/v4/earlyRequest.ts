@@ -14,7 +14,7 @@ import { type BodyLimit, type Counted, limitedReaders } from "../../features/req
 import { bodyTypeOf, lacksBoundary } from "../../features/requests/bodyType.js"
 import { type Readers, viewOf } from "../../features/requests/requestView.js"
 import type { Exchange } from "../../features/serving/exchange.js"
-import { isBefore406 } from "./release.js"
+import { isBeforeEffect406 } from "./release.js"
 
 const parseError = (fields: ConstructorParameters<typeof RequestParseError>[0]) =>
   withoutStack(() => new HttpServerError({ reason: new RequestParseError(fields) }))
@@ -49,8 +49,8 @@ const likeLaterReleases: Readers<Counted> = {
 }
 
 /** Sets the view for the rest of the request. Restoring the context afterwards would drop the route that matched. */
-export const mendRequest = ({ request, passed }: Exchange, fiber: Fiber): void => {
-  if (isBefore406() && passed.length === 1 && isNodeRequest(request.source))
+export const mendRequest = ({ request, enteredLayers }: Exchange, fiber: Fiber): void => {
+  if (isBeforeEffect406() && enteredLayers.length === 1 && isNodeRequest(request.source))
     fiber.setContext(
       Context.add(fiber.context, Request.HttpServerRequest, viewOf(request, likeLaterReleases, { bytes: undefined }))
     )

@@ -1,4 +1,4 @@
-// The outermost middleware of a bound endpoint. Just outside it, the platform encodes the first failure of a Cause.
+// The outermost middleware of a bound endpoint. Just outside it, HttpApiBuilder encodes the first failure of a Cause.
 import { once } from "#core/cached.js"
 import { causeOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
@@ -11,29 +11,24 @@ import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import { isHttpClientRequest } from "effect/http/HttpClientRequest"
 import { isTagged } from "effect/Predicate"
 import { asDefects } from "../../adapters/leaf.js"
-import { answerToLeaf } from "../../errors/fold.js"
+import { answerToLeaf, errorOfStatus } from "../../errors/fold.js"
 import { isApiError } from "../../errors/model.js"
 import { isAmong } from "../../features/api/endpoint.js"
-import { fittingSchema } from "../../features/reporting/misfits.js"
-import { answerIfDeclared } from "../../features/serving/answer.js"
-import { currentExchange, type Exchange } from "../../features/serving/exchange.js"
-import {
-  adoptedOrElse,
-  type Declarations,
-  type ForeignAnswer,
-  errorOfStatus,
-  respondableAnswer
-} from "../../features/serving/foreign.js"
+import { schemaThatEncodes } from "../../features/reporting/encodingFailures.js"
+import { type Declarations, respondIfDeclared } from "../../features/serving/declared.js"
+import { currentExchange, noteReached } from "../../features/serving/exchange.js"
+import { adoptedOrElse, type ForeignAnswer, respondableAnswer } from "../../features/serving/foreign.js"
 import { respondInPlaceOf } from "../../features/serving/respond.js"
 import { type App, serve } from "../../features/serving/serve.js"
-import type { Service } from "../../features/serving/service.js"
-import { handOver, type HandOver } from "../../features/serving/handOver.js"
+import type { LayerConfig } from "../../features/serving/layerConfig.js"
+import { failWithResponse, type FailWithResponse } from "../../features/serving/failWithResponse.js"
+import { noteEndpointCause } from "./droppedFailures.js"
 import { mendRequest } from "./earlyRequest.js"
 import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
 import type { Plan } from "./plan.js"
-import { isBefore406 } from "./release.js"
+import { isBeforeEffect406 } from "./release.js"
 
-/** The platform uses `Effect.catch`, which in early releases of Effect 4 drops a defect and in later ones gives way to it. */
+/** HttpApiBuilder uses `Effect.catch`, which in early releases of Effect 4 drops a defect and in later ones gives way to it. */
 const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
   const both = causeOf([
     { _tag: "Fail", value: null },
@@ -45,8 +40,8 @@ const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
 const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
   const isDeclared = isAmong([endpoint])
   // Before 4.0.6, HttpApiBuilder made a defect of an undeclared failure that is Respondable.
-  const mayRespond = !isBefore406()
-  // The platform makes defects of these two, and lets its other errors respond.
+  const mayRespond = !isBeforeEffect406()
+  // HttpApiBuilder makes defects of these two, and lets its other errors respond.
   const respondsHere = (u: unknown) =>
     mayRespond && isServerError(u) && !isSchemaFailure(u) && !isTagged(u, "HttpApiPayloadTooLarge")
   return {
@@ -57,11 +52,11 @@ const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
         return Effect.succeed(undefined)
       return adoptedOrElse(endpoint.adopted, leaf, () =>
         Effect.flatMap(
-          fittingSchema([...foreignStatuses.keys()], leaf.value),
+          schemaThatEncodes([...foreignStatuses.keys()], leaf.value),
           (schema): Effect.Effect<ForeignAnswer | undefined> => {
             const status = schema && foreignStatuses.get(schema)
             if (status === undefined) return mayRespond ? respondableAnswer(leaf) : Effect.succeed(undefined)
-            return Effect.succeed({ error: errorOfStatus(status, leaf.value), leftToPlatform: causeOf([leaf]) })
+            return Effect.succeed({ error: errorOfStatus(status, leaf.value), leftToBuilder: causeOf([leaf]) })
           }
         )
       )
@@ -69,41 +64,35 @@ const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
   }
 }
 
-/** The platform would encode a failure that is Respondable, where it makes a defect of an undeclared one. */
-const handOverAsDefect: HandOver = (answered) => {
+/** HttpApiBuilder would encode a failure that is Respondable, where it makes a defect of an undeclared one. */
+const failAsDefect: FailWithResponse = (answered) => {
   const leaves = asDefects(answered.leaves)
-  return handOver({ ...answered, leaves, cause: causeOf(leaves) })
+  return failWithResponse({ ...answered, leaves, cause: causeOf(leaves) })
 }
 
 /** `HttpApiTest` has no server that would send a response for a Cause. */
 export const unlessInTest =
-  (toServer: HandOver): HandOver =>
+  (toServer: FailWithResponse): FailWithResponse =>
   (answered) =>
     withFiber((fiber) =>
       isHttpClientRequest(requestIn(fiber.context).source) ? Effect.succeed(answered.response) : toServer(answered)
     )
 
-/** Our answer if this is a response with which the platform refuses a request, and else the response itself. */
+/** Our answer if this is a response with which HttpApiBuilder refuses a request, and else the response itself. */
 const explainedRefusal = (fiber: Fiber, response: HttpServerResponse, declaration: HttpApiEndpoint.Top): App => {
   const exchange = currentExchange.get(fiber)
   const refusal = refusalBehind(response, requestIn(fiber.context), declaration)
   if (exchange === undefined || refusal === undefined) return Effect.succeed(response)
-  const leaf = { _tag: "Fail", value: response } as const
-  return respondInPlaceOf(
-    exchange,
-    fiber,
-    response,
-    answerToLeaf(leaf, { serverFacts: new Map([[leaf, { refusal }]]) })
-  )
+  return respondInPlaceOf(exchange, fiber, response, answerToLeaf({ _tag: "Fail", value: response }, {}, { refusal }))
 }
 
-export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
+export const withEndpointAnswers = (
+  app: App,
+  plan: Plan,
+  declaration: HttpApiEndpoint.Top,
+  config: LayerConfig
+): App => {
   const declarations = declarationsOf(plan)
-  const reach = (exchange: Exchange): void => {
-    exchange.service = service
-    exchange.endpoint = plan.endpoint
-  }
-
   const explained = (response: HttpServerResponse): App =>
     response.status < 400
       ? Effect.succeed(response)
@@ -112,8 +101,8 @@ export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEn
     withFiber((fiber) => {
       const exchange = currentExchange.get(fiber)
       if (exchange === undefined) return Effect.failCause(cause)
-      return answerIfDeclared(exchange, fiber, cause, declarations, () => {
-        exchange.endpointCause = cause
+      return respondIfDeclared(exchange, fiber, cause, declarations, () => {
+        noteEndpointCause(exchange, cause)
         return Effect.failCause(cause)
       })
     })
@@ -122,18 +111,18 @@ export const withEndpointAnswers = (app: App, plan: Plan, declaration: HttpApiEn
     : Effect.catchCause(app, onFailure)
 
   // The layer was built with another router than the one that serves the endpoint, so this is the only place there is.
-  const alone = serve(Effect.flatMap(app, explained), service, {
+  const alone = serve(Effect.flatMap(app, explained), config, {
     declarations,
-    handOver: unlessInTest(handOverAsDefect),
+    failWithResponse: unlessInTest(failAsDefect),
     onEnter: (exchange, fiber) => {
-      reach(exchange)
+      noteReached(exchange, config, plan.endpoint)
       mendRequest(exchange, fiber)
     }
   })
   return withFiber((fiber) => {
     const exchange = currentExchange.get(fiber)
     if (exchange === undefined) return alone
-    reach(exchange)
+    noteReached(exchange, config, plan.endpoint)
     return answered
   })
 }

@@ -13,8 +13,8 @@ import type * as HttpBody from "effect/http/HttpBody"
 import { isTagged } from "effect/Predicate"
 import type * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
-import { withMembers } from "../../features/api/binding.js"
-import { type DeclaredErrors, declaredErrors } from "../../features/streams/declaredErrors.js"
+import { copyWith } from "../../features/api/binding.js"
+import { type DeclaredErrors, declaredErrors } from "../../features/channels/declaredErrors.js"
 
 export interface EventStream {
   readonly declaration: HttpApiSchema.StreamSse<Sse.EventCodec, Schema.Top, unknown>
@@ -33,8 +33,8 @@ export const bodyOf = (success: Schema.Top): Schema.Top =>
 
 const withBody = (success: Schema.Top, members: object): Schema.Top =>
   HttpApiSchema.isWithHeaders(success)
-    ? withMembers(success, { schema: withMembers(success.schema, members) })
-    : withMembers(success, members)
+    ? copyWith(success, { schema: copyWith(success.schema, members) })
+    : copyWith(success, members)
 
 /** An endpoint's event stream, if it has one, and its successes for a client and for the server. */
 export const bindEventStream = (successes: ReadonlySet<Schema.Top>, annotations: Context.Context<never>) => {

@@ -1,4 +1,4 @@
-// Writes a typed event stream as the platform does, except that its failure goes through the fold.
+// Writes a typed event stream as HttpApiBuilder does, except that its failure goes through the fold.
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import { setHeader, withStream } from "#adapter/response.js"
 import { sendToReporters } from "#adapter/telemetry.js"
@@ -9,41 +9,42 @@ import * as Sse from "effect/encoding/Sse"
 import * as Schema from "effect/Schema"
 import * as Stream from "effect/Stream"
 import { logFaults } from "../../features/languages/languages.js"
-import { currentExchange, type Exchange, serviceOf } from "../../features/serving/exchange.js"
+import { currentExchange, type Exchange, configOf } from "../../features/serving/exchange.js"
 import { reportFailed, transformed, wordingOf } from "../../features/serving/respond.js"
 import type { App } from "../../features/serving/serve.js"
-import { rulesOf } from "../../features/streams/responseRules.js"
-import { readyToSend, settle } from "../../features/streams/settle.js"
+import { channelRulesOf } from "../../features/serving/channelRules.js"
+import { foldForChannel } from "../../features/channels/foldForChannel.js"
+import { readyToSend } from "../../features/channels/readyToSend.js"
 import { carrierType, type EventStream, isCarried } from "./eventStreams.js"
 
 const failureEvent = "effect/http-api/stream/failure"
 
 /** Reports the failure, and gives the Cause that the client is to see. */
-const answer = Effect.fnUntraced(function* (
+const foldAndReport = Effect.fnUntraced(function* (
   { errors }: EventStream,
   exchange: Exchange,
   fiber: Fiber,
   cause: Cause.Cause<unknown>
 ) {
-  const { limits } = serviceOf(exchange)
-  const { error, leaves, theirs } = yield* settle(cause, {
-    ...rulesOf(exchange),
+  const { limits } = configOf(exchange)
+  const { error, leaves, theirs } = yield* foldForChannel(cause, {
+    ...channelRulesOf(exchange),
     foreign: errors.foreign.map((schema) => Schema.toCodecJson(schema)),
     transform: (each) => transformed(each, exchange)
   })
-  yield* reportFailed({ exchange, fiber, cause, leaves }, error) ?? Effect.void
+  yield* reportFailed({ exchange, fiber, cause, leaves }, error)
   if (theirs !== undefined) return theirs
   if (error.status >= 500) yield* sendToReporters(cause)
   const wording = wordingOf(error, exchange)
   const sent = readyToSend(error, exchange.id, limits, wording)
-  yield* (wording && logFaults(wording)) ?? Effect.void
+  if (wording) yield* logFaults(wording)
   return Cause.fail(sent)
 })
 
 const render = ({ event = "message", id, data }: Sse.EventCodec["Encoded"]): string =>
   Sse.encoder.write({ _tag: "Event", event, id, data })
 
-type Answer = (cause: Cause.Cause<unknown>) => Effect.Effect<Cause.Cause<unknown>>
+type CauseToSend = (cause: Cause.Cause<unknown>) => Effect.Effect<Cause.Cause<unknown>>
 
 /** Gives the function that turns values into the bytes of events. `toSend` picks the Cause for the failure event. */
 export const eventEncoder = ({ declaration, errors, options }: EventStream) => {
@@ -55,7 +56,7 @@ export const eventEncoder = ({ declaration, errors, options }: EventStream) => {
   )
   const toEvent = (data: unknown) => (sseMode === "data" ? { id: undefined, event: "message", data } : data)
 
-  return (values: Stream.Stream<unknown, unknown>, toSend: Answer) => {
+  return (values: Stream.Stream<unknown, unknown>, toSend: CauseToSend) => {
     const lastEvent = (cause: Cause.Cause<unknown>) =>
       toSend(cause).pipe(
         Effect.flatMap(encodeCause),
@@ -85,9 +86,11 @@ export const withEventWriter = (app: App, stream: EventStream | undefined): App 
         headers["content-type"] === carrierType
           ? setHeader(response, "content-type", stream.declaration.contentType)
           : response
-      // It has every service of the handler, as the platform would have given it.
+      // It has every service of the handler, as HttpApiBuilder would have given it.
       const services = fiber.context as Context.Context<unknown>
-      const bytes = encode(body.stream, (cause) => withFiber((reader) => answer(stream, exchange, reader, cause)))
+      const bytes = encode(body.stream, (cause) =>
+        withFiber((reader) => foldAndReport(stream, exchange, reader, cause))
+      )
       return Effect.succeed(withStream(typed, Stream.provideContext(bytes, services)))
     })
   )

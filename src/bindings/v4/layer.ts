@@ -9,14 +9,16 @@ import type { unhandled } from "effect/Types"
 import type { ApiError } from "../../errors/model.js"
 import { bindingOf } from "../../features/api/binding.js"
 import type { Endpoint } from "../../features/api/endpoint.js"
-import { handOver } from "../../features/serving/handOver.js"
+import { noteReached } from "../../features/serving/exchange.js"
+import { failWithResponse } from "../../features/serving/failWithResponse.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
 import { makeRoutes, routeOf } from "../../features/serving/routes.js"
-import { type App, type Place, serve } from "../../features/serving/serve.js"
-import { makeService } from "../../features/serving/service.js"
+import { type App, type ServeOptions, serve } from "../../features/serving/serve.js"
+import { makeLayerConfig } from "../../features/serving/layerConfig.js"
 import { addOutermost, mapAddedRoutes, originalOf } from "../router.js"
 import type { AnyApi, ErrorLayer } from "./api.js"
 import { checkEffect } from "./assumptions.js"
+import { restore } from "./droppedFailures.js"
 import { mendRequest } from "./earlyRequest.js"
 import { unlessInTest, withEndpointAnswers } from "./endpointAnswers.js"
 import { withEventWriter } from "./eventWriter.js"
@@ -41,7 +43,7 @@ const unboundHandler = ({ id }: Endpoint): Error =>
     `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group. A plugin can bind an API of its own.`
   )
 
-const aroundRouter: Place = { handOver: unlessInTest(handOver), onEnter: mendRequest }
+const aroundRouter: ServeOptions = { failWithResponse: unlessInTest(failWithResponse), restore, onEnter: mendRequest }
 
 export const layer: MakeLayer = (api, options = {}) => {
   const { source, endpoints, serviceKey, options: apiOptions } = bindingOf<AnyApi>(api, "layer")
@@ -49,12 +51,16 @@ export const layer: MakeLayer = (api, options = {}) => {
     yield* checkEffect(source)
     const router = yield* HttpRouter.HttpRouter
     const original = originalOf(router, Context.get(yield* Layer.build(HttpRouter.layer), HttpRouter.HttpRouter))
-    const service = makeService(apiOptions, options, makeRoutes(endpoints.map(routeOf), yield* HttpRouter.RouterConfig))
-    yield* addOutermost(original, (app) => serve(app, service, aroundRouter))
+    const config = makeLayerConfig(
+      apiOptions,
+      options,
+      makeRoutes(endpoints.map(routeOf), yield* HttpRouter.RouterConfig)
+    )
+    yield* addOutermost(original, (app) => serve(app, config, aroundRouter))
 
     const own: BuiltLayer = {
       serviceKey,
-      service,
+      config,
       endpoints: new Map(endpoints.toReversed().map((endpoint) => [routeKeyOf(endpoint), endpoint])),
       handled: new Set()
     }
@@ -63,12 +69,12 @@ export const layer: MakeLayer = (api, options = {}) => {
       layerFor(Context.getUnsafe(annotations, Plan), [own, ...layers])
     const innermost: EndpointMiddleware = (app, { endpoint }) => {
       const { layer, plan } = answering(endpoint)
-      return withEventWriter(withRequestNotes(app, plan, endpoint, layer.service), plan.events)
+      return withEventWriter(withRequestNotes(app, plan, endpoint, layer.config), plan.events)
     }
     const outermost: EndpointMiddleware = (app, { endpoint }) => {
       const { layer, plan } = answering(endpoint)
       layer.handled.add(routeKeyOf(endpoint))
-      return withEndpointAnswers(app, plan, endpoint, layer.service)
+      return withEndpointAnswers(app, plan, endpoint, layer.config)
     }
 
     mapAddedRoutes(router, original, (route, prefix) =>
@@ -82,7 +88,7 @@ export const layer: MakeLayer = (api, options = {}) => {
         if (provided.includes(own) && !layers.some(({ handled }) => handled.has(key))) throw unboundHandler(endpoint)
         // A layer may be provided to the handlers alone.
         if (provided.length > 0 ? provided.includes(own) : own.handled.has(key))
-          service.routes.mount(endpoint, prefix === "" ? route.path : HttpRouter.prefixPath(route.path, prefix))
+          config.routes.mount(endpoint, prefix === "" ? route.path : HttpRouter.prefixPath(route.path, prefix))
         return route
       })
     )
@@ -98,11 +104,11 @@ export const layer: MakeLayer = (api, options = {}) => {
 }
 
 export const middleware = (options: MiddlewareOptions = {}): Middleware => {
-  const service = makeService(options, options, makeRoutes([]))
-  const onEnter: Place["onEnter"] = (exchange, fiber) => {
-    exchange.service = service
+  const config = makeLayerConfig(options, options, makeRoutes([]))
+  const onEnter: ServeOptions["onEnter"] = (exchange, fiber) => {
+    noteReached(exchange, config)
     mendRequest(exchange, fiber)
   }
   // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
-  return (app) => serve(app, service, { onEnter }) as App<never, never>
+  return (app) => serve(app, config, { restore, onEnter }) as App<never, never>
 }

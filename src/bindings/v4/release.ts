@@ -7,7 +7,7 @@ import { RequestParseError } from "effect/http/HttpServerError"
  * Whether Effect is older than 4.0.6, which gave RequestParseError its 413. Effect itself is asked and not a request,
  * which middleware may have wrapped.
  */
-export const isBefore406 = /* @__PURE__ */ once((): boolean => {
+export const isBeforeEffect406 = /* @__PURE__ */ once((): boolean => {
   const tooLarge = new RequestParseError({ request: undefined as never, reason: "BodyTooLarge" })
   return Effect.runSync(tooLarge[respondableKey]()).status !== 413
 })

@@ -15,11 +15,10 @@ import * as Schema from "effect/Schema"
 import type * as SchemaIssue from "effect/SchemaIssue"
 import * as Stream from "effect/Stream"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
-import { setDecoding } from "../../features/requests/decoding.js"
 import { fromRefusedPart, inspectRefused, type RequestPart } from "../../features/requests/part.js"
-import { currentExchange } from "../../features/serving/exchange.js"
+import { currentExchange, noteDecoding } from "../../features/serving/exchange.js"
 import type { App } from "../../features/serving/serve.js"
-import type { Service } from "../../features/serving/service.js"
+import type { LayerConfig } from "../../features/serving/layerConfig.js"
 import type { Plan } from "./plan.js"
 import { lastValueOf, type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
 import { type Part, partsOf } from "./requestParts.js"
@@ -60,13 +59,13 @@ const note = (
     const inspect = counter && part.kind === "Payload" ? inspectLine(part, issue, counter) : part.inspectFrom(issue)
     return [fromRefusedPart(parts, part, inspect)]
   })
-  setDecoding(exchange, { context: fiber.context, refusedParts: refusals.at(-1) ?? exchange.decoding?.refusedParts })
+  noteDecoding(exchange, { context: fiber.context, refusedParts: refusals.at(-1) ?? exchange.decoding?.refusedParts })
 }
 
-export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, service: Service): App => {
+export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, config: LayerConfig): App => {
   if (!plan.endpoint.hasInput) return app
   const { payload } = declaration
-  const { maxRequestDepth } = service.limits
+  const { maxRequestDepth } = config.limits
   const parts = partsOf(declaration, plan.annotations, maxRequestDepth)
   const noting = (counter?: LineCounter) => (cause: Cause.Cause<unknown>) =>
     withFiber((fiber) => {

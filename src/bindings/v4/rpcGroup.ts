@@ -15,7 +15,7 @@ import type * as Errors from "../../errors/ready.js"
 import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
 import { callOf } from "../../features/rpc/call.js"
 import { answerToBadPayload, sentenceOf } from "../../features/rpc/runningLayers.js"
-import { declaredErrors } from "../../features/streams/declaredErrors.js"
+import { declaredErrors } from "../../features/channels/declaredErrors.js"
 import { watchPayload } from "./rpcPayload.js"
 
 type AnyError = Schema.Codec<Errors.Any, unknown>
@@ -66,7 +66,7 @@ const answerTo = (tag: string, defect: unknown, { reportInput }: ParseOptions) =
   withFiber<Cause.Cause<unknown> | undefined, never, never>((fiber) => {
     const logged = typeof defect === "string" && reportInput ? "The result of the call fails its schema" : defect
     const call = callOf(fiber, tag)
-    if (call !== undefined) return call.answer(Cause.die(logged))
+    if (call !== undefined) return call.foldAndReport(Cause.die(logged))
     const answer = answerToBadPayload(fiber, tag)
     return answer ? Effect.map(answer, Cause.fail) : Effect.succeed(undefined)
   })

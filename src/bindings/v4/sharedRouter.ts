@@ -2,7 +2,7 @@
 // a plugin builds them from an API of its own. This finds the layer that answers for an endpoint.
 import type { Binding } from "../../features/api/binding.js"
 import type { Endpoint } from "../../features/api/endpoint.js"
-import type { Service } from "../../features/serving/service.js"
+import type { LayerConfig } from "../../features/serving/layerConfig.js"
 import type { Router } from "../router.js"
 import type { Plan } from "./plan.js"
 
@@ -15,7 +15,7 @@ export const routeKeyOf = ({ method, path }: Pick<Endpoint, "method" | "path">):
 
 export interface BuiltLayer {
   readonly serviceKey: Binding["serviceKey"]
-  readonly service: Service
+  readonly config: LayerConfig
   readonly endpoints: ReadonlyMap<string, Endpoint>
   /** The keys of the routes whose handlers it answers for. */
   readonly handled: Set<string>

@@ -5,7 +5,7 @@ import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
 import * as OpenApi from "effect/http-api/OpenApi"
 import * as Record from "effect/Record"
-import { ownTransformOf, withMembers } from "../../features/api/binding.js"
+import { ownTransformOf, copyWith } from "../../features/api/binding.js"
 import { type Part, partKey } from "../../features/api/parts.js"
 
 interface Source {
@@ -27,12 +27,12 @@ const unbindEndpoint = (bound: HttpApiEndpoint.Top): HttpApiEndpoint.Top => {
   if (source === undefined) return bound
   const { error, success, middlewares } = source.declaration
   const added = [...bound.middlewares].filter((key) => !source.boundMiddlewares.has(key))
-  return withMembers(bound, { error, success, middlewares: new Set([...middlewares, ...added]) })
+  return copyWith(bound, { error, success, middlewares: new Set([...middlewares, ...added]) })
 }
 
 const unbindGroup = (group: HttpApiGroup.Top): HttpApiGroup.Top => {
   const own = ownTransformOf(Context.getOrUndefined(group.annotations, OpenApi.Transform))
-  return withMembers(group.annotateMerge(Context.empty()), {
+  return copyWith(group.annotateMerge(Context.empty()), {
     endpoints: Record.map(group.endpoints, unbindEndpoint),
     annotations: own
       ? Context.add(group.annotations, OpenApi.Transform, own)
@@ -41,4 +41,4 @@ const unbindGroup = (group: HttpApiGroup.Top): HttpApiGroup.Top => {
 }
 
 export const unbind = (api: HttpApi.Top): HttpApi.Top =>
-  withMembers(api.annotateMerge(Context.empty()), { groups: Record.map(api.groups, unbindGroup) })
+  copyWith(api.annotateMerge(Context.empty()), { groups: Record.map(api.groups, unbindGroup) })

@@ -19,7 +19,7 @@ import { type AnyClass, type ApiError, construct, specOf } from "../../errors/mo
 import { setPrivate } from "../../errors/privateMember.js"
 import { withoutStack } from "../../errors/stack.js"
 import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
-import { noteMisfit } from "../reporting/misfits.js"
+import { noteEncodingFailure } from "../reporting/encodingFailures.js"
 
 const renamed = <A>(members: Readonly<Record<string, A>>, prefix: string): Record<string, A> =>
   Object.fromEntries(Object.entries(members).map(([name, value]) => [prefix + name, value]))
@@ -126,7 +126,7 @@ export const adoptedError = (adopted: ReadonlyArray<Adopted>, value: unknown): E
           {
             onSuccess: (parts) => Effect.succeed(toError(each, parts, value)),
             onFailure: (cause) => {
-              if (each.schema.tag !== undefined) noteMisfit(value, Cause.squash(cause))
+              if (each.schema.tag !== undefined) noteEncodingFailure(value, Cause.squash(cause))
               return next
             }
           }

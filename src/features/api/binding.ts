@@ -93,7 +93,7 @@ export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite:
 const sourceOf = <Api extends object>(api: Api): Api => storedBinding<Api>(api)?.source ?? api
 
 /** A copy of one of the platform's declarations with some members replaced. They have no public way to do that. */
-export const withMembers = <A extends object>(declaration: A, members: object): A => {
+export const copyWith = <A extends object>(declaration: A, members: object): A => {
   const copy = Object.setPrototypeOf(
     typeof declaration === "function" ? function () {} : {},
     Object.getPrototypeOf(declaration)

@@ -8,7 +8,7 @@ import { hasProperty } from "effect/Predicate"
 import type { Leaf } from "../../adapters/leaf.js"
 import { setPrivate } from "../../errors/privateMember.js"
 import { withoutStack } from "../../errors/stack.js"
-import { misfitOf } from "./misfits.js"
+import { encodingFailureOf } from "./encodingFailures.js"
 import { redactUrl, redactUrls } from "./redactUrls.js"
 
 const maxIssues = 20
@@ -35,7 +35,7 @@ const redactStack = (stack: string, walk: Walk): string =>
 
 /** An error with the name and the frames of one that quotes data, and only the paths and what was expected there. */
 const withoutData = (error: object): Error | undefined => {
-  const issues = schemaIssuesOf(misfitOf(error) ?? error)
+  const issues = schemaIssuesOf(encodingFailureOf(error) ?? error)
   if (issues === undefined) return undefined
   const texts = issues
     .slice(0, maxIssues)

@@ -1,6 +1,6 @@
 // What every channel does with a failure once the fold has answered it: count it, trace it, log it, call `onError`.
 import type { Fiber } from "#adapter/fiber.js"
-import { logsDebug, serverSpan } from "#adapter/telemetry.js"
+import { logsDebug } from "#adapter/telemetry.js"
 import * as Effect from "effect/Effect"
 import type { Span } from "effect/Tracer"
 import type { Leaf } from "../../adapters/leaf.js"
@@ -19,6 +19,7 @@ export interface Origin {
 }
 
 export interface Incident {
+  readonly span: Span | undefined
   /** The fold's answer. */
   readonly error: ApiError
   /** What went wrong, for the log. */
@@ -31,34 +32,24 @@ export interface Incident {
   readonly wasCut?: boolean | undefined
 }
 
-/** Runs two steps, either of which may have nothing to do. Each step of an Effect costs more than the work here. */
-export const inOrder = <A extends Effect.Effect<unknown, unknown> | undefined>(
-  first: Effect.Effect<void> | undefined,
-  second: A
-): A => (first && second ? Effect.flatMap(first, () => second) : (second ?? first)) as A
-
-const logOf = (fiber: Fiber, { error, leaves, origin, wasCut }: Incident): Effect.Effect<void> | undefined => {
+const logOf = (fiber: Fiber, { error, leaves, origin, wasCut }: Incident): Effect.Effect<void> => {
   const { status, code, category } = error
   const level = status >= 500 || wasCut ? "Error" : "Debug"
-  if (level === "Debug" && !logsDebug(fiber)) return undefined
+  if (level === "Debug" && !logsDebug(fiber)) return Effect.void
   const { method, route = "unmatched", requestId } = origin()
   const heading = `${method} ${route} ${wasCut ? "broke off" : "failed"} with ${status} ${code}`
   const annotations = { ...(requestId !== undefined && { requestId }), method, route, status, code, category }
   return Effect.annotateLogs(logLeaves(level, heading, leaves), annotations)
 }
 
-/** Reports one failure, and gives the part of that work which is an effect, if any. That effect never fails. */
-export const reportOn = (span: Span | undefined, fiber: Fiber, incident: Incident): Effect.Effect<void> | undefined => {
-  const { error, onError } = incident
-  countFailure(fiber, error)
-  span?.attribute("error.type", error._tag)
-  span?.attribute("error.code", error.code)
-  const log = logOf(fiber, incident)
-  // The log comes first, so that a hook which hangs the process cannot lose it.
-  if (log && onError) return Effect.flatMap(log, () => callOnError(fiber, onError) ?? Effect.void)
-  return log ?? (onError && callOnError(fiber, onError))
-}
-
-/** `reportOn` the span of the HTTP request. */
-export const report = (fiber: Fiber, incident: Incident): Effect.Effect<void> | undefined =>
-  reportOn(serverSpan(fiber), fiber, incident)
+/** Reports one failure. It never fails. */
+export const report = (fiber: Fiber, incident: Incident): Effect.Effect<void> =>
+  Effect.suspend(() => {
+    const { span, error, onError } = incident
+    countFailure(fiber, error)
+    span?.attribute("error.type", error._tag)
+    span?.attribute("error.code", error.code)
+    const log = logOf(fiber, incident)
+    // The log comes first, so that a hook which hangs the process cannot lose it.
+    return onError ? Effect.flatMap(log, () => callOnError(fiber, onError)) : log
+  })

@@ -14,6 +14,16 @@ export interface RequestPart {
   readonly inspect: (context: Context.Context<never>, budget: Budget) => Effect.Effect<Inspection, unknown>
 }
 
+/** What is known of HttpApiBuilder's decoding of one request, for the explanation that may follow. */
+export interface Decoding {
+  /** It has the request as the endpoint sees it, and the services that the schemas need. */
+  readonly context: Context.Context<never>
+  /** The part that was refused for its schema, then those that were never decoded. */
+  readonly refusedParts?: ReadonlyArray<RequestPart> | undefined
+  /** How many levels of a JSON body its schema can look at, where that is known before the body is read. */
+  readonly bodyDepth?: number | undefined
+}
+
 /** The part that the platform stopped at, which `inspect` must not decode again, and the parts that it never reached. */
 export const fromRefusedPart = (
   parts: ReadonlyArray<RequestPart>,

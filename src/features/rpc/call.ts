@@ -12,7 +12,7 @@ export interface Call {
   /** Set once one of our errors has answered it. */
   answered: Cause.Cause<unknown> | undefined
   /** Folds and reports a failure, and gives the Cause to send. */
-  readonly answer: (cause: Cause.Cause<unknown>) => Effect.Effect<Cause.Cause<unknown>>
+  readonly foldAndReport: (cause: Cause.Cause<unknown>) => Effect.Effect<Cause.Cause<unknown>>
 }
 
 export const currentCall = /* @__PURE__ */ requestLocal<Call>(callKey)

@@ -1,17 +1,18 @@
 // The outermost middleware of a bound RPC. The service's own middleware is inside it, and sees what it always saw.
 import { leavesOf } from "#adapter/cause.js"
-import { type Fiber, runningFiber, withFiber } from "#adapter/fiber.js"
+import { type Fiber, interruptionOfFiber, runningFiber, withFiber } from "#adapter/fiber.js"
 import { currentSpan, ignoredByReporters, sendToReporters } from "#adapter/telemetry.js"
 import { defaultLimits } from "#core/limits.js"
 import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import type { Span } from "effect/Tracer"
+import { isInterruption } from "../../adapters/leaf.js"
 import * as Errors from "../../errors/ready.js"
 import { detailsOfRefusal } from "../requests/search.js"
 import { currentExchange } from "../serving/exchange.js"
-import { readyToSend, settle } from "../streams/settle.js"
+import { foldForChannel } from "../channels/foldForChannel.js"
+import { readyToSend } from "../channels/readyToSend.js"
 import { type BadPayload, isBadPayload } from "./badPayload.js"
 import { errorsOf } from "./binding.js"
 import { type Call, currentCall } from "./call.js"
@@ -40,28 +41,24 @@ export const makeCall = (
 ): Call => {
   const incoming = headers[requestIdHeader]
   const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.get(fiber)?.id
-  const answer = (cause: Cause.Cause<unknown>) =>
+  const foldAndReport = (cause: Cause.Cause<unknown>) =>
     Effect.gen(function* () {
       if (call.answered !== undefined) return call.answered
-      const settled = yield* settle(cause, { foreign: errorsOf(rpc)?.foreign ?? [], foreignStatus, map })
-      yield* report({ route: rpc._tag, headers, requestId, span }, cause, settled)
-      if (settled.theirs !== undefined) return settled.theirs
-      const sent = readyToSend(settled.error, requestId, defaultLimits)
+      const folded = yield* foldForChannel(cause, { foreign: errorsOf(rpc)?.foreign ?? [], foreignStatus, map })
+      yield* report({ route: rpc._tag, headers, requestId, span }, cause, folded)
+      if (folded.theirs !== undefined) return folded.theirs
+      const sent = readyToSend(folded.error, requestId, defaultLimits)
       // The reporters get the real Cause, and not its answer too.
       Object.defineProperties(sent, hiddenFromReporters)
       return (call.answered = Cause.fail(sent))
     })
-  const call: Call = { tag: rpc._tag, requestId, fiber, answered: undefined, answer }
+  const call: Call = { tag: rpc._tag, requestId, fiber, answered: undefined, foldAndReport }
   return call
 }
 
 const hiddenFromReporters: PropertyDescriptorMap = /* @__PURE__ */ Object.fromEntries(
   /* @__PURE__ */ Object.entries(ignoredByReporters).map(([key, value]) => [key, { value }])
 )
-
-/** A fiber that has been interrupted fails as soon as it is interruptible again. */
-const isInterrupted = (): Effect.Effect<boolean> =>
-  Effect.map(Effect.exit(Effect.interruptible(Effect.void)), Exit.isFailure)
 
 /** Fails with a detail for each bad field, or with the defect of a check. */
 export const failureOfPayload = (
@@ -78,10 +75,10 @@ export const failureOfPayload = (
 export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>): Effect.Effect<A, unknown, R> => {
   const onFailure = (cause: Cause.Cause<unknown>) =>
     Effect.gen(function* () {
-      const isOnlyInterrupted = leavesOf(cause).every(({ _tag }) => _tag === "Interrupt")
-      if (call.answered !== undefined || (isOnlyInterrupted && (yield* isInterrupted())))
+      const isOnlyInterrupted = leavesOf(cause).every(isInterruption)
+      if (call.answered !== undefined || (isOnlyInterrupted && (yield* interruptionOfFiber).length > 0))
         return yield* Effect.failCause(call.answered ?? cause)
-      const sent = yield* call.answer(cause)
+      const sent = yield* call.foldAndReport(cause)
       if (sent !== cause) yield* sendToReporters(cause)
       return yield* Effect.failCause(sent)
     })
@@ -103,7 +100,6 @@ export const serveCall = <A, R>(
   return withFiber((fiber) => {
     const call = makeCall(fiber, request, spanOfCall(rpc._tag, currentSpan(fiber), outerSpan), options)
     const answered = answering(call, isBadPayload(payload) ? failureOfPayload(payload, options) : handle(call))
-    currentCall.set(fiber, call, call.requestId)
-    return answered
+    return currentCall.provide(fiber, call, call.requestId, answered)
   })
 }

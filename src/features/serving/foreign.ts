@@ -1,51 +1,46 @@
-// Errors that are not ours, and for which the platform has an answer.
-import { type Fiber, flatMapEager } from "#adapter/fiber.js"
+// Errors that are not ours, and for which HttpApiBuilder or the server has an answer.
 import { isServerError } from "#adapter/platformErrors.js"
 import { type HttpServerResponse, isRespondable, respondableKey } from "#adapter/response.js"
-import { kindOfStatus } from "#core/catalog.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
-import { causedBy } from "../../errors/fold.js"
+import { errorOfStatus } from "../../errors/fold.js"
 import type { ApiError } from "../../errors/model.js"
-import { setPrivate } from "../../errors/privateMember.js"
-import * as Errors from "../../errors/ready.js"
 import { adoptedError } from "../adoption/adopt.js"
 import type { Adopted } from "../adoption/adopted.js"
-import { type Exchange, serviceOf } from "./exchange.js"
+import { examineForeign } from "../channels/examineForeign.js"
+import { configOf, type Exchange } from "./exchange.js"
 
 export interface ForeignAnswer {
   /** What it is ranked, logged and counted as. If it is adopted, this is also what is sent. */
   readonly error: ApiError
-  /** The platform's own answer. */
+  /** The response that it has on stock. */
   readonly response?: HttpServerResponse | undefined
-  /** The Cause to fail with, where the platform is about to encode the error by itself. */
-  readonly leftToPlatform?: Cause.Cause<unknown> | undefined
+  /** The Cause to fail with, where HttpApiBuilder is about to encode the error by itself. */
+  readonly leftToBuilder?: Cause.Cause<unknown> | undefined
 }
 
-/** The failures that the platform turns into a response right around an endpoint, so that middleware sees a success. */
-export interface Declarations {
-  /** Whether it does so also when the Cause holds a defect. */
-  readonly besideDefects: boolean
-  /** Whether it does so for this leaf, to which the fold has an answer of its own. */
-  readonly hasOurAnswer: (leaf: Leaf) => boolean
-  /** The answer, if it does so for this leaf and that is not one of our errors. */
-  readonly foreignAnswer: (leaf: Leaf, exchange: Exchange, fiber: Fiber) => Effect.Effect<ForeignAnswer | undefined>
-}
+export type ForeignAnswers = ReadonlyMap<Leaf, ForeignAnswer>
 
-/** An error of the ready class that stands for a status. */
-export const errorOfStatus = (status: number, cause?: unknown): ApiError => {
-  const error = causedBy(Errors[kindOfStatus(status)], cause)
-  if (error.status !== status) setPrivate(error, "status", status)
-  return error
-}
+export const findForeignAnswers = (
+  leaves: ReadonlyArray<Leaf>,
+  answerTo: (original: Leaf) => Effect.Effect<ForeignAnswer | undefined>
+): Effect.Effect<ForeignAnswers> =>
+  Effect.gen(function* () {
+    const answers = new Map<Leaf, ForeignAnswer>()
+    for (const leaf of leaves) {
+      const answer = yield* examineForeign(leaf, answerTo)
+      if (answer !== undefined) answers.set(leaf, answer)
+    }
+    return answers
+  })
 
 export const answeredWith = (response: HttpServerResponse, failure: unknown): ForeignAnswer => ({
   error: errorOfStatus(response.status, failure),
   response
 })
 
-/** The platform's own errors are Respondable too, with the empty bodies that the fold is there to replace. */
+/** HttpServer's own errors are Respondable too, with the empty bodies that the fold is there to replace. */
 export const respondableAnswer = ({ value }: Leaf): Effect.Effect<ForeignAnswer | undefined> =>
   isRespondable(value) && !isServerError(value)
     ? Effect.matchCause(
@@ -59,8 +54,10 @@ export const adoptedOrElse = (
   { value }: Leaf,
   orElse: () => Effect.Effect<ForeignAnswer | undefined>
 ): Effect.Effect<ForeignAnswer | undefined> =>
-  flatMapEager(adoptedError(adopted, value), (error) => (error ? Effect.succeed({ error }) : orElse()))
+  Effect.flatMap(adoptedError(adopted, value), (error) => (error ? Effect.succeed({ error }) : orElse()))
+
+export const isEmptyError = ({ status, body }: HttpServerResponse): boolean => status >= 400 && body._tag === "Empty"
 
 /** With `adopt`, an error response that has no body gets one. */
-export const needsBody = ({ status, body }: HttpServerResponse, exchange: Exchange): boolean =>
-  status >= 400 && body._tag === "Empty" && serviceOf(exchange).api.adopt === true
+export const needsBody = (response: HttpServerResponse, exchange: Exchange): boolean =>
+  isEmptyError(response) && configOf(exchange).api.adopt === true

@@ -1,4 +1,4 @@
-// Completes what the platform's errors say of a request with what only the request and its endpoint can tell.
+// Completes what HttpApiBuilder's and the router's errors say of a request with what only the request and its endpoint can tell.
 import { isSchemaFailure, refusalOf } from "#adapter/platformErrors.js"
 import { requestIn } from "#adapter/request.js"
 import { type Refusal, wrongMethod } from "#core/refusal.js"
@@ -7,13 +7,13 @@ import type { Leaf } from "../../adapters/leaf.js"
 import { wrongPacking } from "../requests/bodyType.js"
 import { explain, type RefusedRequest } from "../requests/explain.js"
 import type { RequestPart } from "../requests/part.js"
-import { type Exchange, matchOf, otherMethods, serviceOf } from "./exchange.js"
+import { type Exchange, matchOf, otherMethods, configOf } from "./exchange.js"
 
 const explainParts = (
   exchange: Exchange,
   { parts, context, bodyTypes }: Pick<RefusedRequest, "parts" | "context" | "bodyTypes">
 ) => {
-  const { limits, options } = serviceOf(exchange)
+  const { limits, options } = configOf(exchange)
   return explain({ parts, context, bodyTypes, limits, validation: options })
 }
 
@@ -28,7 +28,7 @@ export const explainRefusal = (exchange: Exchange, { _tag, value }: Leaf): Effec
 
   const { context, refusedParts } = exchange.decoding ?? {}
   const routeOf = (context: RefusedRequest["context"]) => matchOf(exchange, requestIn(context))?.handler
-  const bodyTypes = (exchange.endpoint ?? (context && routeOf(context)?.endpoint))?.bodyTypes ?? []
+  const bodyTypes = (exchange.reached?.endpoint ?? (context && routeOf(context)?.endpoint))?.bodyTypes ?? []
   // Without refused parts, the schema that failed was the handler's own or the response's.
   if (refusal === undefined)
     return context && refusedParts

@@ -2,7 +2,6 @@ import type { HttpServerRequest } from "#adapter/request.js"
 import { attempt } from "#core/attempt.js"
 import { hookText } from "#core/hookText.js"
 import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
-import { randomUuid } from "#core/uuid.js"
 import type { LayerOptions } from "./options.js"
 
 /**
@@ -30,5 +29,5 @@ export const requestIdFor = (request: HttpServerRequest, { requestId }: LayerOpt
   const incoming = request.headers[requestIdHeader]
   if (isSaneRequestId(incoming)) return incoming
   const own = typeof requestId === "function" ? idFrom(requestId, request) : undefined
-  return isSaneRequestId(own) ? own : randomUuid()
+  return isSaneRequestId(own) ? own : crypto.randomUUID()
 }

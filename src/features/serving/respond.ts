@@ -9,6 +9,7 @@ import {
   setHeaders,
   toResponse
 } from "#adapter/response.js"
+import { serverSpan } from "#adapter/telemetry.js"
 import { isEmpty } from "#core/json.js"
 import { negotiate } from "#core/mediaType.js"
 import type { Wording, WriteOptions } from "#core/writing/response.js"
@@ -20,8 +21,8 @@ import { type ApiError, isApiError } from "../../errors/model.js"
 import * as Errors from "../../errors/ready.js"
 import { writeError, writePlain500 } from "../../errors/wire.js"
 import { logFaults, translateFor, type Translation } from "../languages/languages.js"
-import { inOrder, report } from "../reporting/report.js"
-import { endpointOf, type Exchange, originOf, otherMethods, serviceOf } from "./exchange.js"
+import { report } from "../reporting/report.js"
+import { endpointOf, type Exchange, originOf, otherMethods, configOf } from "./exchange.js"
 import { apartFromNamesakes } from "./namesakes.js"
 
 /** A request that has failed. */
@@ -34,11 +35,12 @@ export interface Failed {
   readonly leaves: ReadonlyArray<Leaf>
 }
 
-export const reportFailed = ({ exchange, fiber, cause, leaves }: Failed, error: ApiError, wasCut?: boolean) => {
-  const { onError } = serviceOf(exchange).options
+export const reportFailed = ({ exchange, fiber, cause, leaves }: Failed, error: ApiError, { wasCut = false } = {}) => {
+  const { onError } = configOf(exchange).options
   const origin = () => originOf(exchange, fiber)
   const { request, id: requestId } = exchange
   return report(fiber, {
+    span: serverSpan(fiber),
     error,
     leaves,
     origin,
@@ -50,14 +52,14 @@ export const reportFailed = ({ exchange, fiber, cause, leaves }: Failed, error: 
 const challenges: Readonly<Record<string, string>> = { basic: 'Basic realm="api"' }
 
 const challengeOf = (exchange: Exchange): string | undefined =>
-  serviceOf(exchange).options.challenge ??
+  configOf(exchange).options.challenge ??
   (endpointOf(exchange)
     ?.schemes.map((scheme) => challenges[scheme.toLowerCase()] ?? scheme)
     .join(", ") ||
     undefined)
 
 const writeOptions = (exchange: Exchange, status: number, wording?: Wording): WriteOptions => {
-  const { formats, limits } = serviceOf(exchange)
+  const { formats, limits } = configOf(exchange)
   return {
     format: negotiate(formats, exchange.request.headers["accept"]),
     limits,
@@ -70,7 +72,7 @@ const writeOptions = (exchange: Exchange, status: number, wording?: Wording): Wr
 
 /** The error as the caller is to see it. Throws if the user's hook does. */
 export const transformed = (error: ApiError, exchange: Exchange): ApiError => {
-  const { transform } = serviceOf(exchange).options
+  const { transform } = configOf(exchange).options
   if (transform === undefined) return error
   const result: unknown = transform(error, exchange.request)
   if (isApiError(result)) return hideUpstream(result)
@@ -88,50 +90,50 @@ const varyOn = (header: string): Effect.Effect<void> =>
 
 /** The error's texts in the caller's language, if the service has `languages`. */
 export const wordingOf = (error: ApiError, exchange: Exchange): Translation | undefined => {
-  const { translator, options } = serviceOf(exchange)
+  const { translator, options } = configOf(exchange)
   return translator && translateFor(exchange.request, error, translator, options.language)
 }
 
-/** Throws if the format does. */
-const written = (error: ApiError, exchange: Exchange): Effect.Effect<HttpServerResponse> => {
-  const { formats, routes } = serviceOf(exchange)
+const warnOfDropped = ({ _tag }: ApiError, dropped: ReadonlyArray<string>): Effect.Effect<void> =>
+  Effect.logWarning(`${_tag} was sent without ${dropped.join(", ")}: the value does not fit its schema or its header`)
+
+/** Throws if `transform` or the format does. */
+const prepare = (answer: ApiError, exchange: Exchange) => {
+  const error = transformed(answer, exchange)
   const wording = wordingOf(error, exchange)
   const options = writeOptions(exchange, error.status, wording)
   const hasNoRoute = (error.status === 404 || error.status === 405) && endpointOf(exchange) === undefined
-  const response = writeError(hasNoRoute ? apartFromNamesakes(error, options.format, routes.endpoints) : error, options)
-  const varied = inOrder(
-    formats.length > 1 ? varyOn("Accept") : undefined,
-    wording && inOrder(logFaults(wording), varyOn("Accept-Language"))
-  )
-  const warning =
-    response.dropped.length === 0
-      ? undefined
-      : Effect.logWarning(
-          `${error._tag} was sent without ${response.dropped.join(", ")}: the value does not fit its schema or its header`
-        )
-  return inOrder(inOrder(warning, varied), Effect.succeed(toResponse(response)))
+  const sent = hasNoRoute ? apartFromNamesakes(error, options.format, configOf(exchange).routes.endpoints) : error
+  const written = writeError(sent, options)
+  return { error, wording, dropped: written.dropped, response: toResponse(written) }
 }
 
 /** The answer when a user's hook or format has failed too. */
-export const plain500 = (failed: Failed, fault: unknown): Effect.Effect<HttpServerResponse> =>
-  inOrder(
+export const respondWithPlain500 = (failed: Failed, fault: unknown): Effect.Effect<HttpServerResponse> =>
+  Effect.as(
     reportFailed(
       { ...failed, leaves: [...failed.leaves, ...leavesOf(Cause.die(fault))] },
       causedBy(Errors.Unknown, undefined)
     ),
-    Effect.succeed(toResponse(writePlain500(writeOptions(failed.exchange, 500))))
+    toResponse(writePlain500(writeOptions(failed.exchange, 500)))
   )
 
 /** Reports one of our errors, and gives its response. */
-export const respond = (failed: Failed, answer: ApiError): Effect.Effect<HttpServerResponse> => {
-  try {
-    const error = transformed(answer, failed.exchange)
-    const response = written(error, failed.exchange)
-    return inOrder(reportFailed(failed, error), response)
-  } catch (fault) {
-    return plain500(failed, fault)
-  }
-}
+export const respondWithError = (failed: Failed, answer: ApiError): Effect.Effect<HttpServerResponse> =>
+  Effect.gen(function* () {
+    let prepared: ReturnType<typeof prepare>
+    try {
+      prepared = prepare(answer, failed.exchange)
+    } catch (fault) {
+      return yield* respondWithPlain500(failed, fault)
+    }
+    const { error, wording, dropped, response } = prepared
+    yield* reportFailed(failed, error)
+    if (dropped.length > 0) yield* warnOfDropped(error, dropped)
+    if (configOf(failed.exchange).formats.length > 1) yield* varyOn("Accept")
+    if (wording) yield* Effect.andThen(logFaults(wording), varyOn("Accept-Language"))
+    return response
+  })
 
 /** Our response with the headers and the cookies of the one whose place it takes. */
 export const inPlaceOf = (replaced: HttpServerResponse, ours: HttpServerResponse): HttpServerResponse => {
@@ -140,7 +142,7 @@ export const inPlaceOf = (replaced: HttpServerResponse, ours: HttpServerResponse
   return mergeCookies(setHeaders(ours, Object.fromEntries(kept)), replaced.cookies)
 }
 
-/** Answers with an error where the platform or the service has answered with a response that says nothing. */
+/** Answers with an error where HttpApiBuilder or the service has answered with a response that says nothing. */
 export const respondInPlaceOf = (
   exchange: Exchange,
   fiber: Fiber,
@@ -148,6 +150,6 @@ export const respondInPlaceOf = (
   error: ApiError
 ): Effect.Effect<HttpServerResponse> =>
   Effect.map(
-    respond({ exchange, fiber, cause: Cause.fail(error), leaves: [{ _tag: "Fail", value: error }] }, error),
+    respondWithError({ exchange, fiber, cause: Cause.fail(error), leaves: [{ _tag: "Fail", value: error }] }, error),
     (ours) => inPlaceOf(replaced, ours)
   )

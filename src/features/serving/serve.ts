@@ -1,51 +1,59 @@
-import { contextOf, type Fiber, flatMapEager, withFiber } from "#adapter/fiber.js"
+// The middleware around a whole app: each request gets an id, and each failure an answer.
+//
+// HttpApiBuilder deals with a failure in one of two places. Right around an endpoint it turns a declared error into a
+// response, so middleware further out sees a success. Any other Cause travels on to the server, which picks a response
+// for it, and middleware sees the failure. We answer in the same two places: declared.ts and undeclared.ts.
+import { contextOf, type Fiber, withFiber } from "#adapter/fiber.js"
 import { requestIn } from "#adapter/request.js"
 import type { HttpServerResponse } from "#adapter/response.js"
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import { answerIfDeclared } from "./answer.js"
-import { currentExchange, type Exchange, makeExchange } from "./exchange.js"
+import { type Declarations, respondIfDeclared } from "./declared.js"
+import { currentExchange, type Exchange, makeExchange, noteEntered } from "./exchange.js"
 import { finish } from "./finish.js"
-import type { Declarations } from "./foreign.js"
-import { handOver, type HandOver } from "./handOver.js"
-import type { Service } from "./service.js"
-import { answerUndeclared } from "./undeclared.js"
+import type { LayerConfig } from "./layerConfig.js"
+import { failUndeclared, type UndeclaredOptions } from "./undeclared.js"
 
 export type App<E = unknown, R = never> = Effect.Effect<HttpServerResponse, E, R>
 
-/** Where in the platform {@link serve} has been put. */
-export interface Place {
-  /** Default: the Cause travels on to the server. */
-  readonly handOver?: HandOver | undefined
-  /** Given if the platform encodes declared errors just outside this place. */
+export interface ServeOptions extends UndeclaredOptions {
+  /** Given where HttpApiBuilder encodes declared errors just outside this middleware. */
   readonly declarations?: Declarations | undefined
   /** Sees each request before the app does. */
   readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => void) | undefined
-  /** Wraps the app for one request. Of nested places, only the outermost does. */
+  /** Wraps the app for one request. Of nested middlewares, only the outermost does. */
   readonly aroundApp?: (<R>(app: App<unknown, R>, exchange: Exchange) => App<unknown, R>) | undefined
 }
 
-/** Runs an app so that each request has an id and each failure an answer. Of nested ones, the outermost does that. */
-export const serve = <R>(app: App<unknown, R>, service: Service, place: Place): App<unknown, R> =>
+const serveOutermost = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber, options: ServeOptions) => {
+  const { declarations, aroundApp } = options
+  const onSuccess = (response: HttpServerResponse) => finish(exchange, fiber, response)
+  const onFailure = (cause: Cause.Cause<unknown>): App => {
+    const undeclared = () => failUndeclared(exchange, fiber, cause, options)
+    return declarations
+      ? Effect.flatMap(respondIfDeclared(exchange, fiber, cause, declarations, undeclared), onSuccess)
+      : undeclared()
+  }
+  const answered = Effect.matchCauseEffect(aroundApp ? aroundApp(app, exchange) : app, { onSuccess, onFailure })
+  return currentExchange.provide(fiber, exchange, exchange.id, answered)
+}
+
+/** Inside another of its kind, which has made the exchange and will answer whatever is not declared here. */
+const serveNested = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber, { declarations }: ServeOptions) =>
+  declarations
+    ? Effect.matchCauseEffect(app, {
+        onSuccess: Effect.succeed,
+        onFailure: (cause) => respondIfDeclared(exchange, fiber, cause, declarations, () => Effect.failCause(cause))
+      })
+    : app
+
+export const serve = <R>(app: App<unknown, R>, config: LayerConfig, options: ServeOptions): App<unknown, R> =>
   withFiber((fiber) => {
-    const { declarations, onEnter, aroundApp } = place
     const request = requestIn(contextOf(fiber))
     const outer = currentExchange.get(fiber)
     const isNested = outer !== undefined && outer.request.source === request.source
-    const exchange = isNested ? outer : makeExchange(request, service)
-    if (isNested) exchange.passed.push(service)
-    else currentExchange.set(fiber, exchange, exchange.id)
-    onEnter?.(exchange, fiber)
-
-    const finished = (response: HttpServerResponse) =>
-      isNested ? Effect.succeed(response) : finish(exchange, fiber, response)
-    return Effect.matchCauseEffect(aroundApp && !isNested ? aroundApp(app, exchange) : app, {
-      onSuccess: finished,
-      onFailure: (cause): App => {
-        const travelOn = () =>
-          isNested ? Effect.failCause(cause) : answerUndeclared(exchange, fiber, cause, place.handOver ?? handOver)
-        return declarations
-          ? flatMapEager(answerIfDeclared(exchange, fiber, cause, declarations, travelOn), finished)
-          : travelOn()
-      }
-    })
+    const exchange = isNested ? outer : makeExchange(request, config)
+    if (isNested) noteEntered(exchange, config)
+    options.onEnter?.(exchange, fiber)
+    return (isNested ? serveNested : serveOutermost)(app, exchange, fiber, options)
   })

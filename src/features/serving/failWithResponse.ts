@@ -1,6 +1,5 @@
 // Has the server send our response for a Cause, which must reach the server's middleware as the failure that it is.
 import { causeOf } from "#adapter/cause.js"
-import { flatMapEager } from "#adapter/fiber.js"
 import { isServerError } from "#adapter/platformErrors.js"
 import {
   beforeSending,
@@ -18,24 +17,24 @@ import type { Leaf } from "../../adapters/leaf.js"
 import { redactLeaves } from "../reporting/redact.js"
 import { inPlaceOf } from "./respond.js"
 
-export interface Answered {
+export interface AnsweredCause {
   readonly cause: Cause.Cause<unknown>
   readonly leaves: ReadonlyArray<Leaf>
   readonly response: HttpServerResponse
-  /** The values that the platform has given to the error reporters already. */
+  /** The values that HttpApiBuilder has given to the error reporters already. */
   readonly reported: ReadonlyArray<unknown>
 }
 
-export type HandOver = (answered: Answered) => Effect.Effect<HttpServerResponse, unknown>
+export type FailWithResponse = (answered: AnsweredCause) => Effect.Effect<HttpServerResponse, unknown>
 
-/** Puts our response in place of the empty one that the platform is about to send with one of these statuses. */
+/** Puts our response in place of the empty one that the server is about to send with one of these statuses. */
 export const replaceEmpty = (ours: HttpServerResponse, statuses: ReadonlyArray<number>): Effect.Effect<void> =>
   beforeSending((sent) => (sent.body._tag === "Empty" && statuses.includes(sent.status) ? inPlaceOf(sent, ours) : sent))
 
 const canHaveMembers = (u: unknown): u is object => typeof u === "object" && u !== null
 
 /** The same value, with some members more. */
-const withMembers = (value: object, members: object): object =>
+const proxyWith = (value: object, members: object): object =>
   new Proxy(value, {
     has: (target, key) => Object.hasOwn(members, key) || key in target,
     get: (target, key) => Reflect.get(Object.hasOwn(members, key) ? members : target, key)
@@ -49,21 +48,21 @@ const mayRespondItself = ({ value }: Leaf): boolean =>
  * `causeResponse` asks the last failure or defect for its response, and the server logs and traces that status. Every
  * other leaf that could respond gives our response too, so it does not matter which one is asked.
  */
-const respondingWith = ({ leaves, response, reported }: Answered, last: Leaf): ReadonlyArray<Leaf> => {
+const respondingWith = ({ leaves, response, reported }: AnsweredCause, last: Leaf): ReadonlyArray<Leaf> => {
   const responds = { [respondableKey]: () => Effect.succeed(response) }
   const quietly = { ...responds, ...ignoredByReporters }
   const responding = leaves.map((leaf): Leaf => {
     const { _tag, value } = leaf
     if (_tag === "Interrupt" || !canHaveMembers(value) || !(leaf === last || mayRespondItself(leaf))) return leaf
-    return { _tag, value: withMembers(value, response.status < 500 || reported.includes(value) ? quietly : responds) }
+    return { _tag, value: proxyWith(value, response.status < 500 || reported.includes(value) ? quietly : responds) }
   })
   return canHaveMembers(last.value)
     ? responding
     : [...responding, { _tag: last._tag === "Fail" ? "Fail" : "Die", value: quietly }]
 }
 
-/** The platform's logger prints the Cause too. Its own refusals hold nothing of an upstream or a response. */
-const redacted = (answered: Answered): Answered => {
+/** `HttpMiddleware.logger` prints the Cause too. The server's own refusals hold nothing of an upstream or a response. */
+const redacted = (answered: AnsweredCause): AnsweredCause => {
   const { leaves, response, reported } = answered
   if (response.status < 500 && leaves.every(({ value }) => attempt(() => isServerError(value)))) return answered
   const safe = redactLeaves(leaves)
@@ -75,17 +74,18 @@ const redacted = (answered: Answered): Answered => {
   return { response, leaves: safe, cause: causeOf(safe), reported: copies }
 }
 
-export const handOver: HandOver = (unredacted) => {
+/** The server picks its response by `causeResponse`, so either the Cause is made to give ours, or ours replaces its empty one. */
+export const failWithResponse: FailWithResponse = (unredacted) => {
   const answered = redacted(unredacted)
   const { cause, leaves, response } = answered
   const last = leaves.findLast(({ _tag }) => _tag !== "Interrupt") ?? { _tag: "Die", value: undefined }
-  const changed = () => Effect.failCause(causeOf(respondingWith(answered, last)))
+  const failResponding = () => Effect.failCause(causeOf(respondingWith(answered, last)))
   // A service's own Respondable has been asked once already, and may do more than respond.
-  if (leaves.some(mayRespondItself)) return changed()
+  if (leaves.some(mayRespondItself)) return failResponding()
   // A body of the server's own making could tell of the Cause.
-  return flatMapEager(causeResponse(cause), ([{ status, body }]) =>
+  return Effect.flatMap(causeResponse(cause), ([{ status, body }]) =>
     status === response.status && body._tag === "Empty"
       ? Effect.flatMap(replaceEmpty(response, [status]), () => Effect.failCause(cause))
-      : changed()
+      : failResponding()
   )
 }

@@ -7,15 +7,15 @@ import * as Schema from "effect/Schema"
 
 const failures = new WeakMap<object, unknown>()
 
-export const noteMisfit = (error: unknown, failure: unknown): void => {
+export const noteEncodingFailure = (error: unknown, failure: unknown): void => {
   if (isObject(error)) failures.set(error, failure)
 }
 
 /** What encoding a declared error has failed with. */
-export const misfitOf = (error: object): unknown => failures.get(error)
+export const encodingFailureOf = (error: object): unknown => failures.get(error)
 
 /** The first schema that declares an error and can also encode it. */
-export const fittingSchema = (
+export const schemaThatEncodes = (
   schemas: ReadonlyArray<AnySchema>,
   error: unknown
 ): Effect.Effect<AnySchema | undefined> => {
@@ -24,7 +24,7 @@ export const fittingSchema = (
   if (schema === undefined) return Effect.succeed(undefined)
   return Effect.flatMap(encodingFailure(schema, error), (failure) => {
     if (failure === undefined) return Effect.succeed(schema)
-    noteMisfit(error, failure)
-    return fittingSchema(schemas.slice(index + 1), error)
+    noteEncodingFailure(error, failure)
+    return schemaThatEncodes(schemas.slice(index + 1), error)
   })
 }

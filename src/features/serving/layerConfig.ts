@@ -8,16 +8,18 @@ import type { LayerOptions } from "./options.js"
 import type { Routes } from "./routes.js"
 
 /** One layer's or one middleware's settings. */
-export interface Service {
+export interface LayerConfig {
   readonly formats: FormatList
   readonly limits: ResolvedLimits
   readonly api: ApiOptions
   readonly options: LayerOptions
   readonly routes: Routes
   readonly translator: Translator | undefined
+  /** Given where the server does not itself close the connections of the requests that outlast it. */
+  readonly isStopping?: () => boolean
 }
 
-export const makeService = (api: ApiOptions, options: LayerOptions, routes: Routes): Service => {
+export const makeLayerConfig = (api: ApiOptions, options: LayerOptions, routes: Routes): LayerConfig => {
   checkLimits(options.limits)
   if (options.challenge !== undefined && !isHeaderValue(options.challenge)) {
     throw new Error(`HttpErrors: the challenge ${JSON.stringify(options.challenge)} cannot be sent in a header.`)

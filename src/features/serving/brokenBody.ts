@@ -12,19 +12,19 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import * as Stream from "effect/Stream"
+import { isInterruption } from "../../adapters/leaf.js"
+import { foldForChannel } from "../channels/foldForChannel.js"
 import { redactLeaves } from "../reporting/redact.js"
-import type { Exchange } from "../serving/exchange.js"
-import { reportFailed } from "../serving/respond.js"
-import { rulesOf } from "./responseRules.js"
-import { settle } from "./settle.js"
+import { channelRulesOf } from "./channelRules.js"
+import type { Exchange } from "./exchange.js"
+import { reportFailed } from "./respond.js"
 
-const reportBroken = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>): Effect.Effect<void> => {
-  if (leavesOf(cause).every((leaf) => leaf._tag === "Interrupt")) return Effect.void
-  return Effect.flatMap(
-    settle(cause, rulesOf(exchange)),
-    ({ error, leaves }) => reportFailed({ exchange, fiber, cause, leaves }, error, true) ?? Effect.void
-  )
-}
+const reportBroken = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>): Effect.Effect<void> =>
+  leavesOf(cause).every(isInterruption)
+    ? Effect.void
+    : Effect.flatMap(foldForChannel(cause, channelRulesOf(exchange)), ({ error, leaves }) =>
+        reportFailed({ exchange, fiber, cause, leaves }, error, { wasCut: true })
+      )
 
 /** A Node stream is piped outside Effect, so its failure shows only as an event. */
 const onNodeStreamError = (body: unknown, listener: (error: unknown) => void): void => {
@@ -44,7 +44,7 @@ export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServer
   const onFailure = (cause: Cause.Cause<unknown>) =>
     reportBroken(exchange, fiber, cause).pipe(
       Effect.andThen(cutConnection(exchange.request)),
-      // The platform's logger prints the Cause too.
+      // `HttpMiddleware.logger` prints the Cause too.
       Effect.andThen(Effect.failCause(causeOf(redactLeaves(leavesOf(cause))))),
       Stream.fromEffect
     )

@@ -1,0 +1,39 @@
+// HttpApiBuilder changes the Cause that leaves an endpoint unanswered. It replaces an undeclared failure with the
+// SchemaError of trying to encode it, and makes a defect of a failure that is beside one.
+import { leavesOf } from "#adapter/cause.js"
+import { isResponse } from "#adapter/response.js"
+import type * as Cause from "effect/Cause"
+import { isTagged } from "effect/Predicate"
+import { asDefects, type Leaf } from "../../adapters/leaf.js"
+import type { Exchange } from "../../features/serving/exchange.js"
+import type { Restored } from "../../features/serving/undeclared.js"
+
+const endpointCauses = new WeakMap<Exchange, Cause.Cause<unknown>>()
+
+export const noteEndpointCause = (exchange: Exchange, cause: Cause.Cause<unknown>): void =>
+  void endpointCauses.set(exchange, cause)
+
+const hasValueOf = (leaves: ReadonlyArray<Leaf>, leaf: Leaf): boolean =>
+  leaves.some(({ value }) => Object.is(value, leaf.value))
+
+/** The defects that have arrived in place of an endpoint's failures. */
+export const replacementsOf = (ofEndpoint: ReadonlyArray<Leaf>, arrived: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
+  ofEndpoint.some(({ _tag }) => _tag === "Fail")
+    ? arrived.filter(
+        (leaf) => leaf._tag === "Die" && (hasValueOf(ofEndpoint, leaf) || isTagged(leaf.value, "SchemaError"))
+      )
+    : []
+
+export const restore = (exchange: Exchange, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
+  const cause = endpointCauses.get(exchange)
+  if (cause === undefined) return undefined
+  const ofEndpoint = leavesOf(cause)
+  const reported = ofEndpoint.map(({ value }) => value)
+  const replacements = replacementsOf(ofEndpoint, arrived)
+  if (replacements.length === 0) return { happened: arrived, dropped: [], reported }
+  return {
+    happened: [...ofEndpoint, ...arrived.filter((leaf) => !replacements.includes(leaf))],
+    dropped: asDefects(ofEndpoint.filter((leaf) => !hasValueOf(arrived, leaf) && !isResponse(leaf.value))),
+    reported
+  }
+}

@@ -1,0 +1,81 @@
+// The fold for a channel that carries a Cause: an event stream or an RPC.
+import { causeOf, leavesOf } from "#adapter/cause.js"
+import { type AnySchema, statusOf } from "#adapter/errorSchemas.js"
+import type { Refusal } from "#core/refusal.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type { Leaf } from "../../adapters/leaf.js"
+import { gravest } from "../../errors/algebra.js"
+import {
+  answerToLeaf,
+  causedBy,
+  errorOfStatus,
+  type FoldOptions,
+  type ServerFacts,
+  significantLeaves
+} from "../../errors/fold.js"
+import type { ApiError } from "../../errors/model.js"
+import * as Errors from "../../errors/ready.js"
+import { combineAnswers, unwrapped } from "../../errors/wrapped.js"
+import { schemaThatEncodes } from "../reporting/encodingFailures.js"
+import { examineForeign } from "./examineForeign.js"
+
+export interface ChannelRules extends FoldOptions {
+  /** The declared errors that are not ours. */
+  readonly foreign: ReadonlyArray<AnySchema>
+  /** What one of them is ranked, logged and counted as, unless its schema has a status. */
+  readonly foreignStatus: number
+  /** Why the request is at fault, for a stream that was still reading it. */
+  readonly explain?: ((leaf: Leaf) => Effect.Effect<Refusal | undefined>) | undefined
+  /** Changes one of our errors before it is reported and sent. */
+  readonly transform?: ((error: ApiError) => ApiError) | undefined
+}
+
+export interface Folded {
+  /** What is reported and, without `theirs`, sent. */
+  readonly error: ApiError
+  /** For the log. */
+  readonly leaves: ReadonlyArray<Leaf>
+  /** The declared errors that are not ours, if they answer. */
+  readonly theirs?: Cause.Cause<unknown> | undefined
+}
+
+const factsOf = (leaf: Leaf, { foreign, foreignStatus, explain }: ChannelRules): Effect.Effect<ServerFacts> =>
+  Effect.gen(function* () {
+    const schema = leaf._tag === "Fail" ? yield* schemaThatEncodes(foreign, leaf.value) : undefined
+    if (schema !== undefined) return { declared: errorOfStatus(statusOf(schema) ?? foreignStatus, leaf.value) }
+    return { refusal: explain && (yield* examineForeign(leaf, explain)) }
+  })
+
+const choose = (
+  cause: Cause.Cause<unknown>,
+  leaves: ReadonlyArray<Leaf>,
+  facts: ReadonlyArray<ServerFacts | undefined>,
+  rules: ChannelRules
+): Folded => {
+  const answers = leaves.map((leaf, index) => {
+    const error = answerToLeaf(leaf, rules, facts[index])
+    return { leaf, error, status: error.status, isTheirs: error === facts[index]?.declared }
+  })
+  const [ours, theirs] = [answers.filter((each) => !each.isTheirs), answers.filter((each) => each.isTheirs)]
+  const winner = gravest([...ours, ...theirs])
+  if (winner.isTheirs) {
+    // The parts of a combined error were one failure, and stay one.
+    const sent = theirs.filter((each) => each === winner || !each.leaf.partOf).map(({ leaf }) => unwrapped(leaf))
+    const isWhole = sent.length === leaves.length && sent.every((leaf, index) => leaf === leaves[index])
+    return { error: winner.error, leaves, theirs: isWhole ? cause : causeOf(sent) }
+  }
+  const error = combineAnswers(ours.map((each) => each.error))
+  return { error: rules.transform?.(error) ?? error, leaves }
+}
+
+export const foldForChannel = (cause: Cause.Cause<unknown>, rules: ChannelRules): Effect.Effect<Folded> =>
+  Effect.gen(function* () {
+    const leaves = significantLeaves(leavesOf(cause))
+    const facts = yield* Effect.forEach(leaves, (leaf) => examineForeign(leaf, (original) => factsOf(original, rules)))
+    try {
+      return choose(cause, leaves, facts, rules)
+    } catch (faultOfHook) {
+      return { error: causedBy(Errors.Unknown, undefined), leaves: [...leaves, ...leavesOf(Cause.die(faultOfHook))] }
+    }
+  })

@@ -1,0 +1,30 @@
+import { omittedCode } from "#core/detail.js"
+import type { ResolvedLimits } from "#core/limits.js"
+import { isBodyField } from "#core/spec.js"
+import { reworded, toJsonDetail, withOmitted } from "#core/writing/body.js"
+import type { Wording } from "#core/writing/response.js"
+import { copyError } from "../../errors/history.js"
+import { type ApiError, specOf } from "../../errors/model.js"
+import { setPublic } from "../../errors/overrides.js"
+import { setRequestId } from "../../errors/sent.js"
+
+/** A copy of an error with what a response would have: the request's id, the caller's language, and details within the limit. */
+export const readyToSend = (
+  error: ApiError,
+  requestId: string | undefined,
+  limits: ResolvedLimits,
+  wording?: Wording
+): ApiError => {
+  // The search for bad fields ends its details with one that says that there may be more.
+  const isCutAlready = error.details[limits.maxDetails]?.code === omittedCode
+  const shown = error.details
+    .slice(0, limits.maxDetails + Number(isCutAlready))
+    .map((each) => toJsonDetail(reworded(each, wording?.reason), limits))
+  const copy = copyError(error, { details: withOmitted(shown, error.details.length, wording?.reason) })
+  if (wording?.message !== undefined) setPublic(copy, "message", wording.message)
+  // A forwarded error's headers and cookies are another service's.
+  if (error.remote !== undefined)
+    for (const field of specOf(error).fields) if (!isBodyField(field)) Reflect.deleteProperty(copy, field.name)
+  setRequestId(copy, requestId)
+  return copy
+}

@@ -1,0 +1,58 @@
+// A failure that HttpApiBuilder would turn into a response right around the endpoint. We do that in its place.
+import { causeOf, leavesOf } from "#adapter/cause.js"
+import type { Fiber } from "#adapter/fiber.js"
+import { type HttpServerResponse, traceStatus } from "#adapter/response.js"
+import { sendToReporters, serverSpan } from "#adapter/telemetry.js"
+import { attempt } from "#core/attempt.js"
+import type * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type { Leaf } from "../../adapters/leaf.js"
+import { significantLeaves } from "../../errors/fold.js"
+import { redactLeaves } from "../reporting/redact.js"
+import type { Exchange } from "./exchange.js"
+import { type ForeignAnswer, findForeignAnswers } from "./foreign.js"
+import { respondToCause } from "./respondToCause.js"
+
+/** Which failures HttpApiBuilder encodes, on one version of Effect. */
+export interface Declarations {
+  /** Whether it encodes a failure also when the Cause holds a defect. */
+  readonly besideDefects: boolean
+  /** Whether it encodes this leaf, for which the fold has an answer of its own. */
+  readonly hasOurAnswer: (leaf: Leaf) => boolean
+  /** The answer to a leaf that it encodes and that is not one of our errors. */
+  readonly foreignAnswer: (leaf: Leaf, exchange: Exchange, fiber: Fiber) => Effect.Effect<ForeignAnswer | undefined>
+}
+
+/** HttpApiBuilder looks at the first failure alone. If that was combined from several, any of them may be declared. */
+const decidingLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
+  const first = leaves.find(({ _tag }) => _tag === "Fail") ?? leaves[0]
+  return leaves.filter((leaf) => leaf === first || (leaf.partOf !== undefined && leaf.partOf === first?.partOf))
+}
+
+/** Once a failure has become a response, the span and the error reporters would no longer see its Cause. */
+const showToObservers = (fiber: Fiber, leaves: ReadonlyArray<Leaf>, status: number): Effect.Effect<void> =>
+  Effect.andThen(
+    traceStatus(serverSpan(fiber), status, causeOf(redactLeaves(leaves))),
+    sendToReporters(causeOf(leaves))
+  )
+
+/** Succeeds with our response if the Cause is a declared one, and otherwise runs `orElse`. */
+export const respondIfDeclared = (
+  exchange: Exchange,
+  fiber: Fiber,
+  cause: Cause.Cause<unknown>,
+  declarations: Declarations,
+  orElse: () => Effect.Effect<HttpServerResponse, unknown>
+): Effect.Effect<HttpServerResponse, unknown> =>
+  Effect.gen(function* () {
+    const leaves = significantLeaves(leavesOf(cause))
+    if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return yield* orElse()
+
+    const foreign = yield* findForeignAnswers(leaves, (leaf) => declarations.foreignAnswer(leaf, exchange, fiber))
+    const isDeclared = (leaf: Leaf) => foreign.has(leaf) || attempt(() => declarations.hasOurAnswer(leaf))
+    if (!decidingLeaves(leaves).some(isDeclared)) return yield* orElse()
+
+    const response = yield* respondToCause({ exchange, fiber, cause, leaves }, foreign)
+    if (response.status >= 500 || foreign.size > 0) yield* showToObservers(fiber, leaves, response.status)
+    return response
+  })

@@ -1,0 +1,62 @@
+// From the leaves of a Cause to the response for all of them.
+import type { HttpServerResponse } from "#adapter/response.js"
+import * as Effect from "effect/Effect"
+import type { Leaf } from "../../adapters/leaf.js"
+import { gravest } from "../../errors/algebra.js"
+import { answerToLeaf } from "../../errors/fold.js"
+import type { ApiError } from "../../errors/model.js"
+import { combineAnswers } from "../../errors/wrapped.js"
+import { examineForeign } from "../channels/examineForeign.js"
+import { configOf } from "./exchange.js"
+import { type ForeignAnswer, type ForeignAnswers, needsBody } from "./foreign.js"
+import { explainRefusal } from "./refusals.js"
+import { type Failed, inPlaceOf, reportFailed, respondWithError, respondWithPlain500 } from "./respond.js"
+
+type Response = Effect.Effect<HttpServerResponse, unknown>
+
+/** The answer that is not ours, if it wins. */
+const winningForeign = (leaves: ReadonlyArray<Leaf>, answers: ReadonlyArray<ApiError>, foreign: ForeignAnswers) => {
+  // The fold may have overruled one, as it does for another service's error.
+  const theirs = leaves.map((leaf, index) =>
+    foreign.get(leaf)?.error === answers[index] ? foreign.get(leaf) : undefined
+  )
+  // Among errors that are all theirs, HttpApiBuilder takes the first. `validate` has promised the gravest.
+  const takesFirst = !theirs.includes(undefined) && leaves[0]?.partOf === undefined
+  return theirs[takesFirst ? 0 : answers.indexOf(gravest(answers))]
+}
+
+const respondWithForeign = (failed: Failed, { error, response, leftToBuilder }: ForeignAnswer): Response => {
+  // A service may declare a redirect as an error.
+  const reported = error.status < 400 ? Effect.void : reportFailed(failed, error)
+  if (leftToBuilder) return Effect.andThen(reported, Effect.failCause(leftToBuilder))
+  if (response === undefined) return respondWithError(failed, error)
+  return needsBody(response, failed.exchange)
+    ? Effect.map(respondWithError(failed, error), (ours) => inPlaceOf(response, ours))
+    : Effect.as(reported, response)
+}
+
+/** Folds the leaves, reports the failure, and gives its response. */
+export const respondToCause = (failed: Failed, foreign: ForeignAnswers): Response =>
+  Effect.gen(function* () {
+    const { exchange, leaves } = failed
+    const refusals = yield* Effect.forEach(leaves, (leaf) =>
+      foreign.has(leaf) ? Effect.succeed(undefined) : examineForeign(leaf, (each) => explainRefusal(exchange, each))
+    )
+
+    const { options, api } = configOf(exchange)
+    const rules = { map: options.map, invalidRequest: api.invalidRequest }
+    let answers: ReadonlyArray<ApiError>
+    try {
+      answers = leaves.map((leaf, index) =>
+        answerToLeaf(leaf, rules, { declared: foreign.get(leaf)?.error, refusal: refusals[index] })
+      )
+    } catch (faultOfMap) {
+      return yield* respondWithPlain500(failed, faultOfMap)
+    }
+
+    // HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place.
+    const logged = leaves.map((leaf, index): Leaf => (refusals[index] ? { _tag: "Fail", value: answers[index] } : leaf))
+    const explained = { ...failed, leaves: logged }
+    const theirs = winningForeign(leaves, answers, foreign)
+    return yield* theirs ? respondWithForeign(explained, theirs) : respondWithError(explained, combineAnswers(answers))
+  })
