@@ -185,7 +185,8 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     copyWith(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToPlatform)) })
 
   const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
-    const declared = [...new Set([source, group, api].flatMap((level) => membersOf(level.errorSchema)))]
+    const byLevel = [source, group, api].map((level) => membersOf(level.errorSchema))
+    const declared = [...new Set(byLevel.flat())]
     declared.forEach(refuseChangedStatus)
     const adopted = adopt(
       declared.map(schemaToAdopt),
@@ -219,7 +220,8 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       errors.some(isEmptyNotFound) && !statuses.has(404) ? [404] : [],
       readOptions
     )
-    const decodedByClient = declared.filter(
+    // In the order of `HttpApi.reflect`, the API's first, since an endpoint's error without content decodes from any body.
+    const decodedByClient = [...new Set([...byLevel].reverse().flat())].filter(
       (ast) => isForeign(ast) && (errors.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
     )
     // The first is the innermost, and the group's would come before any of the endpoint's own.
