@@ -23,7 +23,8 @@ export type Classified =
  * - A unique or exclusion violation is `AlreadyExists`, and a foreign key violation is `FailedPrecondition`.
  * - A serialization failure, a deadlock or a busy database is `Aborted`.
  * - A connection that cannot be made, or is lost inside a {@link transaction}, is `Unavailable`.
- * - A connection that is lost during any other statement is `Unknown` with the detail code `outcome_unknown`.
+ * - A connection that is lost during any other statement is `Unknown` with the detail code `outcome_unknown`, since a
+ *   driver does not say whether the statement wrote. Put reads in {@link readOnly} to make them retryable.
  * - A statement timeout is an `Unknown` around a timeout, which is answered with 504.
  * - Anything else is `Unknown`.
  *

@@ -1,5 +1,6 @@
 // `npm run test:databases [-- vitest's arguments]`: the SQL tests on real servers, and on the drivers that
-// `npm ci` leaves out.
+// `npm ci` leaves out. PostgreSQL and MariaDB must be installed, as .ci/run does it. With SEED=7, the model-based test
+// runs other random trees of transactions.
 import { execFileSync, spawn, spawnSync } from "node:child_process"
 import { randomUUID } from "node:crypto"
 import { once } from "node:events"

@@ -20,4 +20,4 @@ const db = useDatabase("sqlite", () => {
 })
 
 everyDatabase(db, { runs: 100 })
-differential(db)
+differential(db, { isQuick: true })

@@ -49,9 +49,6 @@ const observe = (db, program, transactions) =>
     return { seen, text: Exit.isSuccess(exit) ? "" : causes.valuesOf(exit.cause).map(ApiError.describe).join("\n") }
   }).pipe(db.run)
 
-const appliesTo = (db) => (program) =>
-  (program.on ?? [db.dialect]).includes(db.dialect) && (program.version ?? version) === version
-
 const test = (db, program, check) =>
   it(program.name, async ({ skip }) => {
     skip(await db.run(Effect.map(SqlClient, (sql) => program.needs !== undefined && !program.needs(sql))))
@@ -59,9 +56,13 @@ const test = (db, program, check) =>
     await check(ours, () => observe(db, program.run, stock))
   })
 
-export const differential = (db) => {
+/** With `isQuick`, it leaves out the programs that wait for seconds. */
+export const differential = (db, { isQuick = false } = {}) => {
+  const applies = ({ on, version: only, waits }) =>
+    (on?.includes(db.dialect) ?? true) && (only ?? version) === version && !(isQuick && waits)
+
   describe("the same as sql.withTransaction", () => {
-    for (const program of same.filter(appliesTo(db))) {
+    for (const program of same.filter(applies)) {
       test(db, program, async (ours, onStock) => {
         const { seen, text } = await onStock()
         expect(ours.seen, ours.text).toEqual(seen)
@@ -74,7 +75,7 @@ export const differential = (db) => {
   describe("different from sql.withTransaction", () => {
     it("only as docs/sql.md lists", () => expect(Object.keys(different)).toEqual(documented()))
 
-    for (const program of Object.values(different).flat().filter(appliesTo(db))) {
+    for (const program of Object.values(different).flat().filter(applies)) {
       test(db, program, async (ours, onStock) => {
         expect(ours.seen, ours.text).toMatchObject(program.gives)
         if (program.says) expect(ours.text).toMatch(program.says)

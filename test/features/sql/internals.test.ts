@@ -5,15 +5,24 @@ import { kindOfSqlError } from "#core/sqlKinds.js"
 import { Effect, Exit, Fiber } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
-import { describe, expect, it } from "vitest"
-import { connect, ids, insert, onFile, outcome, signal, together, useDatabase, withTransaction } from "./database.js"
+import { describe, expect, it, onTestFinished } from "vitest"
+import {
+  connect,
+  ids,
+  insert,
+  onFile,
+  outcome,
+  query,
+  signal,
+  together,
+  useDatabase,
+  withTransaction
+} from "./database.js"
 
 const { transaction, readOnly } = SqlErrors
 
-const db = useDatabase(
-  "sqlite",
-  onFile((file) => libsql(`file:${file}`))
-)
+const open = onFile((file) => libsql(`file:${file}`))
+const db = useDatabase("sqlite", open)
 
 /** Row 2 is written while the nested transaction that wrote row 1 is yet to fail. */
 const race = async (nest) => {
@@ -35,9 +44,13 @@ describe("what SqlErrors relies on", () => {
   })
 
   it("has libsql begin through `sdk.transaction` (libsql.ts)", async () => {
-    const other = connect(db.another())
+    // A file of its own, since a BEGIN that the driver fails by itself keeps a lock.
+    const file = open()
+    onTestFinished(file.stop)
+    const [writer, other] = [connect(file.layer), connect(file.another())]
+    await writer.run(query("CREATE TABLE people (id INT, email TEXT)"))
     const read = Effect.promise(() => other.run(outcome(readOnly(ids))))
-    expect(await db.run(transaction(Effect.andThen(insert(1), read)))).toBe("ok")
+    expect(await writer.run(transaction(Effect.andThen(insert(1), read)))).toBe("ok")
   })
 
   it.runIf(version === 4)("knows an ended transaction by its sentence (core/sqlKinds.ts)", async ({ skip }) => {

@@ -1,4 +1,5 @@
 // Runs random trees of effects on a database, and compares its rows with what each effect reported.
+import { resolver } from "#harness-sql"
 import { Effect, Exit } from "effect"
 import { Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
@@ -12,12 +13,20 @@ const { root } = fc.letrec((tie) => {
   const around = (type, weight) => ({ arbitrary: fc.record({ type: fc.constant(type), body: tie("steps") }), weight })
   const timed = (type) => ({ type: fc.constant(type), ticks: fc.nat(12) })
   return {
-    leaf: fc.oneof(leaf("write", 14), leaf("read", 2), leaf("violation", 1), leaf("fail", 1), leaf("die", 1), {
-      arbitrary: fc.record(timed("pause")),
-      weight: 3
-    }),
+    leaf: fc.oneof(
+      leaf("write", 14),
+      leaf("read", 1),
+      leaf("request", 2),
+      leaf("violation", 1),
+      leaf("fail", 1),
+      leaf("die", 1),
+      {
+        arbitrary: fc.record(timed("pause")),
+        weight: 3
+      }
+    ),
     steps: fc.record({
-      type: fc.constantFrom("sequence", "parallel"),
+      type: fc.constantFrom("sequence", "sequence", "parallel", "batched"),
       steps: fc.array(tie("node"), { minLength: 1, maxLength: 3 })
     }),
     node: fc.oneof(
@@ -37,6 +46,8 @@ const pause = (ticks) =>
   Effect.promise(async () => {
     for (let tick = 0; tick < ticks; tick++) await new Promise((done) => setImmediate(done))
   })
+
+const echo = resolver((_, all) => Effect.succeed(all))
 
 const reportOf = (exit) =>
   Exit.isSuccess(exit) ? "success" : (Exit.hasInterrupts ?? Exit.isInterrupted)(exit) ? "interrupted" : "failure"
@@ -73,6 +84,8 @@ const interpret = (trees, { interruptsStatements }) => {
       }
       case "read":
         return statement(ids, {}, around)
+      case "request":
+        return Effect.flatMap(echo, (ask) => ask(1))
       case "violation":
         return statement(insert(0, "NULL"), {}, around)
       case "fail":
@@ -85,6 +98,11 @@ const interpret = (trees, { interruptsStatements }) => {
         return Effect.all(node.steps.map((step) => effectOf(step, around)))
       case "parallel":
         return together(...node.steps.map((step) => effectOf(step, around)))
+      case "batched":
+        return Effect.all(
+          node.steps.map((step) => effectOf(step, around)),
+          { concurrency: "unbounded", batching: true }
+        )
       case "transaction":
       case "readOnly":
         return enclosed(node.type, node.body, around)

@@ -11,11 +11,14 @@ const steps = (...effects) => Effect.map(Effect.all(effects), (values) => values
 const caught = (effect) => Effect.catchTag(effect, "Conflict", () => Effect.succeed("caught"))
 const first = (text) => Effect.map(query(text), ([row]) => ({ ...row }))
 
-const migrate = (migrations) =>
-  steps(
+const migrate = (migrations) => {
+  const all = Object.entries(migrations).map(([name, effect], index) => [index + 1, name, Effect.succeed(effect)])
+  const run = Migrator.make({})({ table: "migrations", loader: Effect.succeed(all) })
+  return steps(
     ...["migrations", "extra"].map((table) => query(`DROP TABLE IF EXISTS ${table}`)),
-    Effect.map(Migrator.make({})({ table: "migrations", loader: Migrator.fromRecord(migrations) }), (run) => run.length)
+    Effect.map(run, (done) => done.length)
   )
+}
 
 const insertAll = resolver((sql, all) =>
   Effect.as(sql`INSERT INTO people ${sql.insert(all.map((id) => ({ id, email: String(id) })))}`, all)
@@ -67,6 +70,7 @@ const basics = [
   },
   {
     name: "a read beside a slow nested transaction that fails",
+    waits: true,
     run: (t) => {
       const [begun, read] = [signal(), signal()]
       const slow = caught(t.transaction(steps(insert(1), begun.give, read.wait, refuse)))
@@ -76,6 +80,7 @@ const basics = [
   },
   {
     name: "a nested transaction that waits for a write of the platform's transaction around it",
+    waits: true,
     run: (t) => {
       const [begun, done] = [signal(), signal()]
       const nested = t.transaction(steps(insert(1), begun.give, done.wait))
@@ -87,6 +92,7 @@ const basics = [
   },
   {
     name: "two nested transactions that wait for each other",
+    waits: true,
     // On Effect 4, `sql.withTransaction` itself opens one at a time.
     version: 3,
     on: ["sqlite"],
@@ -416,7 +422,7 @@ export const different = {
       says: /MySQL cannot make a part of a transaction read-only/
     }
   ],
-  "A statement would end the transaction: `COMMIT` or `ROLLBACK`, also in a script, and on MySQL `BEGIN`, `LOCK TABLES` or DDL other than for a temporary table.":
+  "A statement would end the transaction: `COMMIT` or `ROLLBACK`, also in a script, and on MySQL `BEGIN`, `LOCK TABLES` or DDL without `TEMPORARY`.":
     [
       {
         name: "a script with its own COMMIT",
@@ -461,6 +467,22 @@ export const different = {
       },
       gives: { result: "ok", rows: [2] }
     },
+    ...[
+      ["transaction", refuse, /after it had kept another fiber waiting/],
+      ["readOnly", Effect.void, /a readOnly beside this transaction/]
+    ].map(([nest, end, says]) => ({
+      name: `a nested transaction for which an idle ${nest} waits`,
+      version: 3,
+      on: ["sqlite"],
+      waits: true,
+      run: (t) => {
+        const [begun, done] = [signal(), signal()]
+        const idle = t[nest](steps(nest === "readOnly" ? ids : insert(1), begun.give, done.wait, end))
+        return t.transaction(together(caught(idle), steps(begun.wait, t.transaction(insert(2)), done.give)))
+      },
+      gives: refused,
+      says
+    })),
     {
       name: "a resolver in each nested transaction of a batch, of which one fails",
       version: 3,

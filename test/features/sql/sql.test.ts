@@ -21,7 +21,7 @@ describe("libsql", () => {
   )
   everyDatabase(db, { runs: 100 })
   everySqlite(db)
-  differential(db)
+  differential(db, { isQuick: true })
 })
 
 describe("libsql in memory", () => {
@@ -47,7 +47,7 @@ describe("PGlite", () => {
   })
   // PGlite has one backend, so it can neither cancel a statement nor have a conflict. It can raise the same errors.
   everyDatabase(db, { runs: 40, interruptsStatements: false })
-  differential(db)
+  differential(db, { isQuick: true })
   const raise = (condition) => query(`DO $$ BEGIN RAISE ${condition}; END $$`)
 
   it.each([
