@@ -54,8 +54,8 @@ export const forgetsItsMemory = (sql: SqlClient): boolean =>
 /** `Model.makeRepository` and `Model.makeDataLoaders` call `Effect.orDie` on each statement. */
 export const repositoriesDie: boolean = true
 
-/** `makeWithTransaction` sends no ROLLBACK after a failed COMMIT. */
-export const rollsBackFailedCommit: boolean = false
+/** `SqlClient.make` sends no ROLLBACK after a failed COMMIT. libsql has transactions of its own. */
+export const leavesFailedCommitOpen = (sql: SqlClient): boolean => keyOf(sql) !== LibsqlTransaction
 
 /** Effect 3 has no `BeginTransaction`. */
 export const beginStatement: Effect.Effect<string | undefined> = Effect.succeed(undefined)

@@ -43,7 +43,8 @@ export const withTransformerDisabled = <A, E, R>(effect: Effect.Effect<A, E, R>)
 /** `SqlModel` keeps an SqlError in the error channel. */
 export const repositoriesDie: boolean = false
 
-export const rollsBackFailedCommit: boolean = true
+/** The SQLite drivers of Effect 4 roll back in `onCommitFailure`. */
+export const leavesFailedCommitOpen = (_sql: SqlClient): boolean => false
 
 // Releases before 4.0.6 lack it, and a bundler refuses to import a name that is missing.
 const beginTransaction = (): typeof Client.BeginTransaction | undefined => Reflect.get(Client, "BeginTransaction")

@@ -1,7 +1,7 @@
 import {
   currentTransaction,
+  leavesFailedCommitOpen,
   type PlatformTransaction,
-  rollsBackFailedCommit,
   SqlClient,
   type SqlError,
   withOwnBatches,
@@ -12,7 +12,7 @@ import * as Effect from "effect/Effect"
 import { requireAssumptions } from "../assumptions.js"
 import { dialectOf, run, runAll, type Step } from "./dialects.js"
 import { savepointPrefix } from "./driver.js"
-import { type Classified, kindOf, refusal } from "./failures.js"
+import { type Classified, kindOf, partlyStored, refusal } from "./failures.js"
 import { Enclosing, guard, levelOf } from "./guard.js"
 import { Level } from "./level.js"
 import { libsqlClientOf, mendLibsql } from "./libsql.js"
@@ -50,10 +50,10 @@ const beforeCommit = (session: Session, readOnly: boolean): Step =>
         onFailure: (error) => Effect.mapError(runAll(connection, "ROLLBACK", "BEGIN"), () => error)
       })
     }
-    if (readOnly || rollsBackFailedCommit || dialect.name !== "sqlite" || libsqlClientOf(sql)) return verified
+    if (readOnly || dialect.name !== "sqlite" || !leavesFailedCommitOpen(sql)) return verified
     // SQLite stays in a transaction whose COMMIT it refuses. If that happens here, the platform's ROLLBACK ends it.
     const committed = Effect.matchEffect(run(connection, "COMMIT"), {
-      onSuccess: () => runAll(connection, "BEGIN"),
+      onSuccess: () => Effect.mapError(runAll(connection, "BEGIN"), (error) => partlyStored("it has committed", error)),
       onFailure: (error) => (kindOf(error) === undefined ? Effect.void : Effect.fail(error))
     })
     return Effect.andThen(verified, committed)
