@@ -5,7 +5,8 @@ import * as Struct from "effect/Struct"
 
 /**
  * For a link that `Schema.encodeKeys` has made, the name on the wire of each field of the struct behind it. No
- * annotation holds them, so the link's `Struct.renameKeys` is asked. A function that the user wrote is never called.
+ * annotation holds them, so the link's `Struct.renameKeys` is given a mark for each key. Of
+ * other transformations, only Effect's data-last functions are tried, and they count only if each mark comes back.
  */
 export const renamedKeys = (
   { to: wire, transformation }: AST.Link,
@@ -14,8 +15,7 @@ export const renamedKeys = (
   if (wire._tag !== "Objects" || inner._tag !== "Objects") return undefined
   const namesOf = ({ propertySignatures }: AST.Objects) => propertySignatures.map(({ name }) => name)
   const [wireNames, innerNames] = [namesOf(wire), namesOf(inner)]
-  if (wireNames.length !== innerNames.length || wireNames.every((name, index) => name === innerNames[index]))
-    return undefined
+  if (wireNames.length !== innerNames.length) return undefined
   const rename: unknown = asObject(transformation.decode)?.transform
   if (typeof rename !== "function" || String(rename) !== String(Struct.renameKeys({}))) return undefined
 

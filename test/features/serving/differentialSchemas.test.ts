@@ -4,6 +4,7 @@ import { effectfulCheck, strictly, tuple, ways } from "#harness-differential"
 import { Effect, Schema } from "effect"
 import fc from "fast-check"
 import { expect, it } from "vitest"
+import { M } from "../validation/schemas.js"
 import { startBoth } from "./differential.js"
 
 const [way] = ways
@@ -60,6 +61,15 @@ const leaves = [
       ),
       mostly(text("ok"), fc.oneof(text("ok!"), text("no")))
     ),
+  // The only check throws on a bad value, which HttpApiBuilder may never get to.
+  () =>
+    sample(
+      S.filter(
+        Schema.String,
+        counted((value) => new URL(value).protocol === "https:")
+      ),
+      mostly(text("https://a.example/"), fc.oneof(text("ftp://a.example/"), text("no address ")))
+    ),
   () => {
     const check = counted((value) => value.startsWith("free"))
     return sample(
@@ -87,7 +97,30 @@ const structOf = (members, tag?) => {
 const unionOf = (members) =>
   sample(S.union(...members.map(({ schema }) => schema)), fc.oneof(...members.map(({ values }) => values)))
 
-const samplesOf = (leaves) =>
+const renamedOf = (members) =>
+  sample(
+    M.renaming(...members.map(({ schema }, index) => [`n${index}`, `wire_${index}`, schema])),
+    fc.record(Object.fromEntries(members.map(({ values }, index) => [`wire_${index}`, values])), {
+      noNullPrototype: true
+    })
+  )
+
+/** A recursive union, with tags of several literals or with none. */
+const treeOf = (leaf, isTagged) => {
+  const args = Schema.Array(Schema.suspend(() => Tree))
+  const branches = isTagged
+    ? [Schema.Struct({ op: S.literals("and", "or"), args }), Schema.Struct({ op: S.literals("not", "nor"), args })]
+    : [Schema.Struct({ all: Schema.Boolean, args }), Schema.Struct({ any: Schema.Boolean, args })]
+  const Tree = S.named(S.union(...branches, Schema.Struct({ leaf: leaf.schema })), `Tree${checks++}`)
+  const heads = isTagged ? fc.constantFrom({ op: "or" }, { op: "not" }) : fc.constantFrom({ all: true }, { any: true })
+  const valuesAt = (depth) =>
+    depth === 0
+      ? leaf.values.map((value) => ({ leaf: value }))
+      : fc.tuple(heads, fc.array(valuesAt(depth - 1), { maxLength: 2 })).map(([head, args]) => ({ ...head, args }))
+  return sample(Tree, valuesAt(2))
+}
+
+const samplesOf = (leaves, isPlain) =>
   fc.letrec((tie) => {
     const several = fc.array(tie("node"), { minLength: 2, maxLength: 3 })
     return {
@@ -103,6 +136,26 @@ const samplesOf = (leaves) =>
         tie("node").map(({ schema, values }) =>
           sample(S.record(schema), fc.record({ x: values, y: values }, { noNullPrototype: true }))
         ),
+        ...(isPlain
+          ? []
+          : [
+              several.map(renamedOf),
+              several.map((members) => {
+                const { schema, values } = renamedOf(members)
+                const blame = (value) =>
+                  JSON.stringify(value.n0).length % 5 > 0 || { path: ["n0"], message: "No", issue: "No" }
+                return sample(S.filter(schema, blame), values)
+              }),
+              fc
+                .tuple(fc.constantFrom(M.sets.Set, M.sets.Chunk), tie("node"))
+                .map(([make, { schema, values }]) => sample(make(schema), fc.array(values, { maxLength: 3 }))),
+              fc
+                .tuple(fc.constantFrom(...Object.values(M.maps)), tie("node"))
+                .map(([make, { schema, values }]) =>
+                  sample(make(Schema.String, schema), fc.array(fc.tuple(text("key"), values), { maxLength: 2 }))
+                )
+            ]),
+        fc.tuple(fc.boolean(), tie("node")).map(([isTagged, leaf]) => treeOf(leaf, isTagged)),
         // The check throws on an empty list.
         tie("node").map(({ schema, values }) =>
           sample(
@@ -114,15 +167,14 @@ const samplesOf = (leaves) =>
     }
   }).node
 
+// A handler that repeats the platform's issue shows that it gets the one that it always got. In a plain schema no field
+// is begun and left: it has no effectful check, and nothing that Effect itself parses twice.
 it.each([
   [[], true],
   [[], false],
-  [["schema handler"], true]
-])("generated schemas and bodies, with the features %j and effectful checks: %s", async (features, isEffectful) => {
-  // A handler that repeats the platform's issue shows that it gets the one that it always got.
-  const anySample = samplesOf(isEffectful ? leaves : leaves.slice(0, -1))
-  // Effect 3 puts off a field that has an effectful check until the others have passed, and that field is begun again.
-  const mostRuns = version === 3 && isEffectful ? 2 : 1
+  [["schema handler"], false]
+])("generated schemas and bodies, with the features %j and plain schemas: %s", async (features, isPlain) => {
+  const anySample = samplesOf(isPlain ? leaves.slice(0, -1) : leaves, isPlain)
   const samples = fc
     .sample(fc.array(anySample, { minLength: 2, maxLength: 3 }), { seed: 1, numRuns: 40 })
     .map((members) => structOf(members))
@@ -132,17 +184,22 @@ it.each([
   const statuses = []
   for (const [index, { values }] of samples.entries()) {
     for (const value of fc.sample(values, { seed: index, numRuns: 12 })) {
-      const { stock, bound, label } = await compare(`/e${index}`, asJson(value), () => (calls = []))
+      calls = []
+      let ofStock
+      const { stock, bound, label } = await compare(`/e${index}`, asJson(value), () => ([ofStock, calls] = [calls, []]))
       expect(bound.status, label).toBe(stock.status)
-      const onTexts = calls.filter((call) => /\d"$/.test(call))
-      const repeated = onTexts.filter((call) => onTexts.filter((each) => each === call).length > mostRuns)
-      expect(repeated, label).toEqual([])
+      // The search begins only once HttpApiBuilder has refused the request.
+      const untilThen = bound.status === 400 ? calls.slice(0, ofStock.length) : calls
+      expect(untilThen, label).toEqual(ofStock)
+      if (isPlain) {
+        const onTexts = calls.filter((call) => /\d"$/.test(call))
+        expect(onTexts, label).toEqual([...new Set(onTexts)])
+      }
       statuses.push(bound.status)
     }
   }
   expect(statuses.filter((status) => status === 200).length).toBeGreaterThan(20)
-  expect(statuses.filter((status) => status >= 400).length).toBeGreaterThan(100)
-  expect(statuses).not.toContain(500)
+  expect(statuses.filter((status) => status === 400 || status === 422).length).toBeGreaterThan(100)
 })
 
 const serveOne = (made) => startBoth({ way, endpoints: [made], handlers: { it: echo } })

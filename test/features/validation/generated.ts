@@ -1,5 +1,5 @@
 // Generates a schema together with values for it, damaged in known places. `pick(n)` gives a number below n.
-import { S } from "#harness"
+import { S, version } from "#harness"
 import { Schema } from "effect"
 import { M } from "./schemas.js"
 
@@ -8,7 +8,8 @@ export const markers = /zqzq|987654/
 
 const [text, number] = ["zqzq", 987654]
 
-export const generate = (pick) => {
+/** With `isServed`, it also makes what only the search of a served request can explain in full. */
+export const generate = (pick, isServed = false) => {
   let names = 0
   const name = () => `f${names++}`
   const oneOf = (items) => items[pick(items.length)]
@@ -43,6 +44,21 @@ export const generate = (pick) => {
     () => leaf(S.date, "2020-01-01", [text, "invalid_format"]),
     () => leaf(S.bigint, "1", [text, "invalid_format"]),
     () => leaf(M.redacted(S.minLength(6)), "abcdef", [text, "out_of_range"]),
+    // The second check throws on what the first refuses.
+    () =>
+      leaf(
+        S.filter(S.pattern(/^a./), (value) => /^a(.)/.exec(value)[1] === "b"),
+        "ab",
+        ...(isServed ? [[text, "invalid_format"]] : []),
+        ["azqzq", "invalid_value"]
+      ),
+    () =>
+      leaf(
+        M.lookUp((value) => value !== text),
+        "free",
+        [text, "invalid_value"]
+      ),
+    () => leaf(Schema.NonEmptyArray(Schema.Boolean), [true], [[], "out_of_range"]),
     () => leaf(S.union(Schema.Boolean, Schema.Number), 1, [text, "invalid_type"])
   ]
 
@@ -114,6 +130,74 @@ export const generate = (pick) => {
       return node(unionOf(members.map((fields) => structOf(fields))), value, notObject)
     }
   ]
+
+  const recursive = (members, value) => {
+    const Tree = S.named(S.union(...members(Schema.Array(Schema.suspend(() => Tree)))), name())
+    const valueAt = (depth) => (at, noted) =>
+      value(depth, at, noted, (key) => some(1, 2, (_, index) => valueAt(depth - 1)(`${at}.${key}[${index}]`, noted)))
+    return node(Tree, valueAt(pick(4)), notObject)
+  }
+
+  const servedBranches = [
+    (depth) => {
+      const fields = some(1, 3, () => ({ key: name(), ...any(depth - 1) }))
+      // On Effect 4, a name in the program may be another field's name on the wire.
+      const inner = pick(3) === 0 && version === 4 ? fields.map(({ key }) => key).reverse() : fields.map(name)
+      const schema = M.renaming(...fields.map(({ key, schema }, index) => [inner[index], key, schema]))
+      return node(schema, (at, noted) => objectOf(fields, at, noted), notObject)
+    },
+    () => {
+      const [inner, key] = [name(), name()]
+      const struct = M.renaming([inner, key, S.numberFromString])
+      const schema = S.filter(struct, (value) => value[inner] > 0 || { path: [inner], message: "No", issue: "No" })
+      const field = leaf(undefined, "1", ["-987654", "invalid_value"], [text, "invalid_format"])
+      return node(schema, (at, noted) => ({ [key]: field.value(`${at}.${key}`, noted) }), notObject)
+    },
+    (depth) => {
+      const item = any(depth - 1)
+      const items = (at, noted) => some(0, 3, (_, index) => item.value(`${at}[${index}]`, noted))
+      return node(oneOf(Object.values(M.sets))(item.schema), items, notObject)
+    },
+    (depth) => {
+      const [key, item] = [leaf(S.minLength(6), "abcdef", [text, "out_of_range"]), any(depth - 1)]
+      const entries = (at, noted) =>
+        some(0, 2, (_, index) => [
+          key.value(`${at}[${index}][0]`, noted) + index,
+          item.value(`${at}[${index}][1]`, noted)
+        ])
+      return node(oneOf(Object.values(M.maps))(key.schema, item.schema), entries, notObject)
+    },
+    () => {
+      const fields = fieldsOf(1)
+      const value = (at, noted) => JSON.stringify(objectOf(fields, at, noted))
+      return node(M.json(structOf(fields)), value, [[number, "invalid_type"]])
+    },
+    () => {
+      const item = any(0)
+      return recursive(
+        (args) => [
+          Schema.Struct({ op: S.literals("and", "or"), args }),
+          Schema.Struct({ op: Schema.Literal("not"), args }),
+          Schema.Struct({ op: S.literals("eq", "ne"), value: item.schema })
+        ],
+        (depth, at, noted, children) =>
+          depth > 0
+            ? { op: oneOf(["and", "or", "not"]), args: children("args") }
+            : { op: oneOf(["eq", "ne"]), value: item.value(`${at}.value`, noted) }
+      )
+    },
+    () => {
+      const item = any(0)
+      return recursive(
+        (list) => [Schema.Struct({ all: list }), Schema.Struct({ any: list }), Schema.Struct({ is: item.schema })],
+        (depth, at, noted, children) => {
+          const key = oneOf(["all", "any"])
+          return depth > 0 ? { [key]: children(key) } : { is: item.value(`${at}.is`, noted) }
+        }
+      )
+    }
+  ]
+  if (isServed) branches.push(...servedBranches)
 
   const any = (depth) => (depth === 0 || pick(3) === 0 ? oneOf(leaves)() : oneOf(branches)(depth))
 

@@ -9,6 +9,26 @@ const v3 = {
   json: (schema) => Schema.parseJson(schema),
   tuple: (...elements) => Schema.Tuple(...elements),
   renamed: (name, key, schema) => Schema.Struct({ [name]: Schema.propertySignature(schema).pipe(Schema.fromKey(key)) }),
+  /** A struct whose fields are `[name, name on the wire, schema]`. */
+  renaming: (...fields) =>
+    Schema.Struct(
+      Object.fromEntries(
+        fields.map(([name, key, schema]) => [name, Schema.propertySignature(schema).pipe(Schema.fromKey(key))])
+      )
+    ),
+  transform: (from, to, decode) => Schema.transform(from, to, { strict: false, decode, encode: (value) => value }),
+  lookUp: (check) => Schema.String.pipe(Schema.filterEffect((value) => Effect.sync(() => check(value)))),
+  pointing: (schema, path) => schema.pipe(Schema.filter(() => ({ path, message: "Refused" }))),
+  sets: { Set: Schema.ReadonlySet, HashSet: Schema.HashSet, Chunk: Schema.Chunk },
+  maps: {
+    Map: (key, value) => Schema.ReadonlyMap({ key, value }),
+    HashMap: (key, value) => Schema.HashMap({ key, value })
+  },
+  described: (description) => Schema.String.pipe(Schema.filter(() => false, { description })),
+  describedPattern: (description) => Schema.String.pipe(Schema.pattern(/^[a-z]+$/, { description })),
+  documented: (schema, description) => schema.annotations({ description }),
+  dateTime: Schema.DateTimeUtc,
+  url: Schema.URL,
   withMessage: (schema, message) => schema.annotations({ message: () => message }),
   checkEffect: (schema, outcome) => schema.pipe(Schema.filterEffect(() => Effect.succeed(outcome))),
   refusing: (message) =>
@@ -28,6 +48,27 @@ const v4 = {
   json: (schema) => Schema.fromJsonString(schema),
   tuple: (...elements) => Schema.Tuple(elements),
   renamed: (name, key, schema) => Schema.Struct({ [name]: schema }).pipe(Schema.encodeKeys({ [name]: key })),
+  renaming: (...fields) =>
+    Schema.Struct(Object.fromEntries(fields.map(([name, , schema]) => [name, schema]))).pipe(
+      Schema.encodeKeys(Object.fromEntries(fields.map(([name, key]) => [name, key])))
+    ),
+  transform: (from, to, decode) =>
+    from.pipe(Schema.decodeTo(to, effect.SchemaTransformation.transform({ decode, encode: (value) => value }))),
+  lookUp: (check) =>
+    Schema.String.pipe(
+      Schema.decode({
+        decode: effect.SchemaGetter.checkEffect((value) => Effect.sync(() => check(value))),
+        encode: effect.SchemaGetter.passthrough()
+      })
+    ),
+  pointing: (schema, path) => schema.check(Schema.makeFilter(() => ({ path, issue: "Refused" }))),
+  sets: { Set: Schema.ReadonlySet, HashSet: Schema.HashSet, Chunk: Schema.Chunk },
+  maps: { Map: Schema.ReadonlyMap, HashMap: Schema.HashMap },
+  described: (description) => Schema.String.check(Schema.makeFilter(() => false, { description })),
+  describedPattern: (description) => Schema.String.check(Schema.isPattern(/^[a-z]+$/, { description })),
+  documented: (schema, description) => schema.annotate({ description }),
+  dateTime: Schema.DateTimeUtcFromString,
+  url: Schema.URLFromString,
   withMessage: (schema, message) => schema.annotate({ message }),
   checkEffect: (schema, outcome) =>
     schema.pipe(
