@@ -34,7 +34,7 @@ import type { Scope } from "effect/Scope"
 import type { Stream } from "effect/Stream"
 import type { AnySpan, Span } from "effect/Tracer"
 import type { ClassCodec } from "./classCodec.js"
-import type { RefusedValue, Subject } from "./issueTree.js"
+import type { Searched, Subject } from "./issueTree.js"
 import type { Leaf } from "./leaf.js"
 import type { SchemaIssue } from "./schemaIssue.js"
 
@@ -92,7 +92,7 @@ export interface Adapter {
     ) => ReadonlyArray<Finding>
   }
   readonly issueTree: {
-    rootOf: (refused: RefusedValue<IssueTree.Issue>) => Subject<IssueTree.Issue>
+    rootOf: (searched: Searched<IssueTree.Issue>) => Subject<IssueTree.Issue>
     hasEnded: (parsing: Effect<unknown, IssueTree.Issue, unknown>) => boolean
   }
   readonly shape: {

@@ -4,15 +4,20 @@ import type { NonEmptyReadonlyArray } from "effect/Array"
 import type { Effect } from "effect/Effect"
 import type { AST, ParseOptions } from "effect/SchemaAST"
 
-/** A value that a schema has refused, with the issue at which the parser stopped. */
-export interface RefusedValue<Issue> {
+/** A value in which bad fields are looked for. */
+export interface Searched<Issue> {
   /** As it was given to the parser, so on Effect 4 with its JSON or string codec. */
   readonly schema: { readonly ast: AST }
   readonly value: unknown
-  readonly issue: Issue
+  /** The one at which the parser stopped. Absent if the parser was never given the value. */
+  readonly issue?: Issue | undefined
   /** Default: `"decode"`. */
   readonly direction?: "decode" | "encode" | undefined
   readonly parseOptions?: ParseOptions | undefined
+}
+
+export interface RefusedValue<Issue> extends Searched<Issue> {
+  readonly issue: Issue
 }
 
 /** A value, or a part of one, with the schema that it has to satisfy. */

@@ -215,7 +215,7 @@ const openValue = (ast: AST.AST, value: unknown, outer: Run): Branch | undefined
   }
 }
 
-export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.RefusedValue<Issue>): Subject =>
+export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.Searched<Issue>): Subject =>
   subjectOf(schema.ast, value, { options: parseOptions ?? {}, isEncoding: direction === "encode" }, issue)
 
 /** Whether the parser gave its verdict at once, and so met no effectful check. */

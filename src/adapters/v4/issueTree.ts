@@ -251,10 +251,10 @@ const openValue = (ast: AST.AST, value: unknown, options: Options): Branch | und
   return members && composite(ast, value, options, members)
 }
 
-export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.RefusedValue<Issue>): Subject => {
+export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.Searched<Issue>): Subject => {
   const given = direction === "encode" ? AST.flip(schema.ast) : schema.ast
   // HttpApiBuilder and the clients make their own union of an endpoint's payloads, and their own codecs.
-  const ast = isFrom(issue, given) ? given : (astOf(issue) ?? given)
+  const ast = issue === undefined || isFrom(issue, given) ? given : (astOf(issue) ?? given)
   return subjectOf(ast, value, { ...parseOptions, reportInput: true }, issue)
 }
 

@@ -13,7 +13,8 @@ import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { readingOf } from "../../features/requests/bodyType.js"
-import { inspectRefused, inspectUnreached, type RequestPart } from "../../features/requests/part.js"
+import { type Inspection, inspectValue, type RequestPart } from "../../features/requests/part.js"
+import type { Budget } from "../../features/requests/search.js"
 import type { Mark } from "./requestMarks.js"
 
 export interface Part extends RequestPart {
@@ -58,6 +59,12 @@ const sourceOf = ({ member }: Mark, method: HttpMethod.HttpMethod): readonly [Pa
   }
 }
 
+const repeated = (schema: Schema.Schema<unknown>, value: unknown, budget: Budget): Effect.Effect<Inspection> =>
+  Effect.matchEffect(ParseResult.decodeUnknown(schema)(value), {
+    onSuccess: () => Effect.succeed({ value, findings: [], isPartial: false }),
+    onFailure: (issue) => inspectValue({ schema, value, issue }, budget)
+  })
+
 /** A multipart stream is the handler's to read, and no part. */
 export const partsOf = (marks: ReadonlyArray<Mark>, method: HttpMethod.HttpMethod): ReadonlyArray<Part> =>
   marks
@@ -70,11 +77,11 @@ export const partsOf = (marks: ReadonlyArray<Mark>, method: HttpMethod.HttpMetho
       const inspect: Part["inspect"] = (context, budget) =>
         read(context, ast).pipe(
           Effect.flatMap((value) =>
-            inspectUnreached(ParseResult.decodeUnknown(schema)(value), { schema, value }, budget)
+            budget.isRepeat ? repeated(schema, value, budget) : inspectValue({ schema, value }, budget)
           ),
           Effect.provide(context as Context.Context<unknown>)
         )
       const inspectFrom: Part["inspectFrom"] = (issue, value) => (context, budget) =>
-        Effect.provide(inspectRefused({ schema, value, issue }, budget), context)
+        Effect.provide(inspectValue({ schema, value, issue }, budget), context)
       return { mark, domain, inspect, inspectFrom }
     })

@@ -4,6 +4,7 @@ import { contextOf, type Fiber } from "#adapter/fiber.js"
 import { RouteContext } from "@effect/platform/HttpRouter"
 import { ParsedSearchParams } from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
+import type { RequestPart } from "../../features/requests/part.js"
 import { type Exchange, matchOf, noteDecoding } from "../../features/serving/exchange.js"
 
 export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
@@ -13,5 +14,9 @@ export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
     Context.add(RouteContext, { params: match.params } as RouteContext),
     Context.add(ParsedSearchParams, match.searchParams)
   )
-  noteDecoding(exchange, { context, refusedParts: match.handler.parts })
+  const refusedParts = match.handler.parts.map(({ domain, inspect }): RequestPart => ({
+    domain,
+    inspect: (within, budget) => inspect(within, { ...budget, isRepeat: true })
+  }))
+  noteDecoding(exchange, { context, refusedParts })
 }

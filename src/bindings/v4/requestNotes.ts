@@ -15,7 +15,7 @@ import * as Schema from "effect/Schema"
 import type * as SchemaIssue from "effect/SchemaIssue"
 import * as Stream from "effect/Stream"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
-import { fromRefusedPart, inspectRefused, type RequestPart } from "../../features/requests/part.js"
+import { fromRefusedPart, inspectValue, type RequestPart } from "../../features/requests/part.js"
 import { currentExchange, noteDecoding } from "../../features/serving/exchange.js"
 import type { App } from "../../features/serving/serve.js"
 import type { LayerConfig } from "../../features/serving/layerConfig.js"
@@ -32,7 +32,7 @@ const inspectLine = (
   // The issue names the schema of a line.
   const refused = { schema: Schema.Unknown, value: lastValueOf(counter), issue, parseOptions }
   return (context, budget) =>
-    inspectRefused(refused, budget).pipe(
+    inspectValue(refused, budget).pipe(
       Effect.map(({ findings, isPartial }) => ({
         value: line,
         findings: findings.map((finding) => ({ ...finding, reason: `Line ${line}: ${finding.reason}` })),

@@ -12,9 +12,8 @@ import * as UrlParams from "effect/http/UrlParams"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import type * as SchemaIssue from "effect/SchemaIssue"
-import * as SchemaParser from "effect/SchemaParser"
 import { bodyTypeOf } from "../../features/requests/bodyType.js"
-import { inspectRefused, inspectUnreached, type RequestPart } from "../../features/requests/part.js"
+import { inspectValue, type RequestPart } from "../../features/requests/part.js"
 import { ownParseOptions, type PartKind } from "./parseOptions.js"
 
 export interface Part extends RequestPart {
@@ -73,12 +72,7 @@ const makePart = (
     (issue?: SchemaIssue.Issue): Part["inspect"] =>
     (context, budget) => {
       const [read, schema] = source(context) ?? [Effect.void, Schema.Unknown]
-      const inspection = Effect.flatMap(read, (value) => {
-        const part = { schema, value, parseOptions }
-        return issue
-          ? inspectRefused({ ...part, issue }, budget)
-          : inspectUnreached(SchemaParser.decodeUnknownEffect(schema)(value, parseOptions), part, budget)
-      })
+      const inspection = Effect.flatMap(read, (value) => inspectValue({ schema, value, issue, parseOptions }, budget))
       // The context has whatever services the schema and an upload need.
       return Effect.provideContext(inspection, context as Context.Context<unknown>)
     }

@@ -115,10 +115,10 @@ export const explain = (refused: RefusedRequest): Effect.Effect<Refusal | undefi
       const isUnread = index > 0 && part.domain === "request.body"
       const outcome = yield* isUnread ? inspectUnreadBody(part, refused, budget) : outcomeOf(part, context, budget)
       const refusal = refusalOfPart(part, outcome, refused)
+      isPartial ||= outcome?._tag === "Success" && outcome.value.isPartial
       if (refusal === undefined) continue
       refusals.push(refusal)
       maxFields -= refusal.details.length
-      isPartial ||= outcome?._tag === "Success" && outcome.value.isPartial
     }
     return merged(refusals, isPartial, limits.maxDetails)
   })

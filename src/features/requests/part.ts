@@ -1,6 +1,6 @@
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { type Budget, findBadFields, type Found, type RefusedValue } from "./search.js"
+import { type Budget, findBadFields, type Found, type Searched } from "./search.js"
 
 export interface Inspection extends Found {
   /** What the schema was given. */
@@ -31,16 +31,5 @@ export const fromRefusedPart = (
   inspect: RequestPart["inspect"]
 ): ReadonlyArray<RequestPart> => [{ domain: refused.domain, inspect }, ...parts.slice(parts.indexOf(refused) + 1)]
 
-export const inspectRefused = (refused: RefusedValue, budget: Budget): Effect.Effect<Inspection> =>
-  Effect.map(findBadFields(refused, budget), (found) => ({ ...found, value: refused.value }))
-
-/** For a part that the platform never reached, given its first decoding. */
-export const inspectUnreached = <R>(
-  decoding: Effect.Effect<unknown, RefusedValue["issue"], R>,
-  part: Omit<RefusedValue, "issue">,
-  budget: Budget
-): Effect.Effect<Inspection, never, R> =>
-  Effect.matchEffect(decoding, {
-    onSuccess: () => Effect.succeed({ value: part.value, findings: [], isPartial: false }),
-    onFailure: (issue) => inspectRefused({ ...part, issue }, budget)
-  })
+export const inspectValue = (searched: Searched, budget: Budget): Effect.Effect<Inspection> =>
+  Effect.map(findBadFields(searched, budget), (found) => ({ ...found, value: searched.value }))

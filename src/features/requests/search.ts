@@ -23,12 +23,16 @@ type Branch = Tree.Branch<Issue>
 
 export type RefusedValue = Tree.RefusedValue<Issue>
 
+export type Searched = Tree.Searched<Issue>
+
 /** How far one search may go. */
 export interface Budget {
   /** It stops once it has found this many bad fields. */
   readonly maxFields: number
   /** A value that holds more values than this gets only its first issue. */
   readonly maxValues: number
+  /** Whether HttpApiBuilder has parsed the value without keeping its issue, so that parsing it whole costs no more. */
+  readonly isRepeat?: boolean | undefined
 }
 
 export interface Found {
@@ -37,7 +41,7 @@ export interface Found {
   readonly isPartial: boolean
 }
 
-/** Of the budget's `maxValues`: the steps of a whole search, and the most that one call of the parser may take. */
+/** For each value that a body may have by default, or by a higher limit: the steps of a whole search, and the most that one call of the parser may take. */
 const stepsPerValue = 10
 const stepsAtOncePerValue = 3
 
@@ -97,23 +101,31 @@ const searchSubject = (subject: Subject, search: Search): Step<Issue | undefined
     const issue = verdict === "tooCostly" ? undefined : verdict
     const opened = yield* Effect.exit(Effect.suspend(() => subject.open(issue)))
     const branch = Exit.isSuccess(opened) ? opened.value : undefined
-    if (issue === undefined && (branch === undefined || branch.hasOwnChecks)) search.hasSkipped = true
-    if (branch === undefined) return counted(issue, search)
-    const found = yield* branch.union ? searchUnion(branch, branch.union, search) : searchMembers(branch, search)
+    const found =
+      branch &&
+      (yield* branch.union
+        ? searchUnion(branch, branch.union, search)
+        : searchMembers(branch, issue !== undefined, search))
+    if (issue === undefined && found === undefined && (branch === undefined || branch.hasOwnChecks))
+      search.hasSkipped = true
     return found ?? counted(issue, search)
   })
 
 const combined = ({ combine }: Branch, [first, ...others]: ReadonlyArray<Issue>): Issue | undefined =>
   first && combine([first, ...others])
 
-const searchMembers = (branch: Branch, search: Search): Step<Issue | undefined> =>
+const searchMembers = (branch: Branch, wasRefused: boolean, search: Search): Step<Issue | undefined> =>
   Effect.gen(function* () {
     const issues: Array<Issue> = []
+    // The parser's own issue is kept also when no step is left.
+    let lacksOwnIssue = wasRefused
     for (const subject of branch.inside) {
-      if (search.steps <= 0) search.hasSkipped = true
-      const isSpent = search.fields <= 0 || search.steps-- <= 0
+      const isSpent = search.steps-- <= 0
+      if (isSpent) search.hasSkipped = true
+      if (search.fields <= 0 || (isSpent && !lacksOwnIssue)) break
       const issue = isSpent ? subject.issue : yield* searchSubject(subject, search)
       if (issue !== undefined) issues.push(subject.locate?.(issue) ?? issue)
+      if (subject.issue !== undefined) lacksOwnIssue = false
     }
     return combined(branch, issues)
   })
@@ -165,7 +177,7 @@ const searchUnion = (branch: Branch, union: NonNullable<Branch["union"]>, search
   })
 }
 
-const findingsOf = ({ schema, value, direction }: RefusedValue, issue: Issue, maxFields: number) => {
+const findingsOf = ({ schema, value, direction }: Searched, issue: Issue, maxFields: number) => {
   const findings = findingsOfParseError({ issue }, value, maxFields)
   // An encoder's issues go by the names that the program knows.
   return direction === "encode"
@@ -174,30 +186,31 @@ const findingsOf = ({ schema, value, direction }: RefusedValue, issue: Issue, ma
 }
 
 /**
- * What is wrong with a refused value. Its checks run in the caller's context. If an issue cannot be understood, the
- * result is poorer: the first issue alone, or one finding that says nothing of the value.
+ * What is wrong with a value. Its checks run in the caller's context. If an issue cannot be understood, the result is
+ * poorer: the first issue alone, or one finding that says nothing of the value.
  */
-export const findBadFields = (refused: RefusedValue, { maxFields, maxValues }: Budget): Effect.Effect<Found> =>
+export const findBadFields = (searched: Searched, { maxFields, maxValues }: Budget): Effect.Effect<Found> =>
   Effect.gen(function* () {
+    const isLarge = attempt(() => isWithin(searched.value, maxValues)) !== true
+    const values = Math.max(maxValues, defaultLimits.maxCheckedValues)
     const search: Search = {
-      fields: maxFields,
-      steps: stepsPerValue * maxValues,
+      fields: isLarge ? 1 : maxFields,
+      steps: stepsPerValue * values,
       effects: effectsAtStart,
-      maxStepsAtOnce: stepsAtOncePerValue * maxValues,
+      maxStepsAtOnce: stepsAtOncePerValue * values,
       hasSkipped: false,
       unions: new Map()
     }
-    const searched = yield* Effect.exit(
-      Effect.suspend(() =>
-        isWithin(refused.value, maxValues) ? searchSubject(rootOf(refused), search) : Effect.succeed(undefined)
-      )
+    const ended = yield* Effect.exit(
+      isLarge && searched.issue
+        ? Effect.succeed(undefined)
+        : Effect.suspend(() => searchSubject(rootOf(searched), search))
     )
-    const issue = (Exit.isSuccess(searched) && searched.value) || refused.issue
-    const findings = attempt(() => findingsOf(refused, issue, maxFields)) ?? []
-    return {
-      findings: findings.length > 0 ? findings : [{ ...invalidValue, path: [] }],
-      isPartial: search.hasSkipped || search.fields <= 0
-    }
+    const issue = (Exit.isSuccess(ended) && ended.value) || searched.issue
+    const isPartial = search.hasSkipped || (!isLarge && search.fields <= 0)
+    if (issue === undefined) return { findings: [], isPartial }
+    const findings = attempt(() => findingsOf(searched, issue, maxFields)) ?? []
+    return { findings: findings.length > 0 ? findings : [{ ...invalidValue, path: [] }], isPartial }
   }) as Effect.Effect<Found>
 
 /** The details that fit, and after them one that says so if there may be more. */

@@ -1,7 +1,9 @@
 // What the search for further bad fields may cost, in checks that run and in text.
-import { S } from "#harness"
-import { Schema } from "effect"
+import { apiOf, endpoint, S, start } from "#harness"
+import { Effect, Schema } from "effect"
+import { HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
+import { using } from "../../harness/support.js"
 import { M } from "./schemas.js"
 import { serving } from "./served.js"
 
@@ -148,4 +150,17 @@ it("checks each field behind a transformation once", async () => {
   expect((await serving(M.json(Inner))(JSON.stringify(inner))).fields).toEqual(["b", "c[0]", "c[2]"])
   expect((await serving(wrapped)({ data: inner })).fields).toEqual(["data.b", "data.c[0]", "data.c[2]"])
   expect(counter.runs).toBe(10)
+})
+
+it("keeps to its bounds in a body that HttpApiBuilder never reached", async () => {
+  const { counter, schema } = lookUp()
+  const declared = endpoint("it", "POST", "/:id", { params: { id: S.numberFromString }, payload: Schema.Array(schema) })
+  const api = HttpErrors.api(apiOf([declared]))
+  const server = await using(start({ api, handlers: { it: () => Effect.succeed("ok") } }))
+  for (const count of [4900, 49_000]) {
+    counter.runs = 0
+    const { body } = await server.call("/x", { json: times(count, () => "fine") })
+    expect(body.error.details).toMatchObject([{ field: "id" }, { code: "details_omitted" }])
+    expect(counter.runs).toBeLessThan(210)
+  }
 })
