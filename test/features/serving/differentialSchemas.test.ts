@@ -1,5 +1,5 @@
 // The first rule for request schemas: bound accepts exactly what stock accepts, and runs no check twice or out of turn.
-import { endpoint, S, version } from "#harness"
+import { endpoint, S } from "#harness"
 import { effectfulCheck, strictly, tuple, ways } from "#harness-differential"
 import { Effect, Schema } from "effect"
 import fc from "fast-check"
