@@ -187,6 +187,16 @@ export interface Adapter {
     makeTimeout: (message: string, cause: unknown) => Error
     runningFiber: () => unknown
     yieldNow: Effect<void>
+    repositoriesDie: boolean
+    leavesFailedCommitOpen: (sql: Sql.SqlClient) => boolean
+    beginStatement: Effect<string | undefined>
+    provideTransaction: <A, E>(
+      effect: Effect<A, E>,
+      sql: Sql.SqlClient,
+      transaction: Sql.PlatformTransaction
+    ) => Effect<A, E>
+    withTransformerDisabled: <A, E, R>(effect: Effect<A, E, R>) => Effect<A, E, R>
+    withOwnBatches: <A, E, R>(effect: Effect<A, E, R>) => Effect<A, E, R>
     currentTransaction: (sql: Sql.SqlClient) => Effect<Sql.PlatformTransaction | undefined>
     withTransaction: <A, E, R>(
       sql: Sql.SqlClient,
