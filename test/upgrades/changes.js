@@ -439,4 +439,60 @@ const http4 = http(4, [
   }
 ])
 
-export const changes = [...http3, ...http4, ...rpcChanges]
+const sqlInternals = "test/features/sql/internals.test.ts"
+
+/** Changes to what SqlErrors relies on. It refuses in a transaction, and not as a layer is built. */
+const sql = [
+  ...[
+    [3, "@effect/sql/dist/esm/internal/client.js"],
+    [4, effect4("sql/SqlClient")]
+  ].flatMap(([version, client]) => {
+    const libsql = `@effect/sql-libsql/dist/${version === 3 ? "esm/" : ""}LibsqlClient.js`
+    return [
+      {
+        what: "a transaction's pair is frozen",
+        module: client,
+        from: "[conn, id]",
+        to: "Object.freeze($&)",
+        breaks: "exchanges its connection"
+      },
+      { what: "savepoints are renamed", module: libsql, from: /effect_sql_/g, to: "level" },
+      {
+        what: "savepoints are not numbered",
+        module: libsql,
+        from: /effect_sql_\$\{id\}/g,
+        to: "nested",
+        breaks: "learns the names"
+      },
+      {
+        what: "libsql's client hides its sdk",
+        module: libsql,
+        from: "sdk: connection.sdk",
+        to: "",
+        breaks: "has libsql begin"
+      }
+    ].map((row) => ({ ...row, version }))
+  }),
+  {
+    version: 3,
+    what: "libsql renames the key of its transaction",
+    module: "@effect/sql-libsql/dist/esm/LibsqlClient.js",
+    from: "LibsqlClient/LibsqlTransaction",
+    to: "LibsqlClient/Transaction",
+    breaks: "finds the transaction"
+  },
+  {
+    version: 4,
+    what: "an ended transaction has another sentence",
+    module: effect4("sql/SqlClient"),
+    from: "SqlClient: the transaction has already ended",
+    to: "Too late",
+    breaks: "knows an ended transaction"
+  }
+].map((row) => ({
+  ...row,
+  breaks: row.breaks && [sqlInternals, row.breaks],
+  holds: [[sqlInternals, "whatever Effect does"]]
+}))
+
+export const changes = [...http3, ...http4, ...rpcChanges, ...sql]
