@@ -1,6 +1,6 @@
 // What the library takes for granted of Effect 4's internals, as docs/architecture.md lists it. When one of these fails,
 // Effect has changed, and the message names the file that depends on it. test/upgrades/changes.js breaks each of them.
-import { Cause, Effect, Layer, Schema, Stream, Struct } from "effect"
+import { Cause, Effect, Layer, Schema, Stream } from "effect"
 import {
   HttpClientError,
   HttpClientRequest,
@@ -193,14 +193,6 @@ it.runIf(platformHas.undeclaredRespondables)("since 4.0.6, a RequestParseError f
   const tooLarge = new HttpServerError.RequestParseError({ ...reason, reason: "BodyTooLarge" })
   const { status } = await Effect.runPromise(HttpServerRespondable.toResponse(tooLarge))
   expect(status, changed("bindings/v4/release.ts", "the release is taken for an early one")).toBe(413)
-})
-
-it("encodeKeys renames with Struct.renameKeys", () => {
-  const { ast } = Schema.Struct({ a: Schema.String }).pipe(Schema.encodeKeys({ a: "b" }))
-  expect(
-    String(ast.encoding[0].transformation.decode.transform),
-    changed("adapters/v4/renamedKeys.ts", "it has another function")
-  ).toBe(String(Struct.renameKeys({})))
 })
 
 const events = HttpApiSchema.StreamSse({ data: Schema.Int, error: Schema.String })

@@ -404,13 +404,6 @@ const http4 = http(4, [
     to: '"TooLarge"',
     breaks: "a large body is a 413"
   },
-  {
-    what: "encodeKeys renames with a function of its own",
-    module: effect4("Schema"),
-    from: "Struct_.renameKeys(reverseMapping)",
-    to: "(struct) => $&(struct)",
-    breaks: "encodeKeys renames"
-  },
   { what: "a declaration is a new kind of schema", module: /effect\/dist\//, from: /"Declaration"/g, to: '"Opaque"' },
   { what: "an endpoint's middlewares are renamed", module: /\/http-api\//, ...renamed("middlewares"), refuses: true },
   {

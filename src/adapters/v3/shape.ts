@@ -16,16 +16,18 @@ const fieldOf = (field: AST.OptionalType): Field => ({
     received === undefined ? missingMessage(field) : ownMessage(new ParseResult.Type(field.type, received)).text
 })
 
-const wireNamesOf = ({ transformation }: AST.Transformation): Decoded["wireNames"] =>
-  transformation._tag === "TypeLiteralTransformation"
-    ? new Map(transformation.propertySignatureTransformations.map(({ from, to }) => [to, from]))
-    : undefined
+const wireNamesOf = cached(
+  ({ transformation }: AST.Transformation): ReadonlyMap<PropertyKey, PropertyKey> | undefined =>
+    transformation._tag === "TypeLiteralTransformation"
+      ? new Map(transformation.propertySignatureTransformations.map(({ from, to }) => [to, from]))
+      : undefined
+)
 
 export const decodedShapeOf = cached((ast: AST.Transformation): Decoded => ({
   kind: "decoded",
   from: shapeOf(ast.from),
   to: shapeOf(ast.to),
-  wireNames: wireNamesOf(ast)
+  wireNames: () => wireNamesOf(ast)
 }))
 
 export const shapeOf: (ast: AST.AST) => Shape = cached((ast) =>

@@ -113,7 +113,7 @@ export const linkShapesOf = cached((ast: AST.AST): ReadonlyArray<Decoded> => {
       kind: "decoded",
       from: shapeOf(link.to),
       to: shapes.at(-1) ?? decodedShapeOf(ast),
-      wireNames: renamedKeys(link, links[index - 1]?.to ?? ast)
+      wireNames: () => renamedKeys(link, links[index - 1]?.to ?? ast)
     })
   )
   return shapes

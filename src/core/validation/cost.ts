@@ -26,7 +26,9 @@ const isTried = (member: Shape, value: unknown): boolean =>
   )
 
 /** What a transformation is likely to make of a value: the same but for names, or the JSON or the list in a text. */
-const likelyResult = ({ to, wireNames }: Extract<Shape, { kind: "decoded" }>, value: unknown): unknown => {
+const likelyResult = (shape: Extract<Shape, { kind: "decoded" }>, value: unknown): unknown => {
+  const { to } = shape
+  const wireNames = shape.wireNames?.()
   if (wireNames && wireNames.size > 0) {
     const renamed = [...wireNames].map(([name, wireName]) => [name, memberOf(value, wireName)])
     return { ...Object(value), ...Object.fromEntries(renamed) }

@@ -46,7 +46,8 @@ const beforeTransformation = (shape: Decoded, path: Path, sent: unknown): Path =
   const [key, ...rest] = path
   const sources = decodedObjectsOf(shape.from)
   if (key === undefined) return path
-  if (shape.wireNames) return [shape.wireNames.get(key) ?? key, ...rest]
+  const wireNames = shape.wireNames?.()
+  if (wireNames) return [wireNames.get(key) ?? key, ...rest]
   // The entries of a Map that was sent as a record.
   if (typeof key === "number" && shape.to.kind === "opaque" && isObject(sent))
     return [Object.keys(sent)[key] ?? key, ...rest.slice(1)]

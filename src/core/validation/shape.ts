@@ -19,7 +19,7 @@ export interface Decoded {
   readonly from: Shape
   readonly to: Shape
   /** Set if all that the transformation does to keys is known: for a key of `to`, the one that it has in `from`. */
-  readonly wireNames?: ReadonlyMap<PropertyKey, PropertyKey> | undefined
+  readonly wireNames?: () => ReadonlyMap<PropertyKey, PropertyKey> | undefined
 }
 
 /** One way that a value may look on the wire. */
