@@ -166,8 +166,8 @@ export const wrap: {
 } = /* @__PURE__ */ dual((args) => typeof args[1] === "string", Algebra.wrap)
 
 /**
- * Says for the log what an effect was doing. Each failure is wrapped as by {@link wrap}. A defect stays the defect that it
- * was, and the server's log line for it has the context.
+ * Says for the log what an effect was doing. Each failure is wrapped as by {@link wrap}. A defect stays the defect that
+ * it was, and the server's log line for it has the context.
  *
  * @example
  * findUser(id).pipe(ApiError.withContext(`loading the buyer of order ${orderId}`))
@@ -214,7 +214,9 @@ export const find = (u: unknown): Option.Option<ApiError> => {
   return error === undefined ? Option.none() : Option.some(error)
 }
 
-/** The details of the error that {@link find} gives, or those of a request that `HttpErrors.client` has refused to send. */
+/**
+ * The details of the error that {@link find} gives, or those of a request that `HttpErrors.client` has refused to send.
+ */
 export const details = (u: unknown): ReadonlyArray<Detail> => {
   const [refused, ours] = [refusedInputDetails(u), Algebra.findError(u)]
   if (ours === undefined) return refused
@@ -239,7 +241,9 @@ export const is: {
   }
 )
 
-/** The text for a log: `outer: inner: message`, then the causes. Of a Cause, that of each error in it. It is private. */
+/**
+ * The text for a log: `outer: inner: message`, then the causes. Of a Cause, that of each error in it. It is private.
+ */
 export const describe = (u: unknown): string => {
   const leaves = attempt(() => (Cause.isCause(u) ? leavesOf(u) : undefined))
   if (leaves === undefined) return describeError(u)
@@ -348,7 +352,8 @@ export const fromCause = (cause: Cause.Cause<unknown>, options?: { readonly map?
 
 /**
  * Lets an error that was decoded from another service answer our own caller, who would otherwise get a 502. The
- * other service's headers and cookies still stay behind. It also takes an error that is not ours, such as an adopted one.
+ * other service's headers and cookies still stay behind. It also takes an error that is not ours, such as an adopted
+ * one.
  *
  * @example
  * client.users.get({ path: { id } }).pipe(Effect.catchTag("UserNotFound", ApiError.forward))

@@ -142,7 +142,7 @@ export interface Adapter {
     knownReleases: string
   }
   readonly request: {
-    /** The module of the platform's own route matcher. */
+    /** The module that HttpRouter matches routes with. */
     FindMyWay: { make: () => unknown }
     requestIn: (context: Context<never>) => Request
     matchedRoute: (fiber: Fiber) => string | undefined
@@ -193,17 +193,17 @@ export interface Adapter {
     provideTransaction: <A, E>(
       effect: Effect<A, E>,
       sql: Sql.SqlClient,
-      transaction: Sql.PlatformTransaction
+      transaction: Sql.StockTransaction
     ) => Effect<A, E>
     withTransformerDisabled: <A, E, R>(effect: Effect<A, E, R>) => Effect<A, E, R>
     withOwnBatches: <A, E, R>(effect: Effect<A, E, R>) => Effect<A, E, R>
-    currentTransaction: (sql: Sql.SqlClient) => Effect<Sql.PlatformTransaction | undefined>
+    currentTransaction: (sql: Sql.SqlClient) => Effect<Sql.StockTransaction | undefined>
     withTransaction: <A, E, R>(
       sql: Sql.SqlClient,
       effect: Effect<A, E, R>,
       readOnly: boolean
     ) => Effect<A, E | Sql.SqlError, R>
-    forgetsItsMemory: (sql: Sql.SqlClient) => boolean
+    losesInMemoryDatabase: (sql: Sql.SqlClient) => boolean
     aroundFirstPull: <A>(
       stream: Stream<A, Sql.SqlError>,
       around: <X>(first: Effect<X, never, Scope>) => Effect<X, Sql.SqlError, Scope>

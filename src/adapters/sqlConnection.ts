@@ -2,7 +2,7 @@
 import {
   type Connection,
   currentTransaction,
-  type PlatformTransaction,
+  type StockTransaction,
   provideTransaction,
   type SqlClient,
   type SqlError,
@@ -39,7 +39,7 @@ export const intercepted = (connection: Connection, intercept: Intercept): Conne
  * `SqlClient` has no hook around a statement, so the connection in its pair is exchanged. A new pair would not do:
  * Effect 4 finds a transaction's `afterCommit` callbacks by the pair, and fibers that run already hold the old one.
  */
-export const exchange = (transaction: PlatformTransaction, connection: Connection): boolean =>
+export const exchange = (transaction: StockTransaction, connection: Connection): boolean =>
   Reflect.set(transaction, 0, connection)
 
 /**

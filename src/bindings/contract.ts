@@ -1,5 +1,5 @@
-// What the public modules need from one version's platform. Each member of `PlatformBinding` is a file in that version's
-// folder. This file is compiled for every version, so the compiler lists what a new one still lacks.
+// What the public modules need from one version's platform. Each member of `PlatformBinding` is a file in that
+// version's folder. This file is compiled for every version, so the compiler lists what a new one still lacks.
 //
 // The exact public types differ, since each version has its own HttpApi. A file exports them beside its function.
 import type * as Api from "#binding/api.js"
@@ -25,7 +25,9 @@ export interface PlatformBinding {
     rewrite: Rewrite<Api.AnyApi>
   }
   readonly layer: {
-    /** Puts `serve` outside all other middleware, and `respondIfDeclared` where the platform encodes declared errors. */
+    /**
+     * Puts `serve` outside all other middleware, and `respondIfDeclared` where HttpApiBuilder encodes declared errors.
+     */
     layer: (api: Api.AnyApi, options?: LayerOptions) => Layer<Api.ErrorLayer, never, unknown>
     /** Puts `serve` around a plain app. */
     middleware: (options?: MiddlewareOptions) => (app: App) => App<unknown, unknown>

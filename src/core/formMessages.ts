@@ -1,7 +1,6 @@
 // What a form shows of an error. The argument is whatever was caught, so nothing is assumed of it.
 import { attempt } from "./attempt.js"
 import { type Detail, isDetailList, type JsonDetail, sentenceOf, readDetails } from "./detail.js"
-import { commonPhrases } from "./commonPhrases.js"
 import { toDotted } from "./fieldPath.js"
 import { asArray, asObject, asText, getKey, type JsonObject, setKey } from "./json.js"
 import { listedFieldErrors } from "./reading/search.js"
@@ -18,6 +17,24 @@ export interface WithDetails {
 export interface FormOptions {
   /** How fields are named: `rows[0].sku` by default, and `rows.0.sku` with `dotted`, as react-hook-form needs. */
   readonly paths?: "brackets" | "dotted" | undefined
+}
+
+/**
+ * The phrases of the statuses that often come without a body. Apart from the catalog, so that `/plain` bundles only
+ * these.
+ */
+const commonPhrases: Readonly<Record<number, string>> = {
+  400: "Bad Request",
+  401: "Unauthorized",
+  403: "Forbidden",
+  404: "Not Found",
+  409: "Conflict",
+  413: "Payload Too Large",
+  429: "Too Many Requests",
+  500: "Internal Server Error",
+  502: "Bad Gateway",
+  503: "Service Unavailable",
+  504: "Gateway Timeout"
 }
 
 const detailsOf = (error: unknown): ReadonlyArray<JsonDetail> =>

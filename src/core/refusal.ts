@@ -1,7 +1,7 @@
 import type { Detail } from "./detail.js"
 import { JsonSyntaxError } from "./requestJson.js"
 
-/** Why the platform has refused a request, in the same words for both Effect versions. */
+/** Why the router or HttpApiBuilder has refused a request, in the same words for both Effect versions. */
 export interface Refusal {
   readonly _tag: "BadFields" | "BadJson" | "WrongBodyType" | "TooLarge" | "NoRoute" | "WrongMethod" | "NoUpgrade"
   readonly details: ReadonlyArray<Detail>
@@ -19,7 +19,7 @@ const ofHeader = (_tag: Refusal["_tag"], field: string, reason: string): Refusal
 
 export const badJson = (reason = "The body is not valid JSON"): Refusal => ofBody("BadJson", "invalid_format", reason)
 
-/** From what made the platform's reading of a body fail. */
+/** From what made HttpServerRequest's reading of a body fail. */
 export const failedRead = (cause: unknown): Refusal =>
   cause instanceof SyntaxError
     ? badJson(cause instanceof JsonSyntaxError ? cause.message : undefined)

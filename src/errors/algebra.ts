@@ -1,6 +1,5 @@
 import { attempt } from "#core/attempt.js"
 import { type Detail, toDetails } from "#core/detail.js"
-import { gravity } from "#core/gravity.js"
 import { join, type Rope } from "#core/rope.js"
 import { Unknown } from "./ready.js"
 import { setPrivate } from "./privateMember.js"
@@ -25,7 +24,9 @@ export const causeChain = (u: unknown): ReadonlyArray<unknown> => {
 export const withDetails = <E extends ApiError>(error: E, details: ReadonlyArray<Detail>): E =>
   details.length === 0 ? error : copyError(error, { details: join(historyOf(error).details, details) })
 
-/** The outermost of our errors in a cause chain. An `Unknown` made by `wrap` passes its details to the one inside it. */
+/**
+ * The outermost of our errors in a cause chain. An `Unknown` made by `wrap` passes its details to the one inside it.
+ */
 export const findError = (u: unknown): ApiError | undefined => {
   if (isApiError(u) && !wrapsForeign(u)) return u
   const ours = causeChain(u).filter(isApiError)
@@ -52,6 +53,15 @@ export const wrap = (u: unknown, context: string, details?: ReadonlyArray<Detail
   })
   const { parts } = history
   return copyError(error, { ...extend(history), parts: parts && { ...parts, ...extend(parts) } })
+}
+
+// From the least grave to the gravest. "4xx" and "5xx" stand for the statuses that are not named.
+const statusOrder: ReadonlyArray<number | string> = [499, 400, "4xx", 404, 429, 403, 401, "5xx", 500]
+
+/** Ranks statuses: when failures meet, the one with the higher gravity answers. */
+const gravity = (status: number): number => {
+  const named = statusOrder.indexOf(status)
+  return (named >= 0 ? named : statusOrder.indexOf(status < 500 ? "4xx" : "5xx")) * 1000 + status
 }
 
 /** The error that answers for a list that is not empty: the first of the gravest. */

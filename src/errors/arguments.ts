@@ -31,8 +31,8 @@ const copyMembers = (target: Record<string, unknown>, source: object, names: Rea
 }
 
 /**
- * A string is the message, and an Error the cause. The rest may follow a message, as in `new Error(message, { cause })`.
- * It never throws: a member whose getter does is left out.
+ * A string is the message, and an Error the cause. The rest may follow a message, as in `new Error(message, { cause
+ * })`. It never throws: a member whose getter does is left out.
  */
 export const toArgs = (fieldNames: ReadonlyArray<string>, input: unknown, rest?: unknown): Args => {
   if (input === undefined || input === null) return {}

@@ -4,15 +4,26 @@ import { constructorDefaults, type Fields } from "#adapter/schema.js"
 import type { Kind } from "#core/catalog.js"
 import { toDetails } from "#core/detail.js"
 import { asText } from "#core/json.js"
+import { defaultLimits } from "#core/limits.js"
 import { readySpec, type Spec } from "#core/spec.js"
+import { toSafeJson } from "#core/writing/safeJson.js"
 import * as Data from "effect/Data"
 import { toArgs } from "./arguments.js"
 import { classCodec } from "./encoded.js"
 import { type AnyClass, type ApiError, type ErrorClass, SpecId } from "./model.js"
 import { overridesChecker, setPublic, useMessageGetter } from "./overrides.js"
 import { setPrivate } from "./privateMember.js"
-import { spellOut } from "./spellOut.js"
 import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
+
+// JSON has no NaN, and a property often fails for just that.
+const show = (value: unknown): string | undefined =>
+  typeof value === "number" ? String(value) : JSON.stringify(toSafeJson(value, defaultLimits))
+
+/** The class and the public members of an error, as in `SoldOut({ message: "Conflict", left: 1, details: [] })`. */
+const spellOut = ({ _tag, ...members }: ApiError): string => {
+  const shown = Object.entries(members).map(([name, value]) => `${name}: ${show(value)}`)
+  return `${_tag}({ ${shown.join(", ")} })`
+}
 
 /** Builds a class at run time. Its type depends on the fields, which is the one thing that the cast asserts. */
 export const makeErrorClass = <Self, Tag extends string, K extends Kind, F extends Fields>(

@@ -83,7 +83,9 @@ export interface ErrorClass<Self, Tag extends string, K extends Kind, F extends 
       : [cause: Error & FieldsInput<F>]
   ): ApiError<Tag, K> & FieldsType<F>
   // An overload of its own, and the last, so that `ConstructorParameters` gives an object that can be spread.
-  /** Takes the fields, and optionally `message`, `details` and `retryAfter`, which are public, and a private `cause`. */
+  /**
+   * Takes the fields, and optionally `message`, `details` and `retryAfter`, which are public, and a private `cause`.
+   */
   new (
     ...args: {} extends FieldsInput<F> ? [args?: FieldsInput<F> & CommonArgs] : [args: FieldsInput<F> & CommonArgs]
   ): ApiError<Tag, K> & FieldsType<F>

@@ -1,5 +1,6 @@
 // The details of a request that `HttpErrors.client` has refused to send. Its error stays a ParseError or a SchemaError,
-// and no error of ours is in its `cause` chain: the fold would send that to the caller of a handler that let it through.
+// and no error of ours is in its `cause` chain: the fold would send that to the caller of a handler that let it
+// through.
 import { attempt } from "#core/attempt.js"
 import { type Detail, noDetails } from "#core/detail.js"
 import { causeChain } from "./algebra.js"

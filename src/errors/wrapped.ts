@@ -1,4 +1,5 @@
-// `wrap`, `withContext` and `validate` put an `Unknown` around an error that is not ours. The server answers for what is inside.
+// `wrap`, `withContext` and `validate` put an `Unknown` around an error that is not ours. The server answers for what
+// is inside.
 import { withoutSpan } from "#adapter/cause.js"
 import type { Detail } from "#core/detail.js"
 import { flatten, join, type Rope } from "#core/rope.js"
@@ -14,7 +15,9 @@ export const unwrapped = (leaf: Leaf): Leaf => {
   return { _tag, value: withoutSpan(value.cause) }
 }
 
-/** Details that `wrap` added to a combined error. Each part carries them, since any part may be the one that answers. */
+/**
+ * Details that `wrap` added to a combined error. Each part carries them, since any part may be the one that answers.
+ */
 const sharedDetails = new WeakSet<Detail>()
 
 /** A leaf for each part of an error that was combined from wrapped ones. Any other leaf stays. */
@@ -39,7 +42,9 @@ export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
   return leaves
 }
 
-/** Combines the answers to the leaves of a Cause. A detail that several parts carry comes once, after the last of them. */
+/**
+ * Combines the answers to the leaves of a Cause. A detail that several parts carry comes once, after the last of them.
+ */
 export const combineAnswers = (answers: ReadonlyArray<ApiError>): ApiError => {
   const combined = combineAll(answers)
   if (answers.length === 1) return combined

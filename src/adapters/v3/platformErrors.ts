@@ -1,4 +1,5 @@
-// The platform's errors are known by their registered ids, so that a client's bundle does not import its server.
+// HttpServer's and HttpClient's errors are known by their registered ids, so that a client's bundle does not import the
+// server.
 import { badUpload, failedRead, noRoute, type Refusal, tooLarge } from "#core/refusal.js"
 import { hasProperty, isTagged } from "effect/Predicate"
 
@@ -8,13 +9,13 @@ const MultipartErrorId = Symbol.for("@effect/platform/Multipart/MultipartError")
 
 export const isHttpClientError = (u: unknown): boolean => hasProperty(u, ClientErrorId)
 
-/** One of the errors that the platform's server raises itself, and would answer with an empty body. */
+/** One of the errors that HttpServer raises itself, and would answer with an empty body. */
 export const isServerError = (u: unknown): boolean => hasProperty(u, ServerErrorId) || hasProperty(u, MultipartErrorId)
 
-/** The platform's words for a body over `MaxBodySize`. */
+/** NodeHttpServer's words for a body over `MaxBodySize`. */
 export const overLimitMessage = "maxBytes exceeded"
 
-/** What one of the platform's errors says of the request by itself. */
+/** What an error of HttpServer or Multipart says of the request by itself. */
 export const refusalOf = (u: unknown): Refusal | undefined => {
   if (!isServerError(u)) return undefined
   if (isTagged(u, "RouteNotFound")) return noRoute
@@ -26,7 +27,7 @@ export const refusalOf = (u: unknown): Refusal | undefined => {
 }
 
 /**
- * Whether the platform made this error of a ParseError, which may be the request's, the handler's or the response's.
+ * Whether HttpApiBuilder made this error of a ParseError, which may be the request's, the handler's or the response's.
  * One that a service wrote by hand does not repeat its first issue in its message.
  */
 export const isSchemaFailure = (u: unknown): boolean =>

@@ -39,20 +39,23 @@ export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dr
 export const beforeSending = (change: (response: HttpServerResponse) => HttpServerResponse): Effect.Effect<void> =>
   HttpApp.appendPreResponseHandler((_, response) => Effect.succeed(change(response)))
 
-/** The platform would wait for ever to write a body to a client that has left, and never close the request's scope. */
+/**
+ * NodeHttpServer would wait for ever to write a body to a client that has left, and never close the request's scope.
+ */
 export const deliverable = (response: HttpServerResponse, request: HttpServerRequest): HttpServerResponse =>
   socketOf(request.source)?.writable === false ? Response.setBody(response, HttpBody.empty) : response
 
 export const withStream = (response: HttpServerResponse, stream: Stream.Stream<Uint8Array, unknown>) =>
   Response.setBody(response, HttpBody.stream(stream, response.body.contentType, response.body.contentLength))
 
-/** After a stream has failed the platform ends the response normally, and the client takes the part for the whole. */
+/** After a stream has failed NodeHttpServer ends the response normally, and the client takes the part for the whole. */
 export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =>
   Effect.sync(() => socketOf(request.source)?.destroySoon?.())
 
 /**
- * Makes the span of a failed request a failure if the status is 500 or more, and else a success. The platform goes by
- * whether the Cause was answered around the endpoint, but leaves a span alone that has been ended already.
+ * Makes the span of a failed request a failure if the status is 500 or more, and else a success.
+ * `HttpMiddleware.tracer` goes by whether the Cause was answered around the endpoint, but leaves a span alone that has
+ * been ended already.
  */
 export const traceStatus = (
   span: Tracer.Span | undefined,
@@ -70,7 +73,7 @@ export const traceStatus = (
         })
       )
 
-/** The platform also ends the response normally when a shutdown interrupts its stream. */
+/** NodeHttpServer also ends the response normally when a shutdown interrupts its stream. */
 export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, request: HttpServerRequest): Stream.Stream<A, E> =>
   Stream.ensuringWith(stream, (exit) => (Exit.isInterrupted(exit) ? cutConnection(request) : Effect.void))
 

@@ -19,8 +19,8 @@ export { withTransformerDisabled } from "@effect/sql/Statement"
 export { runningFiber } from "./fiber.js"
 export type { Connection, SqlError }
 
-/** What the platform keeps in the context of a transaction. Each statement in it runs on this connection. */
-export type PlatformTransaction = readonly [connection: Connection, depth: number]
+/** What `sql.withTransaction` keeps in the context of a transaction. Each statement in it runs on this connection. */
+export type StockTransaction = readonly [connection: Connection, depth: number]
 
 export const makeSqlError = (message: string, cause: unknown): SqlError => new SqlError({ message, cause })
 
@@ -30,25 +30,25 @@ export const makeTimeout = (message: string, cause: unknown): Error =>
 export const makeKey = <Service>(name: string) => Context.GenericTag<Service>(name)
 
 // This driver does not export its key.
-const LibsqlTransaction = makeKey<PlatformTransaction>("@effect/sql-libsql/LibsqlClient/LibsqlTransaction")
+const LibsqlTransaction = makeKey<StockTransaction>("@effect/sql-libsql/LibsqlClient/LibsqlTransaction")
 
 const keyOf = (sql: SqlClient) =>
   (Symbol.for("@effect/sql-libsql/LibsqlClient") in sql ? LibsqlTransaction : TransactionConnection) as Context.Tag<
     unknown,
-    PlatformTransaction
+    StockTransaction
   >
 
-export const currentTransaction = (sql: SqlClient): Effect.Effect<PlatformTransaction | undefined> =>
+export const currentTransaction = (sql: SqlClient): Effect.Effect<StockTransaction | undefined> =>
   Effect.map(Effect.serviceOption(keyOf(sql)), Option.getOrUndefined)
 
 export const provideTransaction = <A, E>(
   effect: Effect.Effect<A, E>,
   sql: SqlClient,
-  transaction: PlatformTransaction
+  transaction: StockTransaction
 ): Effect.Effect<A, E> => Effect.provideService(effect, keyOf(sql), transaction)
 
 /** The libsql client of Effect 3 gives its connection to a transaction for good, and a database in memory with it. */
-export const forgetsItsMemory = (sql: SqlClient): boolean =>
+export const losesInMemoryDatabase = (sql: SqlClient): boolean =>
   hasProperty(sql, "config") && hasProperty(sql.config, "url") && /^(file:)?:memory:/.test(String(sql.config.url))
 
 /** `Model.makeRepository` and `Model.makeDataLoaders` call `Effect.orDie` on each statement. */

@@ -11,8 +11,8 @@ const reasons: Readonly<Record<string, MultipartError["reason"]>> = {
 }
 
 /**
- * Listens to the parser that the platform pipes an upload into. The platform misses its error when that comes early or
- * in the middle of a file, and then drops the file or waits for ever; so it does on a body that stops short.
+ * Listens to the parser that NodeMultipart pipes an upload into. NodeMultipart misses its error when that comes early
+ * or in the middle of a file, and then drops the file or waits for ever; so it does on a body that stops short.
  */
 export const watchUpload = <A, R>(
   source: NodeRequest,

@@ -1,4 +1,4 @@
-// The platform's errors are known by their ids, so that a client's bundle does not import its server.
+// HttpServer's and HttpClient's errors are known by their ids, so that a client's bundle does not import the server.
 import { badUpload, failedRead, noRoute, type Refusal, tooLarge } from "#core/refusal.js"
 import { hasProperty, isTagged } from "effect/Predicate"
 
@@ -6,17 +6,17 @@ const ServerErrorId = "~effect/http/HttpServerError"
 
 export const isHttpClientError = (u: unknown): boolean => hasProperty(u, "~effect/http/HttpClientError")
 
-/** Whether the platform made this error of a SchemaError, which may be the request's or the response's. */
+/** Whether HttpApiBuilder made this error of a SchemaError, which may be the request's or the response's. */
 export const isSchemaFailure = (u: unknown): boolean => isTagged(u, "HttpApiSchemaError")
 
-/** One of the errors that the platform's server raises itself, and would answer with an empty body. */
+/** One of the errors that HttpServer raises itself, and would answer with an empty body. */
 export const isServerError = (u: unknown): boolean =>
   hasProperty(u, ServerErrorId) ||
   isSchemaFailure(u) ||
   isTagged(u, "MultipartError") ||
   isTagged(u, "HttpApiPayloadTooLarge")
 
-/** What one of the platform's errors says of the request by itself. */
+/** What an error of HttpServer or Multipart says of the request by itself. */
 export const refusalOf = (u: unknown): Refusal | undefined => {
   if (isTagged(u, "HttpApiPayloadTooLarge"))
     return tooLarge(hasProperty(u, "limit") && u.limit === "maxElementBytes" ? "A line" : undefined)

@@ -30,7 +30,8 @@ const probed = new WeakMap<AST.Link, ReturnType<typeof probe>>()
 
 /**
  * For a link that only renames, as that of `Schema.encodeKeys` does, the name on the wire of each field behind it. No
- * annotation holds them, so the link's pure function is once given a mark for each key, and counts if each mark comes back.
+ * annotation holds them, so the link's pure function is once given a mark for each key, and counts if each mark comes
+ * back.
  */
 export const renamedKeys: typeof probe = (link, inner) => {
   if (!probed.has(link)) probed.set(link, probe(link, inner))

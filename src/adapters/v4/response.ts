@@ -59,7 +59,10 @@ export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =
     closeSocket(request)
   )
 
-/** The platform fails a span by its status, but no longer has the exceptions of a Cause that has been answered. */
+/**
+ * `HttpMiddleware.tracer` fails a span by its status, but no longer has the exceptions of a Cause that has been
+ * answered.
+ */
 export const traceStatus = (
   span: Tracer.Span | undefined,
   status: number,

@@ -14,8 +14,8 @@ export { getCurrent as runningFiber } from "effect/Fiber"
 export { SqlClient } from "effect/sql/SqlClient"
 export type { Connection, SqlError }
 
-/** What the platform keeps in the context of a transaction. Each statement in it runs on this connection. */
-export type PlatformTransaction = readonly [connection: Connection, depth: number]
+/** What `sql.withTransaction` keeps in the context of a transaction. Each statement in it runs on this connection. */
+export type StockTransaction = readonly [connection: Connection, depth: number]
 
 export const makeSqlError = (message: string, cause: unknown): SqlError =>
   new SqlError({ reason: new UnknownError({ message, cause }) })
@@ -25,16 +25,16 @@ export const makeTimeout = (message: string, cause: unknown): Error =>
 
 export const makeKey = <Service>(name: string) => Context.Service<Service>(name)
 
-export const currentTransaction = (sql: SqlClient): Effect.Effect<PlatformTransaction | undefined> =>
+export const currentTransaction = (sql: SqlClient): Effect.Effect<StockTransaction | undefined> =>
   Effect.map(Effect.serviceOption(sql.transactionService), Option.getOrUndefined)
 
 /** The libsql client of Effect 4 takes its connection back after a transaction. */
-export const forgetsItsMemory = (_sql: SqlClient): boolean => false
+export const losesInMemoryDatabase = (_sql: SqlClient): boolean => false
 
 export const provideTransaction = <A, E>(
   effect: Effect.Effect<A, E>,
   sql: SqlClient,
-  transaction: PlatformTransaction
+  transaction: StockTransaction
 ): Effect.Effect<A, E> => Effect.provideService(effect, sql.transactionService, transaction)
 
 export const withTransformerDisabled = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>

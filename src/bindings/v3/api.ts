@@ -62,7 +62,7 @@ const isForeign = (ast: AST.AST): boolean => classOfAst(ast) === undefined
 const unionOf = (members: ReadonlyArray<AST.AST>) => Schema.make(AST.Union.make(members))
 
 /**
- * The type side of a schema that only decodes. The platform would encode just one failure of a Cause before the layer
+ * The type side of a schema that only decodes. HttpApiBuilder would encode just one failure of a Cause before the layer
  * sees it. No error has this tag, so its union of all errors refuses them in one step, however many there are.
  */
 const neverEncoded = Schema.declare((_): _ is unknown => true, {
@@ -180,9 +180,9 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const readOptions = { formats: settings.formats, limits: settings.options.limits, endpoints }
   const adopt = adopter(settings.formats[0])
   const schemaToAdopt = (ast: AST.AST) => (settings.options.adopt && isForeign(ast) ? foreignSchemaOf(ast) : undefined)
-  const isLeftToPlatform = (ast: AST.AST) => isForeign(ast) && adopt([schemaToAdopt(ast)], [])[0] === undefined
+  const isLeftToBuilder = (ast: AST.AST) => isForeign(ast) && adopt([schemaToAdopt(ast)], [])[0] === undefined
   const onlyForeign = <A extends { readonly errorSchema: { readonly ast: AST.AST } }>(level: A): A =>
-    copyWith(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToPlatform)) })
+    copyWith(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToBuilder)) })
 
   const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
     const byLevel = [source, group, api].map((level) => membersOf(level.errorSchema))
@@ -220,7 +220,8 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       errors.some(isEmptyNotFound) && !statuses.has(404) ? [404] : [],
       readOptions
     )
-    // In the order of `HttpApi.reflect`, the API's first, since an endpoint's error without content decodes from any body.
+    // In the order of `HttpApi.reflect`, the API's first, since an endpoint's error without content decodes from any
+    // body.
     const decodedByClient = [...new Set([...byLevel].reverse().flat())].filter(
       (ast) => isForeign(ast) && (errors.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
     )

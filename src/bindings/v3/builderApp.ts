@@ -1,3 +1,5 @@
+// The layer hooks into `HttpApiBuilder.Middleware`. A server that has another instance of it passes us by.
+import { runDetached, runningFiber } from "#adapter/fiber.js"
 import type * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as Effect from "effect/Effect"
 import type { App } from "../../features/serving/serve.js"
@@ -17,4 +19,21 @@ export const wrapBuilderApp = (
   })
   Object.assign(service, { retrieve })
   return service.add((app) => (isOutermost ? app : middleware(app as App)))
+}
+
+const notAttached =
+  "HttpErrors.layer is not attached to this server, so failures get empty answers. Provide it to HttpApiBuilder.api, in the same Layer as the server. Load effect-errdetail and @effect/platform there in the same way: both by import, or both by require."
+
+/** `check` is to run for each request. It logs an error, once, unless `attach` has been called. */
+export const watchAttachment = () => {
+  let isSettled = false
+  const attach = (): void => {
+    isSettled = true
+  }
+  const check = Effect.sync(() => {
+    const fiber = isSettled ? undefined : runningFiber()
+    isSettled = true
+    if (fiber) runDetached(fiber, Effect.logError(notAttached))
+  })
+  return { attach, check }
 }

@@ -21,9 +21,8 @@ import { makeLayerConfig, type LayerConfig } from "../../features/serving/layerC
 import { addOutermost, mapAddedRoutes, originalOf } from "../router.js"
 import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
 import { checkEffect } from "./assumptions.js"
-import { wrapBuilderApp } from "./builderApp.js"
+import { watchAttachment, wrapBuilderApp } from "./builderApp.js"
 import { declarationsOf } from "./declarations.js"
-import { watchAttachment } from "./detached.js"
 import { guardBody } from "./requestBody.js"
 import { notingRoutes } from "./requestNotes.js"
 import { trackUntilShutdown } from "./shutdown.js"
@@ -31,7 +30,9 @@ import { trackUntilShutdown } from "./shutdown.js"
 /** The type of `HttpErrors.layer`. */
 export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => Layer.Layer<ErrorLayer>
 
-/** An app whose failures all have their answer. HttpLayerRouter's marker for other routes' errors stays, as it insists. */
+/**
+ * An app whose failures all have their answer. HttpLayerRouter's marker for other routes' errors stays, as it insists.
+ */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
 
 /** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */

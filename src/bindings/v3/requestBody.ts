@@ -1,5 +1,5 @@
-// The platform's reading of a body, with the limits and the answers that Effect 3 lacks. A body is still read only when
-// something asks for it, and it fails with the platform's own errors.
+// HttpServerRequest's reading of a body, with the limits and the answers that Effect 3 lacks. A body is still read only
+// when something asks for it, and it fails with RequestError or MultipartError, as on stock.
 import { overLimitMessage } from "#adapter/platformErrors.js"
 import { watchUpload } from "#adapter/upload.js"
 import { JsonSyntaxError, parsedTooDeep, parseRequestJson, tooDeep } from "#core/requestJson.js"
@@ -25,7 +25,7 @@ const requestError = (request: HttpServerRequest, cause: unknown) =>
 const bodyLimit: BodyLimit = {
   maxBytes: (fiber) => {
     const limit = Context.get(fiber.currentContext, MaxBodySize)
-    // The platform takes a limit of 0 for none.
+    // NodeHttpServer takes a limit of 0 for none.
     return limit._tag === "Some" && limit.value ? Number(limit.value) : undefined
   },
   overLimit: (request) => requestError(request, new Error(overLimitMessage)),

@@ -13,7 +13,7 @@ import * as AST from "effect/SchemaAST"
 import type { Endpoint } from "../../features/api/endpoint.js"
 import { currentExchange, noteDecoding } from "../../features/serving/exchange.js"
 
-/** In the order in which the platform decodes them. */
+/** In the order in which HttpApiBuilder decodes them. */
 const members = ["pathSchema", "payloadSchema", "headersSchema", "urlParamsSchema"] as const
 
 /** A request schema, and its copy that the bound endpoint has. */

@@ -1,5 +1,6 @@
-// What a bound endpoint notes while the platform decodes a request, for the explanation that may follow. The platform
-// reports a bad request as the same HttpApiDecodeError as a ParseError of the handler or of the response.
+// What a bound endpoint notes while HttpApiBuilder decodes a request, for the explanation that may follow.
+// HttpApiBuilder reports a bad request as the same HttpApiDecodeError as a ParseError of the handler or of the
+// response.
 import { contextOf, runningFiber } from "#adapter/fiber.js"
 import { cached } from "#core/cached.js"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"

@@ -1,5 +1,5 @@
 import { type HttpServerRequest, requestIn } from "#adapter/request.js"
-// @ts-expect-error The query must be read exactly as the platform reads it, and its types leave this export out.
+// @ts-expect-error The query must be read exactly as HttpApiBuilder reads it, and its types leave this export out.
 import { normalizeUrlParams } from "@effect/platform/HttpApiBuilder"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
 import * as HttpMethod from "@effect/platform/HttpMethod"
@@ -19,7 +19,7 @@ import type { Mark } from "./requestMarks.js"
 
 export interface Part extends RequestPart {
   readonly mark: Mark
-  /** `inspect` for a part that the platform has refused with this issue. */
+  /** `inspect` for a part that HttpApiBuilder has refused with this issue. */
   readonly inspectFrom: (issue: ParseResult.ParseIssue, value: unknown) => RequestPart["inspect"]
 }
 

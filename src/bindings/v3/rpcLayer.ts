@@ -8,7 +8,7 @@ import { type ErrorLayer, Middleware } from "./rpcGroup.js"
 import { runTrial } from "./rpcTrial.js"
 
 const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
-  // Its failures are in the error schema of each bound RPC, and not in its own.
+  // The middleware's failures are in the error schema of each bound RPC, and not in its own.
   Layer.succeed(Middleware, (request) => serveCall(() => request.next, request, options) as Effect.Effect<never>)
 
 const assumptions = /* @__PURE__ */ rpcAssumptions((trial, options) => runTrial(trial, callLayer(options)))

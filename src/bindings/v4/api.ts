@@ -80,7 +80,7 @@ const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.
   const transformation = {
     decode: (response: { readonly body: Uint8Array; readonly headers: Readonly<Record<string, string>> }) =>
       Option.getOrElse(read(response.body, response.headers), () => leftToOthers),
-    // Not bytes, so the platform refuses to encode an error that the endpoint does not declare, as it always did.
+    // Not bytes, so HttpApiBuilder refuses to encode an error that the endpoint does not declare, as it always did.
     encode: () => ({ body: undefined as never, headers: {} })
   }
   const schema = HttpApiSchema.encodeToWithHeaders(

@@ -11,7 +11,7 @@ const isUpgrade = (schema: unknown): boolean => hasProperty(schema, "protocol")
 export const canRefuseByResponse = ({ payload, success }: HttpApiEndpoint.Top): boolean =>
   payload.size > 0 || [...success].some(isUpgrade)
 
-/** Why the platform gave this response, unless it is a handler's or a middleware's own. */
+/** Why HttpApiBuilder gave this response, unless it is a handler's or a middleware's own. */
 export const refusalBehind = (
   { status, headers, body }: HttpServerResponse,
   request: HttpServerRequest,

@@ -1,6 +1,6 @@
 // Declares a typed event stream so that its failures can be answered.
 //
-// The platform writes a failed stream's whole Cause into an event, and has no hook in between. It passes a stream of
+// HttpApiBuilder writes a failed stream's whole Cause into an event, and has no hook in between. It passes a stream of
 // bytes on untouched, though, and its server takes an endpoint's first stream. So a bound endpoint has a carrier before
 // its event stream, which the server takes for bytes and no client or document knows. eventWriter.ts writes the events,
 // and assumptions.ts makes sure that the server does take the carrier.

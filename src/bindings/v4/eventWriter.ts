@@ -86,7 +86,7 @@ export const withEventWriter = (app: App, stream: EventStream | undefined): App 
         headers["content-type"] === carrierType
           ? setHeader(response, "content-type", stream.declaration.contentType)
           : response
-      // It has every service of the handler, as HttpApiBuilder would have given it.
+      // The stream gets every service of the handler, as HttpApiBuilder would have given them.
       const services = fiber.context as Context.Context<unknown>
       const bytes = encode(body.stream, (cause) =>
         withFiber((reader) => foldAndReport(stream, exchange, reader, cause))

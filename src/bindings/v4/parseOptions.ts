@@ -2,7 +2,7 @@ import * as Context from "effect/Context"
 import * as HttpApi from "effect/http-api/HttpApi"
 import type * as AST from "effect/SchemaAST"
 
-/** The annotation from which the platform takes the parse options for each part of a request. */
+/** The annotation from which HttpApiBuilder takes the parse options for each part of a request. */
 const slots = {
   Params: HttpApi.ParamsParseOptions,
   Headers: HttpApi.HeadersParseOptions,

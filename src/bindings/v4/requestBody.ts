@@ -1,4 +1,5 @@
-// What a bound endpoint adds to the platform's reading of a body: a limit on depth, and the number of an NDJSON line.
+// What a bound endpoint adds to HttpServerRequest's reading of a body: a limit on depth, and the number of an NDJSON
+// line.
 import { type HttpServerRequest } from "#adapter/request.js"
 import { parseJson } from "#core/json.js"
 import { tooDeep } from "#core/requestJson.js"
@@ -59,6 +60,6 @@ const lineReaders: Readers<LineCounter> = {
   }
 }
 
-/** Hands the platform one line at a time, so that the line it has last taken is the one that it fails on. */
+/** Hands HttpApiBuilder one line at a time, so that the line it has last taken is the one that it fails on. */
 export const withLineCounter = (request: HttpServerRequest, counter: LineCounter): HttpServerRequest =>
   viewOf(request, lineReaders, counter)

@@ -1,4 +1,4 @@
-// The innermost middleware of a bound endpoint. It notes where the platform stopped decoding, and changes no Cause.
+// The innermost middleware of a bound endpoint. It notes where HttpApiBuilder stopped decoding, and changes no Cause.
 import { leavesOf } from "#adapter/cause.js"
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import { requestIn } from "#adapter/request.js"

@@ -19,7 +19,7 @@ import { ownParseOptions, type PartKind } from "./parseOptions.js"
 export interface Part extends RequestPart {
   readonly kind: PartKind
   readonly parseOptions: AST.ParseOptions | undefined
-  /** `inspect` for a part that the platform has refused with this issue. */
+  /** `inspect` for a part that HttpApiBuilder has refused with this issue. */
   readonly inspectFrom: (issue: SchemaIssue.Issue) => RequestPart["inspect"]
 }
 
@@ -27,7 +27,7 @@ export type Payload = HttpApiEndpoint.PayloadMap extends ReadonlyMap<string, inf
 
 type Read = Effect.Effect<unknown, unknown, unknown>
 
-/** A part's value and its schema, or nothing if the platform would not decode it. */
+/** A part's value and its schema, or nothing if HttpApiBuilder would not decode it. */
 type Source = (context: Context.Context<never>) => readonly [Read, Schema.Top] | undefined
 
 const readJson = (request: HttpServerRequest, { schemas }: Payload, maxDepth: number): Read =>
@@ -38,7 +38,7 @@ const readJson = (request: HttpServerRequest, { schemas }: Payload, maxDepth: nu
     return value instanceof JsonSyntaxError ? Effect.fail(value) : Effect.succeed(value)
   })
 
-/** The same choice of reader as the platform makes. A stream is the handler's to read. */
+/** The same choice of reader as HttpApiBuilder makes. A stream is the handler's to read. */
 const readBody = (request: HttpServerRequest, payload: Payload, maxDepth: number): Read | undefined => {
   const { encoding } = payload
   switch (encoding._tag) {
@@ -81,7 +81,7 @@ const makePart = (
 
 const queryIn = (context: Context.Context<never>) => Effect.succeed(Context.getUnsafe(context, ParsedSearchParams))
 
-/** In the order in which the platform decodes them. */
+/** In the order in which HttpApiBuilder decodes them. */
 export const partsOf = (
   endpoint: HttpApiEndpoint.Top,
   annotations: Context.Context<never>,

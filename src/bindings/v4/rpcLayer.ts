@@ -31,7 +31,7 @@ const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
       Effect.flatMap(handler, (result: unknown): Effect.Effect<unknown> =>
         Deferred.isDeferred(result) ? answerLater(call, request.rpc, result) : Effect.succeed(result)
       )
-    // Its failures are in the error schema of each bound RPC, and not in its own.
+    // The middleware's failures are in the error schema of each bound RPC, and not in its own.
     return serveCall(handle, request, options) as Effect.Effect<never>
   })
 

@@ -100,7 +100,7 @@ const operationIn = (document: Document, { id, method, path }: Operation): Opera
     .find((operation) => operation?.operationId === id)
 
 /**
- * Describes our errors in a document that the platform made, in place. `withoutOurs` is the same API's document with
+ * Describes our errors in a document of `OpenApi.fromApi`, in place. `withoutOurs` is the same API's document with
  * only the errors that are not ours, which keep their descriptions where they share a status with ours.
  */
 export const describeErrors = (

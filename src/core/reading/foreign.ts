@@ -41,7 +41,8 @@ export const jsonReader: Reader = {
     const first = asObject(asArray(json)[0])
     const body = first?.error && !readEntry(first, status).field ? first : asObject(json)
     const error = errorIn(body) ?? asObject(body?.detail) ?? body ?? {}
-    // Details as we write them are all there are: what stands beside them is a field of the error, as in craftgo's bodies.
+    // Details as we write them are all there are: what stands beside them is a field of the error, as in craftgo's
+    // bodies.
     const listed = isDetailList(body?.details) ? readDetails(body?.details) : []
     const details = listed.some(({ field }) => field)
       ? listed.map((detail) => ({ ...detail, field: normalizeField(detail.field ?? "") }))

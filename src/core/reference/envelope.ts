@@ -1,4 +1,5 @@
-// Explains the bodies of any format, a user's own too: it writes errors whose parts are marked, and sees where each lands.
+// Explains the bodies of any format, a user's own too: it writes errors whose parts are marked, and sees where each
+// lands.
 
 import { attempt } from "../attempt.js"
 import type { JsonDetail } from "../detail.js"

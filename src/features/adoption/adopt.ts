@@ -1,5 +1,5 @@
-// With `adopt`, an error that is not ours travels as a class of ours that is made for it. Its fields are what the error's
-// own Schema encodes, so the formats, OpenAPI, the reference and the reader need to know nothing of adoption.
+// With `adopt`, an error that is not ours travels as a class of ours that is made for it. Its fields are what the
+// error's own Schema encodes, so the formats, OpenAPI, the reference and the reader need to know nothing of adoption.
 import { fieldCodecs, type Fields } from "#adapter/schema.js"
 import { attempt } from "#core/attempt.js"
 import { isErrorStatus, kindOfStatus } from "#core/catalog.js"
@@ -72,7 +72,7 @@ export const adopter = (format: Format) => {
   const classOf = (schema: Foreign, showsTag: boolean): AnyClass | undefined => {
     const variants = byKey.get(schema.key) ?? new Map<string, AnyClass | undefined>()
     const variant = `${schema.status} ${showsTag}`
-    // A header that a format sets itself, such as Content-Type, leaves the error to the platform.
+    // A header that a format sets itself, such as Content-Type, leaves the error to HttpApiBuilder.
     if (!variants.has(variant))
       variants.set(
         variant,

@@ -92,7 +92,7 @@ export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite:
 
 const sourceOf = <Api extends object>(api: Api): Api => storedBinding<Api>(api)?.source ?? api
 
-/** A copy of one of the platform's declarations with some members replaced. They have no public way to do that. */
+/** A copy of an HttpApi, a group, an endpoint or a route with some members replaced. No builder of theirs does that. */
 export const copyWith = <A extends object>(declaration: A, members: object): A => {
   const copy = Object.setPrototypeOf(
     typeof declaration === "function" ? function () {} : {},

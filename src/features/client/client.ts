@@ -45,7 +45,7 @@ export const fromResponse = <Classes extends ReadonlyArray<AnyClass>>(
     readError({ status: response.status, headers: headersOf(response), body }, options)
   )
 
-/** One call of a client's method. The platform's two hooks, around the request and around its decoding, share it. */
+/** One call of a client's method. `transformClient` and `transformResponse` share it. */
 interface Call {
   readonly endpoint: Endpoint
   hasResponse: boolean

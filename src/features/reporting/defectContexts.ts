@@ -1,8 +1,9 @@
-// The contexts that `withContext` gives to a defect. The defect itself must stay as it is: middleware may compare it, and it
-// may be a primitive, frozen, or thrown by many requests at once.
+// The contexts that `withContext` gives to a defect. The defect itself must stay as it is: middleware may compare it,
+// and it may be a primitive, frozen, or thrown by many requests at once.
 //
-// So they are noted on the `Die` that holds it. That is exact, but Effect 3 builds a new `Die` in `orDie` and `either`, and
-// so does middleware that catches a defect and dies with it again. For those the request keeps its latest notes too.
+// So they are noted on the `Die` that holds it. That is exact, but Effect 3 builds a new `Die` in `orDie` and `either`,
+// and so does middleware that catches a defect and dies with it again. For those the request keeps its latest notes
+// too.
 import { leavesOf, withNewDies } from "#adapter/cause.js"
 import { type Fiber, requestLocal, withFiber } from "#adapter/fiber.js"
 import { flatten, join, type Rope } from "#core/rope.js"

@@ -1,5 +1,5 @@
-// A Cause as it may be logged. Loggers print its values in their own ways, so what is private is taken out of the values
-// themselves. They are copied, never changed, and one with nothing private in it stays the same object.
+// A Cause as it may be logged. Loggers print its values in their own ways, so what is private is taken out of the
+// values themselves. They are copied, never changed, and one with nothing private in it stays the same object.
 import { isHttpClientRequest, isHttpClientResponse, schemaIssuesOf, withValue } from "#adapter/logged.js"
 import { attempt } from "#core/attempt.js"
 import { formatPath } from "#core/fieldPath.js"

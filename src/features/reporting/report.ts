@@ -1,11 +1,10 @@
 // What every channel does with a failure once the fold has answered it: count it, trace it, log it, call `onError`.
 import type { Fiber } from "#adapter/fiber.js"
-import { logsDebug } from "#adapter/telemetry.js"
+import { counter, logsDebug } from "#adapter/telemetry.js"
 import * as Effect from "effect/Effect"
 import type { Span } from "effect/Tracer"
 import type { Leaf } from "../../adapters/leaf.js"
 import type { ApiError } from "../../errors/model.js"
-import { countFailure } from "./count.js"
 import { logLeaves } from "./log.js"
 import { callOnError } from "./onError.js"
 
@@ -30,6 +29,26 @@ export interface Incident {
   readonly onError: (() => unknown) | undefined
   /** The caller got no answer, only a cut connection. That is logged as an error whatever the status. */
   readonly wasCut?: boolean | undefined
+}
+
+const counters = new Map<string, (fiber: Fiber) => void>()
+
+// Codes come from classes, so only a program that defines them without end could reach this.
+const maxCounters = 2000
+
+const countFailure = (fiber: Fiber, { status, code, category }: ApiError): void => {
+  const label = counters.size < maxCounters || counters.has(`${status} ${code}`) ? code : "OTHER"
+  const key = `${status} ${label}`
+  let increment = counters.get(key)
+  if (increment === undefined) {
+    increment = counter("http_server_errors_total", "Failed requests", {
+      code: label,
+      category,
+      status: String(status)
+    })
+    counters.set(key, increment)
+  }
+  increment(fiber)
 }
 
 const logOf = (fiber: Fiber, { error, leaves, origin, wasCut }: Incident): Effect.Effect<void> => {

@@ -7,7 +7,7 @@ import { isNodeRequest } from "../../adapters/nodeRequest.js"
 
 type Bytes = Uint8Array<ArrayBuffer>
 
-/** The platform's limit, and its own errors. */
+/** `MaxBodySize`, and the errors that HttpServerRequest has for a body. */
 export interface BodyLimit {
   readonly maxBytes: (fiber: Fiber) => number | undefined
   readonly overLimit: (request: HttpServerRequest) => unknown
@@ -27,7 +27,7 @@ const readWithin = async (source: unknown, limit: number): Promise<Bytes | undef
   }
 }
 
-/** By middleware further out, and the platform has kept what it read. */
+/** By middleware further out, and HttpServerRequest has kept what it read. */
 const wasRead = (source: unknown): boolean =>
   isNodeRequest(source) ? source.readableEnded : !(source instanceof Request) || source.bodyUsed
 

@@ -5,7 +5,7 @@ import { essence, inRange } from "#core/mediaType.js"
 import { type Refusal, wrongContentEncoding, wrongContentType } from "#core/refusal.js"
 import type { Inspection } from "./part.js"
 
-/** The platform reads a body that has no type as JSON. */
+/** HttpApiBuilder reads a body that has no type as JSON. */
 export const bodyTypeOf = (request: HttpServerRequest): string =>
   essence(request.headers["content-type"] || "application/json")
 

@@ -1,4 +1,4 @@
-// The platform stops at the first part of a request that it cannot decode. This says all that is wrong with it.
+// HttpApiBuilder stops at the first part of a request that it cannot decode. This says all that is wrong with it.
 import { leavesOf } from "#adapter/cause.js"
 import { withFiber } from "#adapter/fiber.js"
 import { refusalOf } from "#adapter/platformErrors.js"
@@ -18,7 +18,7 @@ import type { Inspection, RequestPart } from "./part.js"
 import { type Budget, withinMaxDetails } from "./search.js"
 
 export interface RefusedRequest {
-  /** In the platform's order, from the part that it stopped at. */
+  /** In the order of HttpApiBuilder, from the part that it stopped at. */
   readonly parts: ReadonlyArray<RequestPart>
   readonly context: Context.Context<never>
   /** The media types that the endpoint declares for its body. */
@@ -66,7 +66,7 @@ const maxUnreadBytes = 1_048_576
 
 const maxUnreadMillis = 1000
 
-/** The platform would have answered without this body, so only a short one is waited for, and not for long. */
+/** HttpApiBuilder would have answered without this body, so only a short one is waited for, and not for long. */
 const inspectUnreadBody = (part: RequestPart, { context }: RefusedRequest, budget: Budget): Effect.Effect<Outcome> => {
   const { headers } = requestIn(context)
   if (headers["transfer-encoding"] || headers["expect"] || Number(headers["content-length"]) > maxUnreadBytes)
@@ -90,7 +90,7 @@ const inReadingOrder = (refusals: ReadonlyArray<Refusal>): ReadonlyArray<Detail>
   return refusals.toSorted((a, b) => rank(a) - rank(b)).flatMap(({ details }) => details)
 }
 
-/** The first refusal decides, as it does for the platform. The others only add their details. */
+/** The first refusal decides, as it does for HttpApiBuilder. The others only add their details. */
 const merged = (refusals: ReadonlyArray<Refusal>, isPartial: boolean, maxDetails: number): Refusal | undefined => {
   const [first] = refusals
   if (first === undefined || (first._tag !== "BadFields" && first._tag !== "BadJson")) return first

@@ -10,13 +10,15 @@ export interface Inspection extends Found {
 /** The path, the query, the headers or the body of a request, with its schema. */
 export interface RequestPart {
   readonly domain: "request.path" | "request.query" | "request.headers" | "request.body"
-  /** Finds what is wrong with it, in the context that the platform decodes in. It fails if the body cannot be read. */
+  /**
+   * Finds what is wrong with it, in the context that HttpApiBuilder decodes in. It fails if the body cannot be read.
+   */
   readonly inspect: (context: Context.Context<never>, budget: Budget) => Effect.Effect<Inspection, unknown>
 }
 
 /** What is known of HttpApiBuilder's decoding of one request, for the explanation that may follow. */
 export interface Decoding {
-  /** It has the request as the endpoint sees it, and the services that the schemas need. */
+  /** Holds the request as the endpoint sees it, and the services that the schemas need. */
   readonly context: Context.Context<never>
   /** The part that was refused for its schema, then those that were never decoded. */
   readonly refusedParts?: ReadonlyArray<RequestPart> | undefined
@@ -24,7 +26,9 @@ export interface Decoding {
   readonly bodyDepth?: number | undefined
 }
 
-/** The part that the platform stopped at, which `inspect` must not decode again, and the parts that it never reached. */
+/**
+ * The part that HttpApiBuilder stopped at, which `inspect` must not decode again, and the parts that it never reached.
+ */
 export const fromRefusedPart = (
   parts: ReadonlyArray<RequestPart>,
   refused: RequestPart,

@@ -27,7 +27,7 @@ export type Searched = Tree.Searched<Issue>
 
 /** How far one search may go. */
 export interface Budget {
-  /** It stops once it has found this many bad fields. */
+  /** The search stops once it has found this many bad fields. */
   readonly maxFields: number
   /** A value that holds more values than this gets only its first issue. */
   readonly maxValues: number
@@ -41,7 +41,10 @@ export interface Found {
   readonly isPartial: boolean
 }
 
-/** For each value that a body may have by default, or by a higher limit: the steps of a whole search, and the most that one call of the parser may take. */
+/**
+ * For each value that a body may have by default, or by a higher limit: the steps of a whole search, and the most that
+ * one call of the parser may take.
+ */
 const stepsPerValue = 10
 const stepsAtOncePerValue = 3
 
@@ -79,7 +82,7 @@ const verdictOn = (subject: Subject, search: Search): Step<Issue | "accepted" | 
   return Effect.map(Effect.exit(parsing), (exit) => {
     const [leaf, ...others] = Exit.isFailure(exit) ? leavesOf(exit.cause) : []
     if (leaf?._tag !== "Fail" || others.length > 0) return "accepted"
-    // Its detail pays for it, however many literals it was compared with.
+    // The detail pays for this parse, however many literals the value was compared with.
     if (isScalar) search.steps += cost.steps - 1
     return leaf.value as Issue
   })

@@ -20,7 +20,8 @@ export const answerPayload =
       const call = makeCall(yield* withFiber(Effect.succeed), { rpc: { _tag: tag }, headers }, undefined, options)
       const cause = yield* Effect.flip(Effect.sandbox(failureOfPayload(payload, options)))
       const sent = Cause.squash(yield* call.foldAndReport(cause)) as ApiError
-      // RpcServer tells its error reporters nothing of a bad payload, but a check that has crashed is the server's fault.
+      // RpcServer tells its error reporters nothing of a bad payload, but a check that has crashed is the server's
+      // fault.
       if (sent.status >= 500) yield* sendToReporters(cause)
       return sent
     }).pipe(Effect.provide(payload.context))

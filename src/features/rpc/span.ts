@@ -8,7 +8,8 @@ import type { AnySpan, Span } from "effect/Tracer"
 
 /**
  * Looks outwards from `span`, which may be one that the server's `onRequest` has opened, for a name that ends with the
- * tag. Where tracing is off for the call there is none: `outer`, the span of the HTTP request or of a test, is not the call's.
+ * tag. Where tracing is off for the call there is none: `outer`, the span of the HTTP request or of a test, is not the
+ * call's.
  */
 export const spanOfCall = (tag: string, span: AnySpan | undefined, outer: AnySpan | undefined): Span | undefined => {
   if (span?._tag !== "Span" || span === outer) return undefined

@@ -61,7 +61,9 @@ const respondingWith = ({ leaves, response, reported }: AnsweredCause, last: Lea
     : [...responding, { _tag: last._tag === "Fail" ? "Fail" : "Die", value: quietly }]
 }
 
-/** `HttpMiddleware.logger` prints the Cause too. The server's own refusals hold nothing of an upstream or a response. */
+/**
+ * `HttpMiddleware.logger` prints the Cause too. The server's own refusals hold nothing of an upstream or a response.
+ */
 const redacted = (answered: AnsweredCause): AnsweredCause => {
   const { leaves, response, reported } = answered
   if (response.status < 500 && leaves.every(({ value }) => attempt(() => isServerError(value)))) return answered
@@ -74,7 +76,10 @@ const redacted = (answered: AnsweredCause): AnsweredCause => {
   return { response, leaves: safe, cause: causeOf(safe), reported: copies }
 }
 
-/** The server picks its response by `causeResponse`, so either the Cause is made to give ours, or ours replaces its empty one. */
+/**
+ * The server picks its response by `causeResponse`, so either the Cause is made to give ours, or ours replaces its
+ * empty one.
+ */
 export const failWithResponse: FailWithResponse = (unredacted) => {
   const answered = redacted(unredacted)
   const { cause, leaves, response } = answered

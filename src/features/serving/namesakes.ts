@@ -1,5 +1,5 @@
-// In the format `tagged`, a client of the unbound API knows an error by its `_tag` alone. It would take our NotFound for
-// an unknown route for the service's own error of that tag, so such an answer gets another.
+// In the format `tagged`, a client of the unbound API knows an error by its `_tag` alone. It would take our NotFound
+// for an unknown route for the service's own error of that tag, so such an answer gets another.
 import type { Format } from "#core/format.js"
 import { followsSchema } from "#core/formats/tagged.js"
 import { isBodyField, makeSpec } from "#core/spec.js"

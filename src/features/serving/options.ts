@@ -17,7 +17,9 @@ export interface Failure {
   readonly route: string | undefined
 }
 
-/** Options of `HttpErrors.layer`. If `map` or `transform` throws, the answer is a plain 500 and both faults are logged. */
+/**
+ * Options of `HttpErrors.layer`. If `map` or `transform` throws, the answer is a plain 500 and both faults are logged.
+ */
 export interface LayerOptions {
   /**
    * `false` turns request ids off. A function gives the id of a request that has no usable `X-Request-Id`. Without one,
@@ -32,8 +34,8 @@ export interface LayerOptions {
   /** Changes the error just before it is written. */
   readonly transform?: ((error: ApiError, request: HttpServerRequest) => ApiError) | undefined
   /**
-   * Called once for each failure, for reporters. It cannot change the answer, and its own failure is logged. If it gives
-   * an Effect or a Promise, the response waits one second at most, and the hook then goes on in the background.
+   * Called once for each failure, for reporters. It cannot change the answer, and its own failure is logged. If it
+   * gives an Effect or a Promise, the response waits one second at most, and the hook then goes on in the background.
    */
   readonly onError?: ((error: ApiError, failure: Failure) => unknown) | undefined
   /** Adds each rejected value to its validation detail, as `meta.received`. Off by default: it may be a password. */

@@ -1,4 +1,5 @@
-// Completes what HttpApiBuilder's and the router's errors say of a request with what only the request and its endpoint can tell.
+// Completes what HttpApiBuilder's and the router's errors say of a request with what only the request and its endpoint
+// can tell.
 import { isSchemaFailure, refusalOf } from "#adapter/platformErrors.js"
 import { requestIn } from "#adapter/request.js"
 import { type Refusal, wrongMethod } from "#core/refusal.js"

@@ -5,8 +5,8 @@ import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
 import type { LayerOptions } from "./options.js"
 
 /**
- * The function may be a generator whose optional parameter means something else. One that gives that parameter a default,
- * as `nanoid` does its size, has the length 0. One that has none, as `ulid` for its time, fails on a request.
+ * The function may be a generator whose optional parameter means something else. One that gives that parameter a
+ * default, as `nanoid` does its size, has the length 0. One that has none, as `ulid` for its time, fails on a request.
  */
 const idFrom = (
   make: (...request: Array<HttpServerRequest>) => unknown,

@@ -7,7 +7,7 @@ export interface Route {
   readonly method: string
   readonly path: string
   readonly endpoint?: Endpoint | undefined
-  /** On Effect 3, the parts of its requests, in the order in which the platform decodes them. */
+  /** On Effect 3, the parts of its requests, in the order in which HttpApiBuilder decodes them. */
   readonly parts?: ReadonlyArray<RequestPart> | undefined
 }
 

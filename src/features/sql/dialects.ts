@@ -85,7 +85,7 @@ const mysql: Dialect = {
 
 const sqlite: Dialect = {
   name: "sqlite",
-  // BEGIN succeeds only if the transaction is gone. It then opens an empty one, for the platform's ROLLBACK to end.
+  // BEGIN succeeds only if the transaction is gone. It then opens an empty one, for `sql.withTransaction` to roll back.
   verify: (connection, failure) =>
     Effect.matchEffect(run(connection, "BEGIN"), {
       onSuccess: () => Effect.fail(rolledBack(failure)),

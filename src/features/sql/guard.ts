@@ -1,5 +1,5 @@
 /** Sends the statements of a transaction through its {@link Level}. */
-import { aroundFirstPull, type Connection, makeKey, type PlatformTransaction } from "#adapter/sql.js"
+import { aroundFirstPull, type Connection, makeKey, type StockTransaction } from "#adapter/sql.js"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -13,9 +13,9 @@ export const Enclosing = makeKey<{ readonly readOnly?: boolean; readonly control
 
 const levels = new WeakMap<Connection, Level>()
 
-export const levelOf = ([connection]: PlatformTransaction): Level | undefined => levels.get(connection)
+export const levelOf = ([connection]: StockTransaction): Level | undefined => levels.get(connection)
 
-export const guard = (transaction: PlatformTransaction, level: Level): Level => {
+export const guard = (transaction: StockTransaction, level: Level): Level => {
   const { session } = level
   const guarded = intercepted(session.connection, (text, send) =>
     Effect.flatMap(Effect.serviceOption(Enclosing), (enclosing) => {

@@ -72,11 +72,13 @@ export class Level {
     )
   }
 
-  /** Like `statement`. But if `sql.withTransaction` cannot end a savepoint, its defect must not hide the real failure. */
+  /**
+   * Like `statement`. But if `sql.withTransaction` cannot end a savepoint, its defect must not hide the real failure.
+   */
   execute(text: string, send: Step<unknown>): Step<unknown> {
     const { session } = this
     const sent = this.statement(text, session.watch(send))
-    const { verb = "SAVEPOINT" } = session.platformSavepoints.parse(text)
+    const { verb = "SAVEPOINT" } = session.stockSavepoints.parse(text)
     if (verb === "SAVEPOINT" || !session.ownsCommit) return sent
     const lose = (error: SqlError) =>
       Effect.sync(() => (session.lose(transactionOver("a savepoint is gone", error)), []))
@@ -117,7 +119,9 @@ export class Level {
     this.holders.has(this) ? this.step(this.abort) : Effect.void
   )
 
-  /** Fails with the reason why statements are refused. Once all levels have ended, the connection is not ours to ask. */
+  /**
+   * Fails with the reason why statements are refused. Once all levels have ended, the connection is not ours to ask.
+   */
   readonly whyOver: Step = Effect.suspend(() =>
     this.step(Effect.suspend(() => (this.path.at(-1)?.isOpen ? this.session.verify : Effect.void)))
   )
@@ -161,7 +165,7 @@ export class Level {
     const { session } = this
     return Effect.flatMap(currentTransaction(session.sql), (transaction) =>
       withFiber((fiber) => {
-        const admitted = statements.every((each) => session.platformSavepoints.admits(each, { fiber, transaction }))
+        const admitted = statements.every((each) => session.stockSavepoints.admits(each, { fiber, transaction }))
         return Effect.sync(() => void (admitted || session.lose(tangled())))
       })
     )
@@ -209,7 +213,10 @@ export class Level {
     )
   )
 
-  /** If this fails, the writes can only be undone with the whole transaction, whose ROLLBACK the platform sends. */
+  /**
+   * If this fails, the writes can only be undone with the whole transaction, whose ROLLBACK `sql.withTransaction`
+   * sends.
+   */
   private rollBack(send: Step<unknown> = Effect.void): Effect.Effect<void> {
     return Effect.suspend(() => {
       const { parent, session, written } = this

@@ -1,6 +1,6 @@
 /** The one patch of a driver: `@effect/sql-libsql` offers no say in how its transactions begin and end. */
 import { contextOf } from "#adapter/fiber.js"
-import { forgetsItsMemory, runningFiber, type SqlClient } from "#adapter/sql.js"
+import { losesInMemoryDatabase, runningFiber, type SqlClient } from "#adapter/sql.js"
 import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
@@ -74,7 +74,7 @@ export const mendLibsql = (sql: SqlClient): void => {
   mended.add(client)
   const own = client.transaction.bind(client)
   const begin: Begin = (mode) => {
-    if (forgetsItsMemory(sql)) return beginInMemory(client)
+    if (losesInMemoryDatabase(sql)) return beginInMemory(client)
     return client.protocol === "file" ? beginOnFile(own, mode) : own(mode)
   }
   client.transaction = (mode = "write") => begin(isForReadOnly() ? "deferred" : mode).catch(refused)

@@ -40,7 +40,7 @@ const ownLeaves = (own: Leaves, level: Level | undefined): Leaves => {
 /** `leaves` are those of the cause with which `sql.withTransaction` has failed. */
 const outcome = ({ exit, isNested, level, readOnly }: Attempt, leaves: Leaves): Effect.Effect<Leaves> => {
   if (exit?._tag !== "Failure") {
-    // The platform makes a defect of some failures of BEGIN and COMMIT.
+    // `sql.withTransaction` makes a defect of some failures of BEGIN and COMMIT.
     const as = exit === undefined || isNested || readOnly ? classifyUncommitted : classifyCommit
     return Effect.succeed(leaves.map((leaf) => (isSqlFailure(leaf.value) ? failure(as(leaf.value)) : leaf)))
   }

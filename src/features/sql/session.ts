@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import type { Dialect, Step } from "./dialects.js"
 import { kindOf, markUncommitted } from "./failures.js"
 import { makeLock } from "./lock.js"
-import type { PlatformSavepoints } from "./platformSavepoints.js"
+import type { StockSavepoints } from "./stockSavepoints.js"
 
 /** The connection of one outermost transaction, and what is known of that transaction's health. */
 export class Session {
@@ -13,8 +13,8 @@ export class Session {
   /** When the latest statement ended. */
   usedAt = performance.now()
   /**
-   * The platform's RELEASE, which is put off until the next statement. A nested transaction thus ends without a round
-   * trip, during which an interruption would report failure for writes that stay.
+   * The RELEASE of `sql.withTransaction`, which is put off until the next statement. A nested transaction thus ends
+   * without a round trip, during which an interruption would report failure for writes that stay.
    */
   release: Step<unknown> | undefined
   /** Set while the database may have given up the transaction, with the failure that suggests it. */
@@ -25,8 +25,8 @@ export class Session {
     readonly sql: SqlClient,
     readonly connection: Connection,
     readonly dialect: Dialect,
-    readonly platformSavepoints: PlatformSavepoints,
-    /** False inside the platform's own `withTransaction`, whose COMMIT we cannot prevent. */
+    readonly stockSavepoints: StockSavepoints,
+    /** False inside the user's own `sql.withTransaction`, whose COMMIT we cannot prevent. */
     readonly ownsCommit: boolean
   ) {}
 
@@ -66,7 +66,8 @@ export class Session {
       Effect.matchEffect(this.dialect.verify(this.connection, this.doubt?.failure), {
         onSuccess: () => Effect.sync(() => void (this.doubt = undefined)),
         onFailure: (error) => {
-          // On MySQL, DDL may have committed the platform's transaction long ago, as it does in each migration.
+          // On MySQL, DDL may have committed the transaction of `sql.withTransaction` long ago, as it does in each
+          // migration.
           if (!this.ownsCommit && kindOf(error) === "OutcomeUnknown") return Effect.void
           // A rollback to a savepoint mends what PostgreSQL refuses.
           return Effect.fail(this.dialect.name === "pg" ? markUncommitted(error) : this.lose(error))

@@ -1,7 +1,7 @@
 import {
   currentTransaction,
   leavesFailedCommitOpen,
-  type PlatformTransaction,
+  type StockTransaction,
   SqlClient,
   type SqlError,
   withOwnBatches,
@@ -17,16 +17,16 @@ import { Enclosing, guard, levelOf } from "./guard.js"
 import { Level } from "./level.js"
 import { libsqlClientOf, mendLibsql } from "./libsql.js"
 import { type Attempt, failWith } from "./outcome.js"
-import { PlatformSavepoints } from "./platformSavepoints.js"
+import { StockSavepoints } from "./stockSavepoints.js"
 import { Session } from "./session.js"
 
-/** Guards a transaction of the platform, unless its database is unknown or its driver nests by other means. */
-const outermostLevel = (sql: SqlClient, transaction: PlatformTransaction, readOnly: boolean, ownsCommit: boolean) =>
+/** Guards a transaction of `sql.withTransaction`, unless its database is unknown or its driver nests by other means. */
+const outermostLevel = (sql: SqlClient, transaction: StockTransaction, readOnly: boolean, ownsCommit: boolean) =>
   Effect.gen(function* () {
     const [connection, dialect] = [transaction[0], dialectOf(sql)]
     const prefix = dialect && (yield* savepointPrefix(sql, connection))
     if (dialect === undefined || prefix === undefined) return undefined
-    const session = new Session(sql, connection, dialect, new PlatformSavepoints(prefix), ownsCommit)
+    const session = new Session(sql, connection, dialect, new StockSavepoints(prefix), ownsCommit)
     const level = levelOf(transaction) ?? guard(transaction, new Level(session, readOnly))
     // A sibling that has taken the connection already gets to send its statement first.
     if (!ownsCommit) yield* yieldNow
@@ -36,7 +36,7 @@ const outermostLevel = (sql: SqlClient, transaction: PlatformTransaction, readOn
 /** After this many idle milliseconds, a connection may have been lost without a statement to say so. */
 const idleLimit = 20
 
-/** The last step of an outermost transaction. The platform's COMMIT comes next. */
+/** The last step of an outermost transaction. `sql.withTransaction` commits next. */
 const beforeCommit = (session: Session, readOnly: boolean): Step =>
   Effect.suspend(() => {
     const { connection, dialect, sql } = session
@@ -51,7 +51,7 @@ const beforeCommit = (session: Session, readOnly: boolean): Step =>
       })
     }
     if (readOnly || dialect.name !== "sqlite" || !leavesFailedCommitOpen(sql)) return verified
-    // SQLite stays in a transaction whose COMMIT it refuses. If that happens here, the platform's ROLLBACK ends it.
+    // SQLite stays in a transaction whose COMMIT it refuses. If that happens here, `sql.withTransaction` rolls it back.
     const committed = Effect.matchEffect(run(connection, "COMMIT"), {
       onSuccess: () => Effect.mapError(runAll(connection, "BEGIN"), (error) => partlyStored("it has committed", error)),
       onFailure: (error) => (kindOf(error) === undefined ? Effect.void : Effect.fail(error))
@@ -64,7 +64,7 @@ const cannotEnforce = (sql: SqlClient): Step<never> =>
     ? Effect.die(new Error("SqlErrors.readOnly works on PostgreSQL, MySQL and SQLite only."))
     : Effect.fail(refusal("readOnly cannot be enforced on a driver with transactions of its own. Use transaction"))
 
-/** Runs the effect as a level. This happens inside the platform's transaction. */
+/** Runs the effect as a level. This happens inside `sql.withTransaction`. */
 const asLevel = <A, E, R>(sql: SqlClient, effect: Effect.Effect<A, E, R>, attempt: Attempt) =>
   Effect.gen(function* () {
     const transaction = yield* currentTransaction(sql)

@@ -74,7 +74,8 @@ const holds = <A>(
 /**
  * Checks a format against the laws, and throws an AssertionError with the law that it breaks and a small example.
  * Writing never throws and gives what its media type says; reading gives back the status, the code, the class and
- * what `keeps` lists, also for fields with names such as `error` and `type`; and the reader never throws, nor takes a proxy's page for its own.
+ * what `keeps` lists, also for fields with names such as `error` and `type`; and the reader never throws, nor takes a
+ * proxy's page for its own.
  *
  * @example
  * checkFormat(myFormat, { keeps: ["message", "details"], errors: [EmailTaken] })

@@ -1,11 +1,11 @@
 import type { Fiber } from "#adapter/fiber.js"
-import type { PlatformTransaction } from "#adapter/sql.js"
+import type { StockTransaction } from "#adapter/sql.js"
 import { onlyReads, savepointIn } from "#core/sqlStatements.js"
 
 /** Who sent a statement. */
 export interface Sender {
   readonly fiber: Fiber
-  readonly transaction: PlatformTransaction | undefined
+  readonly transaction: StockTransaction | undefined
 }
 
 interface Savepoint {
@@ -14,7 +14,7 @@ interface Savepoint {
   /** The other fibers that have used this name. On Effect 3, siblings share one. */
   readonly rivals: Set<Fiber>
   /** The nested transaction that the savepoint stands for, once it has sent a statement. */
-  owner?: PlatformTransaction | undefined
+  owner?: StockTransaction | undefined
   holdsOthersWrites: boolean
 }
 
@@ -28,12 +28,12 @@ const isOutside = (savepoint: Savepoint, { fiber, transaction }: Sender): boolea
  * Follows the savepoints of `sql.withTransaction` inside one of our transactions. They do not make their siblings
  * wait, and Effect 3 does not say when one ends, so all that we can do is to notice when a rollback goes wrong.
  */
-export class PlatformSavepoints {
+export class StockSavepoints {
   private readonly open = new Map<string, Savepoint>()
 
   constructor(private readonly prefix: string) {}
 
-  /** What the statement does to a savepoint of the platform, if it is about one. */
+  /** What the statement does to a savepoint of `sql.withTransaction`, if it is about one. */
   parse(statement: string): { readonly verb?: string; readonly name?: string } {
     const savepoint = savepointIn(statement)
     return savepoint?.name.startsWith(this.prefix) ? savepoint : {}
