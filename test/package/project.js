@@ -97,8 +97,9 @@ export const start = async (cwd, args, env = {}) => {
   const stop = () => (child.kill(), exited)
   const url = `http://127.0.0.1:${PORT}`
   for (let tries = 0; tries < 300 && child.exitCode === null; tries++) {
-    if (await fetch(url, { method: "HEAD", signal: AbortSignal.timeout(1000) }).catch(() => false))
-      return { PORT, url, stop }
+    const response = await fetch(url, { method: "HEAD", signal: AbortSignal.timeout(1000) }).catch(() => undefined)
+    // Effect 4's NodeHttpServer answers 503 until the app's layers have been built.
+    if (response && response.status !== 503) return { PORT, url, stop }
     await sleep(100)
   }
   await stop()
