@@ -1,23 +1,17 @@
-// Compiles and runs the code in a page of the manual. Each `ts` block is a whole module:
-//   ```ts file=name.ts   is not run, and later blocks can import it
-//   ```ts server         listens on PORT until a later one replaces it. Several in a row are all tried
-//   ```ts test           is run by vitest
-//   ```ts both           runs on Effect 4 too, with its imports changed. `test both` is the same for a test
-//   ```sh try            is run by the shell, with that port in place of 3000
-//   ```text output       is what the block before it prints
+// Compiles and runs the code in a page of the manual, on both versions of Effect. docBlocks.js says how a block is marked
+// for one version. Each `##` section starts in a folder of its own, with the README's api.ts and server.ts.
+//   ```ts             is a program, and is run
+//   // name.ts        as its first line makes it that file. One that ends in .test.ts is run by vitest
+//   // In name.ts     as its first line makes it an edit of that file
+//   ```sh try         is run by the shell
+//   ```text output    is what the last program or command has printed, with … for a UUID. So is ```json output
+//   ```text last-line is the end of that, for a program that logs first
+// server.ts is started if the section changes it or api.ts, or calls 127.0.0.1:3000. Its real port replaces the 3000.
 import assert from "node:assert/strict"
-import { readdirSync, readFileSync } from "node:fs"
+import { readdirSync, readFileSync, rmSync } from "node:fs"
 import { basename, join } from "node:path"
-import { withImportsOf } from "./programs.js"
+import { filesAfter, sectionsOf } from "./docBlocks.js"
 import { compile, node, root, run, start, write } from "./project.js"
-
-const runTest = async (project, file, code) => {
-  const test = file.replace(/\.js$/, ".test.js")
-  write(join(project, test), readFileSync(join(project, file), "utf8"))
-  // The first run writes a snapshot, and the second shows that it holds.
-  if (code.includes("Snapshot(")) await run(project, "npx", ["vitest", "run", test, "--update"])
-  await run(project, "npx", ["vitest", "run", test])
-}
 
 export const pages = [
   "README.md",
@@ -26,46 +20,59 @@ export const pages = [
     .map((name) => `docs/${name}`)
 ]
 
-const onEffect4 = (code) => withImportsOf("v4", code).replaceAll('"@effect/platform"', '"effect/http"')
+const address = "127.0.0.1:3000"
 
-/** The blocks of a page, each with the modules that it is written to. */
-const blocksOf = (page, projects) =>
-  Array.from(readFileSync(join(root, page), "utf8").matchAll(/^```(\w+) ?(.*)\n([^]*?)^```/gm), (match, index) => {
-    const [, language, info, code] = match
-    const file = join("docs", basename(page, ".md"), /file=(\S+)\.ts/.exec(info)?.[1] ?? `block${index}`)
-    const modules = [{ project: code.includes("effect-errdetail/v4") ? projects.v4 : projects.v3, file, code }]
-    if (/\bboth$/.test(info)) modules.push({ project: projects.v4, file, code: onEffect4(code) })
-    return { role: info.replace(/ ?\bboth$/, ""), code, modules: language === "ts" ? modules : [] }
-  })
+const uuid = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g
 
-export const checkPage = async (page, projects) => {
-  const blocks = blocksOf(page, projects)
-  const all = blocks.flatMap(({ modules }) => modules)
-  for (const { project, file, code } of all) write(join(project, `${file}.ts`), code)
-  for (const project of new Set(all.map((module) => module.project))) await compile(project, join(all[0].file, ".."))
+const isProgram = ({ language, file }) => language === "ts" && file === undefined
 
-  const servers = []
-  const stopServers = () => Promise.all(servers.splice(0).map((server) => server.stop()))
-  let printed = []
+const needsServer = ({ file, code }) => file === "api.ts" || file === "server.ts" || code.includes(address)
+
+const writeSection = (folder, blocks, readmeFiles) => {
+  for (const [name, code] of Object.entries(filesAfter(blocks, readmeFiles))) write(join(folder, name), code)
+  for (const [index, block] of blocks.entries()) if (isProgram(block)) write(join(folder, `${index}.ts`), block.code)
+}
+
+const runTest = async (folder, { file, code }) => {
+  const args = ["vitest", "run", "--testTimeout=60000", file.replace(/\.ts$/, ".js")]
+  // The first run writes a snapshot, and the second shows that it holds.
+  if (code.includes("Snapshot(")) await run(folder, "npx", [...args, "--update"])
+  await run(folder, "npx", args)
+}
+
+const runSection = async (folder, blocks) => {
+  const server = blocks.some(needsServer) ? await start(folder, ["server.js"]) : undefined
+  const withPort = (code) => code.replaceAll(address, `127.0.0.1:${server?.PORT}`)
+  let printed
   try {
-    for (const [index, { role, code, modules }] of blocks.entries()) {
-      if (role === "output") {
-        assert.notEqual(printed.length, 0, `Nothing has printed ${code}`)
-        for (const text of printed.splice(0)) assert.equal(text.trim(), code.trim())
-      } else if (role === "try") {
-        const commands = servers.map(({ PORT }) => code.replaceAll(":3000", `:${PORT}`))
-        printed = await Promise.all(commands.map((command) => run(projects.v3, "bash", ["-ec", command])))
-      } else if (role.includes("server")) {
-        if (!blocks[index - 1]?.role.includes("server")) await stopServers()
-        for (const { project, file } of modules) servers.push(await start(project, [`${file}.js`]))
-      } else if (role === "test") {
-        for (const { project, file } of modules) await runTest(project, `${file}.js`, code)
-      } else if (role === "") {
-        const env = { PORT: servers[0]?.PORT }
-        printed = await Promise.all(modules.map(({ project, file }) => node(project, [`${file}.js`], env)))
-      }
+    for (const name of readdirSync(folder).filter((each) => each.endsWith(".js")))
+      write(join(folder, name), withPort(readFileSync(join(folder, name), "utf8")))
+    for (const [index, block] of blocks.entries()) {
+      if (isProgram(block)) printed = await node(folder, [`${index}.js`])
+      else if (block.info === "try") printed = await run(folder, "bash", ["-ec", withPort(block.code)])
+      else if (block.file?.endsWith(".test.ts")) await runTest(folder, block)
+      else if (block.info === "output") assert.equal(printed?.replace(uuid, "…").trim(), block.code.trim())
+      else if (block.info === "last-line") assert.equal(printed?.trim().split("\n").at(-1), block.code.trim())
     }
   } finally {
-    await stopServers()
+    await server?.stop()
   }
+}
+
+export const checkPage = async (page, project, version) => {
+  const readmeFiles = filesAfter(sectionsOf("README.md", version).flat())
+  const pageFolder = join("docs", basename(page, ".md"))
+  const sections = sectionsOf(page, version)
+    .map((blocks, index) => ({ blocks, folder: join(project, pageFolder, `section${index}`) }))
+    .filter(({ blocks }) => blocks.some(({ language, info }) => language === "ts" || info === "try"))
+  if (sections.length === 0) return
+
+  rmSync(join(project, pageFolder), { recursive: true, force: true })
+  for (const { folder, blocks } of sections) {
+    writeSection(folder, blocks, readmeFiles)
+    // npx and vitest take the nearest folder with a package.json for the project.
+    write(join(folder, "package.json"), '{ "type": "module" }')
+  }
+  await compile(project, pageFolder)
+  for (const { folder, blocks } of sections) await runSection(folder, blocks)
 }

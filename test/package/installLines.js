@@ -44,16 +44,15 @@ const use = async (folder) => {
 
 export const checkInstallLines = async (tarball) => {
   const found = pages.flatMap((page) => linesOf(page).map((line) => ({ page, line })))
-  const [forV3, forV4] = linesOf("README.md").filter((line) => line.includes("@effect/platform-node"))
+  const [forV4, forV3] = linesOf("README.md").filter((line) => line.includes("@effect/platform-node"))
   assert.ok(!isForEffect4(forV3) && isForEffect4(forV4), "The README has an install line for each version")
 
   const installed = new Map()
-  /** A line that does not name the package adds to a project that the README's line has set up. */
-  const install = async (line, onV4) => {
+  /** A line that does not name the package adds to a project that the README's line for Effect 4 has set up. */
+  const install = async (line) => {
     if (installed.has(line)) return installed.get(line)
     const folder = mkdtempSync(join(scratch, "install-"))
-    if (!ourName.test(line))
-      cpSync(await install(onV4 ? forV4 : forV3), folder, { recursive: true, verbatimSymlinks: true })
+    if (!ourName.test(line)) cpSync(await install(forV4), folder, { recursive: true, verbatimSymlinks: true })
     // Without a package.json of its own, npm would look for one in the folders above.
     else write(join(folder, "package.json"), "{}")
     await run(folder, "bash", ["-ec", line.replace(ourName, JSON.stringify(tarball))], { npm_config_audit: "false" })
@@ -63,7 +62,6 @@ export const checkInstallLines = async (tarball) => {
 
   for (const { page, line } of found) {
     if (installed.has(line)) continue
-    const onV4 = isForEffect4(line) || page === "docs/effect-4.md"
-    await check(`the install line in ${page}: ${line}`, () => install(line, onV4).then(use))
+    await check(`the install line in ${page}: ${line}`, () => install(line).then(use))
   }
 }

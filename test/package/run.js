@@ -7,6 +7,7 @@ import { checkAdoption } from "./adoption.js"
 import { check } from "./check.js"
 import { checkPage, pages } from "./docs.js"
 import { checkExamples } from "./examples.js"
+import { checkExportsTable } from "./exportsTable.js"
 import { checkInstallLines } from "./installLines.js"
 import { checkLinks } from "./links.js"
 import { checkModuleSystems } from "./moduleSystems.js"
@@ -21,14 +22,13 @@ import { undocumented } from "./docComments.js"
 
 const tarball = await pack()
 const projects = { v3: join(scratch, "v3"), v4: join(scratch, "v4") }
-const common = [tarball, "typescript@5.9", pinned("@tanstack/form-core")]
+const common = [tarball, "typescript@5.9", pinned("zod"), pinned("@tanstack/form-core")]
 await Promise.all([
   install(projects.v3, [
     ...common,
     pinned("@types/node"),
     "jest@30",
     "openapi-typescript@7",
-    pinned("zod"),
     ...["vitest", "@effect/vitest"].map((name) => pinned(name)),
     ...["effect", "@effect/platform", "@effect/platform-node", "@effect/rpc", "@effect/sql", "@effect/sql-libsql"].map(
       (name) => pinned(name)
@@ -124,9 +124,12 @@ await check("the manual's links work in the installed package", () => checkLinks
 await check("the troubleshooting page has our real messages", () => checkOurMessages(projects.v3))
 await check("the troubleshooting page has what others print", () => checkMessagesOfOthers(projects, tarball))
 
-for (const page of pages) {
-  if (readFileSync(join(root, page), "utf8").includes("```ts"))
-    await check(`the code in ${page}`, () => checkPage(page, projects))
+for (const [version, project] of Object.entries(projects)) {
+  await check(`${version}: docs/exports.md has each export`, () => checkExportsTable(project, version))
+  for (const page of pages) {
+    if (readFileSync(join(root, page), "utf8").includes("```ts"))
+      await check(`${version}: the code in ${page}`, () => checkPage(page, project, version))
+  }
 }
 
 if (existsSync(join(root, ".git")))

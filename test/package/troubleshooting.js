@@ -22,6 +22,12 @@ const otherEntry = (entry) => (entry === "effect-errdetail" ? '"effect-errdetail
 const mistakes = {
   wrongImport: { from: /"(effect-errdetail[^"]*)"/, to: (_, entry) => otherEntry(entry), versions: ["v3", "v4"] },
   noLayer: { from: /^.*HttpErrors\.layer.*$/m, to: "", versions: ["v3", "v4"] },
+  noLayerInWebHandler: {
+    from: /^await HttpApiBuilder\.layer[^]*/m,
+    to: `const App = HttpApiBuilder.layer(Api).pipe(Layer.provide(MainLive), Layer.provide(HttpServer.layerServices))
+      await HttpRouter.toWebHandler(App).handler(new Request("http://localhost/"))`,
+    versions: ["v4"]
+  },
   unboundLayer: { from: "HttpErrors.layer(Api)", to: "HttpErrors.layer(Unbound)", versions: ["v3", "v4"] },
   unboundHandlers: { from: "group(Api", to: "group(Unbound", versions: ["v4"] },
   undeclared: { from: "Errors.InvalidArgument", to: "Errors.NotFound", versions: [] }
