@@ -5,7 +5,7 @@ import * as Platform from "@effect/platform"
 import { NodeMultipart, NodeStream } from "@effect/platform-node"
 import { Cause, Effect, FiberId, Layer, ParseResult, Schema, SchemaAST, Stream } from "effect"
 import { expect, it } from "vitest"
-import { withMembers } from "../../src/features/api/binding.js"
+import { copyWith } from "../../src/features/api/binding.js"
 import { apiOf, endpoint } from "../harness/v3/harness.js"
 
 const { HttpApiBuilder, HttpApiSchema, HttpLayerRouter, HttpServer, HttpServerError, HttpServerResponse } = Platform
@@ -18,7 +18,7 @@ const api = apiOf([endpoint("run", "POST", "/", { payload: Schema.String })])
 const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.succeed("")))
 
 it("the builder reads the members of the copy of an API that it is given", async () => {
-  const copy = withMembers(api, { errorSchema: Schema.Literal("added") })
+  const copy = copyWith(api, { errorSchema: Schema.Literal("added") })
   const encoded = Effect.flatMap(HttpApiBuilder.buildMiddleware(copy), (encode) => encode(Effect.fail("added")))
   expect(
     (await Effect.runPromiseExit(encoded))._tag,
@@ -28,7 +28,7 @@ it("the builder reads the members of the copy of an API that it is given", async
 
 it("the builder encodes only the errors that an API lists", async () => {
   const refusal = new Platform.HttpApiError.HttpApiDecodeError({ issues: [], message: "" })
-  const encoder = HttpApiBuilder.buildMiddleware(withMembers(api, { errorSchema: Schema.Never }))
+  const encoder = HttpApiBuilder.buildMiddleware(copyWith(api, { errorSchema: Schema.Never }))
   expect(
     (await Effect.runPromiseExit(Effect.flatMap(encoder, (encode) => encode(Effect.fail(refusal)))))._tag,
     changed("bindings/v3/api.ts", "an HttpApiDecodeError is always encoded")

@@ -14,7 +14,7 @@ import {
 } from "effect/http"
 import { HttpApi, HttpApiBuilder, HttpApiError, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
 import { expect, it } from "vitest"
-import { withMembers } from "../../src/features/api/binding.js"
+import { copyWith } from "../../src/features/api/binding.js"
 import { platformHas } from "../harness/platformFeatures.js"
 import { apiOf, endpoint } from "../harness/v4/harness.js"
 
@@ -43,7 +43,7 @@ const errorsOf = (declaration) => {
 
 it("an endpoint's errors are read from the copy that is given", () => {
   expect(
-    errorsOf(withMembers(post, { error: new Set([Schema.String]) })),
+    errorsOf(copyWith(post, { error: new Set([Schema.String]) })),
     changed("features/api/binding.ts", "a replaced member is not read")
   ).toHaveLength(1)
 })
@@ -206,8 +206,8 @@ it("the kinds of stream are told apart by their tags", () => {
 })
 
 it("the builder serves an endpoint's first stream, and passes bytes on untouched", async () => {
-  const carrier = withMembers(events, { _tag: bytes._tag, contentType: "a/b" })
-  const both = withMembers(get(events), { success: new Set([carrier, events]) })
+  const carrier = copyWith(events, { _tag: bytes._tag, contentType: "a/b" })
+  const both = copyWith(get(events), { success: new Set([carrier, events]) })
   expect(
     await ask(both, { result: Stream.make(Buffer.from("as it is")) }),
     changed("bindings/v4/eventStreams.ts", "the carrier is not what is served")

@@ -57,7 +57,8 @@ const http3 = http(3, [
     what: "the router's asHttpEffect is renamed",
     module: platform("HttpLayerRouter"),
     ...renamed("asHttpEffect"),
-    breaks: "member asHttpEffect is called"
+    breaks: "member asHttpEffect is called",
+    refuses: true
   },
   {
     what: "a prefixed router makes a further prefix by itself",
