@@ -59,13 +59,16 @@ const runSection = async (folder, blocks) => {
   }
 }
 
+const isCode = ({ language, info }) => language === "ts" || info === "try"
+
+export const hasCode = (page, version) => sectionsOf(page, version).flat().some(isCode)
+
 export const checkPage = async (page, project, version) => {
   const readmeFiles = filesAfter(sectionsOf("README.md", version).flat())
   const pageFolder = join("docs", basename(page, ".md"))
   const sections = sectionsOf(page, version)
     .map((blocks, index) => ({ blocks, folder: join(project, pageFolder, `section${index}`) }))
-    .filter(({ blocks }) => blocks.some(({ language, info }) => language === "ts" || info === "try"))
-  if (sections.length === 0) return
+    .filter(({ blocks }) => blocks.some(isCode))
 
   rmSync(join(project, pageFolder), { recursive: true, force: true })
   for (const { folder, blocks } of sections) {

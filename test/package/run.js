@@ -1,11 +1,11 @@
 // Tests the packed package as users get it, in a project for each version of Effect. It needs the npm registry.
 // An argument picks checks by name: `npm run test:package -- README`.
 import assert from "node:assert/strict"
-import { existsSync, readFileSync } from "node:fs"
+import { existsSync } from "node:fs"
 import { join } from "node:path"
 import { checkAdoption } from "./adoption.js"
 import { check } from "./check.js"
-import { checkPage, pages } from "./docs.js"
+import { checkPage, hasCode, pages } from "./docs.js"
 import { checkExamples } from "./examples.js"
 import { checkExportsTable } from "./exportsTable.js"
 import { checkInstallLines } from "./installLines.js"
@@ -127,8 +127,7 @@ await check("the troubleshooting page has what others print", () => checkMessage
 for (const [version, project] of Object.entries(projects)) {
   await check(`${version}: docs/exports.md has each export`, () => checkExportsTable(project, version))
   for (const page of pages) {
-    if (readFileSync(join(root, page), "utf8").includes("```ts"))
-      await check(`${version}: the code in ${page}`, () => checkPage(page, project, version))
+    if (hasCode(page, version)) await check(`${version}: the code in ${page}`, () => checkPage(page, project, version))
   }
 }
 
