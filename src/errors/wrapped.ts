@@ -20,10 +20,12 @@ export const unwrapped = (leaf: Leaf): Leaf => {
  */
 const sharedDetails = new WeakSet<Detail>()
 
+export const isCombined = ({ value }: Leaf): boolean => isApiError(value) && partsOf(value) !== undefined
+
 /** A leaf for each part of an error that was combined from wrapped ones. Any other leaf stays. */
 export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
   const { _tag, value } = leaf
-  if (_tag === "Interrupt" || !isApiError(value) || partsOf(value) === undefined) return [leaf]
+  if (_tag === "Interrupt" || !isApiError(value) || !isCombined(leaf)) return [leaf]
   const leaves: Array<Leaf> = []
   const pending: Array<[ApiError, Rope<string>, Rope<Detail>]> = [[value, [], []]]
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {

@@ -45,9 +45,13 @@ const isAboutMembers = (issue: Issue): boolean => {
   )
 }
 
-const at = (key: PropertyKey, subject: Subject): Subject => ({
-  ...subject,
-  locate: (issue) => new SchemaIssue.Pointer([key], issue)
+const at = (key: PropertyKey, { ast, value, issue, parse, open }: Subject): Subject => ({
+  ast,
+  value,
+  issue,
+  parse,
+  open,
+  locate: (found) => new SchemaIssue.Pointer([key], found)
 })
 
 const refusedAt = (key: PropertyKey, issue: Issue, options: Options): Subject =>

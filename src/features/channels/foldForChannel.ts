@@ -40,12 +40,14 @@ export interface Folded {
   readonly theirs?: Cause.Cause<unknown> | undefined
 }
 
-const factsOf = (leaf: Leaf, { foreign, foreignStatus, explain }: ChannelRules): Effect.Effect<ServerFacts> =>
-  Effect.gen(function* () {
-    const schema = leaf._tag === "Fail" ? yield* schemaThatEncodes(foreign, leaf.value) : undefined
-    if (schema !== undefined) return { declared: errorOfStatus(statusOf(schema) ?? foreignStatus, leaf.value) }
-    return { refusal: explain && (yield* examineForeign(leaf, explain)) }
-  })
+const factsOf = /* @__PURE__ */ Effect.fnUntraced(function* (
+  leaf: Leaf,
+  { foreign, foreignStatus, explain }: ChannelRules
+): Effect.fn.Return<ServerFacts> {
+  const schema = leaf._tag === "Fail" ? yield* schemaThatEncodes(foreign, leaf.value) : undefined
+  if (schema !== undefined) return { declared: errorOfStatus(statusOf(schema) ?? foreignStatus, leaf.value) }
+  return { refusal: explain && (yield* examineForeign(leaf, explain)) }
+})
 
 const choose = (
   cause: Cause.Cause<unknown>,
@@ -69,13 +71,15 @@ const choose = (
   return { error: rules.transform?.(error) ?? error, leaves }
 }
 
-export const foldForChannel = (cause: Cause.Cause<unknown>, rules: ChannelRules): Effect.Effect<Folded> =>
-  Effect.gen(function* () {
-    const leaves = significantLeaves(leavesOf(cause))
-    const facts = yield* Effect.forEach(leaves, (leaf) => examineForeign(leaf, (original) => factsOf(original, rules)))
-    try {
-      return choose(cause, leaves, facts, rules)
-    } catch (faultOfHook) {
-      return { error: causedBy(Errors.Unknown, undefined), leaves: [...leaves, ...leavesOf(Cause.die(faultOfHook))] }
-    }
-  })
+export const foldForChannel = /* @__PURE__ */ Effect.fnUntraced(function* (
+  cause: Cause.Cause<unknown>,
+  rules: ChannelRules
+): Effect.fn.Return<Folded> {
+  const leaves = significantLeaves(leavesOf(cause))
+  const facts = yield* Effect.forEach(leaves, (leaf) => examineForeign(leaf, (original) => factsOf(original, rules)))
+  try {
+    return choose(cause, leaves, facts, rules)
+  } catch (faultOfHook) {
+    return { error: causedBy(Errors.Unknown, undefined), leaves: [...leaves, ...leavesOf(Cause.die(faultOfHook))] }
+  }
+})

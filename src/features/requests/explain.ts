@@ -102,23 +102,24 @@ const merged = (refusals: ReadonlyArray<Refusal>, isPartial: boolean, maxDetails
 }
 
 /** Gives `undefined` if nothing is wrong with these parts. A check that crashes on the way has no say. */
-export const explain = (refused: RefusedRequest): Effect.Effect<Refusal | undefined> =>
-  Effect.gen(function* () {
-    const { parts, context, limits } = refused
-    const refusals: Array<Refusal> = []
-    let isPartial = false
-    // One more than fits shows that there are more.
-    let maxFields = limits.maxDetails + 1
-    for (const [index, part] of parts.entries()) {
-      if (maxFields <= 0) break
-      const budget = { maxFields, maxValues: limits.maxCheckedValues }
-      const isUnread = index > 0 && part.domain === "request.body"
-      const outcome = yield* isUnread ? inspectUnreadBody(part, refused, budget) : outcomeOf(part, context, budget)
-      const refusal = refusalOfPart(part, outcome, refused)
-      isPartial ||= outcome?._tag === "Success" && outcome.value.isPartial
-      if (refusal === undefined) continue
-      refusals.push(refusal)
-      maxFields -= refusal.details.length
-    }
-    return merged(refusals, isPartial, limits.maxDetails)
-  })
+export const explain = /* @__PURE__ */ Effect.fnUntraced(function* (
+  refused: RefusedRequest
+): Effect.fn.Return<Refusal | undefined> {
+  const { parts, context, limits } = refused
+  const refusals: Array<Refusal> = []
+  let isPartial = false
+  // One more than fits shows that there are more.
+  let maxFields = limits.maxDetails + 1
+  for (const [index, part] of parts.entries()) {
+    if (maxFields <= 0) break
+    const budget = { maxFields, maxValues: limits.maxCheckedValues }
+    const isUnread = index > 0 && part.domain === "request.body"
+    const outcome = yield* isUnread ? inspectUnreadBody(part, refused, budget) : outcomeOf(part, context, budget)
+    const refusal = refusalOfPart(part, outcome, refused)
+    isPartial ||= outcome?._tag === "Success" && outcome.value.isPartial
+    if (refusal === undefined) continue
+    refusals.push(refusal)
+    maxFields -= refusal.details.length
+  }
+  return merged(refusals, isPartial, limits.maxDetails)
+})

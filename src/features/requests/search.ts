@@ -97,73 +97,77 @@ const counted = (issue: Issue | undefined, search: Search): Issue | undefined =>
 }
 
 /** The issue of a subject with all that is wrong inside it, or `undefined` if nothing was found. */
-const searchSubject = (subject: Subject, search: Search): Step<Issue | undefined> =>
-  Effect.gen(function* () {
-    const verdict = subject.issue ?? (yield* verdictOn(subject, search))
-    if (verdict === "accepted") return undefined
-    const issue = verdict === "tooCostly" ? undefined : verdict
-    const opened = yield* Effect.exit(Effect.suspend(() => subject.open(issue)))
-    const branch = Exit.isSuccess(opened) ? opened.value : undefined
-    const found =
-      branch &&
-      (yield* branch.union
-        ? searchUnion(branch, branch.union, search)
-        : searchMembers(branch, issue !== undefined, search))
-    if (issue === undefined && found === undefined && (branch === undefined || branch.hasOwnChecks))
-      search.hasSkipped = true
-    return found ?? counted(issue, search)
-  })
+const searchSubject = /* @__PURE__ */ Effect.fnUntraced(function* (
+  subject: Subject,
+  search: Search
+): Effect.fn.Return<Issue | undefined, never, unknown> {
+  const verdict = subject.issue ?? (yield* verdictOn(subject, search))
+  if (verdict === "accepted") return undefined
+  const issue = verdict === "tooCostly" ? undefined : verdict
+  const opened = yield* Effect.exit(Effect.suspend(() => subject.open(issue)))
+  const branch = Exit.isSuccess(opened) ? opened.value : undefined
+  const found =
+    branch &&
+    (yield* branch.union
+      ? searchUnion(branch, branch.union, search)
+      : searchMembers(branch, issue !== undefined, search))
+  if (issue === undefined && found === undefined && (branch === undefined || branch.hasOwnChecks))
+    search.hasSkipped = true
+  return found ?? counted(issue, search)
+})
 
 const combined = ({ combine }: Branch, [first, ...others]: ReadonlyArray<Issue>): Issue | undefined =>
   first && combine([first, ...others])
 
-const searchMembers = (branch: Branch, wasRefused: boolean, search: Search): Step<Issue | undefined> =>
-  Effect.gen(function* () {
-    const issues: Array<Issue> = []
-    // The parser's own issue is kept also when no step is left.
-    let lacksOwnIssue = wasRefused
-    for (const subject of branch.inside) {
-      const isSpent = search.steps-- <= 0
-      if (isSpent) search.hasSkipped = true
-      if (search.fields <= 0 || (isSpent && !lacksOwnIssue)) break
-      const issue = isSpent ? subject.issue : yield* searchSubject(subject, search)
-      if (issue !== undefined) issues.push(subject.locate?.(issue) ?? issue)
-      if (subject.issue !== undefined) lacksOwnIssue = false
-    }
-    return combined(branch, issues)
-  })
+const searchMembers = /* @__PURE__ */ Effect.fnUntraced(function* (
+  branch: Branch,
+  wasRefused: boolean,
+  search: Search
+): Effect.fn.Return<Issue | undefined, never, unknown> {
+  const issues: Array<Issue> = []
+  // The parser's own issue is kept also when no step is left.
+  let lacksOwnIssue = wasRefused
+  for (const subject of branch.inside) {
+    const isSpent = search.steps-- <= 0
+    if (isSpent) search.hasSkipped = true
+    if (search.fields <= 0 || (isSpent && !lacksOwnIssue)) break
+    const issue = isSpent ? subject.issue : yield* searchSubject(subject, search)
+    if (issue !== undefined) issues.push(subject.locate?.(issue) ?? issue)
+    if (subject.issue !== undefined) lacksOwnIssue = false
+  }
+  return combined(branch, issues)
+})
 
 /** Looks only into the members that the details will speak of. Of those, the one with the fewest bad fields counts. */
-const searchMeantMembers = (
+const searchMeantMembers = /* @__PURE__ */ Effect.fnUntraced(function* (
   branch: Branch,
   { shape, value }: NonNullable<Branch["union"]>,
   search: Search
-): Step<Issue | undefined> =>
-  Effect.gen(function* () {
-    let members = [...branch.inside]
-    const wasParsed = members.every(({ issue }) => issue !== undefined)
-    if (!wasParsed) members = members.filter(({ ast }) => couldTake(shapeOf(ast), value))
-    // What is wrong for one member says nothing while another might accept the value.
-    if (!wasParsed && members.length !== 1) {
-      search.hasSkipped = true
-      return undefined
-    }
+): Effect.fn.Return<Issue | undefined, never, unknown> {
+  let members = [...branch.inside]
+  const wasParsed = members.every(({ issue }) => issue !== undefined)
+  if (!wasParsed) members = members.filter(({ ast }) => couldTake(shapeOf(ast), value))
+  // What is wrong for one member says nothing while another might accept the value.
+  if (!wasParsed && members.length !== 1) {
+    search.hasSkipped = true
+    return undefined
+  }
 
-    const isMeant = wasParsed ? meantAmong(shape, value) : () => true
-    const before = search.fields
-    const issues: Array<Issue> = []
-    const left: Array<number> = []
-    for (const member of members) {
-      const isSearched = search.steps > 0 && isMeant(shapeOf(member.ast))
-      search.fields = before
-      const issue = isSearched ? yield* searchSubject(member, search) : member.issue
-      if (isSearched) left.push(search.fields)
-      if (issue !== undefined) issues.push(issue)
-    }
-    if (search.steps <= 0) search.hasSkipped = true
-    search.fields = left.length > 0 ? Math.max(...left) : before - Math.sign(issues.length)
-    return combined(branch, issues)
-  })
+  const isMeant = wasParsed ? meantAmong(shape, value) : () => true
+  const before = search.fields
+  const issues: Array<Issue> = []
+  const left: Array<number> = []
+  for (const member of members) {
+    const isSearched = search.steps > 0 && isMeant(shapeOf(member.ast))
+    search.fields = before
+    const issue = isSearched ? yield* searchSubject(member, search) : member.issue
+    if (isSearched) left.push(search.fields)
+    if (issue !== undefined) issues.push(issue)
+  }
+  if (search.steps <= 0) search.hasSkipped = true
+  search.fields = left.length > 0 ? Math.max(...left) : before - Math.sign(issues.length)
+  return combined(branch, issues)
+})
 
 const searchUnion = (branch: Branch, union: NonNullable<Branch["union"]>, search: Search): Step<Issue | undefined> => {
   const byValue = search.unions.get(union.shape) ?? new Map()
@@ -192,29 +196,31 @@ const findingsOf = ({ schema, value, direction }: Searched, issue: Issue, maxFie
  * What is wrong with a value. Its checks run in the caller's context. If an issue cannot be understood, the result is
  * poorer: the first issue alone, or one finding that says nothing of the value.
  */
-export const findBadFields = (searched: Searched, { maxFields, maxValues }: Budget): Effect.Effect<Found> =>
-  Effect.gen(function* () {
-    const isLarge = attempt(() => isWithin(searched.value, maxValues)) !== true
-    const values = Math.max(maxValues, defaultLimits.maxCheckedValues)
-    const search: Search = {
-      fields: isLarge ? 1 : maxFields,
-      steps: stepsPerValue * values,
-      effects: effectsAtStart,
-      maxStepsAtOnce: stepsAtOncePerValue * values,
-      hasSkipped: false,
-      unions: new Map()
-    }
-    const ended = yield* Effect.exit(
-      isLarge && searched.issue
-        ? Effect.succeed(undefined)
-        : Effect.suspend(() => searchSubject(rootOf(searched), search))
-    )
-    const issue = (Exit.isSuccess(ended) && ended.value) || searched.issue
-    const isPartial = search.hasSkipped || (!isLarge && search.fields <= 0)
-    if (issue === undefined) return { findings: [], isPartial }
-    const findings = attempt(() => findingsOf(searched, issue, maxFields)) ?? []
-    return { findings: findings.length > 0 ? findings : [{ ...invalidValue, path: [] }], isPartial }
-  }) as Effect.Effect<Found>
+export const findBadFields = /* @__PURE__ */ Effect.fnUntraced(function* (
+  searched: Searched,
+  { maxFields, maxValues }: Budget
+): Effect.fn.Return<Found, never, unknown> {
+  const isLarge = attempt(() => isWithin(searched.value, maxValues)) !== true
+  const values = Math.max(maxValues, defaultLimits.maxCheckedValues)
+  const search: Search = {
+    fields: isLarge ? 1 : maxFields,
+    steps: stepsPerValue * values,
+    effects: effectsAtStart,
+    maxStepsAtOnce: stepsAtOncePerValue * values,
+    hasSkipped: false,
+    unions: new Map()
+  }
+  const ended = yield* Effect.exit(
+    isLarge && searched.issue
+      ? Effect.succeed(undefined)
+      : Effect.suspend(() => searchSubject(rootOf(searched), search))
+  )
+  const issue = (Exit.isSuccess(ended) && ended.value) || searched.issue
+  const isPartial = search.hasSkipped || (!isLarge && search.fields <= 0)
+  if (issue === undefined) return { findings: [], isPartial }
+  const findings = attempt(() => findingsOf(searched, issue, maxFields)) ?? []
+  return { findings: findings.length > 0 ? findings : [{ ...invalidValue, path: [] }], isPartial }
+}) as (searched: Searched, budget: Budget) => Effect.Effect<Found>
 
 /** The details that fit, and after them one that says so if there may be more. */
 export const withinMaxDetails = (

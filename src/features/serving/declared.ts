@@ -37,22 +37,21 @@ const showToObservers = (fiber: Fiber, leaves: ReadonlyArray<Leaf>, status: numb
   )
 
 /** Succeeds with our response if the Cause is a declared one, and otherwise runs `orElse`. */
-export const respondIfDeclared = (
+export const respondIfDeclared = /* @__PURE__ */ Effect.fnUntraced(function* (
   exchange: Exchange,
   fiber: Fiber,
   cause: Cause.Cause<unknown>,
   declarations: Declarations,
   orElse: () => Effect.Effect<HttpServerResponse, unknown>
-): Effect.Effect<HttpServerResponse, unknown> =>
-  Effect.gen(function* () {
-    const leaves = significantLeaves(leavesOf(cause))
-    if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return yield* orElse()
+): Effect.fn.Return<HttpServerResponse, unknown> {
+  const leaves = significantLeaves(leavesOf(cause))
+  if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return yield* orElse()
 
-    const foreign = yield* findForeignAnswers(leaves, (leaf) => declarations.foreignAnswer(leaf, exchange, fiber))
-    const isDeclared = (leaf: Leaf) => foreign.has(leaf) || attempt(() => declarations.hasOurAnswer(leaf))
-    if (!decidingLeaves(leaves).some(isDeclared)) return yield* orElse()
+  const foreign = yield* findForeignAnswers(leaves, (leaf) => declarations.foreignAnswer(leaf, exchange, fiber))
+  const isDeclared = (leaf: Leaf) => foreign.has(leaf) || attempt(() => declarations.hasOurAnswer(leaf))
+  if (!decidingLeaves(leaves).some(isDeclared)) return yield* orElse()
 
-    const response = yield* respondToCause({ exchange, fiber, cause, leaves }, foreign)
-    if (response.status >= 500 || foreign.size > 0) yield* showToObservers(fiber, leaves, response.status)
-    return response
-  })
+  const response = yield* respondToCause({ exchange, fiber, cause, leaves }, foreign)
+  if (response.status >= 500 || foreign.size > 0) yield* showToObservers(fiber, leaves, response.status)
+  return response
+})

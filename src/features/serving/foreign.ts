@@ -22,18 +22,17 @@ export interface ForeignAnswer {
 
 export type ForeignAnswers = ReadonlyMap<Leaf, ForeignAnswer>
 
-export const findForeignAnswers = (
+export const findForeignAnswers = /* @__PURE__ */ Effect.fnUntraced(function* (
   leaves: ReadonlyArray<Leaf>,
   answerTo: (original: Leaf) => Effect.Effect<ForeignAnswer | undefined>
-): Effect.Effect<ForeignAnswers> =>
-  Effect.gen(function* () {
-    const answers = new Map<Leaf, ForeignAnswer>()
-    for (const leaf of leaves) {
-      const answer = yield* examineForeign(leaf, answerTo)
-      if (answer !== undefined) answers.set(leaf, answer)
-    }
-    return answers
-  })
+): Effect.fn.Return<ForeignAnswers> {
+  const answers = new Map<Leaf, ForeignAnswer>()
+  for (const leaf of leaves) {
+    const answer = yield* examineForeign(leaf, answerTo)
+    if (answer !== undefined) answers.set(leaf, answer)
+  }
+  return answers
+})
 
 export const answeredWith = (response: HttpServerResponse, failure: unknown): ForeignAnswer => ({
   error: errorOfStatus(response.status, failure),

@@ -119,21 +119,23 @@ export const respondWithPlain500 = (failed: Failed, fault: unknown): Effect.Effe
   )
 
 /** Reports one of our errors, and gives its response. */
-export const respondWithError = (failed: Failed, answer: ApiError): Effect.Effect<HttpServerResponse> =>
-  Effect.gen(function* () {
-    let prepared: ReturnType<typeof prepare>
-    try {
-      prepared = prepare(answer, failed.exchange)
-    } catch (fault) {
-      return yield* respondWithPlain500(failed, fault)
-    }
-    const { error, wording, dropped, response } = prepared
-    yield* reportFailed(failed, error)
-    if (dropped.length > 0) yield* warnOfDropped(error, dropped)
-    if (configOf(failed.exchange).formats.length > 1) yield* varyOn("Accept")
-    if (wording) yield* Effect.andThen(logFaults(wording), varyOn("Accept-Language"))
-    return response
-  })
+export const respondWithError = /* @__PURE__ */ Effect.fnUntraced(function* (
+  failed: Failed,
+  answer: ApiError
+): Effect.fn.Return<HttpServerResponse> {
+  let prepared: ReturnType<typeof prepare>
+  try {
+    prepared = prepare(answer, failed.exchange)
+  } catch (fault) {
+    return yield* respondWithPlain500(failed, fault)
+  }
+  const { error, wording, dropped, response } = prepared
+  yield* reportFailed(failed, error)
+  if (dropped.length > 0) yield* warnOfDropped(error, dropped)
+  if (configOf(failed.exchange).formats.length > 1) yield* varyOn("Accept")
+  if (wording) yield* Effect.andThen(logFaults(wording), varyOn("Accept-Language"))
+  return response
+})
 
 /** Our response with the headers and the cookies of the one whose place it takes. */
 export const inPlaceOf = (replaced: HttpServerResponse, ours: HttpServerResponse): HttpServerResponse => {

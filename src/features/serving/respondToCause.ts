@@ -36,27 +36,29 @@ const respondWithForeign = (failed: Failed, { error, response, leftToBuilder }: 
 }
 
 /** Folds the leaves, reports the failure, and gives its response. */
-export const respondToCause = (failed: Failed, foreign: ForeignAnswers): Response =>
-  Effect.gen(function* () {
-    const { exchange, leaves } = failed
-    const refusals = yield* Effect.forEach(leaves, (leaf) =>
-      foreign.has(leaf) ? Effect.succeed(undefined) : examineForeign(leaf, (each) => explainRefusal(exchange, each))
+export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
+  failed: Failed,
+  foreign: ForeignAnswers
+): Effect.fn.Return<HttpServerResponse, unknown> {
+  const { exchange, leaves } = failed
+  const refusals = yield* Effect.forEach(leaves, (leaf) =>
+    foreign.has(leaf) ? Effect.succeed(undefined) : examineForeign(leaf, (each) => explainRefusal(exchange, each))
+  )
+
+  const { options, api } = configOf(exchange)
+  const rules = { map: options.map, invalidRequest: api.invalidRequest }
+  let answers: ReadonlyArray<ApiError>
+  try {
+    answers = leaves.map((leaf, index) =>
+      answerToLeaf(leaf, rules, { declared: foreign.get(leaf)?.error, refusal: refusals[index] })
     )
+  } catch (faultOfMap) {
+    return yield* respondWithPlain500(failed, faultOfMap)
+  }
 
-    const { options, api } = configOf(exchange)
-    const rules = { map: options.map, invalidRequest: api.invalidRequest }
-    let answers: ReadonlyArray<ApiError>
-    try {
-      answers = leaves.map((leaf, index) =>
-        answerToLeaf(leaf, rules, { declared: foreign.get(leaf)?.error, refusal: refusals[index] })
-      )
-    } catch (faultOfMap) {
-      return yield* respondWithPlain500(failed, faultOfMap)
-    }
-
-    // HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place.
-    const logged = leaves.map((leaf, index): Leaf => (refusals[index] ? { _tag: "Fail", value: answers[index] } : leaf))
-    const explained = { ...failed, leaves: logged }
-    const theirs = winningForeign(leaves, answers, foreign)
-    return yield* theirs ? respondWithForeign(explained, theirs) : respondWithError(explained, combineAnswers(answers))
-  })
+  // HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place.
+  const logged = leaves.map((leaf, index): Leaf => (refusals[index] ? { _tag: "Fail", value: answers[index] } : leaf))
+  const explained = { ...failed, leaves: logged }
+  const theirs = winningForeign(leaves, answers, foreign)
+  return yield* theirs ? respondWithForeign(explained, theirs) : respondWithError(explained, combineAnswers(answers))
+})

@@ -44,13 +44,17 @@ const endEarly = ({ exchange, fiber, leaves }: Failed): Response =>
       : Effect.succeed(leaf)
   ).pipe(Effect.flatMap((finished) => Effect.failCause(causeOf(finished))))
 
-const failInterrupted = ({ exchange, fiber, cause, leaves }: Failed): Response =>
-  Effect.gen(function* () {
-    const leaf: Leaf = { _tag: "Interrupt", byClient: [...leaves, ...(yield* interruptionOfFiber)].some(isByClient) }
-    const response = yield* respondWithError({ exchange, fiber, cause, leaves: [leaf] }, answerToLeaf(leaf))
-    yield* replaceEmpty(yield* finish(exchange, fiber, response), [499, 503])
-    return yield* Effect.failCause(cause)
-  })
+const failInterrupted = /* @__PURE__ */ Effect.fnUntraced(function* ({
+  exchange,
+  fiber,
+  cause,
+  leaves
+}: Failed): Effect.fn.Return<HttpServerResponse, unknown> {
+  const leaf: Leaf = { _tag: "Interrupt", byClient: [...leaves, ...(yield* interruptionOfFiber)].some(isByClient) }
+  const response = yield* respondWithError({ exchange, fiber, cause, leaves: [leaf] }, answerToLeaf(leaf))
+  yield* replaceEmpty(yield* finish(exchange, fiber, response), [499, 503])
+  return yield* Effect.failCause(cause)
+})
 
 /** `HttpServer.serve` adds the empty response that it has sent to the Cause that its own middleware gets. */
 const wasSent = (leaves: ReadonlyArray<Leaf>): boolean => {
@@ -61,28 +65,30 @@ const wasSent = (leaves: ReadonlyArray<Leaf>): boolean => {
 const tooLate =
   "HttpErrors.middleware came after the response was sent. Apply it to the app itself, not as the middleware argument of serve."
 
-const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: UndeclaredOptions): Response =>
-  Effect.gen(function* () {
-    const arrived = leaves.filter((leaf) => !holdsResponse(leaf))
-    const { happened = arrived, dropped = [], reported = [] } = options.restore?.(exchange, arrived) ?? {}
-    const failed = {
-      exchange,
-      fiber,
-      cause: happened === arrived ? cause : causeOf(happened),
-      leaves: significantLeaves(happened)
-    }
+const failWithAnswer = /* @__PURE__ */ Effect.fnUntraced(function* (
+  { exchange, fiber, cause, leaves }: Failed,
+  options: UndeclaredOptions
+): Effect.fn.Return<HttpServerResponse, unknown> {
+  const arrived = leaves.filter((leaf) => !holdsResponse(leaf))
+  const { happened = arrived, dropped = [], reported = [] } = options.restore?.(exchange, arrived) ?? {}
+  const failed = {
+    exchange,
+    fiber,
+    cause: happened === arrived ? cause : causeOf(happened),
+    leaves: significantLeaves(happened)
+  }
 
-    // The server would not have asked a dropped failure for its response.
-    const asked = failed.leaves.filter((leaf) => !dropped.some(({ value }) => value === (leaf.partOf ?? leaf).value))
-    const foreign = yield* findForeignAnswers(asked, respondableAnswer)
-    const response = yield* finish(exchange, fiber, yield* respondToCause(failed, foreign))
-    yield* traceStatus(serverSpan(fiber), response.status, undefined)
+  // The server would not have asked a dropped failure for its response.
+  const asked = failed.leaves.filter((leaf) => !dropped.some(({ value }) => value === (leaf.partOf ?? leaf).value))
+  const foreign = yield* findForeignAnswers(asked, respondableAnswer)
+  const response = yield* finish(exchange, fiber, yield* respondToCause(failed, foreign))
+  yield* traceStatus(serverSpan(fiber), response.status, undefined)
 
-    const outgoing = [...arrived, ...dropped]
-    const isUnchanged = arrived.length === leaves.length && dropped.length === 0
-    const fail = options.failWithResponse ?? failWithResponse
-    return yield* fail({ cause: isUnchanged ? cause : causeOf(outgoing), leaves: outgoing, response, reported })
-  })
+  const outgoing = [...arrived, ...dropped]
+  const isUnchanged = arrived.length === leaves.length && dropped.length === 0
+  const fail = options.failWithResponse ?? failWithResponse
+  return yield* fail({ cause: isUnchanged ? cause : causeOf(outgoing), leaves: outgoing, response, reported })
+})
 
 export const failUndeclared = (
   exchange: Exchange,
