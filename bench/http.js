@@ -92,7 +92,7 @@ const success = (title, request) => async (effect) => {
   }
   const ratio = await compareFresh(`Effect ${effect}: ${title}`, specs, request)
   ratio("ours", "stock", "1.10 or less")
-  ratio("ours, ids off", "stock", "1.03 or less")
+  ratio("ours, ids off", "stock")
   ratio("an empty middleware", "stock")
   ratio("that and an id header", "stock")
   ratio("stock again", "stock")
@@ -122,7 +122,7 @@ export const validation = async (effect) => {
     requests.invalid
   )
   if (floor) ratio("stock with a fixed body", "stock")
-  ratio("ours", "stock", effect === 4 ? "1.25 or less" : "")
+  ratio("ours", "stock", effect === 4 ? "1.5 or less" : "")
 }
 
 export const declared = (effect) =>

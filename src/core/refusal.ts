@@ -17,7 +17,7 @@ const ofHeader = (_tag: Refusal["_tag"], field: string, reason: string): Refusal
   details: [{ domain: "request.headers", code: "invalid_value", field, reason }]
 })
 
-export const badJson = (reason = "The body is not valid JSON"): Refusal => ofBody("BadJson", "invalid_format", reason)
+const badJson = (reason = "The body is not valid JSON"): Refusal => ofBody("BadJson", "invalid_format", reason)
 
 /** From what made HttpServerRequest's reading of a body fail. */
 export const failedRead = (cause: unknown): Refusal =>

@@ -36,15 +36,12 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   const withDefaults = constructorDefaults(fields)
   const Tagged: new (args?: { readonly message: string }) => Error = Data.TaggedError(tag)<{}> as never
 
-  // The last class that was found to override nothing. Nearly always there is just one, so its errors skip the check.
-  let plainClass: unknown
-
   class Base extends Tagged {
     [member: string]: unknown
 
     constructor(input?: unknown, rest?: unknown) {
       const args = toArgs(names, input, rest)
-      const overrides = new.target === plainClass ? undefined : overridesOf(new.target, args)
+      const overrides = overridesOf(new.target, args)
       const given = asText(args.message)
       // With a getter the message is settled below, the same way for every error, so that like ones are equal.
       const message = (overrides?.message ? undefined : given) ?? defaultMessage
@@ -70,8 +67,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
       if (retryAfter !== undefined && overrides?.retryAfter) setPublic(this, "retryAfter", retryAfter)
       else if (retryAfter !== undefined) this.retryAfter = retryAfter
       if (args.cause !== undefined) setPrivate(this, "cause", args.cause)
-      if (overrides === undefined) plainClass = new.target
-      else overrides.onMade?.(this)
+      overrides?.onMade?.(this)
     }
 
     /** The public members only, so that an error which is serialised by accident gives nothing away. */

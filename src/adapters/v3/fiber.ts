@@ -24,6 +24,7 @@ export const requestLocal = <A>(name: string) => {
   const ref = globalValue(name, () => FiberRef.unsafeMake<A | undefined>(undefined))
   return {
     get: (fiber: Fiber): A | undefined => fiber.getFiberRef(ref),
+    clear: FiberRef.set(ref, undefined),
     /** Sets the value and the log annotation `requestId` for the rest of the fiber, which also sends the response. */
     provide: <B, E, R>(_fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
       const annotated =

@@ -45,6 +45,7 @@ const isAboutMembers = (issue: Issue): boolean => {
   )
 }
 
+// This and `alone` name each member, since V8 gives a spread that is followed by a member a new hidden class each time.
 const at = (key: PropertyKey, { ast, value, issue, parse, open }: Subject): Subject => ({
   ast,
   value,
@@ -62,12 +63,21 @@ const recordOf = cached((ast: AST.Objects) => new AST.Objects([], ast.indexSigna
 const tupleOf = cached((item: AST.AST) => new AST.Arrays(false, [item], []))
 
 /** A member is parsed in a container of its own, so that the parser decides about absent values and keys as ever. */
-const alone = (container: AST.AST, input: unknown, member: Subject, options: Options): Subject => ({
-  ...member,
+const alone = (
+  container: AST.AST,
+  input: unknown,
+  { ast, value, open, locate }: Subject,
+  options: Options
+): Subject => ({
+  ast,
+  value,
+  issue: undefined,
   parse: () =>
     Effect.mapErrorEager(decoderOf(container)(input, options), (issue) =>
       issue._tag === "Composite" && issue.issues[0]._tag === "Pointer" ? issue.issues[0].issue : issue
-    )
+    ),
+  open,
+  locate
 })
 
 /** The parser goes through the members in order, so those before the failed one are accepted. */

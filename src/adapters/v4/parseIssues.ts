@@ -127,9 +127,9 @@ const isOnlyInside = (ast: AST.AST, [key]: Path): boolean =>
 
 const walkComposite = (issue: SchemaIssue.Composite, place: Place, findings: Findings): void => {
   const { ast } = issue
-  const { path, value } = place
+  const { path, value, verdict } = place
   const isContainer = ast._tag === "Objects" || ast._tag === "Arrays"
-  const inner = { ...place, value: isContainer ? decodedValue(issue, ast, value) : value, ast }
+  const inner = { path, value: isContainer ? decodedValue(issue, ast, value) : value, ast, verdict }
   const tooShort = shortListVerdict(issue)
   if (tooShort) findings.add(path, value, tooShort)
   for (const each of issue.issues) {

@@ -8,10 +8,13 @@ import { asDefects, type Leaf } from "../../adapters/leaf.js"
 import type { Exchange } from "../../features/serving/exchange.js"
 import type { Restored } from "../../features/serving/undeclared.js"
 
-const endpointCauses = new WeakMap<Exchange, Cause.Cause<unknown>>()
+const EndpointCause = Symbol.for("effect-errdetail/EndpointCause")
 
-export const noteEndpointCause = (exchange: Exchange, cause: Cause.Cause<unknown>): void =>
-  void endpointCauses.set(exchange, cause)
+type Noted = Exchange & { [EndpointCause]?: Cause.Cause<unknown> }
+
+export const noteEndpointCause = (exchange: Noted, cause: Cause.Cause<unknown>): void => {
+  exchange[EndpointCause] = cause
+}
 
 const hasValueOf = (leaves: ReadonlyArray<Leaf>, leaf: Leaf): boolean =>
   leaves.some(({ value }) => Object.is(value, leaf.value))
@@ -24,8 +27,8 @@ export const replacementsOf = (ofEndpoint: ReadonlyArray<Leaf>, arrived: Readonl
       )
     : []
 
-export const restore = (exchange: Exchange, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
-  const cause = endpointCauses.get(exchange)
+export const restore = (exchange: Noted, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
+  const cause = exchange[EndpointCause]
   if (cause === undefined) return undefined
   const ofEndpoint = leavesOf(cause)
   const reported = ofEndpoint.map(({ value }) => value)

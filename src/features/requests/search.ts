@@ -104,7 +104,7 @@ const searchSubject = /* @__PURE__ */ Effect.fnUntraced(function* (
   const verdict = subject.issue ?? (yield* verdictOn(subject, search))
   if (verdict === "accepted") return undefined
   const issue = verdict === "tooCostly" ? undefined : verdict
-  const opened = yield* Effect.exit(Effect.suspend(() => subject.open(issue)))
+  const opened = yield* Effect.exit(attempt(() => subject.open(issue)) ?? Effect.succeed(undefined))
   const branch = Exit.isSuccess(opened) ? opened.value : undefined
   const found =
     branch &&

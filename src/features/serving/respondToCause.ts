@@ -1,5 +1,6 @@
 // From the leaves of a Cause to the response for all of them.
 import type { HttpServerResponse } from "#adapter/response.js"
+import type { Refusal } from "#core/refusal.js"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../adapters/leaf.js"
 import { gravest } from "../../errors/algebra.js"
@@ -40,10 +41,10 @@ export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
   failed: Failed,
   foreign: ForeignAnswers
 ): Effect.fn.Return<HttpServerResponse, unknown> {
-  const { exchange, leaves } = failed
-  const refusals = yield* Effect.forEach(leaves, (leaf) =>
-    foreign.has(leaf) ? Effect.succeed(undefined) : examineForeign(leaf, (each) => explainRefusal(exchange, each))
-  )
+  const { exchange, fiber, cause, leaves } = failed
+  const refusals: Array<Refusal | undefined> = []
+  for (const leaf of leaves)
+    refusals.push(foreign.has(leaf) ? undefined : yield* examineForeign(leaf, (each) => explainRefusal(exchange, each)))
 
   const { options, api } = configOf(exchange)
   const rules = { map: options.map, invalidRequest: api.invalidRequest }
@@ -58,7 +59,7 @@ export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
 
   // HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place.
   const logged = leaves.map((leaf, index): Leaf => (refusals[index] ? { _tag: "Fail", value: answers[index] } : leaf))
-  const explained = { ...failed, leaves: logged }
+  const explained = { exchange, fiber, cause, leaves: logged }
   const theirs = winningForeign(leaves, answers, foreign)
   return yield* theirs ? respondWithForeign(explained, theirs) : respondWithError(explained, combineAnswers(answers))
 })
