@@ -214,9 +214,7 @@ export const find = (u: unknown): Option.Option<ApiError> => {
   return error === undefined ? Option.none() : Option.some(error)
 }
 
-/**
- * The details of the error that {@link find} gives, or those of a request that `HttpErrors.client` has refused to send.
- */
+/** The details of the error that {@link find} gives, or of a request that `HttpErrors.client` refused to send. */
 export const details = (u: unknown): ReadonlyArray<Detail> => {
   const [refused, ours] = [refusedInputDetails(u), Algebra.findError(u)]
   if (ours === undefined) return refused
@@ -241,9 +239,7 @@ export const is: {
   }
 )
 
-/**
- * The text for a log: `outer: inner: message`, then the causes. Of a Cause, that of each error in it. It is private.
- */
+/** The private text for a log: `outer: inner: message`, then the causes. Of a Cause, that of each error. */
 export const describe = (u: unknown): string => {
   const leaves = attempt(() => (Cause.isCause(u) ? leavesOf(u) : undefined))
   if (leaves === undefined) return describeError(u)

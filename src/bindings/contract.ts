@@ -25,9 +25,7 @@ export interface PlatformBinding {
     rewrite: Rewrite<Api.AnyApi>
   }
   readonly layer: {
-    /**
-     * Puts `serve` outside all other middleware, and `respondIfDeclared` where HttpApiBuilder encodes declared errors.
-     */
+    /** Puts `serve` outside all middleware, and `respondIfDeclared` where HttpApiBuilder encodes errors. */
     layer: (api: Api.AnyApi, options?: LayerOptions) => Layer<Api.ErrorLayer, never, unknown>
     /** Puts `serve` around a plain app. */
     middleware: (options?: MiddlewareOptions) => (app: App) => App<unknown, unknown>

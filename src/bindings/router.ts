@@ -22,10 +22,7 @@ export interface Router {
 export const originalOf = (router: Router, ofLayer: Router): Router =>
   ofLayer.addGlobalMiddleware === router.addGlobalMiddleware ? ofLayer : router
 
-/**
- * Puts a middleware outside all others. `addGlobalMiddleware` runs them in the order of the layers, which is the
- * user's.
- */
+/** Puts a middleware outside all others. `addGlobalMiddleware` would follow the order of the user's layers. */
 export const addOutermost = (
   router: Router,
   middleware: <R>(app: App<unknown, R>) => App<unknown, R>

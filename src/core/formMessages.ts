@@ -19,10 +19,7 @@ export interface FormOptions {
   readonly paths?: "brackets" | "dotted" | undefined
 }
 
-/**
- * The phrases of the statuses that often come without a body. Apart from the catalog, so that `/plain` bundles only
- * these.
- */
+/** The statuses that often come without a body. Apart from the catalog, so that `/plain` bundles only these. */
 const commonPhrases: Readonly<Record<number, string>> = {
   400: "Bad Request",
   401: "Unauthorized",

@@ -56,9 +56,7 @@ const opensBody: Readonly<Partial<Record<SqlDialect, RegExp>>> = {
   sqlite: /^CREATE\s+(?:TEMP\w*\s+)?TRIGGER\b/i
 }
 
-/**
- * The statements of a text, which may be a script. Each starts at its first keyword, and has no comments or strings.
- */
+/** The statements of a script. Each starts at its first keyword, and has no comments or strings. */
 export const statementsOf = (text: string, dialect: SqlDialect): ReadonlyArray<string> => {
   const statements: Array<string> = []
   let isInBody = false

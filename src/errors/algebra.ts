@@ -24,9 +24,7 @@ export const causeChain = (u: unknown): ReadonlyArray<unknown> => {
 export const withDetails = <E extends ApiError>(error: E, details: ReadonlyArray<Detail>): E =>
   details.length === 0 ? error : copyError(error, { details: join(historyOf(error).details, details) })
 
-/**
- * The outermost of our errors in a cause chain. An `Unknown` made by `wrap` passes its details to the one inside it.
- */
+/** The outermost of our errors in a cause chain. An `Unknown` made by `wrap` passes its details inwards. */
 export const findError = (u: unknown): ApiError | undefined => {
   if (isApiError(u) && !wrapsForeign(u)) return u
   const ours = causeChain(u).filter(isApiError)

@@ -15,9 +15,7 @@ export const unwrapped = (leaf: Leaf): Leaf => {
   return { _tag, value: withoutSpan(value.cause) }
 }
 
-/**
- * Details that `wrap` added to a combined error. Each part carries them, since any part may be the one that answers.
- */
+/** Details that `wrap` added to a combined error. Each part carries them, since any part may answer. */
 const sharedDetails = new WeakSet<Detail>()
 
 export const isCombined = ({ value }: Leaf): boolean => isApiError(value) && partsOf(value) !== undefined
@@ -44,9 +42,7 @@ export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
   return leaves
 }
 
-/**
- * Combines the answers to the leaves of a Cause. A detail that several parts carry comes once, after the last of them.
- */
+/** Combines the answers to a Cause's leaves. A detail that several parts carry comes once, after the last. */
 export const combineAnswers = (answers: ReadonlyArray<ApiError>): ApiError => {
   const combined = combineAll(answers)
   if (answers.length === 1) return combined

@@ -5,10 +5,7 @@ import * as AST from "effect/SchemaAST"
 /** A node of a schema, or a part of one such as a property. */
 const isNode = (u: unknown): u is AST.Annotated => typeof u === "object" && u !== null && "annotations" in u
 
-/**
- * A copy of a schema in which no two nodes have one identifier. Effect 3 would describe them all with the shape of the
- * first.
- */
+/** A copy of a schema with no identifier twice, since `JSONSchema.make` would give both the first one's shape. */
 export const withDistinctIdentifiers = (root: AST.AST): AST.AST => {
   const counts = new Map<string, number>()
   const copies = new Map<unknown, unknown>()

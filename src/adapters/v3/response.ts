@@ -39,9 +39,7 @@ export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dr
 export const beforeSending = (change: (response: HttpServerResponse) => HttpServerResponse): Effect.Effect<void> =>
   HttpApp.appendPreResponseHandler((_, response) => Effect.succeed(change(response)))
 
-/**
- * NodeHttpServer would wait for ever to write a body to a client that has left, and never close the request's scope.
- */
+/** NodeHttpServer would wait for ever to write a body to a client that has left, and keep the request's scope. */
 export const deliverable = (response: HttpServerResponse, request: HttpServerRequest): HttpServerResponse =>
   socketOf(request.source)?.writable === false ? Response.setBody(response, HttpBody.empty) : response
 

@@ -15,10 +15,7 @@ export { getCurrent as runningFiber } from "effect/Fiber"
 
 export const contextOf = (fiber: Fiber): Context.Context<never> => fiber.context
 
-/**
- * A value that a request's fiber and its children can read. `HttpEffect.toHandled` restores the context when the
- * request ends.
- */
+/** A value that a request's fiber and its children can read. The server drops the context with the request. */
 export const requestLocal = <A>(name: string) => {
   const key = Context.Service<A>(name)
   return {

@@ -38,9 +38,7 @@ interface Place {
 
 const shapeOfIssue = (issue: Issue) => ("ast" in issue ? shapeOf(issue.ast) : anything)
 
-/**
- * What a transformation made of a value. Unless the issue says, that is known only of JSON text and a query's lists.
- */
+/** What a transformation made of a value. Unless the issue says, we know only of JSON text and a query's lists. */
 const decodedValue = (issue: Issue, ast: AST.AST, value: unknown): unknown => {
   if ("input" in issue) return issue.input
   if (ast.encoding === undefined || (ast._tag === "Arrays" && Array.isArray(value))) return value

@@ -59,10 +59,7 @@ export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =
     closeSocket(request)
   )
 
-/**
- * `HttpMiddleware.tracer` fails a span by its status, but no longer has the exceptions of a Cause that has been
- * answered.
- */
+/** `HttpMiddleware.tracer` fails a span by its status, but lacks the exceptions of an answered Cause. */
 export const traceStatus = (
   span: Tracer.Span | undefined,
   status: number,

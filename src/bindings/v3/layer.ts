@@ -31,9 +31,7 @@ import { trackUntilShutdown } from "./shutdown.js"
 /** The type of `HttpErrors.layer`. */
 export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => Layer.Layer<ErrorLayer>
 
-/**
- * An app whose failures all have their answer. HttpLayerRouter's marker for other routes' errors stays, as it insists.
- */
+/** An app whose failures are all answered. HttpLayerRouter's types require its marker for other routes' errors. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
 
 /** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */

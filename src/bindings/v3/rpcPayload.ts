@@ -79,9 +79,7 @@ export const watchDefect = (tag: string, defect: AnySchema, errors: AnySchema): 
       })
   })
 
-/**
- * Makes a failure of an Exit whose defect holds an answer. `Schema.Defect` keeps what it has decoded as the `cause`.
- */
+/** Makes a failure of an Exit whose defect holds an answer. `Schema.Defect` puts the decoded value in `cause`. */
 export const withAnswerAsFailure = (exit: unknown, errors: AnySchema): Effect.Effect<unknown> => {
   const defect = Exit.isExit(exit) && Exit.isFailure(exit) && exit.cause._tag === "Die" ? exit.cause.defect : undefined
   if (!(defect instanceof Error) || !hasProperty(defect.cause, answerKey)) return Effect.succeed(exit)

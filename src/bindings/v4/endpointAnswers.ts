@@ -28,10 +28,7 @@ import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
 import type { Plan } from "./plan.js"
 import { isBeforeEffect406 } from "./release.js"
 
-/**
- * HttpApiBuilder uses `Effect.catch`, which in early releases of Effect 4 drops a defect and in later ones gives way to
- * it.
- */
+/** HttpApiBuilder uses `Effect.catch`, which in early releases of Effect 4 catches a failure beside a defect. */
 const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
   const both = causeOf([
     { _tag: "Fail", value: null },

@@ -33,7 +33,7 @@ export type MakeLayer = (
   options?: LayerOptions
 ) => Layer.Layer<ErrorLayer<ApiError>, never, HttpRouter.HttpRouter>
 
-/** An app whose failures all have their answer. HttpRouter's marker for other routes' errors stays, as it insists. */
+/** An app whose failures are all answered. HttpRouter's types require its marker for other routes' errors. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, unhandled>, R | HttpServerRequest.HttpServerRequest>
 
 type EndpointMiddleware = (app: App, options: { readonly endpoint: HttpApiEndpoint.Top }) => App

@@ -42,9 +42,7 @@ const descriptions: Readonly<Record<Kind, string>> = {
   DeadlineExceeded: "The operation did not finish in time."
 }
 
-/**
- * For a class of the service's own, where the kind's sentence is about what the server itself refuses or is unaware of.
- */
+/** For a service's own class, where the kind's sentence is about what the server refuses or is unaware of. */
 const ofOwnClasses: Readonly<Partial<Record<Kind, string>>> = {
   InvalidJson: "Something in the request cannot be read as JSON.",
   PaymentRequired: "The request needs a payment that has not been made.",
@@ -57,9 +55,7 @@ const ofOwnClasses: Readonly<Partial<Record<Kind, string>>> = {
   Unknown: descriptions.Internal
 }
 
-/**
- * A status that no kind has, such as 451, has its kind only for want of a better one, so the kind says nothing of it.
- */
+/** A status that no kind has, such as 451, gets the nearest kind, whose sentence would not fit. */
 export const hasStatusOfKind = ({ kind, status }: Spec): boolean => catalog[kind].status === status
 
 export const descriptionOf = (spec: Spec): string => {

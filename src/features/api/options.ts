@@ -12,9 +12,7 @@ export interface ApiOptions<Invalid = ApiError> {
    * that has no body one. Clients still get the original classes. Off by default, since it changes those responses.
    */
   readonly adopt?: boolean | undefined
-  /**
-   * Answers a request that fails its schemas, such as `Errors.UnprocessableEntity`. Default: `Errors.InvalidArgument`.
-   */
+  /** The class for a bad request, such as `Errors.UnprocessableEntity`. Default: `Errors.InvalidArgument`. */
   readonly invalidRequest?: InvalidRequestClass<Invalid> | undefined
   readonly limits?: Limits | undefined
 }

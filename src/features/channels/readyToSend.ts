@@ -8,10 +8,7 @@ import { type ApiError, specOf } from "../../errors/model.js"
 import { setPublic } from "../../errors/overrides.js"
 import { setRequestId } from "../../errors/sent.js"
 
-/**
- * A copy of an error with what a response would have: the request's id, the caller's language, and details within the
- * limit.
- */
+/** A copy of an error as a response would have it: with the request id, translated, and within the limits. */
 export const readyToSend = (
   error: ApiError,
   requestId: string | undefined,

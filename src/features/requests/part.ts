@@ -10,9 +10,7 @@ export interface Inspection extends Found {
 /** The path, the query, the headers or the body of a request, with its schema. */
 export interface RequestPart {
   readonly domain: "request.path" | "request.query" | "request.headers" | "request.body"
-  /**
-   * Finds what is wrong with it, in the context that HttpApiBuilder decodes in. It fails if the body cannot be read.
-   */
+  /** Finds what is wrong with the part, in HttpApiBuilder's context. Fails if the body cannot be read. */
   readonly inspect: (context: Context.Context<never>, budget: Budget) => Effect.Effect<Inspection, unknown>
 }
 
@@ -26,9 +24,7 @@ export interface Decoding {
   readonly bodyDepth?: number | undefined
 }
 
-/**
- * The part that HttpApiBuilder stopped at, which `inspect` must not decode again, and the parts that it never reached.
- */
+/** The part that HttpApiBuilder stopped at, which is not decoded again, and the parts that it never reached. */
 export const fromRefusedPart = (
   parts: ReadonlyArray<RequestPart>,
   refused: RequestPart,

@@ -23,10 +23,7 @@ const mapBuilt = <A>(build: unknown, f: (built: never) => A) =>
     ? Effect.map(Effect.provideService(build as Effect.Effect<never>, GuardedTags, new Set()), f)
     : f(build as never)
 
-/**
- * Changes the methods of a new group that take handlers. Each version has its own name for the one that gives a
- * Context.
- */
+/** Changes a new group's methods that take handlers. `toHandlers` names this version's one that gives a Context. */
 export const guardHandlers = (
   group: { readonly requests: ReadonlyMap<string, unknown>; add(): object },
   toHandlers: string

@@ -20,10 +20,7 @@ export interface LayerOptions {
    * the answer is `Unknown` and both faults are logged.
    */
   readonly map?: MapForeign | undefined
-  /**
-   * Adds the broken rule to the `meta` of each detail of a bad payload, under its JSON Schema keyword: `{ minLength: 8
-   * }`.
-   */
+  /** Adds the broken rule to each detail's `meta`, under its JSON Schema keyword: `{ minLength: 8 }`. */
   readonly constraints?: boolean | undefined
   /**
    * Called once for each failed call. It cannot change the answer, and its own failure is logged. If it gives an Effect

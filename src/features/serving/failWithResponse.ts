@@ -61,9 +61,7 @@ const respondingWith = ({ leaves, response, reported }: AnsweredCause, last: Lea
     : [...responding, { _tag: last._tag === "Fail" ? "Fail" : "Die", value: quietly }]
 }
 
-/**
- * `HttpMiddleware.logger` prints the Cause too. The server's own refusals hold nothing of an upstream or a response.
- */
+/** `HttpMiddleware.logger` prints the Cause too. The server's own refusals hold nothing private. */
 const redacted = (answered: AnsweredCause): AnsweredCause => {
   const { leaves, response, reported } = answered
   if (response.status < 500 && leaves.every(({ value }) => attempt(() => isServerError(value)))) return answered
@@ -76,10 +74,7 @@ const redacted = (answered: AnsweredCause): AnsweredCause => {
   return { response, leaves: safe, cause: causeOf(safe), reported: copies }
 }
 
-/**
- * The server picks its response by `causeResponse`, so either the Cause is made to give ours, or ours replaces its
- * empty one.
- */
+/** Either the Cause is changed so that `causeResponse` gives our response, or ours replaces the empty one. */
 export const failWithResponse: FailWithResponse = (unredacted) => {
   const answered = redacted(unredacted)
   const { cause, leaves, response } = answered

@@ -17,9 +17,7 @@ export interface Failure {
   readonly route: string | undefined
 }
 
-/**
- * Options of `HttpErrors.layer`. If `map` or `transform` throws, the answer is a plain 500 and both faults are logged.
- */
+/** Options of `HttpErrors.layer`. If `map` or `transform` throws, a plain 500 is sent and both faults are logged. */
 export interface LayerOptions {
   /**
    * `false` turns request ids off. A function gives the id of a request that has no usable `X-Request-Id`. Without one,

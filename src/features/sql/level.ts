@@ -72,9 +72,7 @@ export class Level {
     )
   }
 
-  /**
-   * Like `statement`. But if `sql.withTransaction` cannot end a savepoint, its defect must not hide the real failure.
-   */
+  /** Like `statement`, but the defect of a savepoint that cannot be ended must not hide the real failure. */
   execute(text: string, send: Step<unknown>): Step<unknown> {
     const { session } = this
     const sent = this.statement(text, session.watch(send))
@@ -119,9 +117,7 @@ export class Level {
     this.holders.has(this) ? this.step(this.abort) : Effect.void
   )
 
-  /**
-   * Fails with the reason why statements are refused. Once all levels have ended, the connection is not ours to ask.
-   */
+  /** Fails with why statements are refused. Once all levels have ended, the connection is not ours to ask. */
   readonly whyOver: Step = Effect.suspend(() =>
     this.step(Effect.suspend(() => (this.path.at(-1)?.isOpen ? this.session.verify : Effect.void)))
   )
@@ -213,10 +209,7 @@ export class Level {
     )
   )
 
-  /**
-   * If this fails, the writes can only be undone with the whole transaction, whose ROLLBACK `sql.withTransaction`
-   * sends.
-   */
+  /** If this fails, only the ROLLBACK that `sql.withTransaction` sends for the whole can undo the writes. */
   private rollBack(send: Step<unknown> = Effect.void): Effect.Effect<void> {
     return Effect.suspend(() => {
       const { parent, session, written } = this
