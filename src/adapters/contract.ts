@@ -102,6 +102,7 @@ export interface Adapter {
     withFiber: <A, E, R>(f: (fiber: Fiber) => Effect<A, E, R>) => Effect<A, E, R>
     runningFiber: () => Fiber | undefined
     contextOf: (fiber: Fiber) => Context<never>
+    serviceKey: (name: string) => { readonly key: string }
     requestLocal: <A>(name: string) => {
       get: (fiber: Fiber) => A | undefined
       provide: <B, E, R>(
@@ -170,7 +171,6 @@ export interface Adapter {
   readonly client: {
     transformResponse: unknown
     makeClient: (api: unknown, options: Client.StockClientOptions) => Effect<object, never, Client.HttpClient>
-    serviceKey: (name: string) => { readonly key: string }
     headersOf: (response: ClientResponse) => HeadersInput
     /** A response whose body can be read again. */
     replayed: (response: ClientResponse, body: Uint8Array<ArrayBuffer>) => ClientResponse
@@ -182,10 +182,8 @@ export interface Adapter {
   }
   readonly sql: {
     SqlClient: { readonly key: string }
-    makeKey: (name: string) => { readonly key: string }
     makeSqlError: (message: string, cause: unknown) => Sql.SqlError
     makeTimeout: (message: string, cause: unknown) => Error
-    runningFiber: () => unknown
     yieldNow: Effect<void>
     repositoriesDie: boolean
     leavesFailedCommitOpen: (sql: Sql.SqlClient) => boolean

@@ -5,7 +5,6 @@ import * as HttpApiClient from "@effect/platform/HttpApiClient"
 import type { HttpClient } from "@effect/platform/HttpClient"
 import { type HttpClientError, ResponseError } from "@effect/platform/HttpClientError"
 import * as Response from "@effect/platform/HttpClientResponse"
-import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import { parseError, Type } from "effect/ParseResult"
 import { neverKeyword } from "effect/SchemaAST"
@@ -26,8 +25,6 @@ export interface StockClientOptions {
 
 export const makeClient = (api: unknown, options: StockClientOptions): Effect.Effect<object, never, HttpClient> =>
   HttpApiClient.make(api as HttpApi.HttpApi<string>, options)
-
-export const serviceKey = <A>(name: string): Context.Tag<A, A> => Context.GenericTag<A>(name)
 
 /** A response's own `headers` keep only one of its cookies. */
 export const headersOf = (response: HttpClientResponse): HeadersInput => ({

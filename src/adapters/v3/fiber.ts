@@ -1,5 +1,5 @@
 import type { Leaf } from "../leaf.js"
-import type * as Context from "effect/Context"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fibers from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
@@ -18,6 +18,8 @@ export const withFiber = <A, E, R>(f: (fiber: Fiber) => Effect.Effect<A, E, R>):
 export const runningFiber = (): Fiber | undefined => Option.getOrUndefined(Fibers.getCurrentFiber())
 
 export const contextOf = (fiber: Fiber): Context.Context<never> => fiber.currentContext
+
+export const serviceKey = <A>(name: string): Context.Tag<A, A> => Context.GenericTag<A>(name)
 
 /** A value that a request's fiber and its children can read. */
 export const requestLocal = <A>(name: string) => {

@@ -16,7 +16,6 @@ import * as Stream from "effect/Stream"
 
 export { SqlClient } from "@effect/sql/SqlClient"
 export { withTransformerDisabled } from "@effect/sql/Statement"
-export { runningFiber } from "./fiber.js"
 export type { Connection, SqlError }
 
 /** What `sql.withTransaction` keeps in the context of a transaction. Each statement in it runs on this connection. */
@@ -27,10 +26,8 @@ export const makeSqlError = (message: string, cause: unknown): SqlError => new S
 export const makeTimeout = (message: string, cause: unknown): Error =>
   Object.assign(new Cause.TimeoutException(message), { cause })
 
-export const makeKey = <Service>(name: string) => Context.GenericTag<Service>(name)
-
 // This driver does not export its key.
-const LibsqlTransaction = makeKey<StockTransaction>("@effect/sql-libsql/LibsqlClient/LibsqlTransaction")
+const LibsqlTransaction = Context.GenericTag<StockTransaction>("@effect/sql-libsql/LibsqlClient/LibsqlTransaction")
 
 const keyOf = (sql: SqlClient) =>
   (Symbol.for("@effect/sql-libsql/LibsqlClient") in sql ? LibsqlTransaction : TransactionConnection) as Context.Tag<

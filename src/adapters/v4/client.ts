@@ -1,5 +1,4 @@
 import type { HeadersInput } from "#core/reading/headers.js"
-import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiClient from "effect/http-api/HttpApiClient"
@@ -29,8 +28,6 @@ type StockOptions = Parameters<typeof HttpApiClient.make>[1]
 
 export const makeClient = (api: unknown, options: StockClientOptions): Effect.Effect<object, never, HttpClient> =>
   HttpApiClient.make(api as HttpApi.HttpApi<string>, options as StockOptions)
-
-export const serviceKey = <A>(name: string): Context.Service<A, A> => Context.Service<A>(name)
 
 /** A response's own `headers` keep only one of its cookies. */
 export const headersOf = (response: HttpClientResponse): HeadersInput => ({

@@ -15,6 +15,8 @@ export { getCurrent as runningFiber } from "effect/Fiber"
 
 export const contextOf = (fiber: Fiber): Context.Context<never> => fiber.context
 
+export const serviceKey = <A>(name: string): Context.Service<A, A> => Context.Service<A>(name)
+
 /** A value that a request's fiber and its children can read. The server drops the context with the request. */
 export const requestLocal = <A>(name: string) => {
   const key = Context.Service<A>(name)

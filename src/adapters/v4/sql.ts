@@ -1,5 +1,4 @@
 import * as Cause from "effect/Cause"
-import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -10,7 +9,6 @@ import { SqlError, UnknownError } from "effect/sql/SqlError"
 import { CurrentTransformer } from "effect/sql/Statement"
 import * as Stream from "effect/Stream"
 
-export { getCurrent as runningFiber } from "effect/Fiber"
 export { SqlClient } from "effect/sql/SqlClient"
 export type { Connection, SqlError }
 
@@ -22,8 +20,6 @@ export const makeSqlError = (message: string, cause: unknown): SqlError =>
 
 export const makeTimeout = (message: string, cause: unknown): Error =>
   Object.assign(new Cause.TimeoutError(message), { cause })
-
-export const makeKey = <Service>(name: string) => Context.Service<Service>(name)
 
 export const currentTransaction = (sql: SqlClient): Effect.Effect<StockTransaction | undefined> =>
   Effect.map(Effect.serviceOption(sql.transactionService), Option.getOrUndefined)

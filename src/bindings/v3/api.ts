@@ -10,21 +10,20 @@ import * as HttpMethod from "@effect/platform/HttpMethod"
 import * as OpenApi from "@effect/platform/OpenApi"
 import * as Context from "effect/Context"
 import * as Option from "effect/Option"
-import * as ParseResult from "effect/ParseResult"
+import { isNotUndefined } from "effect/Predicate"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { changedStatus, openApiTransform, type Rewrite, copyWith } from "../../features/api/binding.js"
 import { adopter } from "../../features/adoption/adopt.js"
 import type { Adopted } from "../../features/adoption/adopted.js"
-import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
 import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint } from "../../features/api/endpoint.js"
 import type { ApiOptions } from "../../features/api/options.js"
 import { refuseUnreadableParts } from "../../features/api/parts.js"
-import { beforeDecoding, type BoundEndpoint, BoundId, type Mark, marksOf } from "./requestMarks.js"
+import { beforeDecoding, type BoundEndpoint, BoundId, marksOf } from "./requestMarks.js"
+import { clientErrors } from "./clientErrors.js"
 import { foreignSchemaOf } from "./foreignSchema.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
-import type { AnyClass } from "../../errors/model.js"
 import type { InvalidArgument } from "../../errors/ready.js"
 import { classOfAst } from "../../errors/encoded.js"
 
@@ -61,40 +60,6 @@ const isForeign = (ast: AST.AST): boolean => classOfAst(ast) === undefined
 
 const unionOf = (members: ReadonlyArray<AST.AST>) => Schema.make(AST.Union.make(members))
 
-/**
- * The type side of a schema that only decodes. HttpApiBuilder would encode just one failure of a Cause before the layer
- * sees it. No error has this tag, so its union of all errors refuses them in one step, however many there are.
- */
-const neverEncoded = Schema.declare((_): _ is unknown => true, {
-  [AST.SurrogateAnnotationId]: Schema.Struct({ "answered by HttpErrors.layer": Schema.Literal(true) }).ast
-})
-
-const decodeOnly = <A>(
-  from: Schema.Schema<A>,
-  read: (value: A) => Option.Option<unknown>,
-  annotations: AST.Annotations
-): AST.AST =>
-  Schema.transformOrFail(from, neverEncoded, {
-    decode: (value, _, ast) => ParseResult.fromOption(read(value), () => new ParseResult.Type(ast, value)),
-    encode: (error, _, ast) =>
-      ParseResult.fail(new ParseResult.Forbidden(ast, error, "HttpErrors.layer answers this error"))
-  }).annotations(annotations).ast
-
-const foreignMember = (ast: AST.AST): AST.AST =>
-  decodeOnly(
-    Schema.make(ast),
-    Option.some,
-    HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations })
-  )
-
-const bytes = Schema.Uint8ArrayFromSelf.annotations({ jsonSchema: { type: "string" } })
-
-const ourMember = ({ status, read }: StatusReader): AST.AST =>
-  decodeOnly(bytes, read, {
-    [HttpApiSchema.AnnotationStatus]: status,
-    [HttpApiSchema.AnnotationEncoding]: { kind: "Uint8Array", contentType: "application/octet-stream" }
-  })
-
 const bodyEncodings = (
   endpoint: HttpApiEndpoint.AnyWithProps
 ): ReadonlyArray<{ readonly kind: string; readonly contentType: string }> =>
@@ -119,9 +84,6 @@ const inputsOf = (endpoint: HttpApiEndpoint.AnyWithProps): ReadonlyArray<Input> 
 
 const isBareVoid = (ast: AST.AST): boolean => HttpApiSchema.isVoid(ast) && !HttpApiSchema.getEmptyDecodeable(ast)
 
-const isEmptyNotFound = (ast: AST.AST): boolean =>
-  HttpApiSchema.getEmptyDecodeable(ast) && HttpApiSchema.getStatusErrorAST(ast) === 404
-
 /** Every API declares HttpApiDecodeError under the status 400. */
 const statusesWithoutError = (declared: ReadonlyArray<AST.AST>): ReadonlyArray<number> => {
   const decodable = [400, ...declared.filter((ast) => !isBareVoid(ast)).map(HttpApiSchema.getStatusErrorAST)]
@@ -134,8 +96,7 @@ const factsOf = (
   endpoint: HttpApiEndpoint.AnyWithProps,
   declared: ReadonlyArray<AST.AST>,
   errors: ReadonlyArray<AST.AST>,
-  adopted: ReadonlyArray<Adopted>,
-  marks: ReadonlyArray<Mark>
+  adopted: ReadonlyArray<Adopted>
 ): EndpointFacts => {
   const annotations = Context.merge(Context.merge(api.annotations, group.annotations), endpoint.annotations)
   const successes = membersOf(endpoint.successSchema).map(HttpApiSchema.getStatusSuccessAST)
@@ -156,7 +117,6 @@ const factsOf = (
     foreignSchemas: () => declared.filter(isForeign).flatMap((ast) => foreignSchemaOf(ast) ?? []),
     statusesWithoutError: statusesWithoutError(declared),
     isSuccess: (status) => successes.includes(status),
-    hasInput: marks.length > 0,
     inputs: inputsOf(endpoint),
     bodyTypes: [...new Set(encodings.map(({ contentType }) => essence(contentType)))],
     hasJsonBody: encodings.some(({ kind }) => kind === "Json"),
@@ -193,38 +153,12 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       declared.flatMap((ast) => classOfAst(ast) ?? [])
     )
     const errors = declared.filter((_, index) => adopted[index] === undefined)
+    const facts = factsOf(api, group, source, declared, errors, adopted.filter(isNotUndefined))
+    const endpoint = toEndpoint(facts, settings.formats[0], settings.options)
     const marks = marksOf(source)
-    const endpoint = toEndpoint(
-      factsOf(
-        api,
-        group,
-        source,
-        declared,
-        errors,
-        adopted.filter((each) => each !== undefined),
-        marks
-      ),
-      settings.formats[0],
-      settings.options
-    )
     endpoints.push(endpoint)
-    const isWithoutError = (status: number) => endpoint.statusesWithoutError.includes(status)
-    const isAdopted = (Class: AnyClass) => endpoint.adopted.some((each) => each.Class === Class)
-    const statuses = new Set(
-      endpoint.classes.filter((Class) => !isAdopted(Class) || !isWithoutError(Class.status)).map(({ status }) => status)
-    )
-    const [before, after] = statusReaders(endpoint, [...statuses], readOptions)
-    // An error without content decodes from any JSON, also from our answer to an unknown route.
-    const [guards] = statusReaders(
-      endpoint,
-      errors.some(isEmptyNotFound) && !statuses.has(404) ? [404] : [],
-      readOptions
-    )
-    // In the order of `HttpApi.reflect`, the API's first, since an endpoint's error without content decodes from any
-    // body.
-    const decodedByClient = [...new Set([...byLevel].reverse().flat())].filter(
-      (ast) => isForeign(ast) && (errors.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
-    )
+    // As `HttpApi.reflect` has them, since an endpoint's error without content decodes from any body.
+    const inClientOrder = [...new Set(byLevel.toReversed().flat())].filter(isForeign)
     // The first is the innermost, and the group's would come before any of the endpoint's own.
     const boundMiddlewares = new Set([
       ...(marks.length > 0 ? [beforeDecoding(marks)] : []),
@@ -240,11 +174,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       }),
       middlewares: boundMiddlewares,
       ...Object.fromEntries(marks.map(({ member, marked }) => [member, Option.some(Schema.make(marked))])),
-      errorSchema: unionOf([
-        ...[...guards, ...before].map(ourMember),
-        ...decodedByClient.map(foreignMember),
-        ...after.map(ourMember)
-      ])
+      errorSchema: unionOf(clientErrors(endpoint, inClientOrder, errors, readOptions))
     })
   }
 

@@ -8,6 +8,7 @@ import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
 import * as OpenApi from "effect/http-api/OpenApi"
 import * as HttpMethod from "effect/http/HttpMethod"
 import * as Option from "effect/Option"
+import { isNotUndefined } from "effect/Predicate"
 import * as Record from "effect/Record"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
@@ -135,7 +136,6 @@ const factsOf = (
         .flatMap(({ schema, status }) => (holdsOurs(schema.ast) ? [] : (foreignSchemaOf(schema, status) ?? []))),
     statusesWithoutError: [],
     isSuccess: (status) => successes.has(status) || (hasUnlisted && status < 300),
-    hasInput: endpoint.payload.size > 0 || [endpoint.params, endpoint.query, endpoint.headers].some(Boolean),
     inputs: inputsOf(endpoint, mergedAnnotations),
     bodyTypes: bodies.map(([type]) => type),
     hasJsonBody: bodies.some(([, { encoding }]) => encoding._tag === "Json"),
@@ -164,16 +164,8 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     )
     const errors = declared.filter((_, index) => adopted[index] === undefined)
     const foreign = errors.filter(({ schema }) => !holdsOurs(schema.ast))
-    const endpoint = toEndpoint(
-      factsOf(
-        reflected,
-        declared,
-        errors,
-        adopted.filter((each) => each !== undefined)
-      ),
-      settings.formats[0],
-      settings.options
-    )
+    const facts = factsOf(reflected, declared, errors, adopted.filter(isNotUndefined))
+    const endpoint = toEndpoint(facts, settings.formats[0], settings.options)
     endpoints.push(endpoint)
 
     const { events, read, served } = bindEventStream(source.success, reflected.mergedAnnotations)

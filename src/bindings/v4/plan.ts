@@ -6,7 +6,7 @@ import type { EventStream } from "./eventStreams.js"
 /** What a bound endpoint carries for its middlewares. */
 export interface Plan {
   readonly endpoint: Endpoint
-  /** Tells the binding that it is of. */
+  /** Identifies its binding. */
   readonly serviceKey: string
   /** Those of the API, the group and the endpoint, as the user wrote them. */
   readonly annotations: Context.Context<never>

@@ -63,7 +63,7 @@ const note = (
 }
 
 export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, config: LayerConfig): App => {
-  if (!plan.endpoint.hasInput) return app
+  if (plan.endpoint.inputs.length === 0) return app
   const { payload } = declaration
   const { maxRequestDepth } = config.limits
   const parts = partsOf(declaration, plan.annotations, maxRequestDepth)

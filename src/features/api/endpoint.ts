@@ -32,8 +32,6 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
   /** The statuses that it declares only as `Void`, for which HttpApiClient on Effect 3 has no error to give. */
   readonly statusesWithoutError: ReadonlyArray<number>
   readonly isSuccess: (status: number) => boolean
-  /** Whether it has a schema for some part of the request. */
-  readonly hasInput: boolean
   readonly inputs: ReadonlyArray<Input>
   /** The media types that its body may have. */
   readonly bodyTypes: ReadonlyArray<string>
@@ -60,7 +58,7 @@ export const toEndpoint = (facts: EndpointFacts, format: Format, options: ApiOpt
   const invalidRequest = invalidRequestClass(options.invalidRequest)
   const hasBody = facts.bodyTypes.length > 0
   const implied = [
-    facts.hasInput && invalidRequest,
+    facts.inputs.length > 0 && invalidRequest,
     facts.hasJsonBody && Errors.InvalidJson,
     hasBody && Errors.PayloadTooLarge,
     hasBody && Errors.UnsupportedMediaType,

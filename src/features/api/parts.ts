@@ -1,5 +1,5 @@
 // An API may hold parts that are bound already, for clients of their own. The outer API's options then rule the wire.
-import { serviceKey } from "#adapter/client.js"
+import { serviceKey } from "#adapter/fiber.js"
 import { exampleResponse } from "#core/contract/example.js"
 import { defaultLimits } from "#core/limits.js"
 import { identify } from "#core/reading/identify.js"

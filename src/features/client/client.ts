@@ -6,11 +6,11 @@ import {
   makeClient,
   rejectedResponse,
   replayed,
-  serviceKey,
   statusError,
   transformResponse
 } from "#adapter/client.js"
 import { leavesOf } from "#adapter/cause.js"
+import { serviceKey } from "#adapter/fiber.js"
 import { isHttpClientError } from "#adapter/platformErrors.js"
 import { attempt } from "#core/attempt.js"
 import { type Limits, resolveLimits } from "#core/limits.js"

@@ -1,4 +1,4 @@
-// For a platform that, over `MaxBodySize`, hangs up on Node without an answer, and reads on for a web Request.
+// Over `MaxBodySize`, some releases of NodeHttpServer hang up without an answer, and a web Request is read on.
 import { type Fiber, withFiber } from "#adapter/fiber.js"
 import type { HttpServerRequest } from "#adapter/request.js"
 import { collector } from "#core/reading/chunks.js"
@@ -51,15 +51,15 @@ export interface Counted {
 export const limitedReaders = ({ maxBytes, overLimit, unreadable }: BodyLimit) => {
   const limited =
     <A>(
-      byPlatform: (request: HttpServerRequest) => Effect.Effect<A, unknown>,
+      onStock: (request: HttpServerRequest) => Effect.Effect<A, unknown>,
       convert: (bytes: Bytes, request: HttpServerRequest) => A
     ) =>
     (request: HttpServerRequest, counted: Counted): Effect.Effect<A, unknown> =>
       withFiber((fiber) => {
         const limit = maxBytes(fiber)
         const length = request.headers["content-length"]
-        if (limit === undefined || Number(length) <= limit) return byPlatform(request)
-        if (!counted.bytes && (wasRead(request.source) || wasRepacked(request))) return byPlatform(request)
+        if (limit === undefined || Number(length) <= limit) return onStock(request)
+        if (!counted.bytes && (wasRead(request.source) || wasRepacked(request))) return onStock(request)
         const read = Effect.tryPromise({
           try: async () => (length === undefined ? (counted.bytes ??= readWithin(request.source, limit)) : undefined),
           catch: (cause) => unreadable(request, cause)

@@ -1,8 +1,7 @@
 // RpcServer answers a payload that fails its schema before any middleware has run, with a defect that is a sentence.
 // So the payload schema of a bound RPC keeps what it has refused, for the code that answers. A client loads this file.
 import { leavesOf } from "#adapter/cause.js"
-import { serviceKey } from "#adapter/client.js"
-import { contextOf, type Fiber, runningFiber, withFiber } from "#adapter/fiber.js"
+import { contextOf, type Fiber, runningFiber, serviceKey, withFiber } from "#adapter/fiber.js"
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"

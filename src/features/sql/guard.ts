@@ -1,5 +1,6 @@
 /** Sends the statements of a transaction through its {@link Level}. */
-import { aroundFirstPull, type Connection, makeKey, type StockTransaction } from "#adapter/sql.js"
+import { serviceKey } from "#adapter/fiber.js"
+import { aroundFirstPull, type Connection, type StockTransaction } from "#adapter/sql.js"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -7,7 +8,7 @@ import { exchange, type Intercept, intercepted } from "../../adapters/sqlConnect
 import type { Level } from "./level.js"
 
 /** Says what `sql.withTransaction` is beginning or ending for us. It is empty while the user's effect runs. */
-export const Enclosing = makeKey<{ readonly readOnly?: boolean; readonly control?: Intercept | undefined }>(
+export const Enclosing = serviceKey<{ readonly readOnly?: boolean; readonly control?: Intercept | undefined }>(
   "effect-errdetail/sql/Enclosing"
 )
 

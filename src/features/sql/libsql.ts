@@ -1,6 +1,6 @@
 /** The one patch of a driver: `@effect/sql-libsql` offers no say in how its transactions begin and end. */
-import { contextOf } from "#adapter/fiber.js"
-import { losesInMemoryDatabase, runningFiber, type SqlClient } from "#adapter/sql.js"
+import { contextOf, runningFiber } from "#adapter/fiber.js"
+import { losesInMemoryDatabase, type SqlClient } from "#adapter/sql.js"
 import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"

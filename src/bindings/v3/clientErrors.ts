@@ -1,0 +1,62 @@
+// The error schemas of a bound endpoint. HttpApiClient decodes with them, and HttpApiBuilder can encode nothing.
+import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
+import * as Option from "effect/Option"
+import * as ParseResult from "effect/ParseResult"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import type { Endpoint } from "../../features/api/endpoint.js"
+import type { ReadOptions } from "../../features/client/reading.js"
+import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
+
+/**
+ * The type side of a schema that only decodes. HttpApiBuilder would encode just one failure of a Cause before the layer
+ * sees it. No error has this tag, so its union of all errors refuses them in one step, however many there are.
+ */
+const neverEncoded = Schema.declare((_): _ is unknown => true, {
+  [AST.SurrogateAnnotationId]: Schema.Struct({ "answered by HttpErrors.layer": Schema.Literal(true) }).ast
+})
+
+const decodeOnly = <A>(
+  from: Schema.Schema<A>,
+  read: (value: A) => Option.Option<unknown>,
+  annotations: AST.Annotations
+): AST.AST =>
+  Schema.transformOrFail(from, neverEncoded, {
+    decode: (value, _, ast) => ParseResult.fromOption(read(value), () => new ParseResult.Type(ast, value)),
+    encode: (error, _, ast) =>
+      ParseResult.fail(new ParseResult.Forbidden(ast, error, "HttpErrors.layer answers this error"))
+  }).annotations(annotations).ast
+
+const foreignMember = (ast: AST.AST): AST.AST =>
+  decodeOnly(
+    Schema.make(ast),
+    Option.some,
+    HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations })
+  )
+
+const bytes = Schema.Uint8ArrayFromSelf.annotations({ jsonSchema: { type: "string" } })
+
+const ourMember = ({ status, read }: StatusReader): AST.AST =>
+  decodeOnly(bytes, read, {
+    [HttpApiSchema.AnnotationStatus]: status,
+    [HttpApiSchema.AnnotationEncoding]: { kind: "Uint8Array", contentType: "application/octet-stream" }
+  })
+
+/** `foreign` are the declared errors that are not ours, and `notAdopted` has those of them that keep their bodies. */
+export const clientErrors = (
+  endpoint: Endpoint,
+  foreign: ReadonlyArray<AST.AST>,
+  notAdopted: ReadonlyArray<AST.AST>,
+  options: ReadOptions
+): ReadonlyArray<AST.AST> => {
+  const isWithoutError = (status: number) => endpoint.statusesWithoutError.includes(status)
+  const own = foreign.filter((ast) => notAdopted.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
+  const ours = endpoint.classes.filter(
+    (Class) => !isWithoutError(Class.status) || !endpoint.adopted.some((each) => each.Class === Class)
+  )
+  // An error without content decodes from any JSON, also from our answer to an unknown route.
+  const empty = own.filter(HttpApiSchema.getEmptyDecodeable).map(HttpApiSchema.getStatusErrorAST)
+  const statuses = new Set([...ours.map(({ status }) => status), ...empty.filter((status) => status === 404)])
+  const [before, after] = statusReaders(endpoint, [...statuses], options)
+  return [...before.map(ourMember), ...own.map(foreignMember), ...after.map(ourMember)]
+}
