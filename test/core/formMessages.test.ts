@@ -1,5 +1,4 @@
 import { S } from "#harness"
-import { commonPhrases } from "#core/commonPhrases.js"
 import { Schema } from "effect"
 import { ApiError, Errors, Wire } from "effect-errdetail"
 import { fieldErrors, formErrors, parseError } from "effect-errdetail/plain"
@@ -41,9 +40,8 @@ describe("formErrors gives a sentence", () => {
   })
 
   it("with the same phrases as the catalog", () => {
-    for (const [status, phrase] of Object.entries(commonPhrases)) {
-      expect(Wire.decode({ status: Number(status) }).message).toBe(phrase)
-    }
+    for (const status of [400, 401, 403, 404, 409, 413, 429, 500, 502, 503, 504])
+      expect(formErrors({ status })).toEqual([Wire.decode({ status }).message])
   })
 })
 
