@@ -85,16 +85,12 @@ const success = (title, request) => async (effect) => {
   const specs = {
     ...variants(effect),
     "stock again": { effect, stock: true },
-    "ours, ids off": { effect, options: { requestId: false } },
     // What any library that does this work must pay: a middleware that sees the Exit, and the one header.
-    "an empty middleware": { effect, stock: true, floor: "middleware" },
-    "that and an id header": { effect, stock: true, floor: "header" }
+    "a middleware that sets an id": { effect, stock: true, floor: "header" }
   }
   const ratio = await compareFresh(`Effect ${effect}: ${title}`, specs, request)
   ratio("ours", "stock", "1.10 or less")
-  ratio("ours, ids off", "stock")
-  ratio("an empty middleware", "stock")
-  ratio("that and an id header", "stock")
+  ratio("a middleware that sets an id", "stock")
   ratio("stock again", "stock")
 }
 

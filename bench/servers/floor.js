@@ -15,9 +15,7 @@ export const floorOf = (floor, { setHeader, text, appendPreResponseHandler }) =>
   const refusal = () =>
     withId(text(JSON.stringify(envelope(badFields())), { status: 400, contentType: "application/json" }))
   const handlers = {
-    // Sees the Exit, and changes nothing.
-    middleware: { onSuccess: Effect.succeed, onFailure: Effect.failCause },
-    // Also sets an id.
+    // Sees the Exit, and sets an id.
     header: { onSuccess: withId, onFailure: Effect.failCause },
     // Also sends three details that it has not had to find, and lets the failure travel on.
     body: {
