@@ -3,6 +3,7 @@ import { respondableKey } from "#adapter/response.js"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
+import { platformHas } from "../harness/platformFeatures.js"
 import { secret, using } from "../harness/support.js"
 import { channels, responses } from "./channels.js"
 
@@ -68,7 +69,7 @@ describe.each(channels)("%s", (_, open) => {
 
 describe.each(responses)("%s", (_, open) => {
   it.each(Object.entries(wrappers))("answers as without %s, also after orDie", async (_, wrapper) => {
-    expect(await answerOf(open, wrapper(teapot))).toMatch(/^418 .* tea$/)
+    if (platformHas.undeclaredRespondables) expect(await answerOf(open, wrapper(teapot))).toMatch(/^418 .* tea$/)
     expect(await answerOf(open, Effect.orDie(wrapper(teapot)))).toMatch(/^418 .* tea$/)
     expect(await answerOf(open, Effect.orDie(wrapper(missing)))).toBe(await answerOf(open, Effect.orDie(missing)))
   })

@@ -9,6 +9,7 @@ const since = (...releases: Array<string>) =>
 
 export const platformHas = {
   severalApisOnOneRouter: since("3.17.14"),
+  apiMiddlewareInsideRoutes: since("3.17.14"),
   unreportedBadRequests: since("4.0.1"),
   spansThatFailByStatus: since("4.0.5"),
   undeclaredRespondables: since("4.0.6"),

@@ -36,6 +36,25 @@ export const shapeOf: (ast: AST.AST) => Shape = cached((ast) =>
     : plainShapeOf(ast)
 )
 
+// By their members, since the parser of earlier releases puts a copy of a suspended schema into its issues.
+const objectShapeOf = cached((properties: AST.TypeLiteral["propertySignatures"]) =>
+  cached((signatures: AST.TypeLiteral["indexSignatures"]): Shape => ({
+    kind: "container",
+    type: "object",
+    fields: new Map(properties.map((field) => [field.name, fieldOf(field)])),
+    rest: signatures.map(({ type }) => shapeOf(type))
+  }))
+)
+
+const arrayShapeOf = cached((elements: AST.TupleType["elements"]) =>
+  cached((rest: AST.TupleType["rest"]): Shape => ({
+    kind: "container",
+    type: "array",
+    fields: new Map(elements.map((element, index) => [index, fieldOf(element)])),
+    rest: rest.map(({ type }) => shapeOf(type))
+  }))
+)
+
 const plainShapeOf = (ast: AST.AST): Shape => {
   switch (ast._tag) {
     case "StringKeyword":
@@ -58,19 +77,9 @@ const plainShapeOf = (ast: AST.AST): Shape => {
     case "ObjectKeyword":
       return { kind: "container", type: "object", fields: new Map(), rest: [anything] }
     case "TypeLiteral":
-      return {
-        kind: "container",
-        type: "object",
-        fields: new Map(ast.propertySignatures.map((field) => [field.name, fieldOf(field)])),
-        rest: ast.indexSignatures.map(({ type }) => shapeOf(type))
-      }
+      return objectShapeOf(ast.propertySignatures)(ast.indexSignatures)
     case "TupleType":
-      return {
-        kind: "container",
-        type: "array",
-        fields: new Map(ast.elements.map((element, index) => [index, fieldOf(element)])),
-        rest: ast.rest.map(({ type }) => shapeOf(type))
-      }
+      return arrayShapeOf(ast.elements)(ast.rest)
     case "Union":
       return { kind: "union", members: ast.types.map(shapeOf) }
     case "Refinement":

@@ -1,9 +1,11 @@
-import { HttpApiSchema } from "@effect/platform"
+import { HttpApiSchema, HttpServerResponse } from "@effect/platform"
 import { S } from "#harness"
 import { Schema } from "effect"
 import { ApiError, Format, Wire } from "effect-errdetail"
 import { expect, it } from "vitest"
 import { describeKeptBodies } from "./keptBodies.js"
+
+const contentType = "application/x.why+json"
 
 const encoded = (schema, encoding) => S.withStatus(HttpApiSchema.withEncoding(schema, encoding), 409)
 const Why = Schema.Struct({ why: Schema.String })
@@ -11,7 +13,10 @@ const Why = Schema.Struct({ why: Schema.String })
 describeKeptBodies([
   ["text", encoded(Schema.String, { kind: "Text" }), 'Said "no"'],
   ["text of a type of its own", encoded(Schema.String, { kind: "Text", contentType: "text/csv" }), "a,b"],
-  ["JSON of a type of its own", encoded(Why, { kind: "Json", contentType: "application/x.why+json" }), { why: "No" }],
+  // Early releases send all JSON as application/json.
+  ...(HttpServerResponse.unsafeJson({}, { contentType }).headers["content-type"] === contentType
+    ? [["JSON of a type of its own", encoded(Why, { kind: "Json", contentType }), { why: "No" }]]
+    : []),
   ["a form", encoded(Why, { kind: "UrlParams" }), { why: "a & b" }]
 ])
 

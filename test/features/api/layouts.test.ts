@@ -20,6 +20,7 @@ import {
 import { Effect, Layer, Redacted, Schema } from "effect"
 import { Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
+import { platformHas } from "../../harness/platformFeatures.js"
 import { EmailTaken, secret, using } from "../../harness/support.js"
 
 const NoNote = S.foreignError("NoNote", 404, { id: Schema.String })
@@ -87,24 +88,27 @@ describe.each(modes)("parts that are bound and then joined, served by %s", (mode
     }
   })
 
-  it("keep the prefix and the middleware that each level has added", async () => {
-    const checked = []
-    const auth = security("bearer", Denied, (token) =>
-      checked.push(Redacted.value(token)) && Redacted.value(token) === "bad" ? new Denied() : Effect.void
-    )
-    for (const api of [
-      bind(join(bind(Web.middleware(auth.tag))).prefix("/v1")),
-      bind(join(bind(Web)).prefix("/v1").middleware(auth.tag)),
-      bind(join(bind(HttpApi.make("web").add(notes.middleware(auth.tag))).prefix("/v1")))
-    ]) {
-      const server = await using(start({ api, handlers, auth, mode }))
-      checked.length = 0
-      expect((await save(server, "fine", "/v1/notes", { authorization: "Bearer bad" })).body.code).toBe("DENIED")
-      expect(checked).toEqual(["bad"])
-      server.logs.length = 0
-      await expectAnswers(server, "/v1/notes")
+  it.runIf(mode !== "router" || platformHas.apiMiddlewareInsideRoutes)(
+    "keep the prefix and the middleware that each level has added",
+    async () => {
+      const checked = []
+      const auth = security("bearer", Denied, (token) =>
+        checked.push(Redacted.value(token)) && Redacted.value(token) === "bad" ? new Denied() : Effect.void
+      )
+      for (const api of [
+        bind(join(bind(Web.middleware(auth.tag))).prefix("/v1")),
+        bind(join(bind(Web)).prefix("/v1").middleware(auth.tag)),
+        bind(join(bind(HttpApi.make("web").add(notes.middleware(auth.tag))).prefix("/v1")))
+      ]) {
+        const server = await using(start({ api, handlers, auth, mode }))
+        checked.length = 0
+        expect((await save(server, "fine", "/v1/notes", { authorization: "Bearer bad" })).body.code).toBe("DENIED")
+        expect(checked).toEqual(["bad"])
+        server.logs.length = 0
+        await expectAnswers(server, "/v1/notes")
+      }
     }
-  })
+  )
 })
 
 describe("the whole of joined parts", () => {
