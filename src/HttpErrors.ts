@@ -64,7 +64,7 @@ export const middleware: (options?: MiddlewareOptions) => Middleware = makeMiddl
 
 /** The id of the request that is being handled. There is none outside a request, or when ids are turned off. */
 export const requestId: Effect.Effect<string | undefined> = /* @__PURE__ */ withFiber((fiber) =>
-  Effect.succeed(currentExchange.get(fiber)?.id)
+  Effect.succeed(currentExchange.idOf(fiber))
 )
 
 /**

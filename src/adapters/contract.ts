@@ -105,6 +105,8 @@ export interface Adapter {
     serviceKey: (name: string) => { readonly key: string }
     requestLocal: <A>(name: string) => {
       get: (fiber: Fiber) => A | undefined
+      /** The `requestId` that was provided. It outlasts the request, which the value may not. */
+      idOf: (fiber: Fiber) => string | undefined
       provide: <B, E, R>(
         fiber: Fiber,
         value: A,

@@ -19,12 +19,13 @@ export const serviceKey = <A>(name: string): Context.Service<A, A> => Context.Se
 
 /** A value that a request's fiber and its children can read. The server drops the context with the request. */
 export const requestLocal = <A>(name: string) => {
-  const key = Context.Service<A>(name)
+  const key = Context.Service<{ readonly value: A; readonly id: string | undefined }>(name)
   return {
-    get: (fiber: Fiber): A | undefined => Context.getOrUndefined(fiber.context, key),
+    get: (fiber: Fiber): A | undefined => Context.getOrUndefined(fiber.context, key)?.value,
+    idOf: (fiber: Fiber): string | undefined => Context.getOrUndefined(fiber.context, key)?.id,
     /** Sets the value and the log annotation `requestId` for the rest of the fiber, which also sends the response. */
     provide: <B, E, R>(fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
-      const context = Context.add(fiber.context, key, value)
+      const context = Context.add(fiber.context, key, { value, id: requestId })
       const annotations = requestId && { ...fiber.getRef(References.CurrentLogAnnotations), requestId }
       fiber.setContext(annotations ? Context.add(context, References.CurrentLogAnnotations, annotations) : context)
       return effect

@@ -1,4 +1,4 @@
-import { contextOf, type Fiber, withFiber } from "#adapter/fiber.js"
+import { withFiber } from "#adapter/fiber.js"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
@@ -10,11 +10,10 @@ import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import * as Layer from "effect/Layer"
 import { hasProperty } from "effect/Predicate"
-import * as Scope from "effect/Scope"
 import { bindingOf, copyWith } from "../../features/api/binding.js"
 import type { Endpoint } from "../../features/api/endpoint.js"
 import { type Declarations, respondIfDeclared } from "../../features/serving/declared.js"
-import { currentExchange, type Exchange, noteReached } from "../../features/serving/exchange.js"
+import { currentExchange, noteReached } from "../../features/serving/exchange.js"
 import type { LayerOptions, MiddlewareOptions } from "../../features/serving/options.js"
 import { makeRoutes, type Route } from "../../features/serving/routes.js"
 import { type App, type ServeOptions, serve } from "../../features/serving/serve.js"
@@ -45,18 +44,6 @@ const aroundRoute = (handler: App, endpoint: Endpoint, config: LayerConfig, decl
     })
   )
 
-/**
- * A fiber that has ended survives some collections, and with its exchange it would take the whole request into the old
- * generation. Dropping the exchange as the request's scope closes saves 9% of a successful request.
- */
-const aroundApp = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber): App<unknown, R> => {
-  const scope = Context.getOption(contextOf(fiber), Scope.Scope)
-  const guarded = guardBody(app, exchange)
-  return scope._tag === "Some"
-    ? Effect.zipRight(Scope.addFinalizer(scope.value, currentExchange.clear), guarded)
-    : guarded
-}
-
 const keyOf = ({ method, path }: Pick<Endpoint, "method" | "path">): string => `${method} ${path}`
 
 const routerOfLayer = /* @__PURE__ */ Effect.gen(function* () {
@@ -78,7 +65,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     const { track, isStopping } = yield* trackUntilShutdown(options.shutdownGrace)
     const config = { ...makeLayerConfig(binding.options, options, routes), isStopping }
     const declarations = yield* declarationsOf(binding)
-    const outermost: ServeOptions = { onEnter: (_, fiber) => track(fiber), aroundApp }
+    const outermost: ServeOptions = { onEnter: (_, fiber) => track(fiber), aroundApp: guardBody }
 
     // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it,
     // and right inside HttpApiBuilder's encoder.
@@ -126,6 +113,6 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
     const config = { ...settings, routes: makeRoutes(routesOf(app)) }
     const onEnter: ServeOptions["onEnter"] = (exchange) => noteReached(exchange, config)
     // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
-    return serve(app, config, { onEnter, aroundApp }) as App<never, never>
+    return serve(app, config, { onEnter, aroundApp: guardBody }) as App<never, never>
   }
 }

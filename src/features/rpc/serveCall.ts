@@ -40,7 +40,7 @@ export const makeCall = (
   { map, report }: CallOptions
 ): Call => {
   const incoming = headers[requestIdHeader]
-  const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.get(fiber)?.id
+  const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.idOf(fiber)
   const foldAndReport = (cause: Cause.Cause<unknown>) =>
     Effect.gen(function* () {
       if (call.answered !== undefined) return call.answered

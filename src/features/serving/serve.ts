@@ -22,7 +22,7 @@ export interface ServeOptions extends UndeclaredOptions {
   /** Sees each request before the app does. */
   readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => void) | undefined
   /** Wraps the app for one request. Of nested middlewares, only the outermost does. */
-  readonly aroundApp?: (<R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber) => App<unknown, R>) | undefined
+  readonly aroundApp?: (<R>(app: App<unknown, R>, exchange: Exchange) => App<unknown, R>) | undefined
 }
 
 const serveOutermost = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber, options: ServeOptions) => {
@@ -34,7 +34,7 @@ const serveOutermost = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fibe
       ? Effect.flatMap(respondIfDeclared(exchange, fiber, cause, declarations, undeclared), onSuccess)
       : undeclared()
   }
-  const answered = Effect.matchCauseEffect(aroundApp ? aroundApp(app, exchange, fiber) : app, { onSuccess, onFailure })
+  const answered = Effect.matchCauseEffect(aroundApp ? aroundApp(app, exchange) : app, { onSuccess, onFailure })
   return currentExchange.provide(fiber, exchange, exchange.id, answered)
 }
 

@@ -40,3 +40,25 @@ it.each([
 it("keeps a sane X-Request-Id", async () => {
   expect(await idOf(ofGateway, { "x-request-id": "given", "x-trace": "edge-9" })).toBe("given")
 })
+
+const deferred = () => {
+  let resolve
+  const promise = new Promise((settle) => (resolve = settle))
+  return { promise, resolve }
+}
+
+it("is still known to work that outlives the request", async () => {
+  const answered = deferred()
+  const seen = deferred()
+  const later = Effect.promise(() => answered.promise).pipe(
+    Effect.andThen(HttpErrors.requestId),
+    Effect.map(seen.resolve)
+  )
+  const detach = Effect.forkDetach ?? Effect.forkDaemon
+  const handler = Effect.as(detach(Effect.interruptible(later)), HttpServerResponse.text("ok"))
+  const { call } = await using(startRouter([["GET", "/", handler]]))
+  const response = await call("/")
+  answered.resolve()
+  expect(response.headers["x-request-id"]).toMatch(uuid)
+  expect(await seen.promise).toBe(response.headers["x-request-id"])
+})
