@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto"
 import { HttpServerResponse, startRouter } from "#harness"
-import { Effect } from "effect"
+import { Deferred, Effect } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
 import { using } from "../../harness/support.js"
@@ -41,24 +41,18 @@ it("keeps a sane X-Request-Id", async () => {
   expect(await idOf(ofGateway, { "x-request-id": "given", "x-trace": "edge-9" })).toBe("given")
 })
 
-const deferred = () => {
-  let resolve
-  const promise = new Promise((settle) => (resolve = settle))
-  return { promise, resolve }
-}
-
 it("is still known to work that outlives the request", async () => {
-  const answered = deferred()
-  const seen = deferred()
-  const later = Effect.promise(() => answered.promise).pipe(
+  const answered = Effect.runSync(Deferred.make())
+  const seen = Effect.runSync(Deferred.make())
+  const later = Deferred.await(answered).pipe(
     Effect.andThen(HttpErrors.requestId),
-    Effect.map(seen.resolve)
+    Effect.flatMap((id) => Deferred.succeed(seen, id))
   )
   const detach = Effect.forkDetach ?? Effect.forkDaemon
   const handler = Effect.as(detach(Effect.interruptible(later)), HttpServerResponse.text("ok"))
   const { call } = await using(startRouter([["GET", "/", handler]]))
   const response = await call("/")
-  answered.resolve()
+  Effect.runSync(Deferred.succeed(answered, undefined))
   expect(response.headers["x-request-id"]).toMatch(uuid)
-  expect(await seen.promise).toBe(response.headers["x-request-id"])
+  expect(await Effect.runPromise(Deferred.await(seen))).toBe(response.headers["x-request-id"])
 })
