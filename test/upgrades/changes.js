@@ -28,6 +28,14 @@ const http = (version, rows) =>
 
 const renamed = (name) => ({ from: new RegExp(`${name}\\b`, "g"), to: `${name}2` })
 
+const prefixesByItself = (module) => ({
+  what: "a prefixed router makes a further prefix by itself",
+  module,
+  from: /prefixed\(prefix\) \{|this\.prefixed\(/g,
+  to: (text) => (text.startsWith("this") ? "own.call(this, " : "prefixed: function own(prefix) {"),
+  breaks: "asks its original"
+})
+
 const http3 = http(3, [
   {
     what: "the builder reads an API's errors from where they were declared",
@@ -60,13 +68,7 @@ const http3 = http(3, [
     breaks: "member asHttpEffect is called",
     refuses: true
   },
-  {
-    what: "a prefixed router makes a further prefix by itself",
-    module: platform("HttpLayerRouter"),
-    from: /prefixed\(prefix\) \{|this\.prefixed\(/g,
-    to: (text) => (text.startsWith("this") ? "own.call(this, " : "prefixed: function own(prefix) {"),
-    breaks: "asks its original"
-  },
+  prefixesByItself(platform("HttpLayerRouter")),
   {
     what: "the builder parses the text of a JSON body itself",
     module: platform("HttpApiBuilder"),
@@ -255,13 +257,7 @@ const http4 = http(4, [
     ...renamed("asHttpEffect"),
     breaks: "member asHttpEffect is called"
   },
-  {
-    what: "a prefixed router makes a further prefix by itself",
-    module: effect4("http/HttpRouter"),
-    from: /prefixed\(prefix\) \{|this\.prefixed\(/g,
-    to: (text) => (text.startsWith("this") ? "own.call(this, " : "prefixed: function own(prefix) {"),
-    breaks: "asks its original"
-  },
+  prefixesByItself(effect4("http/HttpRouter")),
   {
     what: "a parameter before a colon is escaped with a class of letters",
     module: effect4("http-api/internal/path"),

@@ -55,19 +55,20 @@ const alike = (module) => [
   }
 ]
 
+const newExitSchemas = (module) => ({
+  what: "Rpc.exitSchema makes a new schema each time",
+  module: module("Rpc"),
+  from: "exitSchemaCache.set(self, schema);",
+  to: "",
+  breaks: oneExitSchema
+})
+
 const rpc3 = (name) => `@effect/rpc/dist/esm/${name}.js`
 const rpc4 = (name) => `effect/dist/rpc/${name}.js`
 
 const onEffect3 = rpc(3, [
   ...alike(rpc3),
-  {
-    what: "Rpc.exitSchema makes a new schema each time",
-    module: rpc3("Rpc"),
-    from: "exitSchemaCache.set(self, schema);",
-    to: "",
-    breaks: oneExitSchema,
-    refuses: true
-  },
+  { ...newExitSchemas(rpc3), refuses: true },
   {
     what: "RpcServer makes its own schema for an Exit",
     module: rpc3("RpcServer"),
@@ -108,13 +109,7 @@ const onEffect3 = rpc(3, [
 
 const onEffect4 = rpc(4, [
   ...alike(rpc4),
-  {
-    what: "Rpc.exitSchema makes a new schema each time",
-    module: rpc4("Rpc"),
-    from: "exitSchemaCache.set(self, schema);",
-    to: "",
-    breaks: oneExitSchema
-  },
+  newExitSchemas(rpc4),
   {
     what: "RpcServer encodes an Exit outside the fiber of the call",
     module: rpc4("RpcServer"),
