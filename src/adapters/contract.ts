@@ -107,11 +107,16 @@ export interface Adapter {
       get: (fiber: Fiber) => A | undefined
       /** The `requestId` that was provided. It outlasts the request, which the value may not. */
       idOf: (fiber: Fiber) => string | undefined
+      /**
+       * Sets the value, the log annotation `requestId` and any new context for the rest of the fiber, which also sends
+       * the response.
+       */
       provide: <B, E, R>(
         fiber: Fiber,
         value: A,
         requestId: string | undefined,
-        effect: Effect<B, E, R>
+        effect: Effect<B, E, R>,
+        context?: Context<never>
       ) => Effect<B, E, R>
     }
     interruptionOfFiber: Effect<ReadonlyArray<Leaf>>

@@ -148,6 +148,25 @@ it("the server's middleware has the same request before the app, after it and ju
   }
 })
 
+it.each(["interruptible", "uninterruptible"])(
+  "the server's middleware has the same request after an %s app whose client has left",
+  async (region) => {
+    const seen = []
+    const current = Effect.map(HttpServerRequest.HttpServerRequest, (request) => seen.push(request))
+    const client = new AbortController()
+    const create = () => Effect.sync(() => client.abort()).pipe(Effect.andThen(Effect.never))
+    const serving = HttpApiBuilder.serve((app) =>
+      current.pipe(Effect.andThen(Effect[region](app)), Effect.ensuring(current))
+    ).pipe(
+      Layer.provide(HttpApiBuilder.api(api)),
+      Layer.provide([...handlersOf(api, { create }), HttpErrors.layer(api)])
+    )
+    const server = await using(listen(serving))
+    await expect(server.call("/users", { json: { name: "a", age: 1 }, signal: client.signal })).rejects.toThrow(/abort/)
+    await expect.poll(() => seen.map((request) => request === seen[0])).toEqual([true, true])
+  }
+)
+
 it("a body that outer middleware has read is still there under a limit", async () => {
   const readFirst = (app) =>
     Effect.andThen(

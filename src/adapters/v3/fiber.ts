@@ -1,8 +1,10 @@
 import type { Leaf } from "../leaf.js"
+import type { NonEmptyArray } from "effect/Array"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fibers from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
+import * as FiberRefs from "effect/FiberRefs"
 import { globalValue } from "effect/GlobalValue"
 import * as HashMap from "effect/HashMap"
 import * as Option from "effect/Option"
@@ -40,23 +42,33 @@ const emptyAtEnd = <A>(fiber: Fiber, ref: FiberRef.FiberRef<Holder<A> | undefine
     if (held !== undefined) held.value = undefined
   })
 
+type RefEntry = Parameters<typeof FiberRefs.updateManyAs>[1]["entries"][number]
+
+const entryOf = <A>(fiber: Fiber, ref: FiberRef.FiberRef<A>, value: A): RefEntry => [ref, [[fiber.id(), value]]]
+
 /** A value that a request's fiber and its children can read. */
 export const requestLocal = <A>(name: string) => {
   const ref = globalValue(name, holderRef<A>)
   return {
     get: (fiber: Fiber): A | undefined => fiber.getFiberRef(ref)?.value,
     idOf: (fiber: Fiber): string | undefined => fiber.getFiberRef(ref)?.id,
-    /** Sets the value and the log annotation `requestId` for the rest of the fiber, which also sends the response. */
-    provide: <B, E, R>(fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
-      const annotated =
-        requestId === undefined
-          ? effect
-          : Effect.zipRight(
-              FiberRef.update(FiberRef.currentLogAnnotations, HashMap.set("requestId", requestId as unknown)),
-              effect
-            )
+    provide: <B, E, R>(
+      fiber: Fiber,
+      value: A,
+      requestId: string | undefined,
+      effect: Effect.Effect<B, E, R>,
+      context?: Context.Context<never>
+    ) => {
+      const entries: NonEmptyArray<RefEntry> = [entryOf(fiber, ref, { value, id: requestId })]
+      if (requestId !== undefined) {
+        const annotations = HashMap.set(fiber.getFiberRef(FiberRef.currentLogAnnotations), "requestId", requestId)
+        entries.push(entryOf(fiber, FiberRef.currentLogAnnotations, annotations))
+      }
+      if (context !== undefined) entries.push(entryOf(fiber, FiberRef.currentContext, context))
       emptyAtEnd(fiber, ref)
-      return Effect.zipRight(FiberRef.set(ref, { value, id: requestId }), annotated)
+      // All at once, since each `FiberRef.set` copies all of the fiber's refs.
+      const update = Effect.updateFiberRefs((_, refs) => FiberRefs.updateManyAs(refs, { entries }))
+      return Effect.flatMap(update, () => effect)
     }
   }
 }

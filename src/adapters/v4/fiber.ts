@@ -23,9 +23,14 @@ export const requestLocal = <A>(name: string) => {
   return {
     get: (fiber: Fiber): A | undefined => Context.getOrUndefined(fiber.context, key)?.value,
     idOf: (fiber: Fiber): string | undefined => Context.getOrUndefined(fiber.context, key)?.id,
-    /** Sets the value and the log annotation `requestId` for the rest of the fiber, which also sends the response. */
-    provide: <B, E, R>(fiber: Fiber, value: A, requestId: string | undefined, effect: Effect.Effect<B, E, R>) => {
-      const context = Context.add(fiber.context, key, { value, id: requestId })
+    provide: <B, E, R>(
+      fiber: Fiber,
+      value: A,
+      requestId: string | undefined,
+      effect: Effect.Effect<B, E, R>,
+      base = fiber.context
+    ) => {
+      const context = Context.add(base, key, { value, id: requestId })
       const annotations = requestId && { ...fiber.getRef(References.CurrentLogAnnotations), requestId }
       fiber.setContext(annotations ? Context.add(context, References.CurrentLogAnnotations, annotations) : context)
       return effect

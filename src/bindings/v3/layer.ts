@@ -23,8 +23,8 @@ import { type AnyApi, type ErrorLayer, serviceTag } from "./api.js"
 import { checkEffect } from "./assumptions.js"
 import { watchAttachment, wrapBuilderApp } from "./builderApp.js"
 import { declarationsOf } from "./declarations.js"
-import { guardBody } from "./requestBody.js"
 import { notingRoutes } from "./requestNotes.js"
+import { serveGuarded } from "./serveGuarded.js"
 import { trackUntilShutdown } from "./shutdown.js"
 
 /** The type of `HttpErrors.layer`. */
@@ -65,7 +65,7 @@ export const layer: MakeLayer = (api, options = {}) => {
     const { track, isStopping } = yield* trackUntilShutdown(options.shutdownGrace)
     const config = { ...makeLayerConfig(binding.options, options, routes), isStopping }
     const declarations = yield* declarationsOf(binding)
-    const outermost: ServeOptions = { onEnter: (_, fiber) => track(fiber), aroundApp: guardBody }
+    const outermost: ServeOptions = { onEnter: (_, fiber) => track(fiber) }
 
     // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it,
     // and right inside HttpApiBuilder's encoder.
@@ -73,13 +73,13 @@ export const layer: MakeLayer = (api, options = {}) => {
     const { attach, check } = watchAttachment()
     yield* wrapBuilderApp(middleware, (app) => {
       attach()
-      return serve(app, config, { ...outermost, declarations })
+      return serveGuarded(app, config, { ...outermost, declarations })
     })
 
     if (layerRouter._tag === "Some") {
       attach()
       const original = originalOf(layerRouter.value, yield* routerOfLayer)
-      yield* addOutermost(original, (app) => serve(app, config, outermost))
+      yield* addOutermost(original, (app) => serveGuarded(app, config, outermost))
       const byRoute = groupBy(endpoints, keyOf)
       mapAddedRoutes(layerRouter.value, original, (route, prefix) =>
         Effect.map(Effect.serviceOption(serviceTag(binding.serviceKey)), (provided) => {
@@ -113,6 +113,6 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
     const config = { ...settings, routes: makeRoutes(routesOf(app)) }
     const onEnter: ServeOptions["onEnter"] = (exchange) => noteReached(exchange, config)
     // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
-    return serve(app, config, { onEnter, aroundApp: guardBody }) as App<never, never>
+    return serveGuarded(app, config, { onEnter }) as App<never, never>
   }
 }

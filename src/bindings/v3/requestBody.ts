@@ -6,7 +6,7 @@ import { JsonSyntaxError, parsedTooDeep, parseRequestJson, tooDeep } from "#core
 import { MaxBodySize } from "@effect/platform/HttpIncomingMessage"
 import * as HttpMethod from "@effect/platform/HttpMethod"
 import { RequestError } from "@effect/platform/HttpServerError"
-import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
+import type { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import { MultipartError } from "@effect/platform/Multipart"
 import * as UrlParams from "@effect/platform/UrlParams"
 import * as Context from "effect/Context"
@@ -17,7 +17,6 @@ import { type BodyLimit, type Counted, limitedReaders } from "../../features/req
 import { lacksBoundary } from "../../features/requests/bodyType.js"
 import { type Readers, viewOf } from "../../features/requests/requestView.js"
 import { type Exchange, configOf } from "../../features/serving/exchange.js"
-import type { App } from "../../features/serving/serve.js"
 
 const requestError = (request: HttpServerRequest, cause: unknown) =>
   withoutStack(() => new RequestError({ request, reason: "Decode", cause }))
@@ -81,10 +80,8 @@ const readers: Readers<Reading> = {
   multipart: (request, reading) => (reading.upload ??= uploadOf(request))
 }
 
-/** Runs the app with a view of a request that may have a body. */
-export const guardBody = <R>(app: App<unknown, R>, exchange: Exchange): App<unknown, R> => {
-  const { request } = exchange
-  if (!HttpMethod.hasBody(request.method)) return app
-  const view = viewOf(request, readers, { exchange, bytes: undefined, upload: undefined })
-  return Effect.provideService(app, HttpServerRequest, view)
-}
+/** A view of a request that may have a body. */
+export const guardedRequest = (exchange: Exchange): HttpServerRequest | undefined =>
+  HttpMethod.hasBody(exchange.request.method)
+    ? viewOf(exchange.request, readers, { exchange, bytes: undefined, upload: undefined })
+    : undefined

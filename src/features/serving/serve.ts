@@ -7,6 +7,7 @@ import { contextOf, type Fiber, withFiber } from "#adapter/fiber.js"
 import { requestIn } from "#adapter/request.js"
 import type { HttpServerResponse } from "#adapter/response.js"
 import type * as Cause from "effect/Cause"
+import type { Context } from "effect/Context"
 import * as Effect from "effect/Effect"
 import { type Declarations, respondIfDeclared } from "./declared.js"
 import { currentExchange, type Exchange, makeExchange, noteEntered } from "./exchange.js"
@@ -16,17 +17,26 @@ import { failUndeclared, type UndeclaredOptions } from "./undeclared.js"
 
 export type App<E = unknown, R = never> = Effect.Effect<HttpServerResponse, E, R>
 
+/** `Effect.provide` in two halves, so that the context is set in the same step as the exchange. */
+export interface AppContext {
+  readonly context: Context<never>
+  readonly restore: Effect.Effect<void>
+}
+
 export interface ServeOptions extends UndeclaredOptions {
   /** Given where HttpApiBuilder encodes declared errors just outside this middleware. */
   readonly declarations?: Declarations | undefined
   /** Sees each request before the app does. */
   readonly onEnter?: ((exchange: Exchange, fiber: Fiber) => void) | undefined
-  /** Wraps the app for one request. Of nested middlewares, only the outermost does. */
-  readonly aroundApp?: (<R>(app: App<unknown, R>, exchange: Exchange) => App<unknown, R>) | undefined
+  /** Gives the app another context than the one outside. Of nested middlewares, only the outermost does. */
+  readonly appContext?: ((exchange: Exchange, outside: Context<never>) => AppContext | undefined) | undefined
 }
 
+const afterRestoring = <A>(inside: AppContext | undefined, next: (outcome: A) => App) =>
+  inside ? (outcome: A) => Effect.flatMap(inside.restore, () => next(outcome)) : next
+
 const serveOutermost = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber, options: ServeOptions) => {
-  const { declarations, aroundApp } = options
+  const { declarations } = options
   const onSuccess = (response: HttpServerResponse) => finish(exchange, fiber, response)
   const onFailure = (cause: Cause.Cause<unknown>): App => {
     const undeclared = () => failUndeclared(exchange, fiber, cause, options)
@@ -34,8 +44,12 @@ const serveOutermost = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fibe
       ? Effect.flatMap(respondIfDeclared(exchange, fiber, cause, declarations, undeclared), onSuccess)
       : undeclared()
   }
-  const answered = Effect.matchCauseEffect(aroundApp ? aroundApp(app, exchange) : app, { onSuccess, onFailure })
-  return currentExchange.provide(fiber, exchange, exchange.id, answered)
+  const inside = options.appContext?.(exchange, contextOf(fiber))
+  const answered = Effect.matchCauseEffect(app, {
+    onSuccess: afterRestoring(inside, onSuccess),
+    onFailure: afterRestoring(inside, onFailure)
+  })
+  return currentExchange.provide(fiber, exchange, exchange.id, answered, inside?.context)
 }
 
 /** Inside another of its kind, which has made the exchange and will answer whatever is not declared here. */
