@@ -1,5 +1,5 @@
 // Gives the app the guarded request, and middleware further out its own again. `Effect.provideService` does the same,
-// but a successful POST then costs about 4% more.
+// but a successful POST then costs about 2% more.
 import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
