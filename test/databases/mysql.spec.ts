@@ -2,6 +2,7 @@ import { MysqlClient } from "@effect/sql-mysql2"
 import { Effect, Redacted } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
+import { readFileSync } from "node:fs"
 import { beforeAll, describe, expect, it } from "vitest"
 import {
   connect,
@@ -21,7 +22,9 @@ import { races } from "./races.js"
 const { transaction, readOnly } = SqlErrors
 
 const account = { username: "test", password: Redacted.make(process.env.DATABASE_PASSWORD), database: "test" }
-const layerAt = (port) => MysqlClient.layer({ host: "127.0.0.1", port, ...account, poolConfig: { maxIdle: 10 } })
+const keyFile = process.env.MYSQL_PUBLIC_KEY_FILE
+const poolConfig = { maxIdle: 10, serverPublicKey: keyFile && readFileSync(keyFile) }
+const layerAt = (port) => MysqlClient.layer({ host: "127.0.0.1", port, ...account, poolConfig })
 
 const refuse = Effect.fail(new Errors.Conflict())
 const unknownOutcome = { _tag: "Unknown", details: [{ code: "outcome_unknown" }] }
@@ -36,7 +39,6 @@ const fixtures = [
 
 const suite = (server, port, runs) => {
   const db = useDatabase("mysql", () => ({ port, layerAt, layer: layerAt(port) }))
-  db.server = server
   beforeAll(async () => {
     const dropped = [
       "DROP TABLE IF EXISTS plain, audited",

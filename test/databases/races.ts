@@ -74,8 +74,7 @@ export const races = (db) =>
       expect(await db.run(ids)).toEqual([winner, winner + 100])
     })
 
-    // MySQL has NOWAIT from 8.0.
-    it.skipIf(db.server === "MySQL")("is Aborted for a lock that it will not wait for", async () => {
+    it("is Aborted for a lock that it will not wait for", async () => {
       const [locked, tried] = [signal(), signal()]
       const holder = transaction(Effect.all([touch(1), locked.give, tried.wait]))
       const other = outcome(transaction(query("SELECT * FROM people WHERE id = 1 FOR UPDATE NOWAIT")))

@@ -1,7 +1,7 @@
 // Starts PostgreSQL, MariaDB and MySQL in a temporary folder, on loopback ports.
 import { execFileSync, spawn, spawnSync } from "node:child_process"
 import { once } from "node:events"
-import { chownSync, cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs"
+import { chownSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs"
 import { createServer } from "node:net"
 import { delimiter, join } from "node:path"
 
@@ -109,19 +109,12 @@ export const startMariadb = (programs, { folder, password, stops }) => {
   return serveMysql(programs.mariadb, common, { cwd, stops })
 }
 
-/** `server` is the folder of Oracle's server in its npm package. It is copied, as `nobody` may not see the checkout. */
-export const startMysql = (server, { folder, password, stops }) => {
+/** Gives the port and the file of the public key, with which a client without TLS encrypts its password. */
+export const startMysql = async (mysqld, { folder, password, stops }) => {
   const cwd = folderIn(folder, "mysql", "init.sql", createAccount(password))
-  for (const part of ["mysqld", "share/mysql/english"]) cpSync(join(server, part), join(cwd, part), { recursive: true })
-  const common = [
-    "--no-defaults",
-    `--basedir=${cwd}`,
-    `--datadir=${join(cwd, "data")}`,
-    `--lc-messages-dir=${join(cwd, "share/mysql")}`,
-    "--secure-file-priv=NULL",
-    "--skip-name-resolve",
-    "--innodb-log-file-size=4M"
-  ]
-  prepare(join(cwd, "mysqld"), [...common, "--initialize-insecure"], cwd)
-  return serveMysql(join(cwd, "mysqld"), common, { cwd, stops })
+  const common = ["--no-defaults", `--datadir=${join(cwd, "data")}`, "--secure-file-priv=NULL", "--skip-name-resolve"]
+  prepare(mysqld, [...common, "--initialize-insecure"], cwd)
+  // The X plugin would listen on every address, whatever --bind-address says.
+  const port = await serveMysql(mysqld, [...common, "--mysqlx=OFF", "--skip-log-bin"], { cwd, stops })
+  return { port, publicKeyFile: join(cwd, "data/public_key.pem") }
 }

@@ -34,7 +34,8 @@ const resultOf = (exit) => {
 const leftBehind = {
   pg: query(`SELECT current_setting('transaction_read_only') AS read_only,
     (SELECT count(*)::int FROM pg_locks WHERE locktype = 'advisory') AS locks`),
-  mysql: query("SELECT @@tx_read_only AS read_only, @@tx_isolation AS isolation, @@autocommit AS autocommit"),
+  // MariaDB 10 has only the names with tx_, and MySQL 8 only those with transaction_.
+  mysql: query("SHOW VARIABLES WHERE Variable_name REGEXP '^((tx|transaction)_(read_only|isolation)|autocommit)$'"),
   sqlite: query("PRAGMA query_only")
 }
 
