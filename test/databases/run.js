@@ -71,14 +71,11 @@ try {
     MARIADB_PORT: await startMariadb(programs, setting),
     MYSQL_PORT: mysql?.port,
     MYSQL_PUBLIC_KEY_FILE: mysql?.publicKeyFile,
+    NODE_WITH_SQLITE: newerNode,
     WORKERD: findWorkerd()
   }
-  const projects = [
-    [process.execPath, "--project=v3"],
-    newerNode ? [newerNode, "--project=v4"] : [process.execPath, "--project=v4", "--exclude=**/sqliteNode.spec.ts"]
-  ]
-  for (const [node, ...selection] of projects) {
-    const args = ["run", "--config", here("vitest.config.ts"), ...selection, ...process.argv.slice(2)]
+  for (const [project, node] of Object.entries({ v3: process.execPath, v4: newerNode ?? process.execPath })) {
+    const args = ["run", "--config", here("vitest.config.ts"), "--project", project, ...process.argv.slice(2)]
     const tests = spawn(node, [here("../../node_modules/vitest/vitest.mjs"), ...args], { env, stdio: "inherit" })
     setting.stops.push(() => tests.kill())
     const [status] = await once(tests, "exit")

@@ -5,6 +5,9 @@ import base from "../../vitest.config.js"
 const root = fileURLToPath(new URL("../..", import.meta.url))
 const installed = (path) => fileURLToPath(new URL(`node_modules/${path}`, import.meta.url))
 
+// The file cannot skip itself, since importing its driver fails without node:sqlite.
+const cannotLoad = (version) => (version === "v4" && !process.env.NODE_WITH_SQLITE ? ["**/sqliteNode.spec.ts"] : [])
+
 // The files are named *.spec.ts, which `npm test` does not look for.
 export default defineConfig({
   root,
@@ -22,8 +25,13 @@ export default defineConfig({
           { find: /^@effect\/wa-sqlite(?=\/)/, replacement: installed("@effect/wa-sqlite") }
         ]
       },
-      // The driver is inlined so that it gets the Effect of its project.
-      test: { ...project.test, include: ["test/databases/*.spec.ts"], server: { deps: { inline: [/sqlite-wasm-v/] } } }
+      test: {
+        ...project.test,
+        include: ["test/databases/*.spec.ts"],
+        exclude: [...project.test.exclude, ...cannotLoad(project.test.name)],
+        // The driver is inlined so that it gets the Effect of its project.
+        server: { deps: { inline: [/sqlite-wasm-v/] } }
+      }
     }))
   }
 })
