@@ -35,7 +35,11 @@ const leftBehind = {
   pg: query(`SELECT current_setting('transaction_read_only') AS read_only,
     (SELECT count(*)::int FROM pg_locks WHERE locktype = 'advisory') AS locks`),
   // MariaDB 10 has only the names with tx_, and MySQL 8 only those with transaction_.
-  mysql: query("SHOW VARIABLES WHERE Variable_name REGEXP '^((tx|transaction)_(read_only|isolation)|autocommit)$'"),
+  mysql: Effect.map(query("SHOW VARIABLES WHERE Variable_name REGEXP '^(tx_|transaction_|autocommit)'"), (rows) =>
+    ["read_only", "isolation", "autocommit"].map(
+      (name) => rows.find(({ Variable_name }) => Variable_name.endsWith(name)) ?? expect.fail(`No variable for ${name}`)
+    )
+  ),
   sqlite: query("PRAGMA query_only")
 }
 
