@@ -1,6 +1,7 @@
-import { join, resolve } from "node:path"
+import { dirname, join, resolve } from "node:path"
 import { fileURLToPath } from "node:url"
 import { defineConfig, type Plugin } from "vitest/config"
+import { twinOf } from "./scripts/twins.js"
 
 const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.url))
 
@@ -14,6 +15,13 @@ const effectFrom = (folder: string): Plugin => ({
   }
 })
 
+/** Resolves an import of `./cause.js` to `cause.v3.ts` or `cause.v4.ts`, as the compiler does. */
+const filesOf = (version: "v3" | "v4"): Plugin => ({
+  name: "files-of-version",
+  enforce: "pre",
+  resolveId: (id, importer) => (importer ? twinOf(resolve(dirname(importer), id), version) : undefined)
+})
+
 /** The folder in which `npm run test:versions` has installed the oldest release of each version. */
 const oldest = process.env.OLDEST
 
@@ -24,14 +32,13 @@ const pluginsFor = (version: "v3" | "v4") => {
 
 /** A test runs on both versions unless its name has one. Tests import the package by the same name in both. */
 const project = (version: "v3" | "v4") => ({
-  plugins: pluginsFor(version),
+  plugins: [filesOf(version), ...pluginsFor(version)],
   resolve: {
     dedupe: ["vitest"],
     alias: [
       { find: /^effect-errdetail(\/v4)?$/, replacement: path("src/index.ts") },
       { find: /^effect-errdetail(?:\/v4)?\/(\w+)$/, replacement: path("src/$1.ts") },
-      { find: /^#core/, replacement: path("src/core") },
-      { find: /^#(adapter|binding)/, replacement: path(`src/$1s/${version}`) },
+      { find: /^#internal/, replacement: path("src/internal") },
       { find: /^#version/, replacement: path(`examples/shop/${version}`) },
       { find: /^#harness/, replacement: path(`test/harness/${version}/harness`) }
     ]

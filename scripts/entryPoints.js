@@ -1,5 +1,5 @@
-// Each file src/*.ts is a public module, so adding one there adds its import paths. The build lists them in package.json.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs"
+// Each file src/*.ts is a public module. test/manifest.v3.test.ts checks that package.json lists their import paths.
+import { readdirSync } from "node:fs"
 import { basename, join } from "node:path"
 
 const subpathOf = (prefix, name) => (name === "index" ? prefix : `${prefix}/${name}`)
@@ -31,18 +31,11 @@ const legacyTypesOf = (entries) =>
     .filter(({ subpath, hasCommonJs }) => hasCommonJs && subpath !== ".")
     .map(({ subpath, file }) => [subpath.slice("./".length), [`./dist/cjs/${file}.d.ts`]])
 
-export const listInManifest = (root, entries) => {
-  const path = join(root, "package.json")
-  const manifest = JSON.parse(readFileSync(path, "utf8"))
-  const updated = {
-    ...manifest,
-    typesVersions: { "*": Object.fromEntries(legacyTypesOf(entries)) },
-    exports: {
-      ...Object.fromEntries(entries.map((entry) => [entry.subpath, targetOf(entry)])),
-      "./package.json": "./package.json"
-    }
+/** The members of package.json that list the public modules. */
+export const manifestEntries = (entries) => ({
+  typesVersions: { "*": Object.fromEntries(legacyTypesOf(entries)) },
+  exports: {
+    ...Object.fromEntries(entries.map((entry) => [entry.subpath, targetOf(entry)])),
+    "./package.json": "./package.json"
   }
-  if (JSON.stringify(updated) === JSON.stringify(manifest)) return
-  writeFileSync(path, `${JSON.stringify(updated, null, 2)}\n`)
-  console.error("The public modules have changed, and package.json now lists them. Commit it.")
-}
+})

@@ -3,17 +3,6 @@
  *
  * @module
  */
-import { leavesOf } from "#adapter/cause.js"
-import { type DurationInput, toDuration } from "#adapter/data.js"
-import { fieldCodecs, type Fields, type FieldsServices } from "#adapter/schema.js"
-import { attempt } from "#core/attempt.js"
-import { type Category, isKind, type Kind, type Lineage, lineage } from "#core/catalog.js"
-import { type Detail, toDetails } from "#core/detail.js"
-import { asText, isObject } from "#core/json.js"
-import type { HttpName, KindAdvice } from "#core/kindNames.js"
-import type { Remote } from "#core/reading/response.js"
-import { definitionError, makeSpec, type ReservedName } from "#core/spec.js"
-import type { Cookie } from "#core/writing/cookie.js"
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
@@ -21,10 +10,13 @@ import { dual } from "effect/Function"
 import * as Option from "effect/Option"
 import { isSchema } from "effect/Schema"
 import type { Unknown } from "./Errors.js"
-import * as Algebra from "./errors/algebra.js"
-import { describe as describeError } from "./errors/describe.js"
-import { makeErrorClass } from "./errors/errorClass.js"
-import { fold, type MapForeign } from "./errors/fold.js"
+import { leavesOf } from "./internal/compat/cause.js"
+import { type DurationInput, toDuration } from "./internal/compat/data.js"
+import * as Algebra from "./internal/error/algebra.js"
+import { describe as describeError } from "./internal/error/describe.js"
+import { makeErrorClass } from "./internal/error/errorClass.js"
+import { fold, type MapForeign } from "./internal/error/fold.js"
+import { copyError, wrapsForeign } from "./internal/error/history.js"
 import {
   type AnyClass,
   type ApiError,
@@ -32,15 +24,23 @@ import {
   type Encoded,
   type ErrorClass,
   isApiError
-} from "./errors/model.js"
-import { setPublic } from "./errors/overrides.js"
-import { retry as retryEffect, type RetryOptions } from "./errors/retry.js"
-import { setCaptureAll } from "./errors/stack.js"
-import { copyError, wrapsForeign } from "./errors/history.js"
-import { refusedInputDetails } from "./errors/refusedInput.js"
-import { forward as forwardError } from "./errors/upstream.js"
-import { type Checks, validate as validateAll } from "./errors/validate.js"
-import { inContext } from "./features/reporting/defectContexts.js"
+} from "./internal/error/model.js"
+import { setPublic } from "./internal/error/overrides.js"
+import { refusedInputDetails } from "./internal/error/refusedInput.js"
+import { retry as retryEffect, type RetryOptions } from "./internal/error/retry.js"
+import { fieldCodecs, type Fields, type FieldsServices } from "./internal/error/schema.js"
+import { setCaptureAll } from "./internal/error/stack.js"
+import { forward as forwardError } from "./internal/error/upstream.js"
+import { type Checks, validate as validateAll } from "./internal/error/validate.js"
+import { inContext } from "./internal/report/defectContexts.js"
+import { attempt } from "./internal/wire/attempt.js"
+import { type Category, isKind, type Kind, type Lineage, lineage } from "./internal/wire/catalog.js"
+import type { Cookie } from "./internal/wire/cookie.js"
+import { type Detail, toDetails } from "./internal/wire/detail.js"
+import { asText, isObject } from "./internal/wire/json.js"
+import type { HttpName, KindAdvice } from "./internal/wire/kindNames.js"
+import type { Remote } from "./internal/wire/reading/response.js"
+import { definitionError, makeSpec, type ReservedName } from "./internal/wire/spec.js"
 
 export { isApiError }
 export type { AnyClass, ApiError, Category, CommonArgs, Detail, Encoded, ErrorClass, Kind, Remote, RetryOptions }

@@ -3,13 +3,13 @@
  *
  * @module
  */
-import { findingsOfParseError, type ParseFailure } from "#adapter/parseIssues.js"
-import { DetailSchema } from "#adapter/schema.js"
-import type { Detail as DetailType } from "#core/detail.js"
-import { detailsOfFindings, type ValidationOptions } from "#core/validation/finding.js"
-import type { Rule } from "#core/validation/rule.js"
-import { findingsOfIssues, type Issue } from "#core/validation/standard/issues.js"
-import type { ValidationCode } from "#core/validation/verdict.js"
+import { DetailSchema } from "./internal/error/schema.js"
+import { detailsOfFindings, type ValidationOptions } from "./internal/validation/finding.js"
+import { findingsOfParseError, type ParseFailure } from "./internal/validation/parseIssues.js"
+import type { Rule } from "./internal/validation/rule.js"
+import { findingsOfIssues, type Issue } from "./internal/validation/standard/issues.js"
+import type { ValidationCode } from "./internal/validation/verdict.js"
+import type { Detail as DetailType } from "./internal/wire/detail.js"
 
 export type { Issue, Rule, ValidationCode, ValidationOptions }
 

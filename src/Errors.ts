@@ -3,4 +3,4 @@
  *
  * @module
  */
-export * from "./errors/ready.js"
+export * from "./internal/error/ready.js"

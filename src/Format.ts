@@ -3,22 +3,22 @@
  *
  * @module
  */
-import { type Definition, type Format, makeFormat } from "#core/format.js"
+import { type Definition, type Format, makeFormat } from "./internal/wire/format.js"
 
-export type { JsonDetail } from "#core/detail.js"
-export type { ErrorType } from "#core/errorType.js"
-export type { Definition, Format, Formats, Incoming, Outgoing, Reading, SchemaInput } from "#core/format.js"
-export { bborbe } from "#core/formats/bborbe.js"
-export { craftgo, type CraftgoOptions } from "#core/formats/craftgo.js"
-export type { DetailMapOptions } from "#core/formats/detailMap.js"
-export { errdetail, type ErrdetailOptions } from "#core/formats/errdetail.js"
-export { google, type GoogleOptions } from "#core/formats/google.js"
-export { jsonApi } from "#core/formats/jsonApi.js"
-export { plumego, plumegoReference } from "#core/formats/plumego.js"
-export { problem, type ProblemOptions } from "#core/formats/problem.js"
-export { tagged } from "#core/formats/tagged.js"
-export { text } from "#core/formats/text.js"
-export type { Json, JsonObject } from "#core/json.js"
+export type { JsonDetail } from "./internal/wire/detail.js"
+export type { ErrorType } from "./internal/wire/errorType.js"
+export type { Definition, Format, Formats, Incoming, Outgoing, Reading, SchemaInput } from "./internal/wire/format.js"
+export { bborbe } from "./internal/wire/formats/bborbe.js"
+export { craftgo, type CraftgoOptions } from "./internal/wire/formats/craftgo.js"
+export type { DetailMapOptions } from "./internal/wire/formats/detailMap.js"
+export { errdetail, type ErrdetailOptions } from "./internal/wire/formats/errdetail.js"
+export { google, type GoogleOptions } from "./internal/wire/formats/google.js"
+export { jsonApi } from "./internal/wire/formats/jsonApi.js"
+export { plumego, plumegoReference } from "./internal/wire/formats/plumego.js"
+export { problem, type ProblemOptions } from "./internal/wire/formats/problem.js"
+export { tagged } from "./internal/wire/formats/tagged.js"
+export { text } from "./internal/wire/formats/text.js"
+export type { Json, JsonObject } from "./internal/wire/json.js"
 
 /**
  * Makes a format of your own, which then works wherever a built-in one does. Limits, headers and the safety of `meta`

@@ -3,31 +3,36 @@
  *
  * @module
  */
-import { type Bind, rewrite } from "#binding/api.js"
-import { type HttpClient, type HttpClientResponse, transformResponse } from "#adapter/client.js"
-import type { MakeClient } from "#binding/client.js"
-import { layer as makeLayer, type MakeLayer, type Middleware, middleware as makeMiddleware } from "#binding/layer.js"
-import { type MakeReference, reference as makeReference } from "#binding/reference.js"
-import { withFiber } from "#adapter/fiber.js"
-import type { Limits } from "#core/limits.js"
-import type { ReferenceOptions } from "#core/reference/site.js"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { hasProperty } from "effect/Predicate"
-import { bind } from "./features/api/binding.js"
-import * as Client from "./features/client/client.js"
-import type { Implied } from "./features/api/endpoint.js"
-import type { ApiOptions as OptionsOfApi } from "./features/api/options.js"
-import type { ClientOptions } from "./features/client/options.js"
-import { currentExchange } from "./features/serving/exchange.js"
-import type { Failure, LayerOptions, MiddlewareOptions } from "./features/serving/options.js"
-import type { AnyClass } from "./errors/model.js"
-import type { InvalidArgument } from "./errors/ready.js"
-import type { Decoded, DecodeOptions } from "./errors/wire.js"
+import { type Bind, rewrite } from "./internal/api/api.js"
+import { bind } from "./internal/api/binding.js"
+import type { Implied } from "./internal/api/endpoint.js"
+import type { ApiOptions as OptionsOfApi } from "./internal/api/options.js"
+import * as Client from "./internal/client/client.js"
+import type { MakeClient } from "./internal/client/makeClient.js"
+import type { ClientOptions } from "./internal/client/options.js"
+import { withFiber } from "./internal/compat/fiber.js"
+import { type HttpClient, type HttpClientResponse, transformResponse } from "./internal/compat/httpClient.js"
+import type { AnyClass } from "./internal/error/model.js"
+import type { InvalidArgument } from "./internal/error/ready.js"
+import type { Decoded, DecodeOptions } from "./internal/error/wire.js"
+import { type MakeReference, reference as makeReference } from "./internal/reference/layer.js"
+import type { ReferenceOptions } from "./internal/reference/site.js"
+import type { Failure, LayerOptions, MiddlewareOptions } from "./internal/server/config/options.js"
+import { currentExchange } from "./internal/server/failure/exchange.js"
+import {
+  layer as makeLayer,
+  type MakeLayer,
+  type Middleware,
+  middleware as makeMiddleware
+} from "./internal/server/layer.js"
+import type { Limits } from "./internal/wire/limits.js"
 
-export type { ErrorLayer } from "#binding/api.js"
+export type { ErrorLayer } from "./internal/api/api.js"
 export type { ClientOptions, Failure, Implied, LayerOptions, Limits, MiddlewareOptions, ReferenceOptions }
-export type { ChooseLanguage, DetailToTranslate, Language, Languages } from "./features/languages/languages.js"
+export type { ChooseLanguage, DetailToTranslate, Language, Languages } from "./internal/server/config/languages.js"
 // So that a user's declaration files can name them.
 export type { Bind, MakeClient, MakeLayer, MakeReference, Middleware }
 

@@ -3,12 +3,12 @@
  *
  * @module
  */
-import { type Bind, type ErrorLayer, group as bindGroup } from "#binding/rpcGroup.js"
-import { layer as makeLayer } from "#binding/rpcLayer.js"
 import type * as Layer from "effect/Layer"
-import type { Failure, LayerOptions } from "./features/rpc/options.js"
+import { type Bind, type ErrorLayer, group as bindGroup } from "./internal/rpc/group.js"
+import { layer as makeLayer } from "./internal/rpc/layer.js"
+import type { Failure, LayerOptions } from "./internal/rpc/options.js"
 
-export type { Bind, ErrorLayer, ErrorMiddleware } from "#binding/rpcGroup.js"
+export type { Bind, ErrorLayer, ErrorMiddleware } from "./internal/rpc/group.js"
 export type { Failure, LayerOptions }
 
 /**

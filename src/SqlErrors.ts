@@ -3,11 +3,11 @@
  *
  * @module
  */
-import type { SqlClient, SqlError } from "#adapter/sql.js"
 import type * as Effect from "effect/Effect"
 import type * as Errors from "./Errors.js"
-import * as failures from "./features/sql/failures.js"
-import { inTransaction } from "./features/sql/transaction.js"
+import * as failures from "./internal/sql/failures.js"
+import type { SqlClient, SqlError } from "./internal/sql/sqlClient.js"
+import { inTransaction } from "./internal/sql/transaction.js"
 
 /** What an SQL failure can become. A bound API declares `Unknown` by itself; the endpoint declares the others. */
 export type Classified =

@@ -3,15 +3,22 @@
  *
  * @module
  */
-import type { Formats } from "#core/format.js"
-import { type Limits, resolveLimits } from "#core/limits.js"
-import { negotiate } from "#core/mediaType.js"
-import type { RawResponse } from "#core/reading/response.js"
-import { isSaneRequestId } from "#core/requestId.js"
-import type { Written } from "#core/writing/response.js"
-import { answerToFailure } from "./errors/fold.js"
-import type { AnyClass } from "./errors/model.js"
-import { type Decoded, type DecodeOptions, offersOf, readError, writeError, writePlain500 } from "./errors/wire.js"
+import { answerToFailure } from "./internal/error/fold.js"
+import type { AnyClass } from "./internal/error/model.js"
+import {
+  type Decoded,
+  type DecodeOptions,
+  offersOf,
+  readError,
+  writeError,
+  writePlain500
+} from "./internal/error/wire.js"
+import type { Formats } from "./internal/wire/format.js"
+import { type Limits, resolveLimits } from "./internal/wire/limits.js"
+import { negotiate } from "./internal/wire/mediaType.js"
+import type { RawResponse } from "./internal/wire/reading/response.js"
+import { isSaneRequestId } from "./internal/wire/requestId.js"
+import type { Written } from "./internal/wire/writing/response.js"
 
 export type { Decoded, DecodeOptions, Limits, RawResponse }
 

@@ -4,13 +4,13 @@
  * @module
  */
 
-import type { JsonDetail } from "./core/detail.js"
-import { asObject, asText, errorIn, type JsonObject } from "./core/json.js"
-import { defaultMaxReadBytes } from "./core/limits.js"
-import { collector } from "./core/reading/chunks.js"
-import { detect, factsOf, type RawResponse, readers, toIncoming } from "./core/reading/response.js"
+import type { JsonDetail } from "./internal/wire/detail.js"
+import { asObject, asText, errorIn, type JsonObject } from "./internal/wire/json.js"
+import { defaultMaxReadBytes } from "./internal/wire/limits.js"
+import { collector } from "./internal/wire/reading/chunks.js"
+import { detect, factsOf, type RawResponse, readers, toIncoming } from "./internal/wire/reading/response.js"
 
-export { fieldErrors, formErrors, type FormOptions, type WithDetails } from "./core/formMessages.js"
+export { fieldErrors, formErrors, type FormOptions, type WithDetails } from "./internal/wire/reading/formMessages.js"
 export type { JsonDetail as Detail, RawResponse }
 
 /** An error response as data that `JSON.stringify` and `structuredClone` keep. */

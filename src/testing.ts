@@ -3,7 +3,7 @@
  *
  * @module
  */
-export type { Generated } from "#adapter/arbitrary.js"
-export { arbitraryCause, arbitraryDetail, arbitraryError, type CauseOptions } from "./features/testing/arbitraries.js"
-export { assertFailure, assertResponse, type Expected, expectFailure } from "./features/testing/assertions.js"
-export { checkFormat, type FormatCheck } from "./features/testing/formatLaws.js"
+export type { Generated } from "./internal/testing/fastCheck.js"
+export { arbitraryCause, arbitraryDetail, arbitraryError, type CauseOptions } from "./internal/testing/arbitraries.js"
+export { assertFailure, assertResponse, type Expected, expectFailure } from "./internal/testing/assertions.js"
+export { checkFormat, type FormatCheck } from "./internal/testing/formatLaws.js"

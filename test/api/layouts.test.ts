@@ -20,8 +20,8 @@ import {
 import { Effect, Layer, Redacted, Schema } from "effect"
 import { Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
-import { EmailTaken, secret, using } from "../../harness/support.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { EmailTaken, secret, using } from "../harness/support.js"
 
 const NoNote = S.foreignError("NoNote", 404, { id: Schema.String })
 const Denied = S.foreignError("Denied", 401)

@@ -3,7 +3,7 @@ import { apiOf, endpoint, FetchHttpClient, HttpApiClient, S, start, version } fr
 import { Effect, Equal, Layer, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { formatNames, using } from "../../harness/support.js"
+import { formatNames, using } from "../harness/support.js"
 
 const clients = [
   ["HttpApiClient.make", HttpApiClient.make],

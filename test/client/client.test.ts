@@ -3,8 +3,8 @@ import { createServer } from "node:http"
 import { Duration, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
-import { EmailTaken, formatNames, secret, using } from "../../harness/support.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { EmailTaken, formatNames, secret, using } from "../harness/support.js"
 
 class OutOfStock extends ApiError.define()("OutOfStock", {
   kind: "Conflict",

@@ -4,7 +4,7 @@ import { Effect, Schema } from "effect"
 import { ApiError, HttpErrors } from "effect-errdetail"
 import { fieldErrors, formErrors } from "effect-errdetail/plain"
 import { beforeEach, expect, it } from "vitest"
-import { secret, unknownBody, using } from "../../harness/support.js"
+import { secret, unknownBody, using } from "../harness/support.js"
 
 const Row = Schema.Struct({ sku: S.minLength(3), count: S.between(1, 9), at: S.date })
 const api = HttpErrors.api(

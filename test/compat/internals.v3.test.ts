@@ -5,12 +5,12 @@ import * as Platform from "@effect/platform"
 import { NodeMultipart, NodeStream } from "@effect/platform-node"
 import { Cause, Effect, FiberId, Layer, ParseResult, Schema, SchemaAST, Stream } from "effect"
 import { expect, it } from "vitest"
-import { copyWith } from "../../src/features/api/binding.js"
+import { copyWith } from "#internal/api/binding.js"
 import { apiOf, endpoint } from "../harness/v3/harness.js"
 
 const { HttpApiBuilder, HttpApiSchema, HttpLayerRouter, HttpServer, HttpServerError, HttpServerResponse } = Platform
 
-const changed = (file, what) => `Effect has changed: ${what}. src/${file} depends on that.`
+const changed = (file, what) => `Effect has changed: ${what}. src/internal/${file} depends on that.`
 
 const postJson = { method: "POST", headers: { "content-type": "application/json" }, body: '""' }
 
@@ -20,10 +20,9 @@ const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("
 it("the builder reads the members of the copy of an API that it is given", async () => {
   const copy = copyWith(api, { errorSchema: Schema.Literal("added") })
   const encoded = Effect.flatMap(HttpApiBuilder.buildMiddleware(copy), (encode) => encode(Effect.fail("added")))
-  expect(
-    (await Effect.runPromiseExit(encoded))._tag,
-    changed("features/api/binding.ts", "a replaced member is not read")
-  ).toBe("Success")
+  expect((await Effect.runPromiseExit(encoded))._tag, changed("api/binding.ts", "a replaced member is not read")).toBe(
+    "Success"
+  )
 })
 
 it("the builder encodes only the errors that an API lists", async () => {
@@ -31,7 +30,7 @@ it("the builder encodes only the errors that an API lists", async () => {
   const encoder = HttpApiBuilder.buildMiddleware(copyWith(api, { errorSchema: Schema.Never }))
   expect(
     (await Effect.runPromiseExit(Effect.flatMap(encoder, (encode) => encode(Effect.fail(refusal)))))._tag,
-    changed("bindings/v3/api.ts", "an HttpApiDecodeError is always encoded")
+    changed("api/api.v3.ts", "an HttpApiDecodeError is always encoded")
   ).toBe("Failure")
 })
 
@@ -57,7 +56,7 @@ it.each(["addAll", "asHttpEffect"])("the router's member %s is called", async (n
   const spy = spying(HttpLayerRouter.HttpRouter, [name], calls)
   const app = HttpLayerRouter.addHttpApi(api).pipe(Layer.provide([handlers, spy, HttpServer.layerContext]))
   await startAndStop(HttpLayerRouter.toWebHandler(app, { disableLogger: true }))
-  expect(calls, changed("bindings/router.ts", `${name} is not called`)).toEqual([name])
+  expect(calls, changed("server/router.ts", `${name} is not called`)).toEqual([name])
 })
 
 it("a prefixed router asks its original for a further prefix", () => {
@@ -65,7 +64,7 @@ it("a prefixed router asks its original for a further prefix", () => {
   const copy = router.prefixed("/a")
   router.prefixed = (prefix) => void asked.push(prefix)
   copy.prefixed("")
-  expect(asked, changed("bindings/router.ts", "a copy's prefix can no longer be learnt")).toEqual(["/a"])
+  expect(asked, changed("server/router.ts", "a copy's prefix can no longer be learnt")).toEqual(["/a"])
 })
 
 it("the builder reads a JSON body through the request's member json", async () => {
@@ -78,7 +77,7 @@ it("the builder reads a JSON body through the request's member json", async () =
     Layer.mergeAll(Layer.provide(HttpApiBuilder.api(api), handlers), spy, HttpServer.layerContext)
   )
   await handler(new Request("http://localhost/", postJson)).finally(dispose)
-  expect(read, changed("bindings/v3/requestBody.ts", "it is read in another way")).toContain("json")
+  expect(read, changed("server/endpoint/requestBody.v3.ts", "it is read in another way")).toContain("json")
 })
 
 it("the builder asks its middleware service through `retrieve`", async () => {
@@ -89,13 +88,13 @@ it("the builder asks its middleware service through `retrieve`", async () => {
       Layer.mergeAll(Layer.provide(HttpApiBuilder.api(api), handlers), spy, HttpServer.layerContext)
     )
   )
-  expect(calls, changed("bindings/v3/builderApp.ts", "`retrieve` is not run")).toEqual(["retrieve"])
+  expect(calls, changed("server/builderApp.v3.ts", "`retrieve` is not run")).toEqual(["retrieve"])
 })
 
 it("the builder exports how it reads a query", () => {
   expect(
     HttpApiBuilder.normalizeUrlParams?.({ a: "1" }, Schema.Struct({ a: Schema.Array(Schema.String) }).ast),
-    changed("bindings/v3/requestParts.ts", "normalizeUrlParams is gone")
+    changed("request/requestParts.v3.ts", "normalizeUrlParams is gone")
   ).toEqual({ a: ["1"] })
 })
 
@@ -106,7 +105,7 @@ it("a body over the limit is known by its message", async () => {
   })
   expect(
     (await Effect.runPromise(Effect.flip(read))).message,
-    changed("adapters/v3/platformErrors.ts", "the message differs")
+    changed("compat/platformErrors.v3.ts", "the message differs")
   ).toBe("maxBytes exceeded")
 })
 
@@ -117,34 +116,34 @@ it("an upload is piped into a parser that is a Node stream", async () => {
   await Effect.runPromise(
     Stream.runDrain(NodeMultipart.stream(source, { "content-type": "multipart/form-data; boundary=b" }))
   )
-  expect(parser?._readableState?.ended, changed("adapters/v3/upload.ts", "uploads are not piped")).toBe(true)
+  expect(parser?._readableState?.ended, changed("request/upload.v3.ts", "uploads are not piped")).toBe(true)
 })
 
 it.each([
-  ["HttpServerError", "platformErrors.ts", () => HttpServerError.TypeId],
-  ["HttpClientError", "platformErrors.ts", () => Platform.HttpClientError.TypeId],
-  ["Multipart/MultipartError", "platformErrors.ts", () => Platform.Multipart.ErrorTypeId],
-  ["HttpApiSchema/AnnotationStatus", "classSchema.ts", () => HttpApiSchema.AnnotationStatus]
+  ["HttpServerError", "compat/platformErrors.v3.ts", () => HttpServerError.TypeId],
+  ["HttpClientError", "compat/platformErrors.v3.ts", () => Platform.HttpClientError.TypeId],
+  ["Multipart/MultipartError", "compat/platformErrors.v3.ts", () => Platform.Multipart.ErrorTypeId],
+  ["HttpApiSchema/AnnotationStatus", "error/classSchema.v3.ts", () => HttpApiSchema.AnnotationStatus]
 ])("the platform has the id %s", (name, file, id) => {
-  expect(Symbol.keyFor(id()), changed(`adapters/v3/${file}`, "the id differs")).toBe(`@effect/platform/${name}`)
+  expect(Symbol.keyFor(id()), changed(file, "the id differs")).toBe(`@effect/platform/${name}`)
 })
 
 it("a client that leaves interrupts as the fiber -499", () => {
   const ids = [...FiberId.ids(HttpServerError.clientAbortFiberId)]
-  expect(ids, changed("adapters/v3/cause.ts", "the id differs")).toEqual([-499])
+  expect(ids, changed("compat/cause.v3.ts", "the id differs")).toEqual([-499])
 })
 
 it("a Redacted says what it is in its description", () => {
   expect(
     Schema.RedactedFromSelf(Schema.String).ast.annotations[SchemaAST.DescriptionAnnotationId],
-    changed("adapters/v3/shape.ts", "the description differs")
+    changed("validation/shapeOf.v3.ts", "the description differs")
   ).toBe("Redacted(<redacted>)")
 })
 
 it("the sentence for a value of another type ends with that value", () => {
   expect(
     ParseResult.ArrayFormatter.formatErrorSync(Schema.decodeUnknownEither(Schema.String)(7).left)[0].message,
-    changed("adapters/v3/logged.ts", "the sentence differs")
+    changed("report/logged.v3.ts", "the sentence differs")
   ).toBe("Expected string, actual 7")
 })
 
@@ -158,20 +157,20 @@ it("the builder makes an HttpApiDecodeError of a ParseError, with its first issu
   await dispose()
   expect(
     [_tag, issues.length > 0 && message.includes(issues[0].message)],
-    changed("adapters/v3/platformErrors.ts", "that error is made in another way")
+    changed("compat/platformErrors.v3.ts", "that error is made in another way")
   ).toEqual(["HttpApiDecodeError", true])
 })
 
 it("the issue of a struct has the fields that had been accepted", () => {
   const { issue } = Schema.decodeUnknownEither(Schema.Struct({ a: Schema.String, b: Schema.String }))({ a: "a" }).left
-  expect(issue.output, changed("adapters/v3/issueTree.ts", "`output` differs")).toEqual({ a: "a" })
+  expect(issue.output, changed("validation/issueTree.v3.ts", "`output` differs")).toEqual({ a: "a" })
 })
 
 it("the transformations that one factory makes decode with the same text", () => {
   const [hex, base64] = [Schema.StringFromHex, Schema.StringFromBase64].map(({ ast }) =>
     String(ast.transformation.decode)
   )
-  expect(hex, changed("adapters/v3/verdicts.ts", "one of Effect's transformations is not known as such")).toBe(base64)
+  expect(hex, changed("validation/verdicts.v3.ts", "one of Effect's transformations is not known as such")).toBe(base64)
 })
 
 it("the server asks the last leaf of a Cause for its response", async () => {
@@ -180,23 +179,21 @@ it("the server asks the last leaf of a Cause for its response", async () => {
   const [{ status }] = await Effect.runPromise(
     HttpServerError.causeResponse(Cause.sequential(responding(501), responding(502)))
   )
-  expect(status, changed("features/serving/failWithResponse.ts", "another leaf is asked")).toBe(502)
+  expect(status, changed("server/failure/failWithResponse.ts", "another leaf is asked")).toBe(502)
 })
 
 it("the server's own response to a defect is empty", async () => {
   const [{ body }] = await Effect.runPromise(HttpServerError.causeResponse(Cause.die(new Error("defect"))))
-  expect(body._tag, changed("features/serving/failWithResponse.ts", "that response has a body")).toBe("Empty")
+  expect(body._tag, changed("server/failure/failWithResponse.ts", "that response has a body")).toBe("Empty")
 })
 
 it("a client's request has its query in urlParams", () => {
-  expect(Platform.HttpClientRequest.get("/"), changed("features/reporting/redact.ts", "it is renamed")).toHaveProperty(
-    "urlParams"
-  )
+  expect(Platform.HttpClientRequest.get("/"), changed("report/redact.ts", "it is renamed")).toHaveProperty("urlParams")
 })
 
 it("a failure inside a span carries that span under a registered symbol", async () => {
   const error = await Effect.runPromise(Effect.flip(Effect.withSpan(Effect.fail(new Error()), "span")))
-  expect(error[Symbol.for("effect/SpanAnnotation")]?.name, changed("errors/history.ts", "the symbol differs")).toBe(
+  expect(error[Symbol.for("effect/SpanAnnotation")]?.name, changed("error/history.ts", "the symbol differs")).toBe(
     "span"
   )
 })

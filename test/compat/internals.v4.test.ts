@@ -14,11 +14,11 @@ import {
 } from "effect/http"
 import { HttpApi, HttpApiBuilder, HttpApiError, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
 import { expect, it } from "vitest"
-import { copyWith } from "../../src/features/api/binding.js"
+import { copyWith } from "#internal/api/binding.js"
 import { platformHas } from "../harness/platformFeatures.js"
 import { apiOf, endpoint } from "../harness/v4/harness.js"
 
-const changed = (file, what) => `Effect has changed: ${what}. src/${file} depends on that.`
+const changed = (file, what) => `Effect has changed: ${what}. src/internal/${file} depends on that.`
 
 const post = endpoint("run", "POST", "/", { payload: Schema.String })
 
@@ -44,7 +44,7 @@ const errorsOf = (declaration) => {
 it("an endpoint's errors are read from the copy that is given", () => {
   expect(
     errorsOf(copyWith(post, { error: new Set([Schema.String]) })),
-    changed("features/api/binding.ts", "a replaced member is not read")
+    changed("api/binding.ts", "a replaced member is not read")
   ).toHaveLength(1)
 })
 
@@ -52,7 +52,7 @@ it("a middleware's errors are read from its member `error`", () => {
   const key = HttpApiMiddleware.Service()("Some", { error: Schema.String })
   expect(
     errorsOf(post.middleware(Object.create(key, { error: { value: new Set() } }))),
-    changed("bindings/v4/api.ts", "a middleware has its errors elsewhere")
+    changed("api/api.v4.ts", "a middleware has its errors elsewhere")
   ).toEqual([])
 })
 
@@ -61,7 +61,7 @@ it("every middleware of an endpoint is run, and the last is the outermost", asyn
   const keys = ["first", "last"].map((name) => HttpApiMiddleware.Service()(name))
   const noting = (key) => Layer.succeed(key, (app) => Effect.suspend(() => (calls.push(key.key), app)))
   await ask(get(Schema.String).middleware(keys[0]).middleware(keys[1]), { more: keys.map(noting) })
-  expect(calls, changed("bindings/v4/api.ts", "middlewares run in another way")).toEqual(["last", "first"])
+  expect(calls, changed("api/api.v4.ts", "middlewares run in another way")).toEqual(["last", "first"])
 })
 
 it.each(["addAll", "asHttpEffect"])("the router's member %s is called", async (name) => {
@@ -73,7 +73,7 @@ it.each(["addAll", "asHttpEffect"])("the router's member %s is called", async (n
     })
   )
   await ask(post, { more: spy })
-  expect(calls, changed("bindings/router.ts", `${name} is not called`)).toEqual([name])
+  expect(calls, changed("server/router.ts", `${name} is not called`)).toEqual([name])
 })
 
 it("a prefixed router asks its original for a further prefix", () => {
@@ -81,7 +81,7 @@ it("a prefixed router asks its original for a further prefix", () => {
   const copy = router.prefixed("/a")
   router.prefixed = (prefix) => void asked.push(prefix)
   copy.prefixed("")
-  expect(asked, changed("bindings/router.ts", "a copy's prefix can no longer be learnt")).toEqual(["/a"])
+  expect(asked, changed("server/router.ts", "a copy's prefix can no longer be learnt")).toEqual(["/a"])
 })
 
 it("the builder escapes a path with punctuation alone", async () => {
@@ -92,7 +92,7 @@ it("the builder escapes a path with punctuation alone", async () => {
   await ask(endpoint("run", "GET", "/rows/:id:cancel", { params: { id: Schema.String } }), { more: spy })
   expect(
     paths.map((path) => path.replace(/[^\w/]/g, "")),
-    changed("bindings/v4/sharedRouter.ts", "an escaped path has other words")
+    changed("server/sharedRouter.v4.ts", "an escaped path has other words")
   ).toEqual(["/rows/idcancel"])
 })
 
@@ -103,13 +103,13 @@ it("the builder reads a JSON body through the request's member text", async () =
     global: true
   })
   await ask(post, { init: { method: "POST", headers: { "content-type": "application/json" }, body: '""' }, more: spy })
-  expect(read, changed("bindings/v4/requestBody.ts", "it is read in another way")).toContain("text")
+  expect(read, changed("server/endpoint/requestBody.v4.ts", "it is read in another way")).toContain("text")
 })
 
 it("the builder's 415 is known by its text", async () => {
   expect(
     await ask(post, { init: { method: "POST", headers: { "content-type": "a/b" } } }),
-    changed("bindings/v4/emptyRefusals.ts", "the text differs")
+    changed("server/endpoint/emptyRefusals.v4.ts", "the text differs")
   ).toMatch(/^Unsupported content-type: /)
 })
 
@@ -120,7 +120,7 @@ it("a schema with headers has one annotation with its body and the codec of its 
     Object.entries(ast.annotations)
       .filter(([, value]) => value?.body === Schema.String && value.headersCodec)
       .map(([key]) => key),
-    changed("bindings/v4/withHeaders.ts", "the annotation differs")
+    changed("api/adoption/withHeaders.v4.ts", "the annotation differs")
   ).toEqual(["~httpApiWithHeaders"])
 })
 
@@ -130,7 +130,7 @@ it.each([
   ["HttpServerError", () => new HttpServerError.HttpServerError({ reason })],
   ["HttpClientError", () => new HttpClientError.HttpClientError({ reason })]
 ])("the platform has the id %s", (name, make) => {
-  expect(`~effect/http/${name}` in make(), changed("adapters/v4/platformErrors.ts", "the id differs")).toBe(true)
+  expect(`~effect/http/${name}` in make(), changed("compat/platformErrors.v4.ts", "the id differs")).toBe(true)
 })
 
 it.each([
@@ -138,18 +138,18 @@ it.each([
   ["MultipartError", () => Multipart.MultipartError.fromReason("Parse")],
   ["RouteNotFound", () => new HttpServerError.RouteNotFound(reason)]
 ])("the platform has the tag %s", (tag, make) => {
-  expect(make()._tag, changed("adapters/v4/platformErrors.ts", "the tag differs")).toBe(tag)
+  expect(make()._tag, changed("compat/platformErrors.v4.ts", "the tag differs")).toBe(tag)
 })
 
 it("a client that leaves is noted under the key ClientAbort", () => {
-  expect(HttpServerError.ClientAbort.key, changed("adapters/v4/cause.ts", "the key differs")).toBe(
+  expect(HttpServerError.ClientAbort.key, changed("compat/cause.v4.ts", "the key differs")).toBe(
     "effect/http/HttpServerError/ClientAbort"
   )
 })
 
 it("a Redacted says what it is in two annotations", () => {
   const { representation, expected } = Schema.Redacted(Schema.String).ast.annotations
-  expect([representation?.id, expected], changed("adapters/v4/shape.ts", "one of them differs")).toEqual([
+  expect([representation?.id, expected], changed("validation/shapeOf.v4.ts", "one of them differs")).toEqual([
     "effect/schema/Redacted",
     "Redacted"
   ])
@@ -161,18 +161,16 @@ it("the server asks the last leaf of a Cause for its response", async () => {
   const [{ status }] = await Effect.runPromise(
     HttpServerError.causeResponse(Cause.fromReasons([501, 502].map(responding)))
   )
-  expect(status, changed("features/serving/failWithResponse.ts", "another leaf is asked")).toBe(502)
+  expect(status, changed("server/failure/failWithResponse.ts", "another leaf is asked")).toBe(502)
 })
 
 it("the server's own response to a defect is empty", async () => {
   const [{ body }] = await Effect.runPromise(HttpServerError.causeResponse(Cause.die(new Error("defect"))))
-  expect(body._tag, changed("features/serving/failWithResponse.ts", "that response has a body")).toBe("Empty")
+  expect(body._tag, changed("server/failure/failWithResponse.ts", "that response has a body")).toBe("Empty")
 })
 
 it("a client's request has its query in urlParams", () => {
-  expect(HttpClientRequest.get("/"), changed("features/reporting/redact.ts", "it is renamed")).toHaveProperty(
-    "urlParams"
-  )
+  expect(HttpClientRequest.get("/"), changed("report/redact.ts", "it is renamed")).toHaveProperty("urlParams")
 })
 
 it("an undeclared failure leaves an endpoint as the SchemaError of trying to encode it", async () => {
@@ -186,20 +184,22 @@ it("an undeclared failure leaves an endpoint as the SchemaError of trying to enc
   const app = HttpApiBuilder.layer(api).pipe(Layer.provide([handlers, noting, HttpServer.layerServices]))
   const { handler, dispose } = HttpRouter.toWebHandler(app, { disableLogger: true })
   await handler(new Request("http://localhost/")).finally(dispose)
-  expect(defect._tag, changed("bindings/v4/droppedFailures.ts", "it leaves as something else")).toBe("SchemaError")
+  expect(defect._tag, changed("server/endpoint/droppedFailures.v4.ts", "it leaves as something else")).toBe(
+    "SchemaError"
+  )
 })
 
 it.runIf(platformHas.undeclaredRespondables)("since 4.0.6, a RequestParseError for a large body is a 413", async () => {
   const tooLarge = new HttpServerError.RequestParseError({ ...reason, reason: "BodyTooLarge" })
   const { status } = await Effect.runPromise(HttpServerRespondable.toResponse(tooLarge))
-  expect(status, changed("bindings/v4/release.ts", "the release is taken for an early one")).toBe(413)
+  expect(status, changed("server/endpoint/release.v4.ts", "the release is taken for an early one")).toBe(413)
 })
 
 const events = HttpApiSchema.StreamSse({ data: Schema.Int, error: Schema.String })
 const bytes = HttpApiSchema.StreamUint8Array()
 
 it("the kinds of stream are told apart by their tags", () => {
-  expect([events._tag, bytes._tag], changed("bindings/v4/eventStreams.ts", "a tag differs")).toEqual([
+  expect([events._tag, bytes._tag], changed("api/eventStreams.v4.ts", "a tag differs")).toEqual([
     "StreamSse",
     "StreamUint8Array"
   ])
@@ -210,20 +210,20 @@ it("the builder serves an endpoint's first stream, and passes bytes on untouched
   const both = copyWith(get(events), { success: new Set([carrier, events]) })
   expect(
     await ask(both, { result: Stream.make(Buffer.from("as it is")) }),
-    changed("bindings/v4/eventStreams.ts", "the carrier is not what is served")
+    changed("api/eventStreams.v4.ts", "the carrier is not what is served")
   ).toBe("as it is")
 })
 
 it("the builder ends a failed event stream with its failure event", async () => {
   expect(
     await ask(get(events), { result: Stream.concat(Stream.make(1), Stream.fail("why")) }),
-    changed("bindings/v4/eventWriter.ts", "events are written in another way")
+    changed("server/endpoint/eventWriter.v4.ts", "events are written in another way")
   ).toBe('data: 1\n\nevent: effect/http-api/stream/failure\ndata: [{"_tag":"Fail","error":"why"}]\n\n')
 })
 
 it.runIf(HttpApiSchema.StreamNdjson)("the builder writes nothing about the failure of a stream of lines", async () => {
   expect(
     await ask(get(HttpApiSchema.StreamNdjson({ schema: Schema.Int })), { result: Stream.die("why") }),
-    changed("features/serving/brokenBody.ts", "the failure is written")
+    changed("server/failure/brokenBody.ts", "the failure is written")
   ).toBe("cut")
 })

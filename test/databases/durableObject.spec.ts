@@ -8,6 +8,7 @@ import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { beforeAll, describe, expect, it } from "vitest"
+import { twinOf } from "../../scripts/twins.js"
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
 
@@ -33,12 +34,18 @@ const effectOfThisVersion = {
     )
 }
 
+const filesOfThisVersion = {
+  name: "twins",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\./ }, ({ path, resolveDir }) => {
+      const twin = twinOf(join(resolveDir, path), `v${version}`)
+      return twin && { path: twin }
+    })
+}
+
 const bundle = (outfile) => {
   const paths = {
-    "#core/*": ["src/core/*"],
-    "#adapter/*": [`src/adapters/v${version}/*`],
-    "#binding/*": [`src/bindings/v${version}/*`],
-    "#sql-client": [`src/adapters/v${version}/sql.ts`],
+    "#sql-client": [`src/internal/sql/sqlClient.v${version}.ts`],
     "#sqlite-do": [`test/databases/node_modules/sqlite-do-v${version}/src/SqliteClient.ts`],
     "effect-errdetail": ["src/index.ts"],
     "effect-errdetail/sql": ["src/sql.ts"]
@@ -47,7 +54,7 @@ const bundle = (outfile) => {
     absWorkingDir: here("../.."),
     entryPoints: [here("durableObject.worker.js")],
     tsconfigRaw: { compilerOptions: { baseUrl: ".", paths } },
-    plugins: [effectOfThisVersion],
+    plugins: [effectOfThisVersion, filesOfThisVersion],
     bundle: true,
     format: "esm",
     outfile

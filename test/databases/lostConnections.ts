@@ -6,9 +6,9 @@ import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { describe, expect, it } from "vitest"
 import { formatNames } from "../harness/support.js"
-import { connect, ids, insert, query } from "../features/sql/database.js"
-import { serve } from "../features/sql/everyDatabase.js"
-import { relayTo } from "../features/sql/relay.js"
+import { connect, ids, insert, query } from "../sql/database.js"
+import { serve } from "../sql/everyDatabase.js"
+import { relayTo } from "../sql/relay.js"
 
 const { transaction, readOnly, classify } = SqlErrors
 

@@ -4,18 +4,9 @@ import { ApiError, Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { readFileSync } from "node:fs"
 import { beforeAll, describe, expect, it } from "vitest"
-import {
-  connect,
-  ids,
-  insert,
-  outcome,
-  query,
-  unprepared,
-  useDatabase,
-  withTransaction
-} from "../features/sql/database.js"
-import { differential } from "../features/sql/differential.js"
-import { everyDatabase, serve } from "../features/sql/everyDatabase.js"
+import { connect, ids, insert, outcome, query, unprepared, useDatabase, withTransaction } from "../sql/database.js"
+import { differential } from "../sql/differential.js"
+import { everyDatabase, serve } from "../sql/everyDatabase.js"
 import { lostConnections } from "./lostConnections.js"
 import { races } from "./races.js"
 

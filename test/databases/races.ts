@@ -3,7 +3,7 @@ import { Effect } from "effect"
 import { ApiError } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { describe, expect, it } from "vitest"
-import { ids, insert, outcome, query, signal, together, withTransaction } from "../features/sql/database.js"
+import { ids, insert, outcome, query, signal, together, withTransaction } from "../sql/database.js"
 
 const { transaction } = SqlErrors
 

@@ -1,8 +1,8 @@
 import { SqliteClient } from "@effect/sql-sqlite-node"
-import { onFile, useDatabase } from "../features/sql/database.js"
-import { differential } from "../features/sql/differential.js"
-import { everyDatabase } from "../features/sql/everyDatabase.js"
-import { everySqlite } from "../features/sql/everySqlite.js"
+import { onFile, useDatabase } from "../sql/database.js"
+import { differential } from "../sql/differential.js"
+import { everyDatabase } from "../sql/everyDatabase.js"
+import { everySqlite } from "../sql/everySqlite.js"
 
 const db = useDatabase(
   "sqlite",

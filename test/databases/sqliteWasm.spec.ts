@@ -1,9 +1,9 @@
 import { layerMemory } from "#sqlite-wasm"
 import { readFileSync } from "node:fs"
 import { afterAll, vi } from "vitest"
-import { useDatabase } from "../features/sql/database.js"
-import { differential } from "../features/sql/differential.js"
-import { everyDatabase } from "../features/sql/everyDatabase.js"
+import { useDatabase } from "../sql/database.js"
+import { differential } from "../sql/differential.js"
+import { everyDatabase } from "../sql/everyDatabase.js"
 
 // The module is built for browsers, and asks `fetch` for its WebAssembly, which Node cannot read from a file.
 const wasm = readFileSync(new URL("node_modules/@effect/wa-sqlite/dist/wa-sqlite.wasm", import.meta.url))

@@ -4,7 +4,7 @@ import { Rpc, RpcGroup } from "#harness-rpc"
 import { Effect, Schema, Stream } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
-import { serveRpc } from "../features/rpc/serving.js"
+import { serveRpc } from "../rpc/serving.js"
 import { using } from "../harness/support.js"
 
 const after = (effect) => Stream.concat(Stream.make(1), Stream.fromEffect(effect))

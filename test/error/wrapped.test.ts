@@ -1,5 +1,5 @@
 import { apiOf, causes, endpoint, FetchHttpClient, HttpServerResponse, modes, S, start } from "#harness"
-import { respondableKey } from "#adapter/response.js"
+import { respondableKey } from "#internal/compat/response.js"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it } from "vitest"

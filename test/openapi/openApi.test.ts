@@ -4,7 +4,7 @@ import Ajv from "ajv/dist/2020.js"
 import { Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { EmailTaken, formatNames, using } from "../../harness/support.js"
+import { EmailTaken, formatNames, using } from "../harness/support.js"
 
 const Money = S.named(Schema.Struct({ cents: S.between(100, 200), currency: S.pattern(/^[A-Z]{3}$/) }), "Money")
 class PriceChanged extends ApiError.define()("PriceChanged", {

@@ -2,7 +2,7 @@
 import { apiOf, endpoint, OpenApi, S, start } from "#harness"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
-import { using } from "../../harness/support.js"
+import { using } from "../harness/support.js"
 
 const referenceOf = async (errors, options?) => {
   const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run", { errors })]), { adopt: true, ...options })

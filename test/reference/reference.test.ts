@@ -2,7 +2,7 @@ import { apiOf, endpoint, modes, OpenApi, start } from "#harness"
 import { Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { EmailTaken, formats, using } from "../../harness/support.js"
+import { EmailTaken, formats, using } from "../harness/support.js"
 
 const markup = `<img src=x onerror="alert('x')"> | *a* \`\`\``
 class Hostile extends ApiError.define()("Hostile", {

@@ -6,7 +6,7 @@ import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import fc from "fast-check"
 import { expect, it } from "vitest"
-import { EmailTaken, secret, using } from "../../harness/support.js"
+import { EmailTaken, secret, using } from "../harness/support.js"
 import { recordWire, serveRpc } from "../rpc/serving.js"
 import { failuresIn, printed } from "./printed.js"
 

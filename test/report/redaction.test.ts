@@ -3,7 +3,7 @@ import { apiOf, causes, endpoint, FetchHttpClient, HttpClient, HttpServerRespons
 import { Cause, Effect, Logger, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
-import { secret, using } from "../../harness/support.js"
+import { secret, using } from "../harness/support.js"
 import { failuresIn, printed } from "./printed.js"
 
 /** Serves one request, with the platform's logger on too, and gives what was logged. */

@@ -2,7 +2,7 @@ import { apiOf, endpoint, S, version, webHandler } from "#harness"
 import { Effect, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
-import { call } from "../../harness/support.js"
+import { call } from "../harness/support.js"
 
 const handlers = { it: () => Effect.succeed("ok") }
 const apiFor = (payload, limits?) => HttpErrors.api(apiOf([endpoint("it", "POST", "/", { payload })]), { limits })

@@ -4,8 +4,8 @@ import { Effect, Redacted, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
 import fc from "fast-check"
 import { describe, expect, it, onTestFinished } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
-import { call, secret, using } from "../../harness/support.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { call, secret, using } from "../harness/support.js"
 
 const Tree = S.named(Schema.Struct({ children: Schema.Array(Schema.suspend(() => Tree)) }), "Tree")
 

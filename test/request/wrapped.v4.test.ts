@@ -4,7 +4,7 @@ import { Effect, Layer, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { HttpMiddleware } from "effect/http"
 import { expect, it } from "vitest"
-import { using } from "../../harness/support.js"
+import { using } from "../harness/support.js"
 
 // The first releases of Effect 4 lack it.
 const { decompression } = HttpMiddleware

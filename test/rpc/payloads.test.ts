@@ -4,9 +4,9 @@ import { Cause, Context, Effect, Layer, PrimaryKey, Schema, Stream } from "effec
 import { ApiError, Errors } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
-import { secret } from "../../harness/support.js"
-import { failuresIn, printed } from "../reporting/printed.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { secret } from "../harness/support.js"
+import { failuresIn, printed } from "../report/printed.js"
 import { serveRpc } from "./serving.js"
 
 const { exitsForBadRpcResults, rpcPrefixes } = platformHas

@@ -2,7 +2,7 @@ import { Cause, Effect, ErrorReporter, Layer, Schema } from "effect"
 import { RpcErrors } from "effect-errdetail/v4/rpc"
 import * as RpcModules from "effect/rpc"
 import { describe, expect, it } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
+import { platformHas } from "../harness/platformFeatures.js"
 import { serveRpc } from "./serving.js"
 
 const { OpenRpc, Rpc, RpcGroup, RpcSerialization } = RpcModules

@@ -4,7 +4,7 @@ import { Cause, Effect, Schema, Stream } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it } from "vitest"
-import { secret } from "../../harness/support.js"
+import { secret } from "../harness/support.js"
 import { serveRpc } from "./serving.js"
 
 class Denied extends Schema.TaggedError()("Denied", { why: Schema.String }) {}

@@ -1,7 +1,7 @@
 import { Effect } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { expect } from "vitest"
-import { EmailTaken, secret } from "../../harness/support.js"
+import { EmailTaken, secret } from "../harness/support.js"
 
 const details = [{ field: "email", code: "taken", meta: { attempts: 2 } }]
 

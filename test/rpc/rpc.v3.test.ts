@@ -4,8 +4,8 @@ import { Layer, Schema } from "effect"
 import { Errors } from "effect-errdetail"
 import { it } from "vitest"
 import { expectToCross, failures } from "./rpc.js"
-import { EmailTaken, using } from "../../harness/support.js"
-import { listen } from "../../harness/v3/harness.js"
+import { EmailTaken, using } from "../harness/support.js"
+import { listen } from "../harness/v3/harness.js"
 
 it("errors cross @effect/rpc", async () => {
   const group = RpcGroup.make(

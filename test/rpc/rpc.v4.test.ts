@@ -4,8 +4,8 @@ import { FetchHttpClient, HttpRouter } from "effect/http"
 import { Rpc, RpcClient, RpcGroup, RpcSerialization, RpcServer } from "effect/rpc"
 import { it } from "vitest"
 import { expectToCross, failures } from "./rpc.js"
-import { EmailTaken, using } from "../../harness/support.js"
-import { listen } from "../../harness/v4/harness.js"
+import { EmailTaken, using } from "../harness/support.js"
+import { listen } from "../harness/v4/harness.js"
 
 it("errors cross effect/rpc", async () => {
   const group = RpcGroup.make(

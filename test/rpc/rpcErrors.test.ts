@@ -4,9 +4,9 @@ import { Cause, Deferred, Effect, Fiber, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
-import { EmailTaken, secret, using } from "../../harness/support.js"
-import { failuresIn, printed } from "../reporting/printed.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { EmailTaken, secret, using } from "../harness/support.js"
+import { failuresIn, printed } from "../report/printed.js"
 import { serveRpc } from "./serving.js"
 
 const { exitsForBadRpcResults, rpcPrefixes } = platformHas

@@ -2,7 +2,7 @@ import { listen } from "#harness"
 import { clientProtocol, RpcClient, rpcServer } from "#harness-rpc"
 import { Effect } from "effect"
 import { RpcErrors } from "effect-errdetail/rpc"
-import { using } from "../../harness/support.js"
+import { using } from "../harness/support.js"
 
 /** Keeps all that the server writes to its sockets. A server's WebSocket frames are not masked. */
 export const recordWire = (server) => {

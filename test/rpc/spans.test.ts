@@ -4,8 +4,8 @@ import { Cause, Effect, Schema, Stream } from "effect"
 import { Errors } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it, vi } from "vitest"
-import { secret } from "../../harness/support.js"
-import { printed } from "../reporting/printed.js"
+import { secret } from "../harness/support.js"
+import { printed } from "../report/printed.js"
 import { serveRpc } from "./serving.js"
 
 const success = Schema.Struct({ id: Schema.Number })

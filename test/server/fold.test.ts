@@ -15,7 +15,7 @@ import { arbitraryCause, arbitraryError } from "effect-errdetail/testing"
 import fc from "fast-check"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
-import { call, EmailTaken, secret, unknownBody, using } from "../../harness/support.js"
+import { call, EmailTaken, secret, unknownBody, using } from "../harness/support.js"
 
 const Legacy = S.foreignError("Legacy", 418, { hint: Schema.String })
 const NewUser = Schema.Struct({ email: S.pattern(/@/), password: S.minLength(20), age: S.between(18, 130) })

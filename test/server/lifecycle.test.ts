@@ -15,8 +15,8 @@ import { Readable } from "node:stream"
 import { Effect, Stream } from "effect"
 import { Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it, vi } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
-import { call, secret, unknownBody, using } from "../../harness/support.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { call, secret, unknownBody, using } from "../harness/support.js"
 
 const source = apiOf([endpoint("run", "GET", "/run")])
 const api = HttpErrors.api(source)

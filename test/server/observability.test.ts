@@ -2,8 +2,8 @@ import { apiOf, causes, counted, endpoint, S, start } from "#harness"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { platformHas } from "../../harness/platformFeatures.js"
-import { EmailTaken, formats, secret, unknownBody, using } from "../../harness/support.js"
+import { platformHas } from "../harness/platformFeatures.js"
+import { EmailTaken, formats, secret, unknownBody, using } from "../harness/support.js"
 
 const source = apiOf([endpoint("run", "GET", "/run/:id", { params: { id: Schema.String } })])
 

@@ -3,7 +3,7 @@ import { HttpServerResponse, startRouter } from "#harness"
 import { Deferred, Effect } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
-import { using } from "../../harness/support.js"
+import { using } from "../harness/support.js"
 
 const uuid = /^[\da-f]{8}-[\da-f-]{27}$/
 

@@ -3,7 +3,7 @@ import { apiOf, endpoint, handlersOf, HttpServerResponse, listen, Router, routes
 import { Effect, Layer, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { secret, unknownBody, using } from "../../harness/support.js"
+import { secret, unknownBody, using } from "../harness/support.js"
 
 const source = apiOf([
   endpoint("run", "POST", "/run/:name", {

@@ -13,7 +13,7 @@ const stock = { transaction: withTransaction, readOnly: withTransaction }
 
 /** The first column of the table of differences in the manual. */
 const documented = () => {
-  const page = readFileSync(new URL("../../../docs/sql.md", import.meta.url), "utf8")
+  const page = readFileSync(new URL("../../docs/sql.md", import.meta.url), "utf8")
   const [, section] = /^## Differences from .*\n([^]*?)^## /m.exec(page)
   return [...section.matchAll(/^\| (.*?) \|/gm)].slice(1).map(([, first]) => first)
 }

@@ -1,6 +1,6 @@
 // Drivers whose databases cannot run here. test/databases has the real sqlite-wasm and Durable Objects.
 import { libsql, SqlClient } from "#harness-sql"
-import { makeSqlError } from "#adapter/sql.js"
+import { makeSqlError } from "#internal/sql/sqlClient.js"
 import { LibsqlClient } from "@effect/sql-libsql"
 import { Effect } from "effect"
 import { ApiError } from "effect-errdetail"

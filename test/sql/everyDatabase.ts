@@ -5,7 +5,7 @@ import { Cause, Effect, Fiber, Schema, Stream } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { describe, expect, it } from "vitest"
-import { secret, using } from "../../harness/support.js"
+import { secret, using } from "../harness/support.js"
 import { ids, insert, outcome, query, signal, together, withTransaction } from "./database.js"
 import { checkModel } from "./model.js"
 

@@ -1,7 +1,7 @@
 // What SqlErrors relies on in Effect's SQL client and in the libsql driver, and what holds if that changes.
 import { causes, fork, version } from "#harness"
 import { libsql, SqlClient } from "#harness-sql"
-import { kindOfSqlError } from "#core/sqlKinds.js"
+import { kindOfSqlError } from "#internal/sql/kinds.js"
 import { Effect, Exit, Fiber } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
@@ -35,7 +35,7 @@ const race = async (nest) => {
 }
 
 describe("what SqlErrors relies on", () => {
-  it("finds the transaction in the context, and exchanges its connection (adapters/sqlConnection.ts)", async () => {
+  it("finds the transaction in the context, and exchanges its connection (sql/connection.ts)", async () => {
     expect(await race(transaction)).toEqual({ result: "ok", rows: [2] })
   })
 
@@ -53,7 +53,7 @@ describe("what SqlErrors relies on", () => {
     expect(await writer.run(transaction(Effect.andThen(insert(1), read)))).toBe("ok")
   })
 
-  it.runIf(version === 4)("knows an ended transaction by its sentence (core/sqlKinds.ts)", async ({ skip }) => {
+  it.runIf(version === 4)("knows an ended transaction by its sentence (sql/kinds.ts)", async ({ skip }) => {
     skip(await db.run(Effect.map(SqlClient, (sql) => sql.afterCommit === undefined)))
     const ended = signal()
     const late = Effect.flatMap(withTransaction(fork(Effect.andThen(ended.wait, Effect.flip(ids)))), (fiber) =>

@@ -1,4 +1,4 @@
-import { endsTransaction, onlyReads, statementsOf } from "#core/sqlStatements.js"
+import { endsTransaction, onlyReads, statementsOf } from "#internal/sql/statements.js"
 import { expect, it } from "vitest"
 
 const ends = (dialect, text) => statementsOf(text, dialect).some((statement) => endsTransaction(statement, dialect))

@@ -4,7 +4,7 @@ import { expectFailure } from "effect-errdetail/testing"
 import { HttpRouter, HttpServer } from "effect/http"
 import { HttpApi, HttpApiBuilder, HttpApiEndpoint, HttpApiGroup, HttpApiTest } from "effect/http-api"
 import { expect, it } from "vitest"
-import { EmailTaken } from "../../harness/support.js"
+import { EmailTaken } from "../harness/support.js"
 
 const outcomes = {
   fine: Effect.succeed("fine"),

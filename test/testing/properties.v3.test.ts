@@ -2,7 +2,7 @@ import { it } from "@effect/vitest"
 import { Cause, Effect, FastCheck } from "effect"
 import { arbitraryCause, arbitraryDetail, arbitraryError, expectFailure } from "effect-errdetail/testing"
 import { expect } from "vitest"
-import { EmailTaken } from "../../harness/support.js"
+import { EmailTaken } from "../harness/support.js"
 
 const options = { fastCheck: { seed: 1 } }
 

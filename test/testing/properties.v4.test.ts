@@ -3,7 +3,7 @@
 import { Arbitrary, Cause, Effect, Equal } from "effect"
 import { arbitraryCause, arbitraryDetail, arbitraryError } from "effect-errdetail/testing"
 import { expect, it } from "vitest"
-import { EmailTaken } from "../../harness/support.js"
+import { EmailTaken } from "../harness/support.js"
 
 const check = (arbitrary, property) => Effect.runPromise(Arbitrary.checkEffect(arbitrary, property, { seed: 1 }))
 const sample = (arbitrary) => Effect.runSync(Arbitrary.sampleEffect(arbitrary, { seed: 1, count: 100 }))

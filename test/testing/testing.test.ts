@@ -3,7 +3,7 @@ import { Errors, Format, Wire } from "effect-errdetail"
 import { arbitraryError, assertFailure, assertResponse, checkFormat, expectFailure } from "effect-errdetail/testing"
 import * as fc from "fast-check"
 import { expect, it } from "vitest"
-import { EmailTaken } from "../../harness/support.js"
+import { EmailTaken } from "../harness/support.js"
 
 const taken = new EmailTaken({ email: "a@b.c", details: [{ field: "email", code: "taken" }] })
 

@@ -1,8 +1,8 @@
-import { knownReleases } from "#adapter/release.js"
+import { knownReleases } from "#internal/compat/release.js"
 import { Effect } from "effect"
 import effect from "effect/package.json"
 import { expect, it } from "vitest"
-import { requireAssumptions } from "../../src/features/assumptions.js"
+import { requireAssumptions } from "#internal/compat/assumptions.js"
 
 const sound = { that: "water is wet", holds: () => true }
 

@@ -22,7 +22,7 @@ const http = (version, rows) =>
   rows.map(({ breaks, ...row }) => ({
     ...row,
     version,
-    breaks: breaks && [`test/bindings/internals.v${version}.test.ts`, breaks],
+    breaks: breaks && [`test/compat/internals.v${version}.test.ts`, breaks],
     holds: closed[version]
   }))
 
@@ -429,7 +429,7 @@ const http4 = http(4, [
   }
 ])
 
-const sqlInternals = "test/features/sql/internals.test.ts"
+const sqlInternals = "test/sql/internals.test.ts"
 
 /** Changes to what SqlErrors relies on. It refuses in a transaction, and not as a layer is built. */
 const sql = [

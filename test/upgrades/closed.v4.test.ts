@@ -5,7 +5,7 @@ import { Errors, HttpErrors } from "effect-errdetail/v4"
 import { HttpRouter } from "effect/http"
 import { HttpApiBuilder, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
 import { expect, it } from "vitest"
-import { printed } from "../features/reporting/printed.js"
+import { printed } from "../report/printed.js"
 import { EmailTaken, secret, using } from "../harness/support.js"
 import { unlessRefused } from "./refusal.js"
 

@@ -1,4 +1,4 @@
-import { knownReleases } from "#adapter/release.js"
+import { knownReleases } from "#internal/compat/release.js"
 import effect from "effect/package.json"
 import { expect, inject } from "vitest"
 

@@ -1,5 +1,5 @@
 // Changes to what RPC relies on, in the form that changes.js describes.
-const file = "test/features/rpc/assumptions.test.ts"
+const file = "test/rpc/assumptions.test.ts"
 
 const trials = "passes the trials of the RPC layer"
 const oneExitSchema = "gives one schema for an RPC's Exit"

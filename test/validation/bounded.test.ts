@@ -1,4 +1,4 @@
-import { findingsOfParseError } from "#adapter/parseIssues.js"
+import { findingsOfParseError } from "#internal/validation/parseIssues.js"
 import { S } from "#harness"
 import { Schema } from "effect"
 import { expect, it } from "vitest"

@@ -3,7 +3,7 @@ import { Schema } from "effect"
 import { Detail } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { z } from "zod"
-import { secret } from "../../harness/support.js"
+import { secret } from "../harness/support.js"
 
 const rows = (details) => details.map(({ field, code, reason }) => [field, code, reason])
 const check = (schema, input, options?) => rows(Detail.fromParseError(S.failureOf(schema, input, options)))

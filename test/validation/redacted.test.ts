@@ -1,7 +1,7 @@
 import { S } from "#harness"
 import { Schema } from "effect"
 import { describe, expect, it } from "vitest"
-import { secret } from "../../harness/support.js"
+import { secret } from "../harness/support.js"
 import { detailsOf, M } from "./schemas.js"
 
 const { Struct } = Schema

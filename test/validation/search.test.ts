@@ -3,7 +3,7 @@ import { apiOf, endpoint, S, webHandler } from "#harness"
 import { Effect, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
-import { call } from "../../harness/support.js"
+import { call } from "../harness/support.js"
 import { M } from "./schemas.js"
 import { serving } from "./served.js"
 

@@ -2,7 +2,7 @@ import { apiOf, endpoint, webHandler } from "#harness"
 import { Effect } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { onTestFinished } from "vitest"
-import { call } from "../../harness/support.js"
+import { call } from "../harness/support.js"
 
 /** Serves one endpoint that takes this payload, and gives the function that posts a value to it. */
 export const serving = (payload, { limits, query, ...options } = {}) => {

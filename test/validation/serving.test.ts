@@ -3,7 +3,7 @@ import { Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import fc from "fast-check"
 import { describe, expect, it } from "vitest"
-import { formats, secret, using } from "../../harness/support.js"
+import { formats, secret, using } from "../harness/support.js"
 import { generate, markers } from "./generated.js"
 import { M } from "./schemas.js"
 

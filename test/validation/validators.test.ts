@@ -7,7 +7,7 @@ import * as v from "valibot"
 import { describe, expect, it } from "vitest"
 import { z as z4 } from "zod"
 import { z as z3 } from "zod/v3"
-import { secret } from "../../harness/support.js"
+import { secret } from "../harness/support.js"
 import { M } from "./schemas.js"
 
 const detailsOf = (validator, input, options?) =>

@@ -1,6 +1,6 @@
 // Tests the package on the oldest release of each version of Effect. It needs the npm registry.
 // An argument picks checks by name. With OLDEST=folder the installs are kept there, and the same variable then runs
-// any test on them: `OLDEST=folder npx vitest run test/features/serving`.
+// any test on them: `OLDEST=folder npx vitest run test/server`.
 import assert from "node:assert/strict"
 import { mkdtempSync } from "node:fs"
 import { join, resolve } from "node:path"

@@ -1,8 +1,8 @@
-import { knownReleases } from "#adapter/release.js"
-import { type Document, describeErrors } from "#core/contract/openApi.js"
-import { checkLimits } from "#core/limits.js"
-import type { AnyClass } from "../../errors/model.js"
-import { type FormatList, offersOf } from "../../errors/wire.js"
+import { knownReleases } from "../compat/release.js"
+import type { AnyClass } from "../error/model.js"
+import { type FormatList, offersOf } from "../error/wire.js"
+import { type Document, describeErrors } from "../openapi/openApi.js"
+import { checkLimits } from "../wire/limits.js"
 import type { Endpoint } from "./endpoint.js"
 import type { ApiOptions } from "./options.js"
 

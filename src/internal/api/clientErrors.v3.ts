@@ -4,9 +4,9 @@ import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import type { Endpoint } from "../../features/api/endpoint.js"
-import type { ReadOptions } from "../../features/client/reading.js"
-import { type StatusReader, statusReaders } from "../../features/client/statusReaders.js"
+import type { Endpoint } from "./endpoint.js"
+import type { ReadOptions } from "./reading.js"
+import { type StatusReader, statusReaders } from "./statusReaders.js"
 
 /**
  * The type side of a schema that only decodes. HttpApiBuilder would encode just one failure of a Cause before the layer

@@ -4,17 +4,17 @@
 // bytes on untouched, though, and its server takes an endpoint's first stream. So a bound endpoint has a carrier before
 // its event stream, which the server takes for bytes and no client or document knows. eventWriter.ts writes the events,
 // and assumptions.ts makes sure that the server does take the carrier.
-import type { Document } from "#core/contract/openApi.js"
 import * as Context from "effect/Context"
+import type * as Sse from "effect/encoding/Sse"
 import * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
-import type * as Sse from "effect/encoding/Sse"
 import type * as HttpBody from "effect/http/HttpBody"
 import { isTagged } from "effect/Predicate"
 import type * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
-import { copyWith } from "../../features/api/binding.js"
-import { type DeclaredErrors, declaredErrors } from "../../features/channels/declaredErrors.js"
+import { type DeclaredErrors, declaredErrors } from "../error/declaredErrors.js"
+import type { Document } from "../openapi/openApi.js"
+import { copyWith } from "./binding.js"
 
 export interface EventStream {
   readonly declaration: HttpApiSchema.StreamSse<Sse.EventCodec, Schema.Top, unknown>

@@ -1,5 +1,5 @@
-import { type AnyClass, type ApiError, type CommonArgs, construct, specOf } from "../../errors/model.js"
-import * as Errors from "../../errors/ready.js"
+import { type AnyClass, type ApiError, type CommonArgs, construct, specOf } from "../error/model.js"
+import * as Errors from "../error/ready.js"
 
 /** A class that can be made from details alone. */
 export type InvalidRequestClass<E = ApiError> = AnyClass<E> & (new (args: CommonArgs) => E)

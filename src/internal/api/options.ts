@@ -1,6 +1,6 @@
-import type { Formats } from "#core/format.js"
-import type { Limits } from "#core/limits.js"
-import type { ApiError } from "../../errors/model.js"
+import type { ApiError } from "../error/model.js"
+import type { Formats } from "../wire/format.js"
+import type { Limits } from "../wire/limits.js"
 import type { InvalidRequestClass } from "./invalidRequest.js"
 
 /** Options of `HttpErrors.api`: what the server, the client and the documents must agree on. */

@@ -1,13 +1,13 @@
 // An API may hold parts that are bound already, for clients of their own. The outer API's options then rule the wire.
-import { serviceKey } from "#adapter/fiber.js"
-import { exampleResponse } from "#core/contract/example.js"
-import { defaultLimits } from "#core/limits.js"
-import { identify } from "#core/reading/identify.js"
-import { toIncoming } from "#core/reading/response.js"
-import type { Spec } from "#core/spec.js"
-import { specOf } from "../../errors/model.js"
-import type { FormatList } from "../../errors/wire.js"
-import { hasOwnBodies, isKnownByOwnBody, nameOf } from "../adoption/adopted.js"
+import { serviceKey } from "../compat/fiber.js"
+import { specOf } from "../error/model.js"
+import type { FormatList } from "../error/wire.js"
+import { exampleResponse } from "../openapi/example.js"
+import { defaultLimits } from "../wire/limits.js"
+import { identify } from "../wire/reading/identify.js"
+import { toIncoming } from "../wire/reading/response.js"
+import type { Spec } from "../wire/spec.js"
+import { hasOwnBodies, isKnownByOwnBody, nameOf } from "./adoption/adopted.js"
 import type { Endpoint } from "./endpoint.js"
 
 /** What a bound endpoint keeps of its binding, so that it can be bound again. */

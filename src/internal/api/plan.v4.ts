@@ -1,6 +1,6 @@
-import type { AnySchema } from "#adapter/errorSchemas.js"
 import * as Context from "effect/Context"
-import type { Endpoint } from "../../features/api/endpoint.js"
+import type { AnySchema } from "../error/errorSchemas.js"
+import type { Endpoint } from "./endpoint.js"
 import type { EventStream } from "./eventStreams.js"
 
 /** What a bound endpoint carries for its middlewares. */

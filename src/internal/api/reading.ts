@@ -1,14 +1,14 @@
 // How both clients read the error response of a bound endpoint.
-import { followsSchema, isTaggedBody } from "#core/formats/tagged.js"
-import { type Limits, resolveLimits } from "#core/limits.js"
-import { type RawResponse, toIncoming } from "#core/reading/response.js"
-import { noRoute } from "#core/refusal.js"
 import * as Option from "effect/Option"
-import { type AnyClass, type ApiError, specOf } from "../../errors/model.js"
-import { type FormatList, readError } from "../../errors/wire.js"
-import { hasOwnBodies } from "../adoption/adopted.js"
-import { originalOfError, originalOfOwnBody } from "../adoption/originals.js"
-import type { Endpoint } from "../api/endpoint.js"
+import { noRoute } from "../compat/refusal.js"
+import { type AnyClass, type ApiError, specOf } from "../error/model.js"
+import { type FormatList, readError } from "../error/wire.js"
+import { followsSchema, isTaggedBody } from "../wire/formats/tagged.js"
+import { type Limits, resolveLimits } from "../wire/limits.js"
+import { type RawResponse, toIncoming } from "../wire/reading/response.js"
+import { hasOwnBodies } from "./adoption/adopted.js"
+import { originalOfError, originalOfOwnBody } from "./adoption/originals.js"
+import type { Endpoint } from "./endpoint.js"
 
 export interface ReadOptions {
   readonly formats: FormatList

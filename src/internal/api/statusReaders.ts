@@ -1,9 +1,9 @@
 // What HttpApiClient decodes the errors of a bound endpoint with.
-import { undecodable } from "#adapter/client.js"
 import * as Option from "effect/Option"
-import { setPrivate } from "../../errors/privateMember.js"
-import type { ApiError } from "../../errors/model.js"
-import type { Endpoint } from "../api/endpoint.js"
+import { undecodable } from "../compat/httpClient.js"
+import type { ApiError } from "../error/model.js"
+import { setPrivate } from "../error/privateMember.js"
+import type { Endpoint } from "./endpoint.js"
 import { readEndpointError, type ReadOptions } from "./reading.js"
 
 export interface StatusReader {

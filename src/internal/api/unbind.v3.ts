@@ -7,8 +7,8 @@ import * as OpenApi from "@effect/platform/OpenApi"
 import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import * as Record from "effect/Record"
-import { ownTransformOf, copyWith } from "../../features/api/binding.js"
-import { type Part, partKey } from "../../features/api/parts.js"
+import { ownTransformOf, copyWith } from "./binding.js"
+import { type Part, partKey } from "./parts.js"
 
 type Api = HttpApi.HttpApi.AnyWithProps
 type Group = HttpApiGroup.AnyWithProps

@@ -5,8 +5,8 @@ import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
 import * as OpenApi from "effect/http-api/OpenApi"
 import * as Record from "effect/Record"
-import { ownTransformOf, copyWith } from "../../features/api/binding.js"
-import { type Part, partKey } from "../../features/api/parts.js"
+import { ownTransformOf, copyWith } from "./binding.js"
+import { type Part, partKey } from "./parts.js"
 
 interface Source {
   readonly declaration: HttpApiEndpoint.Top

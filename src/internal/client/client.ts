@@ -1,3 +1,13 @@
+import * as Cause from "effect/Cause"
+import type * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import { bindingOf } from "../api/binding.js"
+import type { Endpoint } from "../api/endpoint.js"
+import { type ErrorResponse, readEndpointError } from "../api/reading.js"
+import { leavesOf } from "../compat/cause.js"
+import { serviceKey } from "../compat/fiber.js"
 import {
   headersOf,
   type HttpClient,
@@ -8,25 +18,15 @@ import {
   replayed,
   statusError,
   transformResponse
-} from "#adapter/client.js"
-import { leavesOf } from "#adapter/cause.js"
-import { serviceKey } from "#adapter/fiber.js"
-import { isHttpClientError } from "#adapter/platformErrors.js"
-import { attempt } from "#core/attempt.js"
-import { type Limits, resolveLimits } from "#core/limits.js"
-import { collector } from "#core/reading/chunks.js"
-import * as Cause from "effect/Cause"
-import type * as Context from "effect/Context"
-import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
-import * as Stream from "effect/Stream"
-import type { AnyClass } from "../../errors/model.js"
-import { asUpstream } from "../../errors/upstream.js"
-import { type Decoded, type DecodeOptions, readError } from "../../errors/wire.js"
-import { bindingOf } from "../api/binding.js"
-import type { Endpoint } from "../api/endpoint.js"
+} from "../compat/httpClient.js"
+import { isHttpClientError } from "../compat/platformErrors.js"
+import type { AnyClass } from "../error/model.js"
+import { asUpstream } from "../error/upstream.js"
+import { type Decoded, type DecodeOptions, readError } from "../error/wire.js"
+import { attempt } from "../wire/attempt.js"
+import { type Limits, resolveLimits } from "../wire/limits.js"
+import { collector } from "../wire/reading/chunks.js"
 import type { ClientOptions } from "./options.js"
-import { type ErrorResponse, readEndpointError } from "./reading.js"
 import { explainRefusedRequest, isParseFailure } from "./refusedRequest.js"
 
 /** Reads up to the limit. A body that breaks off gives what had arrived. */

@@ -5,8 +5,8 @@ import type { HttpApiMiddleware } from "@effect/platform/HttpApiMiddleware"
 import type * as HttpClient from "@effect/platform/HttpClient"
 import type * as Effect from "effect/Effect"
 import type { Simplify } from "effect/Types"
-import type * as Errors from "../../errors/ready.js"
-import type { ClientOptions } from "../../features/client/options.js"
+import type * as Errors from "../error/ready.js"
+import type { ClientOptions } from "./options.js"
 
 /** The type of `HttpErrors.client`. */
 export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Any, E, R>(

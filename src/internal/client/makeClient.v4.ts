@@ -6,8 +6,8 @@ import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
 import type * as HttpApiSchema from "effect/http-api/HttpApiSchema"
 import type * as HttpClient from "effect/http/HttpClient"
 import type * as Schema from "effect/Schema"
-import type * as Errors from "../../errors/ready.js"
-import type { ClientOptions } from "../../features/client/options.js"
+import type * as Errors from "../error/ready.js"
+import type { ClientOptions } from "./options.js"
 
 type InSuccess<S> =
   S extends HttpApiSchema.StreamSse<infer Events, infer Error, infer Value>

@@ -1,5 +1,5 @@
-import type { Limits } from "#core/limits.js"
-import type { StockClientOptions } from "#adapter/client.js"
+import type { StockClientOptions } from "../compat/httpClient.js"
+import type { Limits } from "../wire/limits.js"
 
 /** Options of `HttpErrors.client`: those of the stock client, and limits. */
 export interface ClientOptions extends StockClientOptions {

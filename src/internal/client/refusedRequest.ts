@@ -1,13 +1,13 @@
 // HttpApiClient encodes a request before it sends it, and fails at the first bad field. This finds the others.
-import { encodingFailure, schemaOf } from "#adapter/errorSchemas.js"
-import type { Detail } from "#core/detail.js"
-import { getKey } from "#core/json.js"
-import type { ResolvedLimits } from "#core/limits.js"
 import * as Effect from "effect/Effect"
 import { isTagged } from "effect/Predicate"
-import { noteRefusedInput } from "../../errors/refusedInput.js"
 import type { Input } from "../api/endpoint.js"
-import { detailsOfRefusal, type RefusedValue } from "../requests/search.js"
+import { encodingFailure, schemaOf } from "../error/errorSchemas.js"
+import { noteRefusedInput } from "../error/refusedInput.js"
+import { detailsOfRefusal, type RefusedValue } from "../validation/search.js"
+import type { Detail } from "../wire/detail.js"
+import { getKey } from "../wire/json.js"
+import type { ResolvedLimits } from "../wire/limits.js"
 
 export const isParseFailure = (u: unknown): u is Pick<RefusedValue, "issue"> =>
   isTagged(u, "ParseError") || isTagged(u, "SchemaError")

@@ -1,7 +1,7 @@
 // Where a change in Effect would leak or lose data and no design rules that out, a layer tries Effect before it serves.
-import { effectRelease } from "#adapter/release.js"
-import { attempt } from "#core/attempt.js"
 import * as Effect from "effect/Effect"
+import { attempt } from "../wire/attempt.js"
+import { effectRelease } from "./release.js"
 
 /** Something that Effect does and does not promise. */
 export interface Assumption {

@@ -1,9 +1,9 @@
-import { attempt } from "#core/attempt.js"
 import * as Cause from "effect/Cause"
 import * as FiberId from "effect/FiberId"
 import * as HashSet from "effect/HashSet"
 import { hasProperty } from "effect/Predicate"
-import type { Leaf } from "../leaf.js"
+import { attempt } from "../wire/attempt.js"
+import type { Leaf } from "./leaf.js"
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutException(u)
 

@@ -1,6 +1,6 @@
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
-import type { Leaf } from "../leaf.js"
+import type { Leaf } from "./leaf.js"
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutError(u)
 

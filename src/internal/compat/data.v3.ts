@@ -1,8 +1,8 @@
-import { attempt } from "#core/attempt.js"
 import * as Duration from "effect/Duration"
 import * as Equal from "effect/Equal"
 import * as Hash from "effect/Hash"
 import * as Utils from "effect/Utils"
+import { attempt } from "../wire/attempt.js"
 
 export type DurationInput = Duration.DurationInput
 

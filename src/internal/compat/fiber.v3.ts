@@ -1,4 +1,3 @@
-import type { Leaf } from "../leaf.js"
 import type { NonEmptyArray } from "effect/Array"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -10,6 +9,7 @@ import * as HashMap from "effect/HashMap"
 import * as Option from "effect/Option"
 import * as Runtime from "effect/Runtime"
 import { leavesOf } from "./cause.js"
+import type { Leaf } from "./leaf.js"
 
 export type Fiber = Fibers.RuntimeFiber<unknown, unknown>
 

@@ -1,9 +1,9 @@
-import type { Leaf } from "../leaf.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fibers from "effect/Fiber"
 import * as References from "effect/References"
 import { leavesOf } from "./cause.js"
+import type { Leaf } from "./leaf.js"
 
 export type Fiber = Fibers.Fiber<unknown, unknown>
 

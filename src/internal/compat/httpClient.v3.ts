@@ -1,4 +1,3 @@
-import type { HeadersInput } from "#core/reading/headers.js"
 import * as Cookies from "@effect/platform/Cookies"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiClient from "@effect/platform/HttpApiClient"
@@ -8,6 +7,7 @@ import * as Response from "@effect/platform/HttpClientResponse"
 import type * as Effect from "effect/Effect"
 import { parseError, Type } from "effect/ParseResult"
 import { neverKeyword } from "effect/SchemaAST"
+import type { HeadersInput } from "../wire/reading/headers.js"
 
 // By name: a bundler keeps all of a namespace that is passed on.
 export { type HttpClient, transformResponse } from "@effect/platform/HttpClient"

@@ -1,4 +1,3 @@
-import type { HeadersInput } from "#core/reading/headers.js"
 import type * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
 import * as HttpApiClient from "effect/http-api/HttpApiClient"
@@ -9,6 +8,7 @@ import * as Response from "effect/http/HttpClientResponse"
 import { hasProperty } from "effect/Predicate"
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
+import type { HeadersInput } from "../wire/reading/headers.js"
 
 // By name: a bundler keeps all of a namespace that is passed on.
 export { type HttpClient, transformResponse } from "effect/http/HttpClient"

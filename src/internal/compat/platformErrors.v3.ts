@@ -1,7 +1,7 @@
 // HttpServer's and HttpClient's errors are known by their registered ids, so that a client's bundle does not import the
 // server.
-import { badUpload, failedRead, noRoute, type Refusal, tooLarge } from "#core/refusal.js"
 import { hasProperty, isTagged } from "effect/Predicate"
+import { badUpload, failedRead, noRoute, type Refusal, tooLarge } from "./refusal.js"
 
 const ClientErrorId = Symbol.for("@effect/platform/HttpClientError")
 const ServerErrorId = Symbol.for("@effect/platform/HttpServerError")

@@ -1,6 +1,6 @@
 // HttpServer's and HttpClient's errors are known by their ids, so that a client's bundle does not import the server.
-import { badUpload, failedRead, noRoute, type Refusal, tooLarge } from "#core/refusal.js"
 import { hasProperty, isTagged } from "effect/Predicate"
+import { badUpload, failedRead, noRoute, type Refusal, tooLarge } from "./refusal.js"
 
 const ServerErrorId = "~effect/http/HttpServerError"
 

@@ -1,4 +1,4 @@
-import type { Detail } from "./detail.js"
+import type { Detail } from "../wire/detail.js"
 import { JsonSyntaxError } from "./requestJson.js"
 
 /** Why the router or HttpApiBuilder has refused a request, in the same words for both Effect versions. */

@@ -1,5 +1,3 @@
-import { byteLength } from "#core/writing/body.js"
-import type { Written } from "#core/writing/response.js"
 import * as Cookies from "@effect/platform/Cookies"
 import * as HttpApp from "@effect/platform/HttpApp"
 import * as HttpBody from "@effect/platform/HttpBody"
@@ -10,7 +8,9 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Stream from "effect/Stream"
 import type * as Tracer from "effect/Tracer"
-import { socketOf } from "../nodeRequest.js"
+import { byteLength } from "../wire/writing/body.js"
+import type { Written } from "../wire/writing/response.js"
+import { socketOf } from "./nodeRequest.js"
 import type { HttpServerRequest } from "./request.js"
 
 export {

@@ -8,8 +8,8 @@ import * as MetricKey from "effect/MetricKey"
 import * as MetricLabel from "effect/MetricLabel"
 import * as Option from "effect/Option"
 import * as Tracer from "effect/Tracer"
-import { enclosingServerSpan } from "../serverSpan.js"
 import type { Fiber } from "./fiber.js"
+import { enclosingServerSpan } from "./serverSpan.js"
 
 export const logsDebug = (fiber: Fiber): boolean =>
   LogLevel.lessThanEqual(fiber.getFiberRef(FiberRef.currentMinimumLogLevel), LogLevel.Debug)

@@ -6,8 +6,8 @@ import * as LogLevel from "effect/LogLevel"
 import * as Metric from "effect/Metric"
 import * as References from "effect/References"
 import * as Tracer from "effect/Tracer"
-import { enclosingServerSpan } from "../serverSpan.js"
 import type { Fiber } from "./fiber.js"
+import { enclosingServerSpan } from "./serverSpan.js"
 
 export const logsDebug = (fiber: Fiber): boolean =>
   !LogLevel.isGreaterThan(fiber.getRef(References.MinimumLogLevel), "Debug")

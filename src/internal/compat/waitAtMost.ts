@@ -1,5 +1,5 @@
-import { type Fiber, runDetached } from "#adapter/fiber.js"
 import * as Effect from "effect/Effect"
+import { type Fiber, runDetached } from "./fiber.js"
 
 /**
  * Starts an effect now, and waits for its value for a time. After that it goes on in the background. The timer is a

@@ -1,11 +1,11 @@
-import { attempt } from "#core/attempt.js"
-import { type Detail, toDetails } from "#core/detail.js"
-import { join, type Rope } from "#core/rope.js"
-import { Unknown } from "./ready.js"
-import { setPrivate } from "./privateMember.js"
-import { type ApiError, isApiError } from "./model.js"
-import { withoutStack } from "./stack.js"
+import { attempt } from "../wire/attempt.js"
+import { type Detail, toDetails } from "../wire/detail.js"
 import { copyError, type History, isUpstream, wrapsForeign, startHistory, historyOf, partsOf } from "./history.js"
+import { type ApiError, isApiError } from "./model.js"
+import { setPrivate } from "./privateMember.js"
+import { Unknown } from "./ready.js"
+import { join, type Rope } from "./rope.js"
+import { withoutStack } from "./stack.js"
 
 const maxChainLength = 100
 

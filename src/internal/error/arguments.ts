@@ -1,6 +1,6 @@
 // What an error's constructor takes from its argument.
-import { attempt } from "#core/attempt.js"
 import { isCause } from "effect/Cause"
+import { attempt } from "../wire/attempt.js"
 import { isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type CommonArgs, isApiError } from "./model.js"
 

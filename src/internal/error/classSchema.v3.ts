@@ -1,9 +1,9 @@
-import { cached } from "#core/cached.js"
 import * as ParseResult from "effect/ParseResult"
 import { pipeArguments } from "effect/Pipeable"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { classAnnotation, type ClassCodec } from "../classCodec.js"
+import { cached } from "../wire/cached.js"
+import { classAnnotation, type ClassCodec } from "./classCodec.js"
 import { type Fields, structOf, wireProperty } from "./schema.js"
 
 export interface ErrorSchema<Self, Encoded> extends Schema.Schema<Self, Encoded> {}

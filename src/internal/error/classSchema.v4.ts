@@ -1,9 +1,9 @@
-import { cached } from "#core/cached.js"
 import { pipeArguments } from "effect/Pipeable"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import * as SchemaTransformation from "effect/SchemaTransformation"
-import { classAnnotation, type ClassCodec } from "../classCodec.js"
+import { cached } from "../wire/cached.js"
+import { classAnnotation, type ClassCodec } from "./classCodec.js"
 import { type Fields, structOf } from "./schema.js"
 
 export interface ErrorSchema<Self, Encoded> extends Schema.BottomWithoutNew<

@@ -1,9 +1,9 @@
 // The errors that an event stream or an RPC declares. A client needs this file, so it holds nothing of a server.
-import { type AnySchema, membersOf, schemaOf, tapDecoded, unionOf } from "#adapter/errorSchemas.js"
-import { classOfAst } from "../../errors/encoded.js"
-import { isUpstream, markForeignUpstream } from "../../errors/history.js"
-import { isApiError, specOf } from "../../errors/model.js"
-import { type Channel, markReceived, sentSchemas } from "../../errors/sent.js"
+import { classOfAst } from "./encoded.js"
+import { type AnySchema, membersOf, schemaOf, tapDecoded, unionOf } from "./errorSchemas.js"
+import { isUpstream, markForeignUpstream } from "./history.js"
+import { isApiError, specOf } from "./model.js"
+import { type Channel, markReceived, sentSchemas } from "./sent.js"
 
 export interface DeclaredErrors {
   /** Those that are not ours. */

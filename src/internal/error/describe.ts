@@ -1,13 +1,13 @@
-import { attempt } from "#core/attempt.js"
-import { asText } from "#core/json.js"
-import { resolveLimits } from "#core/limits.js"
-import { flatten } from "#core/rope.js"
-import { toSafeJson } from "#core/writing/safeJson.js"
 import { isCause } from "effect/Cause"
 import { isEffect } from "effect/Effect"
+import { attempt } from "../wire/attempt.js"
+import { asText } from "../wire/json.js"
+import { resolveLimits } from "../wire/limits.js"
+import { toSafeJson } from "../wire/writing/safeJson.js"
 import { causeChain } from "./algebra.js"
-import { isApiError } from "./model.js"
 import { wrapsForeign, historyOf } from "./history.js"
+import { isApiError } from "./model.js"
+import { flatten } from "./rope.js"
 
 const limits = resolveLimits({ maxMetaDepth: 4, maxBodyBytes: 2000 })
 

@@ -1,15 +1,15 @@
 // The form that an error's Schema encodes it to. Users store it, so every later release must read it.
-import { classBehind } from "#adapter/classSchema.js"
-import { DetailSchema, type Fields, Millis } from "#adapter/schema.js"
-import { defaultLimits } from "#core/limits.js"
-import type { Remote } from "#core/reading/response.js"
-import { toJsonDetail } from "#core/writing/body.js"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
-import type { ClassCodec } from "../adapters/classCodec.js"
+import { defaultLimits } from "../wire/limits.js"
+import type { Remote } from "../wire/reading/response.js"
+import { toJsonDetail } from "../wire/writing/body.js"
+import type { ClassCodec } from "./classCodec.js"
+import { classBehind } from "./classSchema.js"
 import { isUpstream, markUpstream } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError, specOf } from "./model.js"
 import { retryAfterMillis } from "./retryAfter.js"
+import { DetailSchema, type Fields, Millis } from "./schema.js"
 
 /** What is stored of another service's response. Its headers and its body are not, since they may hold credentials. */
 type Origin = Pick<Remote, "status" | "code" | "format" | "requestId">

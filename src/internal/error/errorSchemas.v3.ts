@@ -1,10 +1,10 @@
 // The schemas that a stream or an RPC declares its failures with.
-import { StatusId } from "./classSchema.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
+import { StatusId } from "./classSchema.js"
 
 /** The services that it needs are in the fiber that runs it, which its type does not say. */
 export type AnySchema = Schema.Schema<unknown>

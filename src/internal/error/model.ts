@@ -1,12 +1,12 @@
-import type { DurationInput } from "#adapter/data.js"
-import type { ErrorSchema } from "#adapter/classSchema.js"
-import type { Fields, FieldsEncoded, FieldsInput, FieldsType } from "#adapter/schema.js"
-import type { Category, Kind } from "#core/catalog.js"
-import type { Detail } from "#core/detail.js"
-import type { Remote } from "#core/reading/response.js"
-import type { Spec } from "#core/spec.js"
 import type * as Cause from "effect/Cause"
 import type * as Duration from "effect/Duration"
+import type { DurationInput } from "../compat/data.js"
+import type { Category, Kind } from "../wire/catalog.js"
+import type { Detail } from "../wire/detail.js"
+import type { Remote } from "../wire/reading/response.js"
+import type { Spec } from "../wire/spec.js"
+import type { ErrorSchema } from "./classSchema.js"
+import type { Fields, FieldsEncoded, FieldsInput, FieldsType } from "./schema.js"
 
 /** Holds the class's Spec, on every error and on its class. Registered, so that a second copy of the package agrees. */
 export const SpecId: unique symbol = Symbol.for("effect-errdetail/ApiError")

@@ -1,8 +1,8 @@
 // What a class that extends one of ours may replace. It is worked out once for each class.
 
-import { attempt } from "#core/attempt.js"
-import { asText } from "#core/json.js"
-import { definitionError, type Spec } from "#core/spec.js"
+import { attempt } from "../wire/attempt.js"
+import { asText } from "../wire/json.js"
+import { definitionError, type Spec } from "../wire/spec.js"
 
 type Constructor = new (args: never) => object
 

@@ -1,5 +1,5 @@
 /**
- * One ready class for each kind in the catalog. Generated from it by test/errors/generated.v3.test.ts.
+ * One ready class for each kind in the catalog. Generated from it by test/error/generated.v3.test.ts.
  */
 import { readyClass } from "./errorClass.js"
 

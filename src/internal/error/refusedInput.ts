@@ -1,8 +1,8 @@
 // The details of a request that `HttpErrors.client` has refused to send. Its error stays a ParseError or a SchemaError,
 // and no error of ours is in its `cause` chain: the fold would send that to the caller of a handler that let it
 // through.
-import { attempt } from "#core/attempt.js"
-import { type Detail, noDetails } from "#core/detail.js"
+import { attempt } from "../wire/attempt.js"
+import { type Detail, noDetails } from "../wire/detail.js"
 import { causeChain } from "./algebra.js"
 import { setPrivate } from "./privateMember.js"
 

@@ -1,9 +1,9 @@
-import { leavesOf } from "#adapter/cause.js"
-import { type DurationInput, toDuration } from "#adapter/data.js"
 import type * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Random from "effect/Random"
+import { leavesOf } from "../compat/cause.js"
+import { type DurationInput, toDuration } from "../compat/data.js"
 import { type ApiError, isApiError } from "./model.js"
 
 /** Options of `ApiError.retry`. */

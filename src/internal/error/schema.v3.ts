@@ -1,13 +1,13 @@
-import { attempt } from "#core/attempt.js"
-import type { Detail } from "#core/detail.js"
-import type { JsonObject } from "#core/json.js"
-import { type FieldCodec, invalid, notASchema } from "#core/spec.js"
 import * as Either from "effect/Either"
 import * as JSONSchema from "effect/JSONSchema"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { withDistinctIdentifiers } from "./namesakes.js"
+import { withDistinctIdentifiers } from "../openapi/namesakes.js"
+import { attempt } from "../wire/attempt.js"
+import type { Detail } from "../wire/detail.js"
+import type { JsonObject } from "../wire/json.js"
+import { type FieldCodec, invalid, notASchema } from "../wire/spec.js"
 
 export type Fields = Schema.Struct.Fields
 export type FieldsType<F extends Fields> = Schema.Struct.Type<F>

@@ -1,11 +1,11 @@
-import { attempt } from "#core/attempt.js"
-import type { Detail } from "#core/detail.js"
-import { asObject, type JsonObject } from "#core/json.js"
-import { type FieldCodec, invalid, notASchema } from "#core/spec.js"
 import * as JsonSchema from "effect/JsonSchema"
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
 import * as SchemaParser from "effect/SchemaParser"
+import { attempt } from "../wire/attempt.js"
+import type { Detail } from "../wire/detail.js"
+import { asObject, type JsonObject } from "../wire/json.js"
+import { type FieldCodec, invalid, notASchema } from "../wire/spec.js"
 
 export type Fields = Schema.Struct.Fields
 export type FieldsType<F extends Fields> = Schema.Struct.Type<F>

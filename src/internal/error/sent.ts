@@ -1,17 +1,17 @@
 // The form in which an error crosses an event stream or an RPC, which have no status line and no headers. It is the
 // encoded form with two members more, so the class's own Schema reads it too.
-import { addSchemaMembers } from "#adapter/classSchema.js"
-import { type AnySchema, schemaOf } from "#adapter/errorSchemas.js"
-import type { Fields } from "#adapter/schema.js"
-import { isKind, kindOfStatus } from "#core/catalog.js"
-import { isBodyField } from "#core/spec.js"
 import * as Schema from "effect/Schema"
-import type { ClassCodec } from "../adapters/classCodec.js"
+import { isKind, kindOfStatus } from "../wire/catalog.js"
+import { isBodyField } from "../wire/spec.js"
+import type { ClassCodec } from "./classCodec.js"
+import { addSchemaMembers } from "./classSchema.js"
 import { classCodec } from "./encoded.js"
+import { type AnySchema, schemaOf } from "./errorSchemas.js"
 import { markUpstream } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError, specOf } from "./model.js"
 import { setPrivate } from "./privateMember.js"
 import * as Errors from "./ready.js"
+import type { Fields } from "./schema.js"
 import { withoutStack } from "./stack.js"
 
 /** It is also the `format` in the `remote` of an error that has crossed it. */

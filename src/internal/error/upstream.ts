@@ -1,5 +1,5 @@
 // Giving and taking the mark of another service's error, which the fold answers with a 502.
-import { withoutSpan } from "#adapter/cause.js"
+import { withoutSpan } from "../compat/cause.js"
 import { copyError, isForeignUpstream, markForeignUpstream, partsOf, wrapsForeign } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
 import { setPrivate } from "./privateMember.js"

@@ -1,7 +1,7 @@
-import { causeOf, leavesOf } from "#adapter/cause.js"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import { isInterruption } from "../adapters/leaf.js"
+import { causeOf, leavesOf } from "../compat/cause.js"
+import { isInterruption } from "../compat/leaf.js"
 import { combineAll, toApiError } from "./algebra.js"
 
 type Check = Effect.Effect<unknown, unknown, unknown>

@@ -1,15 +1,15 @@
-import type { Format, Formats } from "#core/format.js"
-import { errdetail } from "#core/formats/errdetail.js"
-import { type Limits, resolveLimits } from "#core/limits.js"
-import { identify, kindOf } from "#core/reading/identify.js"
-import { factsOf, type RawResponse, toIncoming } from "#core/reading/response.js"
-import { type WriteOptions, writeResponse, type Written } from "#core/writing/response.js"
-import * as Errors from "./ready.js"
+import type { Format, Formats } from "../wire/format.js"
+import { errdetail } from "../wire/formats/errdetail.js"
+import { type Limits, resolveLimits } from "../wire/limits.js"
+import { identify, kindOf } from "../wire/reading/identify.js"
+import { factsOf, type RawResponse, toIncoming } from "../wire/reading/response.js"
+import { type WriteOptions, writeResponse, type Written } from "../wire/writing/response.js"
 import { causedBy } from "./fold.js"
+import { markUpstream } from "./history.js"
 import { type AnyClass, type ApiError, construct, specOf } from "./model.js"
+import * as Errors from "./ready.js"
 import { retryAfterMillis } from "./retryAfter.js"
 import { withoutStack } from "./stack.js"
-import { markUpstream } from "./history.js"
 
 const defaultFormat: Format = /* @__PURE__ */ errdetail()
 

@@ -1,12 +1,12 @@
 // `wrap`, `withContext` and `validate` put an `Unknown` around an error that is not ours. The server answers for what
 // is inside.
-import { withoutSpan } from "#adapter/cause.js"
-import type { Detail } from "#core/detail.js"
-import { flatten, join, type Rope } from "#core/rope.js"
-import type { Leaf } from "../adapters/leaf.js"
+import { withoutSpan } from "../compat/cause.js"
+import type { Leaf } from "../compat/leaf.js"
+import type { Detail } from "../wire/detail.js"
 import { combineAll } from "./algebra.js"
 import { copyError, historyOf, partsOf, wrapsForeign } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
+import { flatten, join, type Rope } from "./rope.js"
 
 /** The leaf as it would be had nothing wrapped its value. */
 export const unwrapped = (leaf: Leaf): Leaf => {

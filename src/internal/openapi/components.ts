@@ -1,6 +1,6 @@
-import { attempt } from "../attempt.js"
-import { asText, getKey, type JsonObject, setKey } from "../json.js"
-import type { Field } from "../spec.js"
+import { attempt } from "../wire/attempt.js"
+import { asText, getKey, type JsonObject, setKey } from "../wire/json.js"
+import type { Field } from "../wire/spec.js"
 
 /** The named schemas of an OpenAPI document. */
 export type Components = Record<string, JsonObject>

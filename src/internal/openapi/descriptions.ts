@@ -1,5 +1,5 @@
-import { catalog, type Kind, statusPhrase } from "../catalog.js"
-import type { Spec } from "../spec.js"
+import { catalog, type Kind, statusPhrase } from "../wire/catalog.js"
+import type { Spec } from "../wire/spec.js"
 
 /** When each kind happens. Apart from the catalog, so that readers do not bundle it. */
 const descriptions: Readonly<Record<Kind, string>> = {

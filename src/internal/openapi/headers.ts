@@ -1,5 +1,5 @@
-import type { JsonObject } from "../json.js"
-import type { Spec } from "../spec.js"
+import type { JsonObject } from "../wire/json.js"
+import type { Spec } from "../wire/spec.js"
 import { type Components, schemaOfField } from "./components.js"
 
 /** A header that a response with some error can have. */

@@ -1,6 +1,6 @@
-import { namesakeMark } from "#core/contract/components.js"
 import * as Option from "effect/Option"
 import * as AST from "effect/SchemaAST"
+import { namesakeMark } from "./components.js"
 
 /** A node of a schema, or a part of one such as a property. */
 const isNode = (u: unknown): u is AST.Annotated => typeof u === "object" && u !== null && "annotations" in u

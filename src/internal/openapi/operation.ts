@@ -1,9 +1,9 @@
-import { type Format, type SchemaInput, sentCode } from "../format.js"
-import { constant, fieldProperties, object } from "../formats/jsonSchema.js"
-import { keptBody, keyIn } from "../formats/tagged.js"
-import { asArray, asObject, isObject, type Json, type JsonObject } from "../json.js"
-import { essence } from "../mediaType.js"
-import { type Field, isBodyField, type Spec } from "../spec.js"
+import { type Format, type SchemaInput, sentCode } from "../wire/format.js"
+import { constant, fieldProperties, object } from "../wire/formats/jsonSchema.js"
+import { keptBody, keyIn } from "../wire/formats/tagged.js"
+import { asArray, asObject, isObject, type Json, type JsonObject } from "../wire/json.js"
+import { essence } from "../wire/mediaType.js"
+import { type Field, isBodyField, type Spec } from "../wire/spec.js"
 import { type Components, nameIn, schemaOfField } from "./components.js"
 
 /** An endpoint, as the documents that describe an API need it. */

@@ -1,4 +1,4 @@
-import { attempt } from "../attempt.js"
+import { attempt } from "../wire/attempt.js"
 
 const tokens = /\\p\{[^}]*\}|\\.|\[(?:\\.|[^\]\\])*\]|\(\?(?:[:=!]|<[=!]|<\w+>)|\{\d+,?\d*\}\??|[*+?]\??|[^]/g
 

@@ -1,11 +1,11 @@
 // Explains the bodies of any format, a user's own too: it writes errors whose parts are marked, and sees where each
 // lands.
 
-import { attempt } from "../attempt.js"
-import type { JsonDetail } from "../detail.js"
-import { readyType } from "../errorType.js"
-import type { Format, Outgoing } from "../format.js"
-import { getKey, isObject, type Json } from "../json.js"
+import { attempt } from "../wire/attempt.js"
+import type { JsonDetail } from "../wire/detail.js"
+import { readyType } from "../wire/errorType.js"
+import type { Format, Outgoing } from "../wire/format.js"
+import { getKey, isObject, type Json } from "../wire/json.js"
 
 /** A member of an error's body. */
 export interface Member {

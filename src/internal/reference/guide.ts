@@ -1,13 +1,13 @@
 // What the index says of all errors: how to read a response, and what the codes of details mean.
 
-import { omittedCode } from "../detail.js"
-import { inputDetails } from "../contract/example.js"
-import type { Operation } from "../contract/operation.js"
-import type { Format } from "../format.js"
-import { keptBody } from "../formats/tagged.js"
-import { essence } from "../mediaType.js"
-import type { Spec } from "../spec.js"
+import { inputDetails } from "../openapi/example.js"
+import type { Operation } from "../openapi/operation.js"
 import type { ValidationCode } from "../validation/verdict.js"
+import { omittedCode } from "../wire/detail.js"
+import type { Format } from "../wire/format.js"
+import { keptBody } from "../wire/formats/tagged.js"
+import { essence } from "../wire/mediaType.js"
+import type { Spec } from "../wire/spec.js"
 import { type Example, exampleOf } from "./entries.js"
 import { envelopeOf, type Member } from "./envelope.js"
 

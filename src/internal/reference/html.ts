@@ -1,4 +1,4 @@
-import { percentEncode } from "../fieldPath.js"
+import { percentEncode } from "../wire/fieldPath.js"
 import type { Entry } from "./entries.js"
 import type { Guide } from "./guide.js"
 import {

@@ -1,4 +1,3 @@
-import type { ReferenceOptions } from "#core/reference/site.js"
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
@@ -9,9 +8,10 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
-import { bindingOf } from "../../features/api/binding.js"
-import { referenceRoutes } from "../../features/reference/routes.js"
-import type { AnyApi } from "./api.js"
+import type { AnyApi } from "../api/api.js"
+import { bindingOf } from "../api/binding.js"
+import { referenceRoutes } from "./routes.js"
+import type { ReferenceOptions } from "./site.js"
 
 /** The type of `HttpErrors.reference`. */
 export type MakeReference = (api: HttpApi.HttpApi.Any, options?: ReferenceOptions) => Layer.Layer<never>

@@ -1,13 +1,13 @@
-import type { ReferenceOptions } from "#core/reference/site.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
 import * as OpenApi from "effect/http-api/OpenApi"
 import * as HttpRouter from "effect/http/HttpRouter"
 import type * as Layer from "effect/Layer"
-import { bindingOf } from "../../features/api/binding.js"
-import { referenceRoutes } from "../../features/reference/routes.js"
-import type { AnyApi } from "./api.js"
+import type { AnyApi } from "../api/api.js"
+import { bindingOf } from "../api/binding.js"
+import { referenceRoutes } from "./routes.js"
+import type { ReferenceOptions } from "./site.js"
 
 /** The type of `HttpErrors.reference`. */
 export type MakeReference = (

@@ -1,7 +1,7 @@
-import type { Kind } from "../catalog.js"
-import { hasStatusOfKind, type InputKind, isInputKind } from "../contract/descriptions.js"
-import { ownBodyOf } from "../ownBody.js"
-import type { Spec } from "../spec.js"
+import { hasStatusOfKind, type InputKind, isInputKind } from "../openapi/descriptions.js"
+import type { Kind } from "../wire/catalog.js"
+import { ownBodyOf } from "../wire/ownBody.js"
+import type { Spec } from "../wire/spec.js"
 
 const fixInput = "Correct the fields that the details name, and send the request again."
 const report = "Try again later. If it persists, report it with the request id."

@@ -1,11 +1,11 @@
-import { makeSite, type Missing, type ReferenceOptions } from "#core/reference/site.js"
-import type { HttpServerRequest } from "#adapter/request.js"
-import { type HttpServerResponse, toResponse } from "#adapter/response.js"
 import * as Effect from "effect/Effect"
-import { specOf } from "../../errors/model.js"
-import * as Errors from "../../errors/ready.js"
 import type { Binding } from "../api/binding.js"
 import { invalidRequestClass } from "../api/invalidRequest.js"
+import type { HttpServerRequest } from "../compat/request.js"
+import { type HttpServerResponse, toResponse } from "../compat/response.js"
+import { specOf } from "../error/model.js"
+import * as Errors from "../error/ready.js"
+import { makeSite, type Missing, type ReferenceOptions } from "./site.js"
 
 export interface PageRoute {
   readonly path: `/${string}`

@@ -1,5 +1,5 @@
 // What the HTML and the Markdown say in the same words.
-import { statusPhrase } from "../catalog.js"
+import { statusPhrase } from "../wire/catalog.js"
 import type { Entry, Example } from "./entries.js"
 import type { Guide } from "./guide.js"
 

@@ -4,14 +4,14 @@
 // So they are noted on the `Die` that holds it. That is exact, but Effect 3 builds a new `Die` in `orDie` and `either`,
 // and so does middleware that catches a defect and dies with it again. For those the request keeps its latest notes
 // too.
-import { leavesOf, withNewDies } from "#adapter/cause.js"
-import { type Fiber, requestLocal, withFiber } from "#adapter/fiber.js"
-import { flatten, join, type Rope } from "#core/rope.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import type { Leaf } from "../../adapters/leaf.js"
-import { setPrivate } from "../../errors/privateMember.js"
-import { callKey, exchangeKey } from "../localKeys.js"
+import { leavesOf, withNewDies } from "../compat/cause.js"
+import { type Fiber, requestLocal, withFiber } from "../compat/fiber.js"
+import type { Leaf } from "../compat/leaf.js"
+import { callKey, exchangeKey } from "../compat/localKeys.js"
+import { setPrivate } from "../error/privateMember.js"
+import { flatten, join, type Rope } from "../error/rope.js"
 
 interface Note {
   readonly defect: unknown

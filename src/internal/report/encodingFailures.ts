@@ -1,9 +1,9 @@
 // A declared error that its schema cannot encode is a response that fails its schema, so its data stays out of the log.
-import { type AnySchema, encodingFailure } from "#adapter/errorSchemas.js"
-import { attempt } from "#core/attempt.js"
 import * as Effect from "effect/Effect"
 import { isObject } from "effect/Predicate"
 import * as Schema from "effect/Schema"
+import { type AnySchema, encodingFailure } from "../error/errorSchemas.js"
+import { attempt } from "../wire/attempt.js"
 
 const failures = new WeakMap<object, unknown>()
 

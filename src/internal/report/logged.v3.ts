@@ -1,16 +1,16 @@
 // What it takes to log a Cause without the private data in it.
-import { attempt } from "#core/attempt.js"
-import { once } from "#core/cached.js"
 import { TypeId as RequestId } from "@effect/platform/HttpClientRequest"
 import { TypeId as ResponseId } from "@effect/platform/HttpClientResponse"
 import * as Cause from "effect/Cause"
 import * as ParseResult from "effect/ParseResult"
 import { hasProperty, isObject } from "effect/Predicate"
 import { numberKeyword } from "effect/SchemaAST"
-import type { Leaf } from "../leaf.js"
-import type { SchemaIssue } from "../schemaIssue.js"
-import { copySpan } from "./cause.js"
-import { isSchemaFailure } from "./platformErrors.js"
+import { copySpan } from "../compat/cause.js"
+import type { Leaf } from "../compat/leaf.js"
+import { isSchemaFailure } from "../compat/platformErrors.js"
+import { attempt } from "../wire/attempt.js"
+import { once } from "../wire/cached.js"
+import type { SchemaIssue } from "./schemaIssue.js"
 
 export const isHttpClientRequest = (u: unknown): boolean => hasProperty(u, RequestId)
 

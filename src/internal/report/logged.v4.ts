@@ -1,5 +1,4 @@
 // What it takes to log a Cause without the private data in it.
-import { attempt } from "#core/attempt.js"
 import * as Array from "effect/Array"
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
@@ -7,8 +6,9 @@ import { TypeId as ResponseId } from "effect/http/HttpClientResponse"
 import { hasProperty } from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import * as Issue from "effect/SchemaIssue"
-import type { Leaf } from "../leaf.js"
-import type { SchemaIssue } from "../schemaIssue.js"
+import type { Leaf } from "../compat/leaf.js"
+import { attempt } from "../wire/attempt.js"
+import type { SchemaIssue } from "./schemaIssue.js"
 
 export { isHttpClientRequest } from "effect/http/HttpClientRequest"
 

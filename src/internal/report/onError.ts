@@ -1,10 +1,10 @@
-import { leavesOf } from "#adapter/cause.js"
-import type { Fiber } from "#adapter/fiber.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { isPromiseLike } from "effect/Predicate"
-import { isApiError } from "../../errors/model.js"
-import { waitAtMost } from "../waitAtMost.js"
+import { leavesOf } from "../compat/cause.js"
+import type { Fiber } from "../compat/fiber.js"
+import { waitAtMost } from "../compat/waitAtMost.js"
+import { isApiError } from "../error/model.js"
 import { logLeaves } from "./log.js"
 
 const maxWaitMillis = 1000

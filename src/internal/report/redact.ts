@@ -1,14 +1,14 @@
 // A Cause as it may be logged. Loggers print its values in their own ways, so what is private is taken out of the
 // values themselves. They are copied, never changed, and one with nothing private in it stays the same object.
-import { isHttpClientRequest, isHttpClientResponse, schemaIssuesOf, withValue } from "#adapter/logged.js"
-import { attempt } from "#core/attempt.js"
-import { formatPath } from "#core/fieldPath.js"
-import { asText } from "#core/json.js"
 import { hasProperty } from "effect/Predicate"
-import type { Leaf } from "../../adapters/leaf.js"
-import { setPrivate } from "../../errors/privateMember.js"
-import { withoutStack } from "../../errors/stack.js"
+import type { Leaf } from "../compat/leaf.js"
+import { setPrivate } from "../error/privateMember.js"
+import { withoutStack } from "../error/stack.js"
+import { attempt } from "../wire/attempt.js"
+import { formatPath } from "../wire/fieldPath.js"
+import { asText } from "../wire/json.js"
 import { encodingFailureOf } from "./encodingFailures.js"
+import { isHttpClientRequest, isHttpClientResponse, schemaIssuesOf, withValue } from "./logged.js"
 import { redactUrl, redactUrls } from "./redactUrls.js"
 
 const maxIssues = 20

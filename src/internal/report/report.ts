@@ -1,10 +1,10 @@
 // What every channel does with a failure once the fold has answered it: count it, trace it, log it, call `onError`.
-import type { Fiber } from "#adapter/fiber.js"
-import { counter, logsDebug } from "#adapter/telemetry.js"
 import * as Effect from "effect/Effect"
 import type { Span } from "effect/Tracer"
-import type { Leaf } from "../../adapters/leaf.js"
-import type { ApiError } from "../../errors/model.js"
+import type { Fiber } from "../compat/fiber.js"
+import type { Leaf } from "../compat/leaf.js"
+import { counter, logsDebug } from "../compat/telemetry.js"
+import type { ApiError } from "../error/model.js"
 import { logLeaves } from "./log.js"
 import { callOnError } from "./onError.js"
 

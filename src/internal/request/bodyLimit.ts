@@ -1,9 +1,9 @@
 // Over `MaxBodySize`, some releases of NodeHttpServer hang up without an answer, and a web Request is read on.
-import { type Fiber, withFiber } from "#adapter/fiber.js"
-import type { HttpServerRequest } from "#adapter/request.js"
-import { collector } from "#core/reading/chunks.js"
 import * as Effect from "effect/Effect"
-import { isNodeRequest } from "../../adapters/nodeRequest.js"
+import { type Fiber, withFiber } from "../compat/fiber.js"
+import { isNodeRequest } from "../compat/nodeRequest.js"
+import type { HttpServerRequest } from "../compat/request.js"
+import { collector } from "../wire/reading/chunks.js"
 
 type Bytes = Uint8Array<ArrayBuffer>
 

@@ -1,8 +1,8 @@
 // Whether a body that was refused was refused for the way that it is packed.
-import type { HttpServerRequest } from "#adapter/request.js"
-import { isObject } from "#core/json.js"
-import { essence, inRange } from "#core/mediaType.js"
-import { type Refusal, wrongContentEncoding, wrongContentType } from "#core/refusal.js"
+import { type Refusal, wrongContentEncoding, wrongContentType } from "../compat/refusal.js"
+import type { HttpServerRequest } from "../compat/request.js"
+import { isObject } from "../wire/json.js"
+import { essence, inRange } from "../wire/mediaType.js"
 import type { Inspection } from "./part.js"
 
 /** HttpApiBuilder reads a body that has no type as JSON. */

@@ -1,6 +1,6 @@
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { type Budget, findBadFields, type Found, type Searched } from "./search.js"
+import { type Budget, findBadFields, type Found, type Searched } from "../validation/search.js"
 
 export interface Inspection extends Found {
   /** What the schema was given. */

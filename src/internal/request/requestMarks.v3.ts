@@ -1,8 +1,5 @@
 // What binding puts on an endpoint's request schemas. The layer supplies what a mark does with a refusal, so that a
 // client, which binds the API too, bundles none of it.
-import { contextOf, runningFiber } from "#adapter/fiber.js"
-import { shapeOf } from "#adapter/shape.js"
-import { depthOf } from "#core/validation/depth.js"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -10,8 +7,11 @@ import { globalValue } from "effect/GlobalValue"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as AST from "effect/SchemaAST"
-import type { Endpoint } from "../../features/api/endpoint.js"
-import { currentExchange, noteDecoding } from "../../features/serving/exchange.js"
+import type { Endpoint } from "../api/endpoint.js"
+import { contextOf, runningFiber } from "../compat/fiber.js"
+import { currentExchange, noteDecoding } from "../server/failure/exchange.js"
+import { depthOf } from "../validation/depth.js"
+import { shapeOf } from "../validation/shapeOf.js"
 
 /** In the order in which HttpApiBuilder decodes them. */
 const members = ["pathSchema", "payloadSchema", "headersSchema", "urlParamsSchema"] as const

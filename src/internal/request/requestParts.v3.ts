@@ -1,4 +1,4 @@
-import { type HttpServerRequest, requestIn } from "#adapter/request.js"
+import { type HttpServerRequest, requestIn } from "../compat/request.js"
 // @ts-expect-error The query must be read exactly as HttpApiBuilder reads it, and its types leave this export out.
 import { normalizeUrlParams } from "@effect/platform/HttpApiBuilder"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
@@ -12,9 +12,9 @@ import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
-import { readingOf } from "../../features/requests/bodyType.js"
-import { type Inspection, inspectValue, type RequestPart } from "../../features/requests/part.js"
-import type { Budget } from "../../features/requests/search.js"
+import { readingOf } from "./bodyType.js"
+import { type Inspection, inspectValue, type RequestPart } from "./part.js"
+import type { Budget } from "../validation/search.js"
 import type { Mark } from "./requestMarks.js"
 
 export interface Part extends RequestPart {

@@ -1,6 +1,3 @@
-import { once } from "#core/cached.js"
-import { type HttpServerRequest, requestIn } from "#adapter/request.js"
-import { JsonSyntaxError, parseRequestJson, tooDeep } from "#core/requestJson.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -12,9 +9,12 @@ import * as UrlParams from "effect/http/UrlParams"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import type * as SchemaIssue from "effect/SchemaIssue"
-import { bodyTypeOf } from "../../features/requests/bodyType.js"
-import { inspectValue, type RequestPart } from "../../features/requests/part.js"
+import { type HttpServerRequest, requestIn } from "../compat/request.js"
+import { JsonSyntaxError, parseRequestJson, tooDeep } from "../compat/requestJson.js"
+import { once } from "../wire/cached.js"
+import { bodyTypeOf } from "./bodyType.js"
 import { ownParseOptions, type PartKind } from "./parseOptions.js"
+import { inspectValue, type RequestPart } from "./part.js"
 
 export interface Part extends RequestPart {
   readonly kind: PartKind

@@ -1,4 +1,4 @@
-import type { HttpServerRequest } from "#adapter/request.js"
+import type { HttpServerRequest } from "../compat/request.js"
 
 /** Ways to read a body. Each is given the request itself, and the state of its view. */
 export type Readers<State> = {

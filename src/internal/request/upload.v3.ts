@@ -1,7 +1,7 @@
 import { MultipartError } from "@effect/platform/Multipart"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
-import type { NodeRequest } from "../nodeRequest.js"
+import type { NodeRequest } from "../compat/nodeRequest.js"
 
 const reasons: Readonly<Record<string, MultipartError["reason"]>> = {
   MaxParts: "TooManyParts",

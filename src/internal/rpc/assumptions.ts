@@ -1,10 +1,10 @@
 // What RpcServer does and does not promise. Were one of these to change, a defect's text would reach the caller.
-import { once } from "#core/cached.js"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import { describe } from "../../errors/describe.js"
-import type { Assumption } from "../assumptions.js"
-import { redactLeaves } from "../reporting/redact.js"
+import type { Assumption } from "../compat/assumptions.js"
+import { describe } from "../error/describe.js"
+import { redactLeaves } from "../report/redact.js"
+import { once } from "../wire/cached.js"
 import type { CallOptions } from "./serveCall.js"
 
 /** One call of an RPC whose result is a number. It is added to a bound group, and then so is the middleware. */

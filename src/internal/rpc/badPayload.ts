@@ -1,13 +1,13 @@
 // RpcServer answers a payload that fails its schema before any middleware has run, with a defect that is a sentence.
 // So the payload schema of a bound RPC keeps what it has refused, for the code that answers. A client loads this file.
-import { leavesOf } from "#adapter/cause.js"
-import { contextOf, type Fiber, runningFiber, serviceKey, withFiber } from "#adapter/fiber.js"
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { hasProperty, isTagged } from "effect/Predicate"
-import type { RefusedValue } from "../requests/search.js"
+import { leavesOf } from "../compat/cause.js"
+import { contextOf, type Fiber, runningFiber, serviceKey, withFiber } from "../compat/fiber.js"
+import type { RefusedValue } from "../validation/search.js"
 import { callOf, currentCall } from "./call.js"
 
 type Issue = RefusedValue["issue"]

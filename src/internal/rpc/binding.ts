@@ -1,6 +1,6 @@
 // Binds the RPCs of a group, and keeps them bound through their builder methods.
 import { hasProperty } from "effect/Predicate"
-import type { DeclaredErrors } from "../channels/declaredErrors.js"
+import type { DeclaredErrors } from "../error/declaredErrors.js"
 import { guardHandlers } from "./handlers.js"
 
 /** The key of the middleware that the layer provides. It doubles as the message when the layer is missing. */

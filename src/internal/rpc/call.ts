@@ -1,8 +1,8 @@
 // What a bound RPC's schemas know of the call that they encode for. A client needs this file.
-import { type Fiber, requestLocal } from "#adapter/fiber.js"
 import type * as Cause from "effect/Cause"
 import type * as Effect from "effect/Effect"
-import { callKey } from "../localKeys.js"
+import { type Fiber, requestLocal } from "../compat/fiber.js"
+import { callKey } from "../compat/localKeys.js"
 
 /** One call on the server. */
 export interface Call {

@@ -1,8 +1,5 @@
 // RpcServer decodes a payload with the codec that its serialization derives from the schema. Nothing inside the schema
 // sees the whole input or a failure of the binary layer, so that codec gets a decoder of ours through `SchemaCompiler`.
-import { type AnySchema, schemaOf } from "#adapter/errorSchemas.js"
-import { attempt } from "#core/attempt.js"
-import { once } from "#core/cached.js"
 import * as Effect from "effect/Effect"
 import * as RpcSerialization from "effect/rpc/RpcSerialization"
 import * as Schema from "effect/Schema"
@@ -10,9 +7,12 @@ import * as SchemaCompiler from "effect/schema/SchemaCompiler"
 import type * as AST from "effect/SchemaAST"
 import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
-import type { RefusedValue } from "../../features/requests/search.js"
-import { decodePayload } from "../../features/rpc/badPayload.js"
-import type { Payload } from "./rpcPayload.js"
+import { type AnySchema, schemaOf } from "../error/errorSchemas.js"
+import type { RefusedValue } from "../validation/search.js"
+import { attempt } from "../wire/attempt.js"
+import { once } from "../wire/cached.js"
+import { decodePayload } from "./badPayload.js"
+import type { Payload } from "./payload.js"
 
 interface Serialization {
   readonly codecFor: (schema: AnySchema) => AnySchema

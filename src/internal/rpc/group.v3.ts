@@ -1,7 +1,5 @@
 // The server encodes a result after all middleware has run, and would send the ParseError, which quotes that result.
 // So the schemas of a bound RPC hand their failures to the call.
-import { type AnySchema, around, schemaOf } from "#adapter/errorSchemas.js"
-import { withFiber } from "#adapter/fiber.js"
 import * as Rpc from "@effect/rpc/Rpc"
 import type * as RpcGroup from "@effect/rpc/RpcGroup"
 import * as RpcMiddleware from "@effect/rpc/RpcMiddleware"
@@ -13,12 +11,14 @@ import * as FiberId from "effect/FiberId"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
-import type * as Errors from "../../errors/ready.js"
-import { type Assumption, requireAssumptions } from "../../features/assumptions.js"
-import { bindGroup, middlewareKey, type RewriteRpc } from "../../features/rpc/binding.js"
-import { type Call, callOf } from "../../features/rpc/call.js"
-import { declaredErrors } from "../../features/channels/declaredErrors.js"
-import { watchDefect, watchPayload, withAnswerAsFailure } from "./rpcPayload.js"
+import { type Assumption, requireAssumptions } from "../compat/assumptions.js"
+import { withFiber } from "../compat/fiber.js"
+import { declaredErrors } from "../error/declaredErrors.js"
+import { type AnySchema, around, schemaOf } from "../error/errorSchemas.js"
+import type * as Errors from "../error/ready.js"
+import { bindGroup, middlewareKey, type RewriteRpc } from "./binding.js"
+import { type Call, callOf } from "./call.js"
+import { watchDefect, watchPayload, withAnswerAsFailure } from "./payload.js"
 
 /** What a bound group needs in order to be served. `RpcErrors.layer` provides it. */
 export interface ErrorLayer {

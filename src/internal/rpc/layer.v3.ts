@@ -1,11 +1,11 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { rpcAssumptions } from "../../features/rpc/assumptions.js"
-import type { LayerOptions } from "../../features/rpc/options.js"
-import { type CallOptions, serveCall } from "../../features/rpc/serveCall.js"
-import { start } from "../../features/rpc/start.js"
-import { type ErrorLayer, Middleware } from "./rpcGroup.js"
-import { runTrial } from "./rpcTrial.js"
+import { rpcAssumptions } from "./assumptions.js"
+import { type ErrorLayer, Middleware } from "./group.js"
+import type { LayerOptions } from "./options.js"
+import { type CallOptions, serveCall } from "./serveCall.js"
+import { start } from "./start.js"
+import { runTrial } from "./trial.js"
 
 const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
   // The middleware's failures are in the error schema of each bound RPC, and not in its own.

@@ -1,6 +1,6 @@
 import type * as Cause from "effect/Cause"
-import type { MapForeign } from "../../errors/fold.js"
-import type { ApiError } from "../../errors/model.js"
+import type { MapForeign } from "../error/fold.js"
+import type { ApiError } from "../error/model.js"
 
 /** What `onError` learns of a failed call beside its answer. */
 export interface Failure {

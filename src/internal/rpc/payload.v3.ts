@@ -1,6 +1,4 @@
 // On Effect 3, RpcServer writes the answer to a bad payload as a defect, and offers no way to make it a failure.
-import { type AnySchema, around, schemaOf } from "#adapter/errorSchemas.js"
-import { withFiber } from "#adapter/fiber.js"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { identity } from "effect/Function"
@@ -8,9 +6,11 @@ import * as ParseResult from "effect/ParseResult"
 import { hasProperty } from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { decodePayload, isServerDecoding } from "../../features/rpc/badPayload.js"
-import { answerToBadPayload, sentenceOf } from "../../features/rpc/runningLayers.js"
-import { withAst } from "../../features/rpc/schemaCopy.js"
+import { withFiber } from "../compat/fiber.js"
+import { type AnySchema, around, schemaOf } from "../error/errorSchemas.js"
+import { decodePayload, isServerDecoding } from "./badPayload.js"
+import { answerToBadPayload, sentenceOf } from "./runningLayers.js"
+import { withAst } from "./schemaCopy.js"
 
 interface Declared {
   readonly _tag: string

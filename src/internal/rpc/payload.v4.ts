@@ -1,7 +1,7 @@
 // The payload schema of a bound RPC. A client loads this file, and only a server's layer makes the schema do anything.
-import { cached } from "#core/cached.js"
 import type * as Schema from "effect/Schema"
-import { withAst } from "../../features/rpc/schemaCopy.js"
+import { cached } from "../wire/cached.js"
+import { withAst } from "./schemaCopy.js"
 
 export interface Payload {
   readonly tag: string

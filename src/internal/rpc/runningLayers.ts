@@ -1,11 +1,11 @@
 // RpcServer shows a bad payload to no middleware, so the schema that encodes its answer has to find the layer.
-import type { Fiber } from "#adapter/fiber.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import type { Scope } from "effect/Scope"
-import type { ApiError } from "../../errors/model.js"
+import type { Fiber } from "../compat/fiber.js"
+import type { ApiError } from "../error/model.js"
 import { type BadPayload, takeBadPayload } from "./badPayload.js"
 
 /** Reports a payload that has started no call, and gives the error to send. */

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { Scope } from "effect/Scope"
-import { type Assumption, requireAssumptions } from "../assumptions.js"
+import { type Assumption, requireAssumptions } from "../compat/assumptions.js"
 import { answerPayload } from "./answerPayload.js"
 import type { LayerOptions } from "./options.js"
 import { reportCall } from "./reportCall.js"

@@ -7,8 +7,8 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Mailbox from "effect/Mailbox"
 import * as Schema from "effect/Schema"
-import { type Trial, trialRequest } from "../../features/rpc/assumptions.js"
-import { type ErrorLayer, group } from "./rpcGroup.js"
+import { type Trial, trialRequest } from "./assumptions.js"
+import { type ErrorLayer, group } from "./group.js"
 
 export const runTrial = ({ isStream, handler, middleware }: Trial, ours: Layer.Layer<ErrorLayer>): unknown => {
   class Own extends RpcMiddleware.Tag<Own>()("effect-errdetail/TrialMiddleware") {}

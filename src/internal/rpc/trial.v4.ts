@@ -8,8 +8,8 @@ import * as RpcMiddleware from "effect/rpc/RpcMiddleware"
 import * as RpcSerialization from "effect/rpc/RpcSerialization"
 import * as RpcServer from "effect/rpc/RpcServer"
 import * as Schema from "effect/Schema"
-import { type Trial, trialRequest } from "../../features/rpc/assumptions.js"
-import { type ErrorLayer, group } from "./rpcGroup.js"
+import { type Trial, trialRequest } from "./assumptions.js"
+import { type ErrorLayer, group } from "./group.js"
 
 export const runTrial = ({ isStream, handler, middleware }: Trial, ours: Layer.Layer<ErrorLayer>): unknown => {
   class Own extends RpcMiddleware.Service<Own>()("effect-errdetail/TrialMiddleware") {}

@@ -1,8 +1,8 @@
 // The layer hooks into `HttpApiBuilder.Middleware`. A server that has another instance of it passes us by.
-import { runDetached, runningFiber } from "#adapter/fiber.js"
 import type * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as Effect from "effect/Effect"
-import type { App } from "../../features/serving/serve.js"
+import { runDetached, runningFiber } from "../compat/fiber.js"
+import type { App } from "./failure/serve.js"
 
 /**
  * Puts a middleware outside all that `HttpApiBuilder.middleware` adds, which run in the order of the user's layers, and

@@ -5,9 +5,9 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import * as RuntimeFlags from "effect/RuntimeFlags"
-import type { LayerConfig } from "../../features/serving/layerConfig.js"
-import { type App, serve, type ServeOptions } from "../../features/serving/serve.js"
-import { guardedRequest } from "./requestBody.js"
+import type { LayerConfig } from "./config/layerConfig.js"
+import { guardedRequest } from "./endpoint/requestBody.js"
+import { type App, serve, type ServeOptions } from "./failure/serve.js"
 
 /** `FiberRef.set` compares two contexts service by service, unless their sizes differ. This entry makes them differ. */
 const extraEntry = "effect-errdetail/Guarded"

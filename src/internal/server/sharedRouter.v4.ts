@@ -1,10 +1,10 @@
 // Several layers can share a router, and the handlers of an API need not be built from the binding that a layer has:
 // a plugin builds them from an API of its own. This finds the layer that answers for an endpoint.
-import type { Binding } from "../../features/api/binding.js"
-import type { Endpoint } from "../../features/api/endpoint.js"
-import type { LayerConfig } from "../../features/serving/layerConfig.js"
-import type { Router } from "../router.js"
-import type { Plan } from "./plan.js"
+import type { Binding } from "../api/binding.js"
+import type { Endpoint } from "../api/endpoint.js"
+import type { Plan } from "../api/plan.js"
+import type { LayerConfig } from "./config/layerConfig.js"
+import type { Router } from "./router.js"
 
 /**
  * The same for an endpoint and for its route. HttpApiBuilder escapes a path that has a colon inside a segment, such as

@@ -1,9 +1,9 @@
-import { toDuration } from "#adapter/data.js"
-import type { Fiber } from "#adapter/fiber.js"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import type * as Scope from "effect/Scope"
+import { toDuration } from "../compat/data.js"
+import type { Fiber } from "../compat/fiber.js"
 
 // A timer takes no longer delay.
 const maxTimerMillis = 2 ** 31 - 1

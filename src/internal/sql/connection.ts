@@ -1,4 +1,5 @@
 /** Gets between a transaction of `SqlClient` and its connection, which is done in the same way on both versions. */
+import * as Effect from "effect/Effect"
 import {
   type Connection,
   currentTransaction,
@@ -7,8 +8,7 @@ import {
   type SqlClient,
   type SqlError,
   withTransformerDisabled
-} from "#adapter/sql.js"
-import * as Effect from "effect/Effect"
+} from "./sqlClient.js"
 
 type Send = Effect.Effect<unknown, SqlError>
 

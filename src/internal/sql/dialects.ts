@@ -1,9 +1,9 @@
 /** Where PostgreSQL, MySQL and SQLite differ in how a transaction fails, ends and is kept from writing. */
-import { beginStatement, type Connection, type SqlClient, type SqlError } from "#adapter/sql.js"
-import { asObject } from "#core/json.js"
-import { readOnlyOnMysql, type SqlDialect, wordsOf } from "#core/sqlStatements.js"
 import * as Effect from "effect/Effect"
+import { asObject } from "../wire/json.js"
 import { kindOf, partlyStored, refusal, transactionOver } from "./failures.js"
+import { beginStatement, type Connection, type SqlClient, type SqlError } from "./sqlClient.js"
+import { readOnlyOnMysql, type SqlDialect, wordsOf } from "./statements.js"
 
 export type Step<A = void> = Effect.Effect<A, SqlError>
 

@@ -1,8 +1,8 @@
-import type { Connection, SqlClient } from "#adapter/sql.js"
-import { savepointIn } from "#core/sqlStatements.js"
 import * as Effect from "effect/Effect"
-import { tryNesting } from "../../adapters/sqlConnection.js"
-import { requireAssumptions } from "../assumptions.js"
+import { requireAssumptions } from "../compat/assumptions.js"
+import { tryNesting } from "./connection.js"
+import type { Connection, SqlClient } from "./sqlClient.js"
+import { savepointIn } from "./statements.js"
 
 // The copies of one client share `reserve`.
 const known = new WeakMap<SqlClient["reserve"], string | undefined>()

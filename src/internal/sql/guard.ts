@@ -1,11 +1,11 @@
 /** Sends the statements of a transaction through its {@link Level}. */
-import { serviceKey } from "#adapter/fiber.js"
-import { aroundFirstPull, type Connection, type StockTransaction } from "#adapter/sql.js"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
-import { exchange, type Intercept, intercepted } from "../../adapters/sqlConnection.js"
+import { serviceKey } from "../compat/fiber.js"
+import { exchange, type Intercept, intercepted } from "./connection.js"
 import type { Level } from "./level.js"
+import { aroundFirstPull, type Connection, type StockTransaction } from "./sqlClient.js"
 
 /** Says what `sql.withTransaction` is beginning or ending for us. It is empty while the user's effect runs. */
 export const Enclosing = serviceKey<{ readonly readOnly?: boolean; readonly control?: Intercept | undefined }>(

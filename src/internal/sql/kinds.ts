@@ -1,4 +1,4 @@
-import { asObject, asText } from "./json.js"
+import { asObject, asText } from "../wire/json.js"
 
 /** What an SQL failure says about the statement and the connection, whichever driver reported it. */
 export type SqlKind =

@@ -1,14 +1,14 @@
-import { withFiber } from "#adapter/fiber.js"
-import { currentTransaction, type SqlError, yieldNow } from "#adapter/sql.js"
-import { endsTransaction, keywordOf, mayCommitOnMysql, onlyReads, statementsOf, wordsOf } from "#core/sqlStatements.js"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { Intercept } from "../../adapters/sqlConnection.js"
+import { withFiber } from "../compat/fiber.js"
+import type { Intercept } from "./connection.js"
 import { run, type Step } from "./dialects.js"
 import { explained, kindOf, partlyStored, refusal, transactionOver } from "./failures.js"
 import { makeLock } from "./lock.js"
 import type { Session } from "./session.js"
+import { currentTransaction, type SqlError, yieldNow } from "./sqlClient.js"
+import { endsTransaction, keywordOf, mayCommitOnMysql, onlyReads, statementsOf, wordsOf } from "./statements.js"
 
 /** How long a nested transaction may leave the connection idle before we take it to be waiting for the waiter. */
 const patience = { statement: 2000, transaction: 5000 }

@@ -1,10 +1,10 @@
 /** The one patch of a driver: `@effect/sql-libsql` offers no say in how its transactions begin and end. */
-import { contextOf, runningFiber } from "#adapter/fiber.js"
-import { losesInMemoryDatabase, type SqlClient } from "#adapter/sql.js"
 import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
+import { contextOf, runningFiber } from "../compat/fiber.js"
 import { Enclosing } from "./guard.js"
+import { losesInMemoryDatabase, type SqlClient } from "./sqlClient.js"
 
 interface Transaction {
   execute(statement: unknown): Promise<unknown>

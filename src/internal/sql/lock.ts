@@ -1,6 +1,6 @@
-import { yieldNow } from "#adapter/sql.js"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import { yieldNow } from "./sqlClient.js"
 
 /**
  * Runs effects one at a time, in the order in which they arrive. Effect's semaphore lets a newcomer pass those who

@@ -1,13 +1,13 @@
 /** What a transaction that has failed reports. */
-import { causeOf, leavesOf } from "#adapter/cause.js"
-import type { SqlError } from "#adapter/sql.js"
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as Exit from "effect/Exit"
-import { asDefects, type Leaf } from "../../adapters/leaf.js"
+import { causeOf, leavesOf } from "../compat/cause.js"
+import { asDefects, type Leaf } from "../compat/leaf.js"
 import { classify, classifyCommit, classifyUncommitted, isSqlFailure, isToClassify, kindOf } from "./failures.js"
 import { type Classified, explained } from "./failures.js"
 import type { Level } from "./level.js"
+import type { SqlError } from "./sqlClient.js"
 
 /** What one run of a transaction has learned, since the result of `sql.withTransaction` does not tell it. */
 export interface Attempt {

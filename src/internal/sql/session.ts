@@ -1,9 +1,9 @@
-import type { Connection, SqlClient, SqlError } from "#adapter/sql.js"
-import { onlyReads, readsDiagnostics } from "#core/sqlStatements.js"
 import * as Effect from "effect/Effect"
 import type { Dialect, Step } from "./dialects.js"
 import { kindOf, markUncommitted } from "./failures.js"
 import { makeLock } from "./lock.js"
+import type { Connection, SqlClient, SqlError } from "./sqlClient.js"
+import { onlyReads, readsDiagnostics } from "./statements.js"
 import type { StockSavepoints } from "./stockSavepoints.js"
 
 /** The connection of one outermost transaction, and what is known of that transaction's health. */

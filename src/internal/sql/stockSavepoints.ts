@@ -1,6 +1,6 @@
-import type { Fiber } from "#adapter/fiber.js"
-import type { StockTransaction } from "#adapter/sql.js"
-import { onlyReads, savepointIn } from "#core/sqlStatements.js"
+import type { Fiber } from "../compat/fiber.js"
+import type { StockTransaction } from "./sqlClient.js"
+import { onlyReads, savepointIn } from "./statements.js"
 
 /** Who sent a statement. */
 export interface Sender {

@@ -1,3 +1,13 @@
+import * as Effect from "effect/Effect"
+import { requireAssumptions } from "../compat/assumptions.js"
+import { dialectOf, run, runAll, type Step } from "./dialects.js"
+import { savepointPrefix } from "./driver.js"
+import { type Classified, kindOf, partlyStored, refusal } from "./failures.js"
+import { Enclosing, guard, levelOf } from "./guard.js"
+import { Level } from "./level.js"
+import { libsqlClientOf, mendLibsql } from "./libsql.js"
+import { type Attempt, failWith } from "./outcome.js"
+import { Session } from "./session.js"
 import {
   currentTransaction,
   leavesFailedCommitOpen,
@@ -7,18 +17,8 @@ import {
   withOwnBatches,
   withTransaction,
   yieldNow
-} from "#adapter/sql.js"
-import * as Effect from "effect/Effect"
-import { requireAssumptions } from "../assumptions.js"
-import { dialectOf, run, runAll, type Step } from "./dialects.js"
-import { savepointPrefix } from "./driver.js"
-import { type Classified, kindOf, partlyStored, refusal } from "./failures.js"
-import { Enclosing, guard, levelOf } from "./guard.js"
-import { Level } from "./level.js"
-import { libsqlClientOf, mendLibsql } from "./libsql.js"
-import { type Attempt, failWith } from "./outcome.js"
+} from "./sqlClient.js"
 import { StockSavepoints } from "./stockSavepoints.js"
-import { Session } from "./session.js"
 
 /** Guards a transaction of `sql.withTransaction`, unless its database is unknown or its driver nests by other means. */
 const outermostLevel = (sql: SqlClient, transaction: StockTransaction, readOnly: boolean, ownsCommit: boolean) =>

@@ -1,19 +1,12 @@
-import {
-  arbitraryFields,
-  fc,
-  forEitherRunner,
-  type Generated,
-  printCauseAs,
-  printLikeFastCheck
-} from "#adapter/arbitrary.js"
-import { causeOf } from "#adapter/cause.js"
-import { kinds } from "#core/catalog.js"
-import { type Detail, toDetails } from "#core/detail.js"
-import { formatPath } from "#core/fieldPath.js"
 import type * as Cause from "effect/Cause"
-import * as Errors from "../../errors/ready.js"
-import type { Leaf } from "../../adapters/leaf.js"
-import { type AnyClass, type ApiError, construct } from "../../errors/model.js"
+import { causeOf } from "../compat/cause.js"
+import type { Leaf } from "../compat/leaf.js"
+import { type AnyClass, type ApiError, construct } from "../error/model.js"
+import * as Errors from "../error/ready.js"
+import { kinds } from "../wire/catalog.js"
+import { type Detail, toDetails } from "../wire/detail.js"
+import { formatPath } from "../wire/fieldPath.js"
+import { arbitraryFields, fc, forEitherRunner, type Generated, printCauseAs, printLikeFastCheck } from "./fastCheck.js"
 
 const text = () => fc.oneof(fc.string({ minLength: 1 }), fc.string({ minLength: 1, unit: "grapheme", maxLength: 8 }))
 

@@ -1,5 +1,5 @@
-import { defaultLimits } from "#core/limits.js"
-import { toSafeJson } from "#core/writing/safeJson.js"
+import { defaultLimits } from "../wire/limits.js"
+import { toSafeJson } from "../wire/writing/safeJson.js"
 
 export const show = (value: unknown): string => JSON.stringify(toSafeJson(value, defaultLimits)) ?? "undefined"
 

@@ -1,7 +1,7 @@
 import * as Arbitrary from "effect/Arbitrary"
 import * as Cause from "effect/Cause"
 import * as fc from "effect/FastCheck"
-import { type Fields, structOf } from "./schema.js"
+import { type Fields, structOf } from "../error/schema.js"
 
 export * as fc from "effect/FastCheck"
 

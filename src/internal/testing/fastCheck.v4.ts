@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import * as Schema from "effect/Schema"
 import * as SchemaTransformation from "effect/SchemaTransformation"
 import * as fc from "fast-check"
-import { type Fields, structOf } from "./schema.js"
+import { type Fields, structOf } from "../error/schema.js"
 
 export * as fc from "fast-check"
 

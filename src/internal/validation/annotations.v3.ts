@@ -1,10 +1,10 @@
 // Reads the annotations of `effect/Schema` and of the `@effect/schema` package, which has the same tree.
-import { attempt } from "#core/attempt.js"
-import { asText } from "#core/json.js"
 import * as Effect from "effect/Effect"
 import type * as ParseResult from "effect/ParseResult"
 import { hasProperty } from "effect/Predicate"
 import * as AST from "effect/SchemaAST"
+import { attempt } from "../wire/attempt.js"
+import { asText } from "../wire/json.js"
 
 const annotation = (id: symbol, oldName: string) => {
   const oldId = Symbol.for(`@effect/schema/annotation/${oldName}`)

@@ -1,7 +1,7 @@
 // Chooses among the members of a union by what is wrong with each. It is all that can be done without the value or
 // without the schema, and it settles a tie where both are known.
+import { cached } from "../wire/cached.js"
 import { fieldOf, type Finding } from "./finding.js"
-import { cached } from "../cached.js"
 import { anyOf, mismatch } from "./verdict.js"
 
 type Member = ReadonlyArray<Finding>

@@ -1,6 +1,6 @@
 // Estimates what parsing a value would take, without running any check, so that the search can keep to its budget.
-import { cached } from "../cached.js"
-import { parseJson } from "../json.js"
+import { cached } from "../wire/cached.js"
+import { parseJson } from "../wire/json.js"
 import { admits, type Container, containersOf, formsOf, hasForm, memberOf, type Shape } from "./shape.js"
 
 export interface Cost {

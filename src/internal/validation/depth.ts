@@ -1,4 +1,4 @@
-import { cached } from "../cached.js"
+import { cached } from "../wire/cached.js"
 import type { Shape } from "./shape.js"
 
 const deepest = (shapes: ReadonlyArray<Shape>): number =>

@@ -1,5 +1,5 @@
-import { type Detail, toDetail } from "../detail.js"
-import { formatPath, type Path } from "../fieldPath.js"
+import { type Detail, toDetail } from "../wire/detail.js"
+import { formatPath, type Path } from "../wire/fieldPath.js"
 import { withoutRedacted } from "./redaction.js"
 import type { Shape } from "./shape.js"
 import type { Verdict } from "./verdict.js"

@@ -1,7 +1,5 @@
 // Says what Effect 3's parser had left unchecked when it stopped. Its issues hold the value at each level (`actual`),
 // and those of structs and arrays also what had been accepted by then (`output`).
-import { cached } from "#core/cached.js"
-import { memberOf, onlyMember } from "#core/validation/shape.js"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
@@ -9,9 +7,11 @@ import * as ParseResult from "effect/ParseResult"
 import { isRecord } from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import type * as Tree from "../issueTree.js"
+import { cached } from "../wire/cached.js"
 import { ownMessage } from "./annotations.js"
-import { shapeOf } from "./shape.js"
+import { memberOf, onlyMember } from "./shape.js"
+import { shapeOf } from "./shapeOf.js"
+import type * as Tree from "./subject.js"
 
 export type Issue = ParseResult.ParseIssue
 

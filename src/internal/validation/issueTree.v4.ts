@@ -1,16 +1,16 @@
 // Says what Effect 4's parser had left unchecked when it stopped. Its issues hold no values, so the schema and the
 // value are passed down from the top. The issues that are made here do hold them, and never reach the service's code.
-import { cached } from "#core/cached.js"
-import { isObject } from "#core/json.js"
-import { containersOf, memberOf, onlyMember } from "#core/validation/shape.js"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
-import type * as Tree from "../issueTree.js"
-import { decodedShapeOf, isRedacted } from "./shape.js"
+import { cached } from "../wire/cached.js"
+import { isObject } from "../wire/json.js"
+import { containersOf, memberOf, onlyMember } from "./shape.js"
+import { decodedShapeOf, isRedacted } from "./shapeOf.js"
+import type * as Tree from "./subject.js"
 import { wireLayoutOf } from "./wireLayout.js"
 
 export type Issue = SchemaIssue.Issue

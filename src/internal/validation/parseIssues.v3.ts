@@ -1,21 +1,13 @@
-import type { Path } from "#core/fieldPath.js"
-import { type Finding, Findings } from "#core/validation/finding.js"
-import { pathBehind, sentPath } from "#core/validation/sentPath.js"
-import { admits, anything, memberOf, mismatchOf } from "#core/validation/shape.js"
-import { explainUnion } from "#core/validation/union.js"
-import {
-  invalidValue,
-  mustBe,
-  required,
-  tooFewItems,
-  unexpected,
-  type Verdict,
-  withMessage
-} from "#core/validation/verdict.js"
 import type * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
+import type { Path } from "../wire/fieldPath.js"
 import { missingMessage, ownMessage } from "./annotations.js"
-import { decodedShapeOf, shapeOf } from "./shape.js"
+import { type Finding, Findings } from "./finding.js"
+import { pathBehind, sentPath } from "./sentPath.js"
+import { admits, anything, memberOf, mismatchOf } from "./shape.js"
+import { decodedShapeOf, shapeOf } from "./shapeOf.js"
+import { explainUnion } from "./union.js"
+import { invalidValue, mustBe, required, tooFewItems, unexpected, type Verdict, withMessage } from "./verdict.js"
 import { filterVerdict, transformationVerdict } from "./verdicts.js"
 
 /** A ParseError of `effect/Schema` or of the `@effect/schema` package. */

@@ -1,9 +1,12 @@
-import type { Path } from "#core/fieldPath.js"
-import { parseJson } from "#core/json.js"
-import { type Finding, Findings } from "#core/validation/finding.js"
-import { pathBehind, sentPath } from "#core/validation/sentPath.js"
-import { anything, containersOf, memberOf, mismatchOf } from "#core/validation/shape.js"
-import { explainUnion } from "#core/validation/union.js"
+import * as AST from "effect/SchemaAST"
+import type * as SchemaIssue from "effect/SchemaIssue"
+import type { Path } from "../wire/fieldPath.js"
+import { parseJson } from "../wire/json.js"
+import { type Finding, Findings } from "./finding.js"
+import { pathBehind, sentPath } from "./sentPath.js"
+import { anything, containersOf, memberOf, mismatchOf } from "./shape.js"
+import { builtInName, decodedShapeOf, isCollection, isRedacted, linkShapesOf, shapeOf, textIn } from "./shapeOf.js"
+import { explainUnion } from "./union.js"
 import {
   invalidFormat,
   invalidValue,
@@ -13,10 +16,7 @@ import {
   unexpected,
   type Verdict,
   withMessage
-} from "#core/validation/verdict.js"
-import * as AST from "effect/SchemaAST"
-import type * as SchemaIssue from "effect/SchemaIssue"
-import { builtInName, decodedShapeOf, isCollection, isRedacted, linkShapesOf, shapeOf, textIn } from "./shape.js"
+} from "./verdict.js"
 import { filterVerdict } from "./verdicts.js"
 
 /** A SchemaError. */

@@ -1,6 +1,6 @@
 // Finds the Redacted fields of a schema in a value as it was received, where they are still plain text.
-import { cached } from "../cached.js"
-import type { Path } from "../fieldPath.js"
+import { cached } from "../wire/cached.js"
+import type { Path } from "../wire/fieldPath.js"
 import { type Container, containerTypeOf, type Shape } from "./shape.js"
 
 // A recursive schema may make a new copy of itself at every level.

@@ -1,5 +1,5 @@
-import { attempt } from "#core/attempt.js"
 import type * as AST from "effect/SchemaAST"
+import { attempt } from "../wire/attempt.js"
 
 /** Whether two structs have as many fields, and some under other names. */
 const looksRenamed = ({ propertySignatures: wire }: AST.Objects, { propertySignatures: inner }: AST.Objects) => {

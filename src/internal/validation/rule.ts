@@ -1,4 +1,4 @@
-import { asText } from "../json.js"
+import { asText } from "../wire/json.js"
 
 /** A kind of value, as JSON Schema names it. */
 export type JsonType = "string" | "number" | "integer" | "boolean" | "array" | "object" | "null"

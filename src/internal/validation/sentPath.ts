@@ -1,8 +1,8 @@
 // Behind a transformation, and in the path that a filter gives, a field has the name that the program knows it by.
 // This finds the place in what the caller sent.
-import { cached } from "../cached.js"
-import type { Path } from "../fieldPath.js"
-import { isObject } from "../json.js"
+import { cached } from "../wire/cached.js"
+import type { Path } from "../wire/fieldPath.js"
+import { isObject } from "../wire/json.js"
 import { admits, type Container, containersOf, type Decoded, memberOf, type Shape } from "./shape.js"
 
 /** The structs and records that a shape gives once it is decoded. */

@@ -1,5 +1,5 @@
-import { cached } from "../cached.js"
-import { isObject } from "../json.js"
+import { cached } from "../wire/cached.js"
+import { isObject } from "../wire/json.js"
 import type { Constant, JsonType } from "./rule.js"
 import { anyOf, mismatch, type Verdict } from "./verdict.js"
 

@@ -1,9 +1,9 @@
-import { cached } from "#core/cached.js"
-import { asObject } from "#core/json.js"
-import { anything, type Decoded, type Field, type Shape } from "#core/validation/shape.js"
 import * as ParseResult from "effect/ParseResult"
 import * as AST from "effect/SchemaAST"
+import { cached } from "../wire/cached.js"
+import { asObject } from "../wire/json.js"
 import { descriptionOf, missingMessage, ownMessage, typeConstructorOf } from "./annotations.js"
+import { anything, type Decoded, type Field, type Shape } from "./shape.js"
 
 // Older versions mark it by its description alone.
 const isRedacted = (ast: AST.Declaration): boolean =>

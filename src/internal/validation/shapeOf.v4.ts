@@ -1,8 +1,8 @@
-import { cached } from "#core/cached.js"
-import { asObject, asText } from "#core/json.js"
-import { anything, type Decoded, type Field, formsOf, type Shape } from "#core/validation/shape.js"
 import * as AST from "effect/SchemaAST"
+import { cached } from "../wire/cached.js"
+import { asObject, asText } from "../wire/json.js"
 import { renamedKeys } from "./renamedKeys.js"
+import { anything, type Decoded, type Field, formsOf, type Shape } from "./shape.js"
 
 /** An annotation that holds text. */
 export const textIn = (annotations: object | undefined, name = "message"): string | undefined =>

@@ -1,8 +1,8 @@
 // How the search for bad fields sees the issues of either version's parser.
-import type { Shape } from "#core/validation/shape.js"
 import type { NonEmptyReadonlyArray } from "effect/Array"
 import type { Effect } from "effect/Effect"
 import type { AST, ParseOptions } from "effect/SchemaAST"
+import type { Shape } from "./shape.js"
 
 /** A value in which bad fields are looked for. */
 export interface Searched<Issue> {

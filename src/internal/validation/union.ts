@@ -1,7 +1,7 @@
 // Explains why a value is no member of a union: by the member that its tags name, or else the one that it fits best.
 // A tag is a field that takes only constants.
-import { cached } from "../cached.js"
-import type { Path } from "../fieldPath.js"
+import { cached } from "../wire/cached.js"
+import type { Path } from "../wire/fieldPath.js"
 import { best, closest, fewestFindings } from "./closest.js"
 import type { Finding, Findings } from "./finding.js"
 import {

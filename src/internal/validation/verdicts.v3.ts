@@ -1,8 +1,12 @@
 // What to say when one of Effect's filters or transformations refuses a value.
-import { cached } from "#core/cached.js"
-import { asObject, asText } from "#core/json.js"
-import { type Keywords, ruleOf } from "#core/validation/rule.js"
-import { mismatchOf } from "#core/validation/shape.js"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import { cached } from "../wire/cached.js"
+import { asObject, asText } from "../wire/json.js"
+import { builtInOf, descriptionOf, identifierOf, jsonSchemaOf } from "./annotations.js"
+import { type Keywords, ruleOf } from "./rule.js"
+import { mismatchOf } from "./shape.js"
+import { shapeOf } from "./shapeOf.js"
 import {
   broken,
   codeOfFilter,
@@ -13,11 +17,7 @@ import {
   unreadableAs,
   type Verdict,
   withMessage
-} from "#core/validation/verdict.js"
-import * as Schema from "effect/Schema"
-import * as AST from "effect/SchemaAST"
-import { builtInOf, descriptionOf, identifierOf, jsonSchemaOf } from "./annotations.js"
-import { shapeOf } from "./shape.js"
+} from "./verdict.js"
 
 /** The filters of dates and bigints have no JSON Schema, and keep their bounds as `min` and `max`. */
 const keywordsOfBuiltIn = (name: string, parameters: unknown): Keywords => {

@@ -1,8 +1,10 @@
 // What to say when one of Effect's filters refuses a value.
-import { attempt } from "#core/attempt.js"
-import { asObject } from "#core/json.js"
-import { type Keywords, ruleOf } from "#core/validation/rule.js"
-import { cached } from "#core/cached.js"
+import type * as AST from "effect/SchemaAST"
+import { attempt } from "../wire/attempt.js"
+import { cached } from "../wire/cached.js"
+import { asObject } from "../wire/json.js"
+import { type Keywords, ruleOf } from "./rule.js"
+import { builtInName, textIn } from "./shapeOf.js"
 import {
   broken,
   codeOfFilter,
@@ -12,9 +14,7 @@ import {
   unreadableAs,
   type Verdict,
   withMessage
-} from "#core/validation/verdict.js"
-import type * as AST from "effect/SchemaAST"
-import { builtInName, textIn } from "./shape.js"
+} from "./verdict.js"
 
 type Filter = AST.Filter<unknown>
 

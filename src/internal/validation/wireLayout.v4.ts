@@ -1,11 +1,11 @@
 // `Schema.encodeKeys` and the codecs of collections parse a value twice: first with the encoded side of each member,
 // and only if all of those pass with the members themselves. One schema that does both finds every bad member.
-import { attempt } from "#core/attempt.js"
-import { cached } from "#core/cached.js"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
+import { attempt } from "../wire/attempt.js"
+import { cached } from "../wire/cached.js"
 import { renamedKeys } from "./renamedKeys.js"
-import { builtInName, isCollection } from "./shape.js"
+import { builtInName, isCollection } from "./shapeOf.js"
 
 const isTransformed = (ast: AST.AST): boolean => AST.toEncoded(ast) !== ast
 

@@ -1,4 +1,4 @@
-import { percentEncode } from "../fieldPath.js"
+import { percentEncode } from "./fieldPath.js"
 import { isHeaderName, isHeaderValue } from "./headerText.js"
 
 /** The cookie that a field is sent in. */

@@ -1,8 +1,8 @@
 import type { Kind } from "./catalog.js"
 import type { JsonDetail } from "./detail.js"
 import type { ErrorType } from "./errorType.js"
+import { isHeaderName, isHeaderValue } from "./headerText.js"
 import type { Json, JsonObject } from "./json.js"
-import { isHeaderName, isHeaderValue } from "./writing/headerText.js"
 
 /** An error as a format receives it for writing: public, JSON-safe and within the limits. */
 export interface Outgoing {

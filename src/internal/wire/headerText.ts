@@ -1,4 +1,4 @@
-import { percentDecode, percentEncode } from "../fieldPath.js"
+import { percentDecode, percentEncode } from "./fieldPath.js"
 
 export const isHeaderName = (name: unknown): boolean => typeof name === "string" && /^[\w!#$%&'*+.^`|~-]+$/.test(name)
 

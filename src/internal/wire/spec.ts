@@ -1,10 +1,10 @@
 import { catalog, codeOf, isErrorStatus, isKind, type Kind, kinds, kindWithStatus, statusPhrase } from "./catalog.js"
+import { type Cookie, cookieProblem } from "./cookie.js"
 import { type Detail, toDetails } from "./detail.js"
 import { type ErrorType, readyType } from "./errorType.js"
+import { isHeaderName } from "./headerText.js"
 import { getKey, type JsonObject } from "./json.js"
 import { kindsByHttpName } from "./kindNames.js"
-import { type Cookie, cookieProblem } from "./writing/cookie.js"
-import { isHeaderName } from "./writing/headerText.js"
 
 /** What a codec gives for a value that its schema rejects. */
 export const invalid: unique symbol = Symbol.for("effect-errdetail/invalid")

@@ -4,7 +4,7 @@ import { Effect, Stream } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { secret, using } from "../../harness/support.js"
-import { failuresIn } from "../reporting/printed.js"
+import { failuresIn } from "../../report/printed.js"
 
 const first = Stream.encodeText(Stream.make("1\n"))
 const bytes = (failure) => HttpServerResponse.stream(Stream.concat(first, Stream.fromEffect(failure)))

@@ -6,7 +6,7 @@ import { FetchHttpClient, HttpServerResponse } from "effect/http"
 import { HttpApiClient, HttpApiSchema, OpenApi } from "effect/http-api"
 import { describe, expect, it } from "vitest"
 import { EmailTaken, secret, using } from "../../harness/support.js"
-import { failuresIn, printed } from "../reporting/printed.js"
+import { failuresIn, printed } from "../../report/printed.js"
 
 class Queued extends ApiError.define()("Queued", {
   kind: "ResourceExhausted",

@@ -2,7 +2,7 @@ import { apiOf, endpoint, HttpServerResponse, S, start, version } from "#harness
 import { Effect, Schema, Stream } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
-import { failuresIn } from "../reporting/printed.js"
+import { failuresIn } from "../../report/printed.js"
 
 const endless = (first) => Stream.concat(Stream.make(first), Stream.never)
 

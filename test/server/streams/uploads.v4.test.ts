@@ -6,7 +6,7 @@ import { HttpRouter, HttpServerResponse } from "effect/http"
 import { HttpApiBuilder, HttpApiSchema } from "effect/http-api"
 import { describe, expect, it } from "vitest"
 import { using } from "../../harness/support.js"
-import { failuresIn } from "../reporting/printed.js"
+import { failuresIn } from "../../report/printed.js"
 
 const serve = async (declared, handler) => {
   const seen = []

@@ -1,9 +1,9 @@
-import type { Fields } from "#adapter/schema.js"
-import { statusPhrase } from "#core/catalog.js"
-import { followsSchema } from "#core/formats/tagged.js"
-import type { ForeignSchema } from "../../adapters/foreignSchema.js"
-import type { AnyClass } from "../../errors/model.js"
-import type { FormatList } from "../../errors/wire.js"
+import type { AnyClass } from "../../error/model.js"
+import type { Fields } from "../../error/schema.js"
+import type { FormatList } from "../../error/wire.js"
+import { statusPhrase } from "../../wire/catalog.js"
+import { followsSchema } from "../../wire/formats/tagged.js"
+import type { ForeignSchema } from "./foreignSchema.js"
 
 export type Foreign = ForeignSchema<Fields>
 

@@ -1,11 +1,11 @@
 // From a response back to the error that was adopted. An error without content may be `undefined`, hence the Options.
-import type { Incoming } from "#core/format.js"
-import { asObject } from "#core/json.js"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { EncodedParts } from "../../adapters/foreignSchema.js"
-import { type ApiError, specOf } from "../../errors/model.js"
+import { type ApiError, specOf } from "../../error/model.js"
+import type { Incoming } from "../../wire/format.js"
+import { asObject } from "../../wire/json.js"
 import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
+import type { EncodedParts } from "./foreignSchema.js"
 
 const firstDecoded = (schemas: ReadonlyArray<Foreign>, partsFor: (schema: Foreign) => EncodedParts) => {
   for (const schema of schemas) {

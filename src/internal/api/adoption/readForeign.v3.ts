@@ -1,11 +1,11 @@
-import type { Fields } from "#adapter/schema.js"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { bodyForms, type ForeignSchema } from "../../adapters/foreignSchema.js"
+import type { Fields } from "../../error/schema.js"
+import { bodyForms, type ForeignSchema } from "./foreignSchema.js"
 
 const tagOf = (ast: AST.AST): string | undefined => {
   const struct = Option.getOrElse(AST.getSurrogateAnnotation(ast), () => ast)

@@ -1,12 +1,12 @@
-import type { Fields } from "#adapter/schema.js"
-import { asText } from "#core/json.js"
 import * as Effect from "effect/Effect"
 import * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import * as SchemaParser from "effect/SchemaParser"
-import { bodyForms, type EncodedParts, type ForeignSchema } from "../../adapters/foreignSchema.js"
+import type { Fields } from "../../error/schema.js"
+import { asText } from "../../wire/json.js"
+import { bodyForms, type EncodedParts, type ForeignSchema } from "./foreignSchema.js"
 import { encodesToHeaders } from "./withHeaders.js"
 
 const memberOf = (ast: AST.AST, name: string): AST.AST | undefined =>

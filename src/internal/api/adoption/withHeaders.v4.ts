@@ -1,9 +1,9 @@
 // `HttpApiSchema.encodeToWithHeaders` leaves an annotation on its schema, which Effect 4.0 has no public way to read.
-import { once } from "#core/cached.js"
 import * as HttpApiSchema from "effect/http-api/HttpApiSchema"
 import { isObject } from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
+import { once } from "../../wire/cached.js"
 
 /** The annotation is the one that holds the body's schema, whatever it is called. */
 const annotationKeys = /* @__PURE__ */ once((): ReadonlyArray<string> => {

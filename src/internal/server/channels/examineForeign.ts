@@ -1,8 +1,8 @@
-import { attempt } from "#core/attempt.js"
 import * as Effect from "effect/Effect"
-import type { Leaf } from "../../adapters/leaf.js"
-import { isApiError } from "../../errors/model.js"
-import { unwrapped } from "../../errors/wrapped.js"
+import type { Leaf } from "../../compat/leaf.js"
+import { isApiError } from "../../error/model.js"
+import { unwrapped } from "../../error/wrapped.js"
+import { attempt } from "../../wire/attempt.js"
 
 /** Examines a failure or a defect that is not one of our errors, or that `wrap` has put inside one. */
 export const examineForeign = <A>(

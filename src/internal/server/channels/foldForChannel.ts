@@ -1,11 +1,11 @@
 // The fold for a channel that carries a Cause: an event stream or an RPC.
-import { causeOf, leavesOf } from "#adapter/cause.js"
-import { type AnySchema, statusOf } from "#adapter/errorSchemas.js"
-import type { Refusal } from "#core/refusal.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import type { Leaf } from "../../adapters/leaf.js"
-import { gravest } from "../../errors/algebra.js"
+import { causeOf, leavesOf } from "../../compat/cause.js"
+import type { Leaf } from "../../compat/leaf.js"
+import type { Refusal } from "../../compat/refusal.js"
+import { gravest } from "../../error/algebra.js"
+import { type AnySchema, statusOf } from "../../error/errorSchemas.js"
 import {
   answerToLeaf,
   causedBy,
@@ -13,11 +13,11 @@ import {
   type FoldOptions,
   type ServerFacts,
   significantLeaves
-} from "../../errors/fold.js"
-import type { ApiError } from "../../errors/model.js"
-import * as Errors from "../../errors/ready.js"
-import { combineAnswers, unwrapped } from "../../errors/wrapped.js"
-import { schemaThatEncodes } from "../reporting/encodingFailures.js"
+} from "../../error/fold.js"
+import type { ApiError } from "../../error/model.js"
+import * as Errors from "../../error/ready.js"
+import { combineAnswers, unwrapped } from "../../error/wrapped.js"
+import { schemaThatEncodes } from "../../report/encodingFailures.js"
 import { examineForeign } from "./examineForeign.js"
 
 export interface ChannelRules extends FoldOptions {

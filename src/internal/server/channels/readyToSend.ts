@@ -1,12 +1,12 @@
-import { omittedCode } from "#core/detail.js"
-import type { ResolvedLimits } from "#core/limits.js"
-import { isBodyField } from "#core/spec.js"
-import { reworded, toJsonDetail, withOmitted } from "#core/writing/body.js"
-import type { Wording } from "#core/writing/response.js"
-import { copyError } from "../../errors/history.js"
-import { type ApiError, specOf } from "../../errors/model.js"
-import { setPublic } from "../../errors/overrides.js"
-import { setRequestId } from "../../errors/sent.js"
+import { copyError } from "../../error/history.js"
+import { type ApiError, specOf } from "../../error/model.js"
+import { setPublic } from "../../error/overrides.js"
+import { setRequestId } from "../../error/sent.js"
+import { omittedCode } from "../../wire/detail.js"
+import type { ResolvedLimits } from "../../wire/limits.js"
+import { isBodyField } from "../../wire/spec.js"
+import { reworded, toJsonDetail, withOmitted } from "../../wire/writing/body.js"
+import type { Wording } from "../../wire/writing/response.js"
 
 /** A copy of an error as a response would have it: with the request id, translated, and within the limits. */
 export const readyToSend = (

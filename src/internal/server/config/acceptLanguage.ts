@@ -1,4 +1,4 @@
-import { attempt } from "#core/attempt.js"
+import { attempt } from "../../wire/attempt.js"
 
 const maxRanges = 32
 

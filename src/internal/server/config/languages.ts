@@ -1,14 +1,14 @@
-import type { HttpServerRequest } from "#adapter/request.js"
-import { type Detail, hiddenRuleOf } from "#core/detail.js"
-import { hookText } from "#core/hookText.js"
-import { isObject } from "#core/json.js"
-import type { Rule } from "#core/validation/rule.js"
-import type { ValidationCode } from "#core/validation/verdict.js"
-import type { Wording } from "#core/writing/response.js"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import type { ApiError } from "../../errors/model.js"
+import type { HttpServerRequest } from "../../compat/request.js"
+import type { ApiError } from "../../error/model.js"
+import type { Rule } from "../../validation/rule.js"
+import type { ValidationCode } from "../../validation/verdict.js"
+import { type Detail, hiddenRuleOf } from "../../wire/detail.js"
+import { isObject } from "../../wire/json.js"
+import type { Wording } from "../../wire/writing/response.js"
 import { isLanguageTag, pickLanguage } from "./acceptLanguage.js"
+import { hookText } from "./hookText.js"
 
 /** A detail as a translator sees it. */
 export interface DetailToTranslate extends Omit<Detail, "code" | "meta"> {

@@ -1,11 +1,11 @@
-import type { DurationInput } from "#adapter/data.js"
-import type { HttpServerRequest } from "#adapter/request.js"
-import type { Limits } from "#core/limits.js"
 import type * as Cause from "effect/Cause"
-import type { MapForeign } from "../../errors/fold.js"
-import type { ApiError } from "../../errors/model.js"
-import type { ApiOptions } from "../api/options.js"
-import type { ChooseLanguage, Languages } from "../languages/languages.js"
+import type { ApiOptions } from "../../api/options.js"
+import type { DurationInput } from "../../compat/data.js"
+import type { HttpServerRequest } from "../../compat/request.js"
+import type { MapForeign } from "../../error/fold.js"
+import type { ApiError } from "../../error/model.js"
+import type { Limits } from "../../wire/limits.js"
+import type { ChooseLanguage, Languages } from "./languages.js"
 
 /** What `onError` learns of a failure beside its answer. */
 export interface Failure {

@@ -1,7 +1,7 @@
-import type { HttpServerRequest } from "#adapter/request.js"
-import { attempt } from "#core/attempt.js"
-import { hookText } from "#core/hookText.js"
-import { isSaneRequestId, requestIdHeader } from "#core/requestId.js"
+import type { HttpServerRequest } from "../../compat/request.js"
+import { attempt } from "../../wire/attempt.js"
+import { isSaneRequestId, requestIdHeader } from "../../wire/requestId.js"
+import { hookText } from "./hookText.js"
 import type { LayerOptions } from "./options.js"
 
 /**

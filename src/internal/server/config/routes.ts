@@ -1,7 +1,7 @@
-import { FindMyWay } from "#adapter/request.js"
-import { attempt } from "#core/attempt.js"
-import type { Endpoint } from "../api/endpoint.js"
-import type { RequestPart } from "../requests/part.js"
+import type { Endpoint } from "../../api/endpoint.js"
+import { FindMyWay } from "../../compat/request.js"
+import type { RequestPart } from "../../request/part.js"
+import { attempt } from "../../wire/attempt.js"
 
 export interface Route {
   readonly method: string

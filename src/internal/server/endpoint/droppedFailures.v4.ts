@@ -1,12 +1,12 @@
 // HttpApiBuilder changes the Cause that leaves an endpoint unanswered. It replaces an undeclared failure with the
 // SchemaError of trying to encode it, and makes a defect of a failure that is beside one.
-import { leavesOf } from "#adapter/cause.js"
-import { isResponse } from "#adapter/response.js"
 import type * as Cause from "effect/Cause"
 import { isTagged } from "effect/Predicate"
-import { asDefects, type Leaf } from "../../adapters/leaf.js"
-import type { Exchange } from "../../features/serving/exchange.js"
-import type { Restored } from "../../features/serving/undeclared.js"
+import { leavesOf } from "../../compat/cause.js"
+import { asDefects, type Leaf } from "../../compat/leaf.js"
+import { isResponse } from "../../compat/response.js"
+import type { Exchange } from "../failure/exchange.js"
+import type { Restored } from "../failure/undeclared.js"
 
 const EndpointCause = Symbol.for("effect-errdetail/EndpointCause")
 

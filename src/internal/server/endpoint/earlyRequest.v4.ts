@@ -1,6 +1,5 @@
 // Before 4.0.6, @effect/platform-node hangs up on a body over the limit, keeps a byte-order mark in JSON, and throws
 // on an upload that has no boundary. Its requests get a view that behaves like those of later releases.
-import type { Fiber } from "#adapter/fiber.js"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { MaxBodySize } from "effect/http/HttpIncomingMessage"
@@ -8,12 +7,13 @@ import { HttpServerError, RequestParseError } from "effect/http/HttpServerError"
 import * as Request from "effect/http/HttpServerRequest"
 import { MultipartError } from "effect/http/Multipart"
 import * as UrlParams from "effect/http/UrlParams"
-import { isNodeRequest } from "../../adapters/nodeRequest.js"
-import { withoutStack } from "../../errors/stack.js"
-import { type BodyLimit, type Counted, limitedReaders } from "../../features/requests/bodyLimit.js"
-import { bodyTypeOf, lacksBoundary } from "../../features/requests/bodyType.js"
-import { type Readers, viewOf } from "../../features/requests/requestView.js"
-import type { Exchange } from "../../features/serving/exchange.js"
+import type { Fiber } from "../../compat/fiber.js"
+import { isNodeRequest } from "../../compat/nodeRequest.js"
+import { withoutStack } from "../../error/stack.js"
+import { type BodyLimit, type Counted, limitedReaders } from "../../request/bodyLimit.js"
+import { bodyTypeOf, lacksBoundary } from "../../request/bodyType.js"
+import { type Readers, viewOf } from "../../request/requestView.js"
+import type { Exchange } from "../failure/exchange.js"
 import { isBeforeEffect406 } from "./release.js"
 
 const parseError = (fields: ConstructorParameters<typeof RequestParseError>[0]) =>

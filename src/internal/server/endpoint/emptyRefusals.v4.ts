@@ -1,10 +1,10 @@
 // Effect 4 refuses some requests with a response rather than a failure.
-import type { HttpServerRequest } from "#adapter/request.js"
-import type { HttpServerResponse } from "#adapter/response.js"
-import { noUpgrade, type Refusal, tooLarge, wrongContentType } from "#core/refusal.js"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import { hasProperty } from "effect/Predicate"
-import { bodyTypeOf } from "../../features/requests/bodyType.js"
+import { noUpgrade, type Refusal, tooLarge, wrongContentType } from "../../compat/refusal.js"
+import type { HttpServerRequest } from "../../compat/request.js"
+import type { HttpServerResponse } from "../../compat/response.js"
+import { bodyTypeOf } from "../../request/bodyType.js"
 
 const isUpgrade = (schema: unknown): boolean => hasProperty(schema, "protocol")
 

@@ -1,7 +1,7 @@
-import { respondableKey } from "#adapter/response.js"
-import { once } from "#core/cached.js"
 import * as Effect from "effect/Effect"
 import { RequestParseError } from "effect/http/HttpServerError"
+import { respondableKey } from "../../compat/response.js"
+import { once } from "../../wire/cached.js"
 
 /**
  * Whether Effect is older than 4.0.6, which gave RequestParseError its 413. Effect itself is asked and not a request,

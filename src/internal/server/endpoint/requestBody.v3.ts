@@ -1,8 +1,5 @@
 // HttpServerRequest's reading of a body, with the limits and the answers that Effect 3 lacks. A body is still read only
 // when something asks for it, and it fails with RequestError or MultipartError, as on stock.
-import { overLimitMessage } from "#adapter/platformErrors.js"
-import { watchUpload } from "#adapter/upload.js"
-import { JsonSyntaxError, parsedTooDeep, parseRequestJson, tooDeep } from "#core/requestJson.js"
 import { MaxBodySize } from "@effect/platform/HttpIncomingMessage"
 import * as HttpMethod from "@effect/platform/HttpMethod"
 import { RequestError } from "@effect/platform/HttpServerError"
@@ -11,12 +8,15 @@ import { MultipartError } from "@effect/platform/Multipart"
 import * as UrlParams from "@effect/platform/UrlParams"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { isNodeRequest } from "../../adapters/nodeRequest.js"
-import { withoutStack } from "../../errors/stack.js"
-import { type BodyLimit, type Counted, limitedReaders } from "../../features/requests/bodyLimit.js"
-import { lacksBoundary } from "../../features/requests/bodyType.js"
-import { type Readers, viewOf } from "../../features/requests/requestView.js"
-import { type Exchange, configOf } from "../../features/serving/exchange.js"
+import { isNodeRequest } from "../../compat/nodeRequest.js"
+import { overLimitMessage } from "../../compat/platformErrors.js"
+import { JsonSyntaxError, parsedTooDeep, parseRequestJson, tooDeep } from "../../compat/requestJson.js"
+import { withoutStack } from "../../error/stack.js"
+import { type BodyLimit, type Counted, limitedReaders } from "../../request/bodyLimit.js"
+import { lacksBoundary } from "../../request/bodyType.js"
+import { type Readers, viewOf } from "../../request/requestView.js"
+import { watchUpload } from "../../request/upload.js"
+import { type Exchange, configOf } from "../failure/exchange.js"
 
 const requestError = (request: HttpServerRequest, cause: unknown) =>
   withoutStack(() => new RequestError({ request, reason: "Decode", cause }))

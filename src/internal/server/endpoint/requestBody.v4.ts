@@ -1,13 +1,13 @@
 // What a bound endpoint adds to HttpServerRequest's reading of a body: a limit on depth, and the number of an NDJSON
 // line.
-import { type HttpServerRequest } from "#adapter/request.js"
-import { parseJson } from "#core/json.js"
-import { tooDeep } from "#core/requestJson.js"
 import * as Effect from "effect/Effect"
 import { HttpServerError, RequestParseError } from "effect/http/HttpServerError"
 import * as Stream from "effect/Stream"
-import { withoutStack } from "../../errors/stack.js"
-import { type Readers, viewOf } from "../../features/requests/requestView.js"
+import { type HttpServerRequest } from "../../compat/request.js"
+import { tooDeep } from "../../compat/requestJson.js"
+import { withoutStack } from "../../error/stack.js"
+import { type Readers, viewOf } from "../../request/requestView.js"
+import { parseJson } from "../../wire/json.js"
 
 const depthReaders: Readers<number> = {
   text: (request, maxDepth) =>

@@ -1,19 +1,19 @@
 // What a bound endpoint notes while HttpApiBuilder decodes a request, for the explanation that may follow.
 // HttpApiBuilder reports a bad request as the same HttpApiDecodeError as a ParseError of the handler or of the
 // response.
-import { contextOf, runningFiber } from "#adapter/fiber.js"
-import { cached } from "#core/cached.js"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
-import { readingOf } from "../../features/requests/bodyType.js"
-import { fromRefusedPart } from "../../features/requests/part.js"
-import { currentExchange, noteDecoding } from "../../features/serving/exchange.js"
-import { type Route, routeOf } from "../../features/serving/routes.js"
-import type { AnyApi } from "./api.js"
+import type { AnyApi } from "../../api/api.js"
+import { contextOf, runningFiber } from "../../compat/fiber.js"
+import { readingOf } from "../../request/bodyType.js"
+import { fromRefusedPart } from "../../request/part.js"
+import { type BoundEndpoint, BoundId, type MarkedRefusal, markListener, marksOf } from "../../request/requestMarks.js"
+import { partsOf } from "../../request/requestParts.js"
+import { cached } from "../../wire/cached.js"
+import { type Route, routeOf } from "../config/routes.js"
+import { currentExchange, noteDecoding } from "../failure/exchange.js"
 import { refusedAsTooDeep } from "./requestBody.js"
-import { type BoundEndpoint, BoundId, type MarkedRefusal, markListener, marksOf } from "./requestMarks.js"
-import { partsOf } from "./requestParts.js"
 
 const partsOfUnbound = cached((declaration: HttpApiEndpoint.AnyWithProps) =>
   partsOf(marksOf(declaration), declaration.method)

@@ -1,11 +1,11 @@
 // Handlers that were built from the API before it was bound have no marked schemas, so a bad request looks like the
 // handler's own ParseError. Only going through the request again tells which it was.
-import { contextOf, type Fiber } from "#adapter/fiber.js"
 import { RouteContext } from "@effect/platform/HttpRouter"
 import { ParsedSearchParams } from "@effect/platform/HttpServerRequest"
 import * as Context from "effect/Context"
-import type { RequestPart } from "../../features/requests/part.js"
-import { type Exchange, matchOf, noteDecoding } from "../../features/serving/exchange.js"
+import { contextOf, type Fiber } from "../../compat/fiber.js"
+import type { RequestPart } from "../../request/part.js"
+import { type Exchange, matchOf, noteDecoding } from "../failure/exchange.js"
 
 export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
   const match = exchange.decoding === undefined ? matchOf(exchange) : undefined

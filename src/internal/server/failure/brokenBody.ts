@@ -1,20 +1,20 @@
 // A body that fails after the response has begun can get no answer. The connection is cut, and the failure is reported.
-import { causeOf, leavesOf } from "#adapter/cause.js"
-import { type Fiber, runDetached } from "#adapter/fiber.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import { hasProperty } from "effect/Predicate"
+import * as Stream from "effect/Stream"
+import { causeOf, leavesOf } from "../../compat/cause.js"
+import { type Fiber, runDetached } from "../../compat/fiber.js"
+import { isInterruption } from "../../compat/leaf.js"
 import {
   catchStreamCause,
   cutConnection,
   cutIfInterrupted,
   type HttpServerResponse,
   withStream
-} from "#adapter/response.js"
-import * as Cause from "effect/Cause"
-import * as Effect from "effect/Effect"
-import { hasProperty } from "effect/Predicate"
-import * as Stream from "effect/Stream"
-import { isInterruption } from "../../adapters/leaf.js"
+} from "../../compat/response.js"
+import { redactLeaves } from "../../report/redact.js"
 import { foldForChannel } from "../channels/foldForChannel.js"
-import { redactLeaves } from "../reporting/redact.js"
 import { channelRulesOf } from "./channelRules.js"
 import type { Exchange } from "./exchange.js"
 import { reportFailed } from "./respond.js"

@@ -1,14 +1,14 @@
-import { type Fiber, requestLocal } from "#adapter/fiber.js"
-import { type HttpServerRequest, matchedRoute } from "#adapter/request.js"
 import { lastNonEmpty } from "effect/Array"
 import type { Mutable } from "effect/Types"
-import type { Endpoint } from "../api/endpoint.js"
-import { exchangeKey } from "../localKeys.js"
-import type { Origin } from "../reporting/report.js"
-import type { Decoding } from "../requests/part.js"
-import type { LayerConfig } from "./layerConfig.js"
-import { requestIdFor } from "./requestId.js"
-import type { Routes } from "./routes.js"
+import type { Endpoint } from "../../api/endpoint.js"
+import { type Fiber, requestLocal } from "../../compat/fiber.js"
+import { exchangeKey } from "../../compat/localKeys.js"
+import { type HttpServerRequest, matchedRoute } from "../../compat/request.js"
+import type { Origin } from "../../report/report.js"
+import type { Decoding } from "../../request/part.js"
+import type { LayerConfig } from "../config/layerConfig.js"
+import { requestIdFor } from "../config/requestId.js"
+import type { Routes } from "../config/routes.js"
 
 /** One request on its way through. Several layers share it, so it has one id and each failure one answer. */
 export interface Exchange {

@@ -1,20 +1,20 @@
 // Has the server send our response for a Cause, which must reach the server's middleware as the failure that it is.
-import { causeOf } from "#adapter/cause.js"
-import { isServerError } from "#adapter/platformErrors.js"
+import type * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import { isObject } from "effect/Predicate"
+import { causeOf } from "../../compat/cause.js"
+import type { Leaf } from "../../compat/leaf.js"
+import { isServerError } from "../../compat/platformErrors.js"
 import {
   beforeSending,
   causeResponse,
   type HttpServerResponse,
   isRespondable,
   respondableKey
-} from "#adapter/response.js"
-import { ignoredByReporters } from "#adapter/telemetry.js"
-import { attempt } from "#core/attempt.js"
-import type * as Cause from "effect/Cause"
-import * as Effect from "effect/Effect"
-import { isObject } from "effect/Predicate"
-import type { Leaf } from "../../adapters/leaf.js"
-import { redactLeaves } from "../reporting/redact.js"
+} from "../../compat/response.js"
+import { ignoredByReporters } from "../../compat/telemetry.js"
+import { redactLeaves } from "../../report/redact.js"
+import { attempt } from "../../wire/attempt.js"
 import { inPlaceOf } from "./respond.js"
 
 export interface AnsweredCause {

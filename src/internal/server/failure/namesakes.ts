@@ -1,13 +1,13 @@
 // In the format `tagged`, a client of the unbound API knows an error by its `_tag` alone. It would take our NotFound
 // for an unknown route for the service's own error of that tag, so such an answer gets another.
-import type { Format } from "#core/format.js"
-import { followsSchema } from "#core/formats/tagged.js"
-import { isBodyField, makeSpec } from "#core/spec.js"
 import * as Option from "effect/Option"
-import { makeErrorClass } from "../../errors/errorClass.js"
-import { type ApiError, construct, specOf } from "../../errors/model.js"
-import { originalOfOwnBody } from "../adoption/originals.js"
-import type { Endpoint } from "../api/endpoint.js"
+import { originalOfOwnBody } from "../../api/adoption/originals.js"
+import type { Endpoint } from "../../api/endpoint.js"
+import { makeErrorClass } from "../../error/errorClass.js"
+import { type ApiError, construct, specOf } from "../../error/model.js"
+import type { Format } from "../../wire/format.js"
+import { followsSchema } from "../../wire/formats/tagged.js"
+import { isBodyField, makeSpec } from "../../wire/spec.js"
 
 const wouldDecode = ({ _tag, status, message }: ApiError, { declared, foreignSchemas, ownTags }: Endpoint): boolean => {
   if (!ownTags().includes(_tag)) return false

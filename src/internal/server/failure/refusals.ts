@@ -1,13 +1,13 @@
 // Completes what HttpApiBuilder's and the router's errors say of a request with what only the request and its endpoint
 // can tell.
-import { isSchemaFailure, refusalOf } from "#adapter/platformErrors.js"
-import { requestIn } from "#adapter/request.js"
-import { type Refusal, wrongMethod } from "#core/refusal.js"
 import * as Effect from "effect/Effect"
-import type { Leaf } from "../../adapters/leaf.js"
-import { wrongPacking } from "../requests/bodyType.js"
-import { explain, type RefusedRequest } from "../requests/explain.js"
-import type { RequestPart } from "../requests/part.js"
+import type { Leaf } from "../../compat/leaf.js"
+import { isSchemaFailure, refusalOf } from "../../compat/platformErrors.js"
+import { type Refusal, wrongMethod } from "../../compat/refusal.js"
+import { requestIn } from "../../compat/request.js"
+import { wrongPacking } from "../../request/bodyType.js"
+import { explain, type RefusedRequest } from "../../request/explain.js"
+import type { RequestPart } from "../../request/part.js"
 import { type Exchange, matchOf, otherMethods, configOf } from "./exchange.js"
 
 const explainParts = (

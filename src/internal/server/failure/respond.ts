@@ -1,6 +1,9 @@
 // From the fold's answer to a response, with the report that goes with it.
-import { leavesOf } from "#adapter/cause.js"
-import type { Fiber } from "#adapter/fiber.js"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import { leavesOf } from "../../compat/cause.js"
+import type { Fiber } from "../../compat/fiber.js"
+import type { Leaf } from "../../compat/leaf.js"
 import {
   beforeSending,
   type HttpServerResponse,
@@ -8,20 +11,17 @@ import {
   setHeader,
   setHeaders,
   toResponse
-} from "#adapter/response.js"
-import { serverSpan } from "#adapter/telemetry.js"
-import { isEmpty } from "#core/json.js"
-import { negotiate } from "#core/mediaType.js"
-import type { Wording, WriteOptions } from "#core/writing/response.js"
-import * as Cause from "effect/Cause"
-import * as Effect from "effect/Effect"
-import type { Leaf } from "../../adapters/leaf.js"
-import { causedBy, hideUpstream } from "../../errors/fold.js"
-import { type ApiError, isApiError } from "../../errors/model.js"
-import * as Errors from "../../errors/ready.js"
-import { writeError, writePlain500 } from "../../errors/wire.js"
-import { logFaults, translateFor, type Translation } from "../languages/languages.js"
-import { report } from "../reporting/report.js"
+} from "../../compat/response.js"
+import { serverSpan } from "../../compat/telemetry.js"
+import { causedBy, hideUpstream } from "../../error/fold.js"
+import { type ApiError, isApiError } from "../../error/model.js"
+import * as Errors from "../../error/ready.js"
+import { writeError, writePlain500 } from "../../error/wire.js"
+import { report } from "../../report/report.js"
+import { isEmpty } from "../../wire/json.js"
+import { negotiate } from "../../wire/mediaType.js"
+import type { Wording, WriteOptions } from "../../wire/writing/response.js"
+import { logFaults, translateFor, type Translation } from "../config/languages.js"
 import { endpointOf, type Exchange, originOf, otherMethods, configOf } from "./exchange.js"
 import { apartFromNamesakes } from "./namesakes.js"
 

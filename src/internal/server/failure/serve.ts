@@ -3,16 +3,16 @@
 // HttpApiBuilder deals with a failure in one of two places. Right around an endpoint it turns a declared error into a
 // response, so middleware further out sees a success. Any other Cause travels on to the server, which picks a response
 // for it, and middleware sees the failure. We answer in the same two places: declared.ts and undeclared.ts.
-import { contextOf, type Fiber, withFiber } from "#adapter/fiber.js"
-import { requestIn } from "#adapter/request.js"
-import type { HttpServerResponse } from "#adapter/response.js"
 import type * as Cause from "effect/Cause"
 import type { Context } from "effect/Context"
 import * as Effect from "effect/Effect"
+import { contextOf, type Fiber, withFiber } from "../../compat/fiber.js"
+import { requestIn } from "../../compat/request.js"
+import type { HttpServerResponse } from "../../compat/response.js"
+import type { LayerConfig } from "../config/layerConfig.js"
 import { type Declarations, respondIfDeclared } from "./declared.js"
 import { currentExchange, type Exchange, makeExchange, noteEntered } from "./exchange.js"
 import { finish } from "./finish.js"
-import type { LayerConfig } from "./layerConfig.js"
 import { failUndeclared, type UndeclaredOptions } from "./undeclared.js"
 
 export type App<E = unknown, R = never> = Effect.Effect<HttpServerResponse, E, R>

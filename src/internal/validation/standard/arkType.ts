@@ -1,5 +1,5 @@
 // The issues of ArkType 2 and 3.
-import { asArray, asObject, asText } from "../../json.js"
+import { asArray, asObject, asText } from "../../wire/json.js"
 import { type Keywords, ruleOf } from "../rule.js"
 import type { Expectation } from "../verdict.js"
 import { type Dialect, expectedType, expectedValues, type RawIssue, without } from "./dialect.js"

@@ -1,4 +1,4 @@
-import type { Path } from "../../fieldPath.js"
+import type { Path } from "../../wire/fieldPath.js"
 import type { JsonType } from "../rule.js"
 import type { Expectation, Verdict } from "../verdict.js"
 

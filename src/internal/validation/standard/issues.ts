@@ -1,5 +1,5 @@
-import { formatPath, type Path } from "../../fieldPath.js"
-import { isObject } from "../../json.js"
+import { formatPath, type Path } from "../../wire/fieldPath.js"
+import { isObject } from "../../wire/json.js"
 import { closest } from "../closest.js"
 import { type Finding, Findings } from "../finding.js"
 import { broken, invalidFormat, invalidValue, mismatch, required, unexpected, type Verdict } from "../verdict.js"

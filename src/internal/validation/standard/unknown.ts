@@ -1,6 +1,6 @@
 // Issues that say nothing of where their message comes from, such as those of Effect's own Standard Schema and yup.
-import { formatPath, type Path } from "../../fieldPath.js"
-import { asText } from "../../json.js"
+import { formatPath, type Path } from "../../wire/fieldPath.js"
+import { asText } from "../../wire/json.js"
 import type { ValidationCode } from "../verdict.js"
 import type { RawIssue, Reading } from "./dialect.js"
 

@@ -1,4 +1,4 @@
-import { asText } from "../../json.js"
+import { asText } from "../../wire/json.js"
 import { type Keywords, ruleOf } from "../rule.js"
 import { type Dialect, expectedType, type RawIssue, without } from "./dialect.js"
 import { codeOfName } from "./unknown.js"

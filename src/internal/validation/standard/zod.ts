@@ -1,5 +1,5 @@
 // The issues of zod 3 and 4.
-import { asArray, asObject, asText } from "../../json.js"
+import { asArray, asObject, asText } from "../../wire/json.js"
 import { type Keywords, ruleOf } from "../rule.js"
 import { type Dialect, expectedType, expectedValues, type RawIssue, type Reading, without } from "./dialect.js"
 

@@ -1,7 +1,7 @@
 import { readDetails } from "../detail.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
+import { readViolations } from "../general/violations.js"
 import { asObject, asText, objectsIn, unlessEmpty } from "../json.js"
-import { readViolations } from "../reading/violations.js"
 import { joinSentence, sourceOf, splitSentence } from "./entry.js"
 import { array, constant, detailProperties, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
 

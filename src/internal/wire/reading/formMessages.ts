@@ -1,10 +1,10 @@
 // What a form shows of an error. The argument is whatever was caught, so nothing is assumed of it.
-import { attempt } from "./attempt.js"
-import { type Detail, isDetailList, type JsonDetail, sentenceOf, readDetails } from "./detail.js"
-import { toDotted } from "./fieldPath.js"
-import { asArray, asObject, asText, getKey, type JsonObject, setKey } from "./json.js"
-import { listedFieldErrors } from "./reading/search.js"
-import { isCode } from "./reading/vocabulary.js"
+import { attempt } from "../attempt.js"
+import { type Detail, isDetailList, type JsonDetail, sentenceOf, readDetails } from "../detail.js"
+import { toDotted } from "../fieldPath.js"
+import { listedFieldErrors } from "../general/search.js"
+import { isCode } from "../general/vocabulary.js"
+import { asArray, asObject, asText, getKey, type JsonObject, setKey } from "../json.js"
 
 /** An error with details. What `readError` gives is one, and so is any `ApiError`. */
 export interface WithDetails {

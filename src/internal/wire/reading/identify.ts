@@ -9,10 +9,10 @@ import { errdetailNaming } from "../formats/errdetail.js"
 import { connectNaming, googleNaming } from "../formats/google.js"
 import { plumegoNaming } from "../formats/plumego.js"
 import { followsSchema, isTaggedBody, keyIn, readTagged, taggedNaming } from "../formats/tagged.js"
+import { decodeHeaderValue } from "../headerText.js"
 import { asObject, asText, getKey, parseJson } from "../json.js"
 import { ownBodyOf, readOwnBody } from "../ownBody.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
-import { decodeHeaderValue } from "../writing/headerText.js"
 import { detect, type Found, readers, readWith } from "./response.js"
 
 export interface Identified extends Found {

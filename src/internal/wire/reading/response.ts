@@ -10,12 +10,12 @@ import { plumegoReader } from "../formats/plumego.js"
 import { isOurProblem, problemReader } from "../formats/problem.js"
 import { taggedReader } from "../formats/tagged.js"
 import { textReader } from "../formats/text.js"
+import { htmlReader, jsonReader, plainReader } from "../general/foreign.js"
+import { searchDetails, searchMessage } from "../general/search.js"
 import { asObject, asText, errorIn } from "../json.js"
 import { requestIdHeader } from "../requestId.js"
 import { type Body, bodyJson, bodyText } from "./bodyText.js"
-import { htmlReader, jsonReader, plainReader } from "./foreign.js"
 import { type HeadersInput, normalizeHeaders, retryAfterMillis } from "./headers.js"
-import { searchDetails, searchMessage } from "./search.js"
 
 /** A response from any HTTP client. */
 export interface RawResponse {

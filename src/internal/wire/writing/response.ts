@@ -1,14 +1,14 @@
+import { writeCookie } from "../cookie.js"
 import { type Detail, omittedCode } from "../detail.js"
 import type { Format } from "../format.js"
 import { keptBody, keyIn } from "../formats/tagged.js"
+import { encodeHeaderValue, maxHeaderLength } from "../headerText.js"
 import { asObject, asText, type Json, jsonText, setKey } from "../json.js"
 import type { ResolvedLimits } from "../limits.js"
 import { encodedMember, joinOwnBody, type OwnBody, ownBodyOf, writeOwnBody } from "../ownBody.js"
 import { requestIdHeader } from "../requestId.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { reworded, toJsonDetail, writeBody } from "./body.js"
-import { writeCookie } from "./cookie.js"
-import { encodeHeaderValue, maxHeaderLength } from "./headerText.js"
 import { toSafeJson } from "./safeJson.js"
 
 /** The public side of one error. */

@@ -1,0 +1,12 @@
+// What shared code needs from the files that this folder has for each version of Effect. The compiler checks both.
+import type { Effect } from "effect/Effect"
+import type { Satisfies } from "../compat/versions.js"
+import type * as Client from "./makeClient.js"
+import type { ClientOptions } from "./options.js"
+
+interface Twins {
+  /** The type of `HttpErrors.client`, whose function is written once. */
+  readonly MakeClient: (api: never, options?: ClientOptions) => Effect<object, never, unknown>
+}
+
+export type ThisVersion = Satisfies<{ MakeClient: Client.MakeClient }, Twins>
