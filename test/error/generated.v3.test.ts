@@ -15,7 +15,7 @@ it("src/internal/error/ready.ts has a class for each kind", async () => {
   const source = `/**
  * One ready class for each kind in the catalog. Generated from it by test/error/generated.v3.test.ts.
  */
-import { readyClass } from "../errors/errorClass.js"
+import { readyClass } from "./errorClass.js"
 
 ${classes.join("\n")}
 /** An error of any ready class. */

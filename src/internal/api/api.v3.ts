@@ -15,7 +15,7 @@ import * as AST from "effect/SchemaAST"
 import { classOfAst } from "../error/encoded.js"
 import { statusOf } from "../error/errorSchemas.js"
 import type { InvalidArgument } from "../error/ready.js"
-import { beforeDecoding, type BoundEndpoint, BoundId, marksOf } from "../request/requestMarks.js"
+import { beforeDecoding, type Mark, marksOf } from "../request/requestMarks.js"
 import { essence } from "../wire/mediaType.js"
 import { adopter } from "./adoption/adopt.js"
 import type { Adopted } from "./adoption/adopted.js"
@@ -26,6 +26,14 @@ import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint
 import type { ApiOptions } from "./options.js"
 import { refuseUnreadableParts } from "./parts.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
+
+/** The member under which a bound endpoint has its {@link BoundEndpoint}. */
+export const BoundId = Symbol.for("effect-errdetail/BoundEndpoint")
+
+export interface BoundEndpoint {
+  readonly endpoint: Endpoint
+  readonly marks: ReadonlyArray<Mark>
+}
 
 /** What a bound API needs in order to be served. `HttpErrors.layer` provides it. */
 export interface ErrorLayer extends HttpApiMiddleware.HttpApiMiddleware.AnyId {

@@ -7,9 +7,6 @@ import { globalValue } from "effect/GlobalValue"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as AST from "effect/SchemaAST"
-import type { Endpoint } from "../api/endpoint.js"
-import { contextOf, runningFiber } from "../compat/fiber.js"
-import { currentExchange, noteDecoding } from "../server/failure/exchange.js"
 import { depthOf } from "../validation/depth.js"
 import { shapeOf } from "../validation/shapeOf.js"
 
@@ -23,14 +20,6 @@ export interface Mark {
   readonly marked: AST.AST
 }
 
-/** The member under which a bound endpoint has its {@link BoundEndpoint}. */
-export const BoundId = Symbol.for("effect-errdetail/BoundEndpoint")
-
-export interface BoundEndpoint {
-  readonly endpoint: Endpoint
-  readonly marks: ReadonlyArray<Mark>
-}
-
 export interface MarkedRefusal {
   readonly declaration: HttpApiEndpoint.AnyWithProps
   readonly member: Mark["member"]
@@ -41,7 +30,10 @@ export interface MarkedRefusal {
 /** Any layer hears the marks of every binding, since a handler may be built from another binding than the layer's. */
 export const markListener = /* @__PURE__ */ globalValue(
   "effect-errdetail/MarkListener",
-  (): { onRefused?: (refusal: MarkedRefusal) => Effect.Effect<never, ParseResult.ParseIssue> } => ({})
+  (): {
+    onDecoding?: (bodyDepth: number) => void
+    onRefused?: (refusal: MarkedRefusal) => Effect.Effect<never, ParseResult.ParseIssue>
+  } => ({})
 )
 
 const markOf = (declaration: HttpApiEndpoint.AnyWithProps, member: Mark["member"], source: AST.AST): Mark => {
@@ -70,11 +62,6 @@ export const beforeDecoding = (marks: ReadonlyArray<Mark>) => {
   const bodyDepth = payload ? depthOf(shapeOf(payload.source)) : Infinity
   // Effect keeps one default value for each key.
   return Context.Reference<never>()(`effect-errdetail/BeforeDecoding/${bodyDepth}`, {
-    defaultValue: () =>
-      Effect.sync(() => {
-        const fiber = runningFiber()
-        const exchange = fiber && currentExchange.get(fiber)
-        if (fiber && exchange) noteDecoding(exchange, { context: contextOf(fiber), bodyDepth })
-      })
+    defaultValue: () => Effect.sync(() => markListener.onDecoding?.(bodyDepth))
   })
 }

@@ -4,11 +4,11 @@
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as Effect from "effect/Effect"
 import * as ParseResult from "effect/ParseResult"
-import type { AnyApi } from "../../api/api.js"
+import { type AnyApi, type BoundEndpoint, BoundId } from "../../api/api.js"
 import { contextOf, runningFiber } from "../../compat/fiber.js"
 import { readingOf } from "../../request/bodyType.js"
 import { fromRefusedPart } from "../../request/part.js"
-import { type BoundEndpoint, BoundId, type MarkedRefusal, markListener, marksOf } from "../../request/requestMarks.js"
+import { type MarkedRefusal, markListener, marksOf } from "../../request/requestMarks.js"
 import { partsOf } from "../../request/requestParts.js"
 import { cached } from "../../wire/cached.js"
 import { type Route, routeOf } from "../config/routes.js"
@@ -18,6 +18,12 @@ import { refusedAsTooDeep } from "./requestBody.js"
 const partsOfUnbound = cached((declaration: HttpApiEndpoint.AnyWithProps) =>
   partsOf(marksOf(declaration), declaration.method)
 )
+
+const noteStart = (bodyDepth: number): void => {
+  const fiber = runningFiber()
+  const exchange = fiber && currentExchange.get(fiber)
+  if (fiber && exchange) noteDecoding(exchange, { context: contextOf(fiber), bodyDepth })
+}
 
 const noteRefusal = ({
   declaration,
@@ -41,6 +47,7 @@ const noteRefusal = ({
 
 /** The routes of a bound API. From now on, refusals are noted. */
 export const notingRoutes = (api: AnyApi): ReadonlyArray<Route> => {
+  markListener.onDecoding = noteStart
   markListener.onRefused = noteRefusal
   return Object.values(api.groups)
     .flatMap((group) => Object.values(group.endpoints))
