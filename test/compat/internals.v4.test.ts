@@ -214,6 +214,25 @@ it("the builder serves an endpoint's first stream, and passes bytes on untouched
   ).toBe("as it is")
 })
 
+it("the builder reads a stream with headers from the copy that is given", async () => {
+  const declared = HttpApiSchema.WithHeaders(events, {})
+  const carrier = copyWith(declared, { schema: copyWith(events, { _tag: bytes._tag, contentType: "a/b" }) })
+  const result = HttpApiSchema.withHeaders({ body: Stream.make(Buffer.from("as it is")), headers: {} })
+  expect(
+    await ask(copyWith(get(events), { success: new Set([carrier, declared]) }), { result }),
+    changed("api/eventStreams.v4.ts", "the carrier is not what is served")
+  ).toBe("as it is")
+})
+
+it("streams have one id and one parser", () => {
+  expect(
+    [events, bytes]
+      .map((each) => ["~effect/http-api/HttpApiSchema/Stream" in each, each.ast.run === bytes.ast.run])
+      .flat(),
+    changed("server/assumptions.v4.ts", "one of them differs")
+  ).not.toContain(false)
+})
+
 it("the builder ends a failed event stream with its failure event", async () => {
   expect(
     await ask(get(events), { result: Stream.concat(Stream.make(1), Stream.fail("why")) }),

@@ -35,7 +35,7 @@ const post = async ({ url }, tag, payload = version === 4 ? null : undefined) =>
 }
 
 describe("Effect still", () => {
-  it("passes the trials of the RPC layer", async () => {
+  it.runIf(version === 4)("passes the trials of the RPC layer", async () => {
     await expect(Effect.runPromise(Effect.scoped(Layer.build(RpcErrors.layer())))).resolves.toBeDefined()
   })
 

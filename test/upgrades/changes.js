@@ -5,6 +5,8 @@
 //                      there is none for a change to something that the library does not rely on
 //   holds              the tests that must still pass, in the same form; without a title, all in the file
 //   refuses            whether the layer then refuses to start
+//   isUnsafe           whether a service would leak, lose a failure or not start, so that `breaks` is the only guard;
+//                      only for Effect 3's platform and RPC, whose peer ranges end at the release that is tested
 
 import { rpcChanges } from "./rpcChanges.js"
 
@@ -23,7 +25,7 @@ const http = (version, rows) =>
     ...row,
     version,
     breaks: breaks && [`test/compat/internals.v${version}.test.ts`, breaks],
-    holds: closed[version]
+    holds: row.isUnsafe ? [] : closed[version]
   }))
 
 const renamed = (name) => ({ from: new RegExp(`${name}\\b`, "g"), to: `${name}2` })
@@ -43,7 +45,7 @@ const http3 = http(3, [
     from: /HttpApi\.groups = |schemas, api\.errorSchema/,
     to: (text) => (text.startsWith("schemas") ? "schemas, api.made.errorSchema" : `HttpApi.made = options; ${text}`),
     breaks: "reads the members of the copy",
-    refuses: true
+    isUnsafe: true
   },
   {
     what: "addHttpApi adds its routes one by one",
@@ -51,7 +53,7 @@ const http3 = http(3, [
     from: "yield* router.addAll(routes);",
     to: "for (const each of routes) yield* router.add(each.method, each.path, each.handler);",
     breaks: "member addAll is called",
-    refuses: true
+    isUnsafe: true
   },
   {
     what: "the builder always encodes an HttpApiDecodeError",
@@ -59,14 +61,14 @@ const http3 = http(3, [
     from: "HttpApiSchema.deunionize(schemas, api.errorSchema);",
     to: "$& schemas.add(HttpApiDecodeError);",
     breaks: "encodes only the errors",
-    refuses: true
+    isUnsafe: true
   },
   {
     what: "the router's asHttpEffect is renamed",
     module: platform("HttpLayerRouter"),
     ...renamed("asHttpEffect"),
     breaks: "member asHttpEffect is called",
-    refuses: true
+    isUnsafe: true
   },
   prefixesByItself(platform("HttpLayerRouter")),
   {
@@ -155,7 +157,7 @@ const http3 = http(3, [
     from: /issues,\s+message(?=\s+\})/,
     to: "issues, message: message.slice(0, 200)",
     breaks: "makes an HttpApiDecodeError",
-    refuses: true
+    isUnsafe: true
   },
   {
     what: "HttpApiDecodeError has another tag",
@@ -163,7 +165,7 @@ const http3 = http(3, [
     from: '"HttpApiDecodeError"',
     to: '"DecodeError"',
     breaks: "makes an HttpApiDecodeError",
-    refuses: true
+    isUnsafe: true
   },
   {
     what: "the server asks the first leaf of a Cause for its response",
@@ -369,6 +371,20 @@ const http4 = http(4, [
     to: 'u.mode === "uint8array"',
     breaks: "serves an endpoint's first stream",
     refuses: true
+  },
+  {
+    what: "the body of a WithHeaders is read from where it was declared",
+    module: builder4,
+    from: /(?<=function getStreamSuccessSchema[^]*?[?] )schema\.schema/,
+    to: "schema.annotate({}).schema",
+    breaks: "a stream with headers",
+    refuses: true
+  },
+  {
+    what: "the id of a stream is renamed",
+    module: effect4("http-api/HttpApiSchema"),
+    ...renamed("HttpApiSchema/Stream"),
+    breaks: "one id and one parser"
   },
   {
     what: "the failure event is renamed",

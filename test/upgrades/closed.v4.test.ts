@@ -15,13 +15,18 @@ const streams = [
   ...(HttpApiSchema.StreamNdjson ? [["lines", HttpApiSchema.StreamNdjson({ schema: Schema.Unknown })]] : [])
 ]
 
-for (const [kind, success] of streams) {
+for (const [[kind, stream], hasHeaders] of streams.flatMap((each) => [
+  [each, false],
+  [each, true]
+])) {
   it(
-    `a stream of ${kind} that dies fails for the client, and only the log has the defect`,
+    `a stream of ${kind}${hasHeaders ? " with headers" : ""} that dies fails for the client, and only the log has the defect`,
     unlessRefused(async () => {
+      const success = hasHeaders ? HttpApiSchema.WithHeaders(stream, { "x-page": Schema.String }) : stream
       const api = HttpErrors.api(apiOf([endpoint("feed", "GET", "/feed", { success })]))
       const values = Stream.concat(Stream.make(kind === "bytes" ? Buffer.from("1") : 1), Stream.die(new Error(secret)))
-      const server = await using(start({ api, handlers: { feed: () => Effect.succeed(values) } }))
+      const result = hasHeaders ? HttpApiSchema.withHeaders({ body: values, headers: { "x-page": "1" } }) : values
+      const server = await using(start({ api, handlers: { feed: () => Effect.succeed(result) } }))
 
       let text = ""
       const { body } = await fetch(`${server.url}/feed`)
@@ -32,7 +37,10 @@ for (const [kind, success] of streams) {
 
       const read = Effect.flatMap(HttpErrors.client(api, { baseUrl: server.url }), (client) => client.main.feed())
       const exit = await Effect.runPromiseExit(
-        Effect.provide(Effect.flatMap(read, Stream.runDrain), FetchHttpClient.layer)
+        Effect.provide(
+          Effect.flatMap(read, (got) => Stream.runDrain(hasHeaders ? got.body : got)),
+          FetchHttpClient.layer
+        )
       )
       expect(exit._tag).toBe("Failure")
     })

@@ -11,34 +11,31 @@ const rpc = (version, rows) =>
     ...row,
     version,
     breaks: breaks && [file, breaks],
-    holds: [[file, "whatever Effect does"]]
+    holds: row.isUnsafe ? [] : [[file, "whatever Effect does"]]
   }))
 
 /** What both versions have alike, in files of the same names. */
-const alike = (module) => [
+const alike = (module, whenMiddlewareLeaks) => [
   {
     what: "RpcServer runs the first middleware outside the others",
     module: module("RpcServer"),
     from: /(for \(const \w+ of )((?:options\.)?rpc\.middlewares)/,
     to: "$1[...$2].reverse()",
-    breaks: trials,
-    refuses: true
+    ...whenMiddlewareLeaks
   },
   {
     what: "the builders of a group cannot be replaced",
     module: module("RpcGroup"),
     from: /(const makeProto = options => )(Object\.assign\(function \(\) \{\}, RpcGroupProto, \{[^}]*\}\))/,
     to: '$1Object.defineProperty($2, "add", { writable: false })',
-    breaks: trials,
-    refuses: true
+    ...whenMiddlewareLeaks
   },
   {
     what: "a group adds middleware without the RPC's own builder",
     module: module("RpcGroup"),
     from: "rpc.middleware(middleware)",
     to: "Object.getPrototypeOf(rpc).middleware.call(rpc, middleware)",
-    breaks: trials,
-    refuses: true
+    ...whenMiddlewareLeaks
   },
   {
     what: "the builders of an RPC are not enumerable",
@@ -67,23 +64,23 @@ const rpc3 = (name) => `@effect/rpc/dist/esm/${name}.js`
 const rpc4 = (name) => `effect/dist/rpc/${name}.js`
 
 const onEffect3 = rpc(3, [
-  ...alike(rpc3),
-  { ...newExitSchemas(rpc3), refuses: true },
+  ...alike(rpc3, { breaks: "a middleware that was added after binding", isUnsafe: true }),
+  { ...newExitSchemas(rpc3), isUnsafe: true },
   {
     what: "RpcServer makes its own schema for an Exit",
     module: rpc3("RpcServer"),
     from: "Rpc.exitSchema(rpc)",
     to: "Rpc.exitSchema(Object.create(rpc))",
-    breaks: trials,
-    refuses: true
+    breaks: 'leaves the call "result"',
+    isUnsafe: true
   },
   {
     what: "RpcServer encodes elements outside the fiber of the call",
     module: rpc3("RpcServer"),
     from: "schemas.encodeChunk(response.values)",
     to: "Effect.runSyncExit($&)",
-    breaks: trials,
-    refuses: true
+    breaks: 'leaves the call "element"',
+    isUnsafe: true
   },
   {
     what: "toLayer does not call toHandlersContext of its own group",
@@ -108,7 +105,7 @@ const onEffect3 = rpc(3, [
 ])
 
 const onEffect4 = rpc(4, [
-  ...alike(rpc4),
+  ...alike(rpc4, { breaks: trials, refuses: true }),
   newExitSchemas(rpc4),
   {
     what: "RpcServer encodes an Exit outside the fiber of the call",

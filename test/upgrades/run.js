@@ -1,5 +1,7 @@
 // Makes each change of changes.js in Effect as it loads. Then the test of that internal must fail, and the tests that
-// a service stays closed must pass. An argument picks the changes whose description has that text.
+// a service stays closed must pass. An argument picks the changes whose description has that text. Each change needs a
+// new process, so several run at a time: one for each core up to four, or as many as `JOBS` says.
+import { availableParallelism } from "node:os"
 import { Writable } from "node:stream"
 import { fileURLToPath } from "node:url"
 import { createVitest } from "vitest/node"
@@ -10,15 +12,13 @@ const picked = changes.filter(({ version, what }) => `Effect ${version}: ${what}
 
 const silent = new Writable({ write: (_chunk, _encoding, done) => done() })
 const options = { root, watch: false, maxWorkers: 1, reporters: [{}], silent: true, testTimeout: 10_000 }
-const vitest = await createVitest("test", options, {}, { stdout: silent, stderr: silent })
-await vitest.init()
 
 const escaped = (text) => text.replace(/[^\w ]/g, "\\$&")
 
 const isNamed = (test, [file, title = ""]) => test.module.moduleId.endsWith(file) && test.fullName.includes(title)
 
 /** Runs the named tests in a new process, with a change if one is given. Gives those that ran, and any other error. */
-const run = async (version, names, change) => {
+const run = async (vitest, version, names, change) => {
   const project = vitest.getProjectByName(`v${version}`)
   project.provide("change", change && changes.indexOf(change))
   project.provide("mayRefuse", change?.refuses)
@@ -42,11 +42,11 @@ const hasFailed = (test) => test.result().state !== "passed"
 const failureOf = (test) => `${test.fullName}: ${test.result().errors?.[0]?.message.slice(0, 600)}`
 
 /** Without a change every test must pass, or its failure with one would show nothing. */
-const faultsOfControl = async (version) => {
+const faultsOfControl = async (vitest, version) => {
   const rows = changes.filter((change) => change.version === version)
   const internals = rows.flatMap(breaksOf).filter(([file]) => /\/(internals|assumptions)\./.test(file))
   const named = picked.filter((change) => rows.includes(change)).flatMap(namedBy)
-  const { tests, errors } = await run(version, [...named, ...internals.map(([file]) => [file])])
+  const { tests, errors } = await run(vitest, version, [...named, ...internals.map(([file]) => [file])])
   const neverBroken = tests.filter(
     (test) =>
       internals.some(([file]) => isNamed(test, [file])) && !rows.flatMap(namedBy).some((name) => isNamed(test, name))
@@ -58,9 +58,9 @@ const faultsOfControl = async (version) => {
   ]
 }
 
-const faultsOfChange = async (change) => {
+const faultsOfChange = async (vitest, change) => {
   const { version, holds, refuses } = change
-  const { tests, errors } = await run(version, namedBy(change), change)
+  const { tests, errors } = await run(vitest, version, namedBy(change), change)
   const closed = tests.filter(
     (test) => !breaksOf(change).some((name) => isNamed(test, name)) && holds.some((name) => isNamed(test, name))
   )
@@ -74,18 +74,33 @@ const faultsOfChange = async (change) => {
   ]
 }
 
+const titleOf = ({ version, what, refuses, isUnsafe }) =>
+  `Effect ${version}: ${what}${refuses ? " (refused)" : isUnsafe ? " (only a test notices)" : ""}`
+
+const waiting = [
+  ...[...new Set(picked.map(({ version }) => version))].map((version) => ({
+    title: `Effect ${version}: nothing is changed`,
+    faultsOn: (vitest) => faultsOfControl(vitest, version)
+  })),
+  ...picked.map((change) => ({ title: titleOf(change), faultsOn: (vitest) => faultsOfChange(vitest, change) }))
+]
+
 let failures = 0
 
-const print = (title, faults) => {
-  console.log([`${faults.length === 0 ? "ok  " : "FAIL"} ${title}`, ...faults].join("\n       "))
-  if (faults.length > 0) failures++
+/** A Vitest holds one change at a time, so each job has its own. */
+const job = async () => {
+  const vitest = await createVitest("test", options, {}, { stdout: silent, stderr: silent })
+  await vitest.init()
+  while (waiting.length > 0) {
+    const { title, faultsOn } = waiting.shift()
+    const faults = await faultsOn(vitest)
+    console.log([`${faults.length === 0 ? "ok  " : "FAIL"} ${title}`, ...faults].join("\n       "))
+    if (faults.length > 0) failures++
+  }
+  await vitest.close()
 }
 
-for (const version of new Set(picked.map((change) => change.version)))
-  print(`Effect ${version}: nothing is changed`, await faultsOfControl(version))
-for (const change of picked)
-  print(`Effect ${change.version}: ${change.what}${change.refuses ? " (refused)" : ""}`, await faultsOfChange(change))
-
-await vitest.close()
-console.log(`${picked.length} changes, ${failures} failed`)
+const jobs = Number(process.env.JOBS) || Math.min(availableParallelism(), 4)
+await Promise.all(Array.from({ length: jobs }, job))
+console.log(`${picked.length} changes, ${failures} failed, in ${Math.round(process.uptime())} s`)
 process.exit(failures > 0 || picked.length === 0 ? 1 : 0)

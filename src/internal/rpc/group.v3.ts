@@ -11,7 +11,6 @@ import * as FiberId from "effect/FiberId"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
-import { type Assumption, requireAssumptions } from "../compat/assumptions.js"
 import { withFiber } from "../compat/fiber.js"
 import { declaredErrors } from "../error/declaredErrors.js"
 import { type AnySchema, around, schemaOf } from "../error/errorSchemas.js"
@@ -102,16 +101,4 @@ const rewrite: RewriteRpc<AnyRpc> = (rpc) => {
   return { bound, errors }
 }
 
-/** A client has no layer to try this, and would take another service's errors for its own. */
-const sharesExitSchema: Assumption = {
-  that: "Rpc.exitSchema gives one schema for one RPC",
-  holds: () => {
-    const rpc = Rpc.make("trial")
-    return Rpc.exitSchema(rpc) === Rpc.exitSchema(rpc)
-  }
-}
-
-export const group: Bind = (source) => {
-  Effect.runSync(requireAssumptions("RpcErrors.group", [sharesExitSchema]))
-  return bindGroup(source as never, rewrite, "toHandlersContext") as never
-}
+export const group: Bind = (source) => bindGroup(source as never, rewrite, "toHandlersContext") as never

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Rpc from "effect/rpc/Rpc"
 import * as Schema from "effect/Schema"
+import { requireAssumptions } from "../compat/assumptions.js"
 import { encodingFailure, schemaOf } from "../error/errorSchemas.js"
 import { rpcAssumptions } from "./assumptions.js"
 import type { Call } from "./call.js"
@@ -12,7 +13,6 @@ import type { LayerOptions } from "./options.js"
 import { forEachPayload } from "./payload.js"
 import { type CallOptions, answering, serveCall } from "./serveCall.js"
 import { start } from "./start.js"
-import { runTrial } from "./trial.js"
 
 /** The server waits for a handler's Deferred and encodes its result in a fiber that has no middleware and no call. */
 const answerLater = (call: Call, rpc: Rpc.AnyWithProps, result: Deferred.Deferred<unknown, unknown>) => {
@@ -35,12 +35,13 @@ const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
     return serveCall(handle, request, options) as Effect.Effect<never>
   })
 
-const assumptions = /* @__PURE__ */ rpcAssumptions((trial, options) => runTrial(trial, callLayer(options)))
+const assumptions = /* @__PURE__ */ rpcAssumptions(callLayer)
 
 export const layer = (options: LayerOptions): Layer.Layer<ErrorLayer> =>
   Layer.unwrap(
-    Effect.map(start(options, assumptions), (started) => {
+    Effect.gen(function* () {
+      yield* requireAssumptions("RpcErrors.layer", assumptions)
       forEachPayload(installDecoders)
-      return callLayer(started)
+      return callLayer(yield* start(options))
     })
   )

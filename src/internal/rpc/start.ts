@@ -1,6 +1,5 @@
 import * as Effect from "effect/Effect"
 import type { Scope } from "effect/Scope"
-import { type Assumption, requireAssumptions } from "../compat/assumptions.js"
 import { answerPayload } from "./answerPayload.js"
 import type { LayerOptions } from "./options.js"
 import { reportCall } from "./reportCall.js"
@@ -8,12 +7,8 @@ import { addRunningLayer } from "./runningLayers.js"
 import type { CallOptions } from "./serveCall.js"
 
 /** What `RpcErrors.layer` does before it gives its middleware. */
-export const start = (
-  { map, constraints, onError }: LayerOptions,
-  assumptions: ReadonlyArray<Assumption>
-): Effect.Effect<CallOptions, never, Scope> =>
+export const start = ({ map, constraints, onError }: LayerOptions): Effect.Effect<CallOptions, never, Scope> =>
   Effect.gen(function* () {
-    yield* requireAssumptions("RpcErrors.layer", assumptions)
     const options = { map, constraints, report: reportCall(onError) }
     yield* addRunningLayer(answerPayload(options))
     return options

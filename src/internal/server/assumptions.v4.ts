@@ -21,7 +21,6 @@ import { Innermost, Outermost } from "../api/middlewareKeys.js"
 import { type Assumption, requireAssumptions } from "../compat/assumptions.js"
 import { leavesOf } from "../compat/cause.js"
 import type { HttpServerResponse } from "../compat/response.js"
-import { attempt } from "../wire/attempt.js"
 import { cached, once } from "../wire/cached.js"
 import { replacementsOf } from "./endpoint/droppedFailures.js"
 import { eventEncoder } from "./endpoint/eventWriter.js"
@@ -74,12 +73,20 @@ const leavesTraceOfUndeclared = /* @__PURE__ */ once((): boolean => {
 })
 
 /** Whether the body of the response fails as the handler's stream did, and has written nothing about it. */
-const passesFailureOn = /* @__PURE__ */ cached((declaration: Schema.Top): boolean => {
+const passesFailureOn = /* @__PURE__ */ cached((success: Schema.Top): boolean => {
   const defect = new Error("trial")
-  const body = streamIn(runBound(declaration, Effect.succeed(Stream.die(defect))).exit)
+  const stream = Stream.die(defect)
+  // The trial has no values for the service's own headers, so it declares none.
+  const { exit } = HttpApiSchema.isWithHeaders(success)
+    ? runBound(
+        HttpApiSchema.WithHeaders(success.schema, {}),
+        Effect.succeed(HttpApiSchema.withHeaders({ body: stream, headers: {} }))
+      )
+    : runBound(success, Effect.succeed(stream))
+  const body = streamIn(exit)
   if (body === undefined) return false
-  const exit = Effect.runSyncExit(Stream.runHead(body.stream))
-  return exit._tag === "Failure" && leavesOf(exit.cause).some(({ value }) => value === defect)
+  const head = Effect.runSyncExit(Stream.runHead(body.stream))
+  return head._tag === "Failure" && leavesOf(head.cause).some(({ value }) => value === defect)
 })
 
 const eventsIn = (bytes: Stream.Stream<Uint8Array, unknown>): string => {
@@ -101,16 +108,27 @@ const writesEventsAsWeDo = /* @__PURE__ */ once((): boolean => {
   return eventsIn(ours) === eventsIn(stock.stream)
 })
 
-/** Not by its tag, which is among the things to be tried. */
-const isStream = (schema: Schema.Top): boolean =>
-  schema.ast._tag === "Declaration" && attempt(() => Schema.is(schema)(Stream.empty)) === true
+const parserOf = ({ ast }: Schema.Top): unknown => Reflect.get(ast, "run")
 
-/** One declaration of each kind of stream that an API responds with. */
+/**
+ * HttpApiSchema keeps its `isStreamSchema` to itself, and a stream's tag is among the things to be tried. Its streams
+ * have one id and share one parser, and either is enough. No schema of the service's has them, or is run to find out.
+ */
+const isStream = (schema: Schema.Top): boolean =>
+  "~effect/http-api/HttpApiSchema/Stream" in schema ||
+  (parserOf(schema) !== undefined && parserOf(schema) === parserOf(HttpApiSchema.StreamUint8Array()))
+
+/** One success for each kind of stream that an API responds with. A stream with headers is a kind of its own. */
 const streamsOf = (api: AnyApi): ReadonlyArray<Schema.Top> => {
   const streams = Object.values(api.groups)
     .flatMap(({ endpoints }) => Object.values(endpoints))
-    .flatMap(({ success }) => [...success].map(bodyOf).filter(isStream))
-  return [...new Map(streams.map((stream) => [Reflect.get(stream, "_tag") ?? stream, stream])).values()]
+    .flatMap(({ success }) => [...success].filter((each) => isStream(bodyOf(each))))
+  const oneOfEachTag = (successes: ReadonlyArray<Schema.Top>) =>
+    new Map(successes.map((each) => [Reflect.get(bodyOf(each), "_tag") ?? each, each])).values()
+  return [
+    ...oneOfEachTag(streams.filter((each) => !HttpApiSchema.isWithHeaders(each))),
+    ...oneOfEachTag(streams.filter(HttpApiSchema.isWithHeaders))
+  ]
 }
 
 const aboutStreams = (streams: ReadonlyArray<Schema.Top>): ReadonlyArray<Assumption> => [

@@ -13,7 +13,6 @@ import { type AnyApi, type ErrorLayer, serviceTag } from "../api/api.js"
 import { bindingOf, copyWith } from "../api/binding.js"
 import type { Endpoint } from "../api/endpoint.js"
 import { withFiber } from "../compat/fiber.js"
-import { checkEffect } from "./assumptions.js"
 import { watchAttachment, wrapBuilderApp } from "./builderApp.js"
 import { makeLayerConfig, type LayerConfig } from "./config/layerConfig.js"
 import type { LayerOptions, MiddlewareOptions } from "./config/options.js"
@@ -55,7 +54,6 @@ export const layer: MakeLayer = (api, options = {}) => {
   const binding = bindingOf<AnyApi>(api, "layer")
   const { endpoints } = binding
   const build = Effect.gen(function* () {
-    yield* checkEffect()
     const layerRouter = yield* Effect.serviceOption(HttpLayerRouter.HttpRouter)
     const routerConfig =
       layerRouter._tag === "Some"
