@@ -32,6 +32,7 @@ import type { Limits } from "./internal/wire/limits.js"
 
 export type { ErrorLayer } from "./internal/api/api.js"
 export type { ClientOptions, Failure, Implied, LayerOptions, Limits, MiddlewareOptions, ReferenceOptions }
+export type { ChooseLogLevel, LogLevel } from "./internal/report/report.js"
 export type { ChooseLanguage, DetailToTranslate, Language, Languages } from "./internal/server/config/languages.js"
 // So that a user's declaration files can name them.
 export type { Bind, MakeClient, MakeLayer, MakeReference, Middleware }

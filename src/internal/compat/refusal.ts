@@ -50,6 +50,10 @@ export const wrongContentEncoding: Refusal = /* @__PURE__ */ ofHeader(
   "The server reads no compressed body. Send it uncompressed, without Content-Encoding"
 )
 
+/** Whether these details are those of a body that was refused for its Content-Encoding. */
+export const refusesContentEncoding = (details: ReadonlyArray<Detail>): boolean =>
+  details.some(({ reason }) => reason === wrongContentEncoding.details[0]?.reason)
+
 export const noUpgrade = (protocol: string): Refusal =>
   ofHeader("NoUpgrade", "upgrade", `Must be ${protocol}, with Connection: Upgrade`)
 

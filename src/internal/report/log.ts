@@ -52,19 +52,21 @@ const escapeControls = (text: string): string =>
 const orElse = (effect: Effect.Effect<void>, fallback: () => Effect.Effect<void>): Effect.Effect<void> =>
   Effect.matchCauseEffect(effect, { onSuccess: () => Effect.void, onFailure: fallback })
 
+const loggers = { error: Effect.logError, warning: Effect.logWarning, info: Effect.logInfo, debug: Effect.logDebug }
+
+export type Level = keyof typeof loggers
+
+export const isLevel = (u: unknown): u is Level => typeof u === "string" && Object.hasOwn(loggers, u)
+
 /** Writes one line: the heading, the text of each leaf, and their Cause. It never fails. */
-export const logLeaves = (
-  level: "Error" | "Debug",
-  heading: string,
-  leaves: ReadonlyArray<Leaf>
-): Effect.Effect<void> =>
+export const logLeaves = (level: Level, heading: string, leaves: ReadonlyArray<Leaf>): Effect.Effect<void> =>
   withFiber((fiber) => {
     const unredacted = withHeld(leaves)
     const contexts = unredacted.map((leaf) => defectContexts(fiber, leaf))
     const all = redactLeaves(unredacted)
     const texts = all.map((leaf, index) => redactUrls([...(contexts[index] ?? []), textOf(leaf)].join(": ")))
     const message = escapeControls(`${heading}: ${texts.join("; ")}`)
-    const log = level === "Error" ? Effect.logError : Effect.logDebug
+    const log = loggers[level]
     // Effect cannot print every Cause: a cycle or a getter that throws stops it. The message still has the text.
     return orElse(log(message, causeOf(all)), () => orElse(log(message), () => Effect.void))
   })

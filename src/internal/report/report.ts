@@ -5,8 +5,14 @@ import type { Fiber } from "../compat/fiber.js"
 import type { Leaf } from "../compat/leaf.js"
 import { counter, logsDebug } from "../compat/telemetry.js"
 import type { ApiError } from "../error/model.js"
-import { logLeaves } from "./log.js"
-import { callOnError } from "./onError.js"
+import { askHook, callOnError } from "./hooks.js"
+import { isLevel, type Level, logLeaves } from "./log.js"
+
+/** The level of a failure's log line. With `"none"` there is no line. */
+export type LogLevel = "error" | "warning" | "info" | "debug" | "none"
+
+/** The `logLevel` option. `undefined` keeps the default: `"error"` for a 5xx, and `"debug"` for a 4xx. */
+export type ChooseLogLevel = (error: ApiError) => LogLevel | undefined
 
 /** The call that has failed. */
 export interface Origin {
@@ -27,7 +33,8 @@ export interface Incident {
   readonly origin: () => Origin
   /** Calls the user's hook. */
   readonly onError: (() => unknown) | undefined
-  /** The caller got no answer, only a cut connection. That is logged as an error whatever the status. */
+  readonly logLevel?: ChooseLogLevel | undefined
+  /** The caller got no answer, only a cut connection. By default that is logged as an error, whatever the status. */
   readonly wasCut?: boolean | undefined
 }
 
@@ -51,14 +58,30 @@ const countFailure = (fiber: Fiber, { status, code, category }: ApiError): void 
   increment(fiber)
 }
 
-const logOf = (fiber: Fiber, { error, leaves, origin, wasCut }: Incident): Effect.Effect<void> => {
+const logAt = (fiber: Fiber, chosen: LogLevel | undefined, incident: Incident): Effect.Effect<void> => {
+  const { error, leaves, origin, wasCut } = incident
   const { status, code, category } = error
-  const level = status >= 500 || wasCut ? "Error" : "Debug"
-  if (level === "Debug" && !logsDebug(fiber)) return Effect.void
+  const level = chosen ?? (status >= 500 || wasCut ? "error" : "debug")
+  if (level === "none" || (level === "debug" && !logsDebug(fiber))) return Effect.void
   const { method, route = "unmatched", requestId } = origin()
   const heading = `${method} ${route} ${wasCut ? "broke off" : "failed"} with ${status} ${code}`
   const annotations = { ...(requestId !== undefined && { requestId }), method, route, status, code, category }
   return Effect.annotateLogs(logLeaves(level, heading, leaves), annotations)
+}
+
+const readLevel = (result: unknown): Level | "none" => {
+  if (isLevel(result) || result === "none") return result
+  const given = typeof result === "string" ? JSON.stringify(result) : `a value of type ${typeof result}`
+  throw new Error(`It gave ${given}, and must give "error", "warning", "info", "debug", "none" or undefined.`)
+}
+
+const logOf = (fiber: Fiber, incident: Incident): Effect.Effect<void> => {
+  const { error, logLevel } = incident
+  if (logLevel === undefined) return logAt(fiber, undefined, incident)
+  return Effect.flatMap(
+    askHook("logLevel", () => logLevel(error), readLevel),
+    (chosen) => logAt(fiber, chosen, incident)
+  )
 }
 
 /** Reports one failure. It never fails. */

@@ -19,14 +19,28 @@ export interface LayerConfig {
   readonly isStopping?: () => boolean
 }
 
-export const makeLayerConfig = (api: ApiOptions, options: LayerOptions, routes: Routes): LayerConfig => {
+const functionOptions = {
+  language: 'the request, such as () => "de"',
+  logLevel: 'the error, such as () => "info"',
+  headers: 'the error and the request, such as () => ({ "cache-control": "no-store" })'
+}
+
+const checkOptions = (options: LayerOptions): void => {
+  const { challenge, requestId } = options
   checkLimits(options.limits)
-  if (options.challenge !== undefined && !isHeaderValue(options.challenge)) {
-    throw new Error(`HttpErrors: the challenge ${JSON.stringify(options.challenge)} cannot be sent in a header.`)
+  if (challenge !== undefined && challenge !== false && !isHeaderValue(challenge))
+    throw new Error(`HttpErrors: the challenge ${JSON.stringify(challenge)} cannot be sent in a header.`)
+  if (typeof requestId === "string" && requestId !== "trace")
+    throw new Error('HttpErrors: requestId must be "trace", false or a function of the request.')
+  for (const [name, ofWhat] of Object.entries(functionOptions)) {
+    const option: unknown = Reflect.get(options, name)
+    if (option !== undefined && typeof option !== "function")
+      throw new Error(`HttpErrors: ${name} must be a function of ${ofWhat}.`)
   }
-  if (options.language !== undefined && typeof options.language !== "function") {
-    throw new Error('HttpErrors: language must be a function of the request, such as () => "de".')
-  }
+}
+
+export const makeLayerConfig = (api: ApiOptions, options: LayerOptions, routes: Routes): LayerConfig => {
+  checkOptions(options)
   return {
     formats: formatsOf(api),
     limits: resolveLimits({ ...api.limits, ...options.limits }),

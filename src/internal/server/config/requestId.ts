@@ -1,4 +1,6 @@
+import type { Fiber } from "../../compat/fiber.js"
 import type { HttpServerRequest } from "../../compat/request.js"
+import { serverSpan } from "../../compat/telemetry.js"
 import { attempt } from "../../wire/attempt.js"
 import { isSaneRequestId, requestIdHeader } from "../../wire/requestId.js"
 import { hookText } from "./hookText.js"
@@ -23,11 +25,22 @@ const idFrom = (
   return attempt(() => hookText(other()))
 }
 
-/** The caller's id if it is sane, else that of the `requestId` function if it is, else a random one. */
-export const requestIdFor = (request: HttpServerRequest, { requestId }: LayerOptions): string | undefined => {
+/** Where nothing is traced, all spans have the same id: "noop" in Effect, and zeros in OpenTelemetry. */
+const traceIdOf = (fiber: Fiber): string | undefined => {
+  const id = serverSpan(fiber)?.traceId
+  return id === undefined || /^(noop|0+)$/.test(id) ? undefined : id
+}
+
+/** The caller's id if it is sane, else that of the `requestId` option if it is, else a random one. */
+export const requestIdFor = (
+  request: HttpServerRequest,
+  fiber: Fiber,
+  { requestId }: LayerOptions
+): string | undefined => {
   if (requestId === false) return undefined
   const incoming = request.headers[requestIdHeader]
   if (isSaneRequestId(incoming)) return incoming
-  const own = typeof requestId === "function" ? idFrom(requestId, request) : undefined
+  const own =
+    typeof requestId === "function" ? idFrom(requestId, request) : requestId === "trace" ? traceIdOf(fiber) : undefined
   return isSaneRequestId(own) ? own : crypto.randomUUID()
 }

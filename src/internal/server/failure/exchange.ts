@@ -24,9 +24,9 @@ export interface Exchange {
 
 export const currentExchange = /* @__PURE__ */ requestLocal<Exchange>(exchangeKey)
 
-export const makeExchange = (request: HttpServerRequest, config: LayerConfig): Exchange => ({
+export const makeExchange = (request: HttpServerRequest, fiber: Fiber, config: LayerConfig): Exchange => ({
   request,
-  id: requestIdFor(request, config.options),
+  id: requestIdFor(request, fiber, config.options),
   enteredLayers: [config],
   reached: undefined,
   decoding: undefined
@@ -61,11 +61,14 @@ export const matchOf = ({ enteredLayers, request: own }: Exchange, request = own
 export const endpointOf = (exchange: Exchange): Endpoint | undefined =>
   exchange.reached?.endpoint ?? matchOf(exchange)?.handler.endpoint
 
-/** The other methods under which the request's path has a route. */
-export const otherMethods = ({ enteredLayers, request }: Exchange): ReadonlyArray<string> =>
-  [...new Set(enteredLayers.flatMap(({ routes }) => routes.methodsOf(request.url)))].filter(
-    (method) => method !== request.method
+/** The other methods under which the request's path has a route. GET and HEAD count as one if one route takes both. */
+export const otherMethods = ({ enteredLayers, request: { method, url } }: Exchange): ReadonlyArray<string> => {
+  const hasOwnHead = enteredLayers.some(({ routes }) => routes.find("HEAD", url)?.handler.method === "HEAD")
+  const routedAs = (each: string) => (each === "HEAD" && !hasOwnHead ? "GET" : each)
+  return [...new Set(enteredLayers.flatMap(({ routes }) => routes.methodsOf(url)))].filter(
+    (each) => routedAs(each) !== routedAs(method)
   )
+}
 
 export const originOf = (exchange: Exchange, fiber: Fiber): Origin => ({
   method: exchange.request.method,

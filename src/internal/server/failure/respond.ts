@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import { leavesOf } from "../../compat/cause.js"
 import type { Fiber } from "../../compat/fiber.js"
 import type { Leaf } from "../../compat/leaf.js"
+import { refusesContentEncoding } from "../../compat/refusal.js"
 import {
   beforeSending,
   type HttpServerResponse,
@@ -22,6 +23,7 @@ import { isEmpty } from "../../wire/json.js"
 import { negotiate } from "../../wire/mediaType.js"
 import type { Wording, WriteOptions } from "../../wire/writing/response.js"
 import { logFaults, translateFor, type Translation } from "../config/languages.js"
+import { withAddedHeaders } from "./addedHeaders.js"
 import { endpointOf, type Exchange, originOf, otherMethods, configOf } from "./exchange.js"
 import { apartFromNamesakes } from "./namesakes.js"
 
@@ -36,7 +38,7 @@ export interface Failed {
 }
 
 export const reportFailed = ({ exchange, fiber, cause, leaves }: Failed, error: ApiError, { wasCut = false } = {}) => {
-  const { onError } = configOf(exchange).options
+  const { onError, logLevel } = configOf(exchange).options
   const origin = () => originOf(exchange, fiber)
   const { request, id: requestId } = exchange
   return report(fiber, {
@@ -45,13 +47,14 @@ export const reportFailed = ({ exchange, fiber, cause, leaves }: Failed, error: 
     leaves,
     origin,
     wasCut,
+    logLevel,
     onError: onError && (() => onError(error, { cause, request, requestId, route: origin().route }))
   })
 }
 
 const challenges: Readonly<Record<string, string>> = { basic: 'Basic realm="api"' }
 
-const challengeOf = (exchange: Exchange): string | undefined =>
+const challengeOf = (exchange: Exchange): string | false | undefined =>
   configOf(exchange).options.challenge ??
   (endpointOf(exchange)
     ?.schemes.map((scheme) => challenges[scheme.toLowerCase()] ?? scheme)
@@ -105,18 +108,19 @@ const prepare = (answer: ApiError, exchange: Exchange) => {
   const hasNoRoute = (error.status === 404 || error.status === 405) && endpointOf(exchange) === undefined
   const sent = hasNoRoute ? apartFromNamesakes(error, options.format, configOf(exchange).routes.endpoints) : error
   const written = writeError(sent, options)
+  // No other 415 may have this header: https://www.rfc-editor.org/rfc/rfc9110#section-12.5.3
+  if (error.status === 415 && refusesContentEncoding(answer.details)) written.headers["accept-encoding"] ??= "identity"
   return { error, wording, dropped: written.dropped, response: toResponse(written) }
 }
 
 /** The answer when a user's hook or format has failed too. */
-export const respondWithPlain500 = (failed: Failed, fault: unknown): Effect.Effect<HttpServerResponse> =>
-  Effect.as(
-    reportFailed(
-      { ...failed, leaves: [...failed.leaves, ...leavesOf(Cause.die(fault))] },
-      causedBy(Errors.Unknown, undefined)
-    ),
-    toResponse(writePlain500(writeOptions(failed.exchange, 500)))
+export const respondWithPlain500 = (failed: Failed, fault: unknown): Effect.Effect<HttpServerResponse> => {
+  const { exchange, leaves } = failed
+  const error = causedBy(Errors.Unknown, undefined)
+  return Effect.flatMap(reportFailed({ ...failed, leaves: [...leaves, ...leavesOf(Cause.die(fault))] }, error), () =>
+    withAddedHeaders(exchange, error, toResponse(writePlain500(writeOptions(exchange, 500))))
   )
+}
 
 /** Reports one of our errors, and gives its response. */
 export const respondWithError = /* @__PURE__ */ Effect.fnUntraced(function* (
@@ -134,7 +138,7 @@ export const respondWithError = /* @__PURE__ */ Effect.fnUntraced(function* (
   if (dropped.length > 0) yield* warnOfDropped(error, dropped)
   if (configOf(failed.exchange).formats.length > 1) yield* varyOn("Accept")
   if (wording) yield* Effect.andThen(logFaults(wording), varyOn("Accept-Language"))
-  return response
+  return yield* withAddedHeaders(failed.exchange, error, response)
 })
 
 /** Our response with the headers and the cookies of the one whose place it takes. */

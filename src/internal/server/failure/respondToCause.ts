@@ -8,6 +8,7 @@ import { answerToLeaf } from "../../error/fold.js"
 import type { ApiError } from "../../error/model.js"
 import { combineAnswers } from "../../error/wrapped.js"
 import { examineForeign } from "../channels/examineForeign.js"
+import { addHeadersWhenSent, withAddedHeaders } from "./addedHeaders.js"
 import { configOf } from "./exchange.js"
 import { type ForeignAnswer, type ForeignAnswers, needsBody } from "./foreign.js"
 import { explainRefusal } from "./refusals.js"
@@ -27,13 +28,19 @@ const winningForeign = (leaves: ReadonlyArray<Leaf>, answers: ReadonlyArray<ApiE
 }
 
 const respondWithForeign = (failed: Failed, { error, response, leftToBuilder }: ForeignAnswer): Response => {
+  const { exchange } = failed
   // A service may declare a redirect as an error.
-  const reported = error.status < 400 ? Effect.void : reportFailed(failed, error)
-  if (leftToBuilder) return Effect.andThen(reported, Effect.failCause(leftToBuilder))
+  const isRedirect = error.status < 400
+  if (leftToBuilder) {
+    const leave = Effect.failCause(leftToBuilder)
+    if (isRedirect) return leave
+    return Effect.flatMap(reportFailed(failed, error), () => Effect.andThen(addHeadersWhenSent(exchange, error), leave))
+  }
   if (response === undefined) return respondWithError(failed, error)
-  return needsBody(response, failed.exchange)
+  if (isRedirect) return Effect.succeed(response)
+  return needsBody(response, exchange)
     ? Effect.map(respondWithError(failed, error), (ours) => inPlaceOf(response, ours))
-    : Effect.as(reported, response)
+    : Effect.flatMap(reportFailed(failed, error), () => withAddedHeaders(exchange, error, response))
 }
 
 /** Folds the leaves, reports the failure, and gives its response. */

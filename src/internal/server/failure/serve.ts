@@ -66,7 +66,7 @@ export const serve = <R>(app: App<unknown, R>, config: LayerConfig, options: Ser
     const request = requestIn(contextOf(fiber))
     const outer = currentExchange.get(fiber)
     const isNested = outer !== undefined && outer.request.source === request.source
-    const exchange = isNested ? outer : makeExchange(request, config)
+    const exchange = isNested ? outer : makeExchange(request, fiber, config)
     if (isNested) noteEntered(exchange, config)
     options.onEnter?.(exchange, fiber)
     return (isNested ? serveNested : serveOutermost)(app, exchange, fiber, options)

@@ -9,6 +9,7 @@ import { encodedMember, joinOwnBody, type OwnBody, ownBodyOf, writeOwnBody } fro
 import { requestIdHeader } from "../requestId.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { reworded, toJsonDetail, writeBody } from "./body.js"
+import { challengeFor } from "./challenge.js"
 import { toSafeJson } from "./safeJson.js"
 
 /** The public side of one error. */
@@ -36,8 +37,8 @@ export interface WriteOptions {
   readonly format: Format
   readonly limits: ResolvedLimits
   readonly requestId?: string | undefined
-  /** For WWW-Authenticate. Default: `Bearer`. */
-  readonly challenge?: string | undefined
+  /** For WWW-Authenticate. Default: `Bearer`. With `false` there is no such header. */
+  readonly challenge?: string | false | undefined
   /** For Allow. */
   readonly allow?: ReadonlyArray<string> | undefined
   readonly wording?: Wording | undefined
@@ -52,18 +53,13 @@ export interface Written {
   readonly dropped: ReadonlyArray<string>
 }
 
-const challengeFor = (spec: Spec, challenge = "Bearer"): string =>
-  challenge === "Bearer" && (spec.kind === "InvalidToken" || spec.kind === "ExpiredToken")
-    ? 'Bearer error="invalid_token"'
-    : challenge
-
 const standardHeaders = ({ spec, status, retryAfterMillis }: Answer, options: WriteOptions): Record<string, string> => {
   const { format, requestId } = options
   const headers: Record<string, string> = { "content-type": format.mediaType }
   if (format.headers !== undefined) Object.assign(headers, format.headers)
   if (requestId !== undefined) headers[requestIdHeader] = requestId
   if (retryAfterMillis !== undefined) headers["retry-after"] = String(Math.ceil(retryAfterMillis / 1000))
-  if (status === 401) headers["www-authenticate"] = challengeFor(spec, options.challenge)
+  if (status === 401 && options.challenge !== false) headers["www-authenticate"] = challengeFor(spec, options.challenge)
   if (status === 405) headers["allow"] = options.allow?.join(", ") ?? ""
   if (options.wording) headers["content-language"] = options.wording.language
   return headers

@@ -1,3 +1,4 @@
+// Calls the functions that a user has given as options. One that fails is logged, and changes nothing.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { isPromiseLike } from "effect/Predicate"
@@ -9,13 +10,33 @@ import { logLeaves } from "./log.js"
 
 const maxWaitMillis = 1000
 
-const logFailure = (cause: Cause.Cause<unknown>) => logLeaves("Error", "The onError hook failed", leavesOf(cause))
+const logFailureOf = (name: string) => (cause: Cause.Cause<unknown>) =>
+  logLeaves("error", `The ${name} hook failed`, leavesOf(cause))
+
+/** What a hook that must answer at once has given, if anything. `read` throws for a result that is of no use. */
+export const askHook = <A>(
+  name: string,
+  hook: () => unknown,
+  read: (result: unknown) => A
+): Effect.Effect<A | undefined> => {
+  try {
+    const result = hook()
+    if (!isPromiseLike(result))
+      return Effect.succeed(result === undefined || result === null ? undefined : read(result))
+    // Its rejection must not end the process.
+    result.then(undefined, () => undefined)
+    throw new Error("It gave a Promise, and must give its result at once.")
+  } catch (fault) {
+    return Effect.as(logFailureOf(name)(Cause.die(fault)), undefined)
+  }
+}
 
 /**
  * Calls the user's `onError`, and waits for the Effect or the Promise that it gives. After a second the hook goes on in
  * the background. If it fails, that is logged and changes nothing else.
  */
 export const callOnError = (fiber: Fiber, hook: () => unknown): Effect.Effect<void> => {
+  const logFailure = logFailureOf("onError")
   const awaited = (work: Effect.Effect<unknown, unknown>) =>
     waitAtMost(
       fiber,
