@@ -2,11 +2,13 @@
 //   v3/, v4/         ES modules for each version of Effect
 //   wire/, plain.js  what needs no Effect, once for both
 //   cjs/             the same again as CommonJS, without v4/
+//   node/            the ES modules again, joined into a few files that Node loads faster
 import { execFileSync } from "node:child_process"
 import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import { basename, dirname, join, relative, sep } from "node:path"
 import { fileURLToPath } from "node:url"
+import { bundleForNode } from "./bundleForNode.js"
 import { entryPoints } from "./entryPoints.js"
 import { withOverloadDocs } from "./overloadDocs.js"
 import { guard, guardModule } from "./versionGuard.js"
@@ -74,6 +76,7 @@ rmSync(dist, { recursive: true, force: true })
 compile(dist, "v3", ["--declaration", "false", "--noCheck"])
 compile(dist, "v4")
 guardVersion(dist, "v4")
+await bundleForNode(dist, entryPoints(root))
 
 compile(cjs, "v3", ["--module", "commonjs", "--moduleResolution", "bundler", "--verbatimModuleSyntax", "false"])
 guardVersion(cjs, "v3")

@@ -4,7 +4,7 @@ import { basename, join } from "node:path"
 
 const subpathOf = (prefix, name) => (name === "index" ? prefix : `${prefix}/${name}`)
 
-/** `file` is a path without its extension, under dist/ and, for an entry that has CommonJS too, under dist/cjs/. */
+/** `file` is a path without its extension, under dist/, dist/node/ and, if the entry has CommonJS too, dist/cjs/. */
 export const entryPoints = (root) => {
   const names = readdirSync(join(root, "src"))
     .filter((name) => name.endsWith(".ts") && name !== "plain.ts")
@@ -21,9 +21,17 @@ export const entryPoints = (root) => {
   ]
 }
 
+// A bundler that builds for Node has the condition "node" too. "module", which only bundlers have, comes before it.
+const esModuleOf = (file) => ({
+  types: `./dist/${file}.d.ts`,
+  module: `./dist/${file}.js`,
+  node: `./dist/node/${file}.js`,
+  default: `./dist/${file}.js`
+})
+
 // "default" and not "require": an ES module's declarations can then name the types too, which lie beside the CommonJS.
 const targetOf = ({ file, hasCommonJs }) =>
-  hasCommonJs ? { import: `./dist/${file}.js`, default: `./dist/cjs/${file}.js` } : `./dist/${file}.js`
+  hasCommonJs ? { import: esModuleOf(file), default: `./dist/cjs/${file}.js` } : esModuleOf(file)
 
 /** For `moduleResolution: node10`, which does not read `exports`. It finds the root through `main`. */
 const legacyTypesOf = (entries) =>

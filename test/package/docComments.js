@@ -8,7 +8,7 @@ export const undocumented = (project, version) => {
   const installed = join(project, "node_modules/effect-errdetail")
   const { exports } = readJson(installed, "package.json")
   const entries = subpathsOf(version).map((subpath) =>
-    join(installed, (exports[subpath].import ?? exports[subpath]).replace(/\.js$/, ".d.ts"))
+    join(installed, (exports[subpath].import ?? exports[subpath]).types)
   )
   const program = ts.createProgram(entries, { noLib: true, types: [], module: ts.ModuleKind.NodeNext })
   const checker = program.getTypeChecker()

@@ -11,6 +11,7 @@ import { checkExportsTable } from "./exportsTable.js"
 import { checkInstallLines } from "./installLines.js"
 import { checkLinks } from "./links.js"
 import { checkModuleSystems } from "./moduleSystems.js"
+import { checkNodeBundle } from "./nodeBundle.js"
 import { checkDeclarations, compilePrograms, copyPrograms } from "./programs.js"
 import { checkMessagesOfOthers, checkOurMessages } from "./troubleshooting.js"
 import { checkWrongVersion } from "./wrongVersion.js"
@@ -77,6 +78,7 @@ await check("a client on either version decodes the server that both programs co
 })
 
 await checkModuleSystems(projects)
+await checkNodeBundle(projects, tarball)
 await checkWrongVersion(projects)
 await checkInstallLines(tarball)
 
