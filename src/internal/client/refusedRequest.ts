@@ -4,6 +4,7 @@ import { isTagged } from "effect/Predicate"
 import type { Input } from "../api/endpoint.js"
 import { encodingFailure, schemaOf } from "../error/errorSchemas.js"
 import { noteRefusedInput } from "../error/refusedInput.js"
+import { makeBudget } from "../validation/budget.js"
 import { detailsOfRefusal, type RefusedValue } from "../validation/search.js"
 import type { Detail } from "../wire/detail.js"
 import { getKey } from "../wire/json.js"
@@ -21,7 +22,10 @@ const detailsOf = (
   if (value instanceof FormData) return Effect.succeed([])
   return Effect.flatMap(encodingFailure(schemaOf(schema), value, parseOptions), (failure) =>
     isParseFailure(failure)
-      ? detailsOfRefusal({ schema, value, issue: failure.issue, direction: "encode", parseOptions }, { domain, limits })
+      ? detailsOfRefusal(
+          { schema, value, issue: failure.issue, direction: "encode", parseOptions },
+          { domain, budget: makeBudget(limits) }
+        )
       : Effect.succeed([])
   )
 }

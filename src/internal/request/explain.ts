@@ -11,11 +11,12 @@ import { type HttpServerRequest, requestIn } from "../compat/request.js"
 import { JsonSyntaxError } from "../compat/requestJson.js"
 import { waitAtMost } from "../compat/waitAtMost.js"
 import { detailsOfFindings, type Finding, required, type ValidationOptions } from "../validation/finding.js"
-import { type Budget, withinMaxDetails } from "../validation/search.js"
+import { makeBudget } from "../validation/budget.js"
+import { withinMaxDetails } from "../validation/search.js"
 import type { Detail } from "../wire/detail.js"
 import type { ResolvedLimits } from "../wire/limits.js"
 import { lacksBoundary, wrongPacking } from "./bodyType.js"
-import type { Inspection, RequestPart } from "./part.js"
+import type { Budget, Inspection, RequestPart } from "./part.js"
 
 export interface RefusedRequest {
   /** In the order of HttpApiBuilder, from the part that it stopped at. */
@@ -108,18 +109,15 @@ export const explain = /* @__PURE__ */ Effect.fnUntraced(function* (
   const { parts, context, limits } = refused
   const refusals: Array<Refusal> = []
   let isPartial = false
-  // One more than fits shows that there are more.
-  let maxFields = limits.maxDetails + 1
+  const budget = makeBudget(limits)
   for (const [index, part] of parts.entries()) {
-    if (maxFields <= 0) break
-    const budget = { maxFields, maxValues: limits.maxCheckedValues }
+    if (budget.fields <= 0) break
     const isUnread = index > 0 && part.domain === "request.body"
     const outcome = yield* isUnread ? inspectUnreadBody(part, refused, budget) : outcomeOf(part, context, budget)
     const refusal = refusalOfPart(part, outcome, refused)
     isPartial ||= outcome?._tag === "Success" && outcome.value.isPartial
     if (refusal === undefined) continue
     refusals.push(refusal)
-    maxFields -= refusal.details.length
   }
   return merged(refusals, isPartial, limits.maxDetails)
 })

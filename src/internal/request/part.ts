@@ -1,6 +1,9 @@
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { type Budget, findBadFields, type Found, type Searched } from "../validation/search.js"
+import type { SearchBudget } from "../validation/budget.js"
+import { findBadFields, type Found, type Searched } from "../validation/search.js"
+
+export type Budget = SearchBudget & { readonly isRepeat?: boolean }
 
 export interface Inspection extends Found {
   /** What the schema was given. */

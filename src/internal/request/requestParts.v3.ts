@@ -13,8 +13,7 @@ import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { readingOf } from "./bodyType.js"
-import { type Inspection, inspectValue, type RequestPart } from "./part.js"
-import type { Budget } from "../validation/search.js"
+import { type Budget, type Inspection, inspectValue, type RequestPart } from "./part.js"
 import type { Mark } from "./requestMarks.js"
 
 export interface Part extends RequestPart {
@@ -61,7 +60,7 @@ const sourceOf = ({ member }: Mark, method: HttpMethod.HttpMethod): readonly [Pa
 
 const repeated = (schema: Schema.Schema<unknown>, value: unknown, budget: Budget): Effect.Effect<Inspection> =>
   Effect.matchEffect(ParseResult.decodeUnknown(schema)(value), {
-    onSuccess: () => Effect.succeed({ value, findings: [], isPartial: false }),
+    onSuccess: () => Effect.succeed({ value, findings: [], isPartial: false, isConclusive: true }),
     onFailure: (issue) => inspectValue({ schema, value, issue }, budget)
   })
 

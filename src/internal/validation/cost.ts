@@ -1,7 +1,16 @@
 // Estimates what parsing a value would take, without running any check, so that the search can keep to its budget.
 import { cached } from "../wire/cached.js"
 import { parseJson } from "../wire/json.js"
-import { admits, type Container, containersOf, formsOf, hasForm, memberOf, type Shape } from "./shape.js"
+import {
+  admits,
+  type Container,
+  containersOf,
+  containerTypeOf,
+  formsOf,
+  hasForm,
+  memberOf,
+  type Shape
+} from "./shape.js"
 
 export interface Cost {
   /** One for each value and each schema that it is held against. */
@@ -85,3 +94,10 @@ export const costOf = (root: Shape, rootValue: unknown, maxSteps: number): Cost 
   visit(root, rootValue)
   return cost
 }
+
+/** Choosing the member that was meant, and then saying why, each go through all members a few times. */
+const stepsPerMember = 4
+
+/** What it takes to explain why a value is no member of a union. */
+export const stepsToExplain = (union: Shape, value: unknown): number =>
+  containerTypeOf(value) === undefined ? 0 : stepsPerMember * containersOf(union).length

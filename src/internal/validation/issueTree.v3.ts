@@ -27,8 +27,11 @@ interface Run {
 const decoderOf = cached((ast: AST.AST) => ParseResult.decodeUnknown(Schema.make(ast)))
 const encoderOf = cached((ast: AST.AST) => ParseResult.encodeUnknown(Schema.make(ast)))
 
-const parse = (ast: AST.AST, value: unknown, { options, isEncoding }: Run) =>
-  (isEncoding ? encoderOf : decoderOf)(ast)(value, options)
+/** A parse that gives an Either at once has met no effect. */
+const parse = (ast: AST.AST, value: unknown, { options, isEncoding }: Run, guard: Tree.Guard) => {
+  const parsing = (isEncoding ? encoderOf : decoderOf)(ast)(value, options)
+  return Either.isEither(parsing as unknown) ? parsing : guard(parsing)
+}
 
 /** The annotation `parseOptions` holds for a schema and all that is inside it. */
 const entering = (ast: AST.AST, run: Run): Run => {
@@ -41,7 +44,7 @@ const subjectOf = (ast: AST.AST, value: unknown, run: Run, issue?: Issue): Subje
   ast,
   value,
   issue,
-  parse: () => parse(ast, value, run),
+  parse: (guard) => parse(ast, value, run, guard),
   open: (found) => Effect.sync(() => (found ? openIssue(found, entering(ast, run)) : openValue(ast, value, run)))
 })
 
@@ -62,8 +65,8 @@ const recordOf = cached((ast: AST.TypeLiteral) => new AST.TypeLiteral([], ast.in
 /** A field is parsed in a struct of its own, so that the parser decides about missing and excess keys as ever. */
 const fieldOf = (alone: AST.TypeLiteral, type: AST.AST, input: object, key: PropertyKey, run: Run): Subject => ({
   ...at(key, input, subjectOf(type, memberOf(input, key), run)),
-  parse: () =>
-    ParseResult.mapError(parse(alone, onlyMember(input, key), run), (issue) => {
+  parse: (guard) =>
+    ParseResult.mapError(parse(alone, onlyMember(input, key), run, guard), (issue) => {
       const [first] = issue._tag === "Composite" ? issuesOf(issue) : []
       return first?._tag === "Pointer" ? first.issue : issue
     })
@@ -104,7 +107,7 @@ function* fieldsOf(
       // Only the parser can tell whether the signature applies to this key.
       yield takesEveryKey
         ? field
-        : { ...field, open: (issue) => (issue ? field.open(issue) : Effect.succeed(undefined)) }
+        : { ...field, open: (issue, guard) => (issue ? field.open(issue, guard) : Effect.succeed(undefined)) }
     }
   }
 }
@@ -217,6 +220,3 @@ const openValue = (ast: AST.AST, value: unknown, outer: Run): Branch | undefined
 
 export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.Searched<Issue>): Subject =>
   subjectOf(schema.ast, value, { options: parseOptions ?? {}, isEncoding: direction === "encode" }, issue)
-
-/** Whether the parser gave its verdict at once, and so met no effectful check. */
-export const hasEnded = (parsing: Effect.Effect<unknown, Issue, unknown>): boolean => Either.isEither(parsing)

@@ -8,6 +8,7 @@ import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { cached } from "../wire/cached.js"
 import { isObject } from "../wire/json.js"
+import { mayRunEffects } from "./effectful.js"
 import { containersOf, memberOf, onlyMember } from "./shape.js"
 import { decodedShapeOf, isRedacted } from "./shapeOf.js"
 import type * as Tree from "./subject.js"
@@ -18,16 +19,23 @@ export type Issue = SchemaIssue.Issue
 type Subject = Tree.Subject<Issue>
 type Branch = Tree.Branch<Issue>
 type Opened = ReturnType<Subject["open"]>
+type Guard = Tree.Guard
 type Options = AST.ParseOptions
 
 const decoderOf = cached((ast: AST.AST) => SchemaParser.decodeUnknownEffect(Schema.make<Schema.Codec<unknown>>(ast)))
+
+const parse = (ast: AST.AST, value: unknown, options: Options, guard: Guard) => {
+  const parsing = decoderOf(ast)(value, options)
+  return Exit.isExit(parsing) || !mayRunEffects(ast) ? parsing : guard(parsing)
+}
 
 const subjectOf = (ast: AST.AST, value: unknown, options: Options, issue?: Issue): Subject => ({
   ast,
   value,
   issue,
-  parse: () => decoderOf(ast)(value, options),
-  open: (found) => (found ? openIssue(ast, value, found, options) : Effect.sync(() => openValue(ast, value, options)))
+  parse: (guard) => parse(ast, value, options, guard),
+  open: (found, guard) =>
+    found ? openIssue(ast, value, found, options, guard) : Effect.sync(() => openValue(ast, value, options))
 })
 
 const astOf = (issue: Issue): AST.AST | undefined => ("ast" in issue ? issue.ast : undefined)
@@ -72,8 +80,8 @@ const alone = (
   ast,
   value,
   issue: undefined,
-  parse: () =>
-    Effect.mapErrorEager(decoderOf(container)(input, options), (issue) =>
+  parse: (guard) =>
+    Effect.mapErrorEager(parse(container, input, options, guard), (issue) =>
       issue._tag === "Composite" && issue.issues[0]._tag === "Pointer" ? issue.issues[0].issue : issue
     ),
   open,
@@ -118,7 +126,7 @@ function* fieldsOf(ast: AST.Objects, input: object, options: Options, failed?: S
     // Only the parser can tell whether the signature applies to this key.
     yield takesEveryKey
       ? subject
-      : { ...subject, open: (issue) => (issue ? subject.open(issue) : Effect.succeed(undefined)) }
+      : { ...subject, open: (issue, guard) => (issue ? subject.open(issue, guard) : Effect.succeed(undefined)) }
   }
 }
 
@@ -180,9 +188,9 @@ const linksAlone = cached((ast: AST.AST) =>
 )
 
 /** What the links of a schema, from this one outward, made of a value. Nothing keeps that, so they run once more. */
-const throughLinks = (ast: AST.AST, from: number, value: unknown, options: Options) => {
+const throughLinks = (ast: AST.AST, from: number, value: unknown, options: Options, guard: Guard) => {
   const links = linksAlone(ast)[from]
-  return links ? decoderOf(links)(value, options) : Effect.succeed(value)
+  return links ? parse(links, value, options, guard) : Effect.succeed(value)
 }
 
 /**
@@ -192,8 +200,8 @@ const throughLinks = (ast: AST.AST, from: number, value: unknown, options: Optio
 const openUnknown = (ast: AST.AST, value: unknown, issue: Issue, options: Options): Branch | undefined => {
   if (!SchemaIssue.hasInput(issue)) {
     const again = subjectOf(ast, value, options)
-    const open: Subject["open"] = (found) =>
-      found && SchemaIssue.hasInput(found) ? again.open(found) : Effect.succeed(undefined)
+    const open: Subject["open"] = (found, guard) =>
+      found && SchemaIssue.hasInput(found) ? again.open(found, guard) : Effect.succeed(undefined)
     return only({ ...again, open })
   }
   const byInput = (inner: Issue): Subject => {
@@ -222,7 +230,7 @@ const openDecoded = (ast: AST.AST, decoded: unknown, issue: Issue, options: Opti
   return members ? composite(ast, decoded, options, members) : undefined
 }
 
-const openIssue = (ast: AST.AST, value: unknown, issue: Issue, options: Options): Opened => {
+const openIssue = (ast: AST.AST, value: unknown, issue: Issue, options: Options, guard: Guard): Opened => {
   if (!isAboutMembers(issue) || !isFrom(issue, ast)) return Effect.succeed(undefined)
   const isOwn = astOf(issue) === ast
   const isInEncoding = isOwn && issue._tag === "Encoding"
@@ -235,14 +243,14 @@ const openIssue = (ast: AST.AST, value: unknown, issue: Issue, options: Options)
   if (isInEncoding) {
     const to = links[link]?.to
     return to
-      ? Effect.map(throughLinks(ast, link + 1, value, options), (decoded) =>
+      ? Effect.map(throughLinks(ast, link + 1, value, options, guard), (decoded) =>
           encoding(ast, value, options, subjectOf(to, decoded, options, issue.issue))
         )
       : Effect.succeed(openUnknown(ast, value, issue, options))
   }
   if (isCollection) return Effect.succeed(openUnknown(ast, value, issue, options))
   const decoded =
-    isOwn && SchemaIssue.hasInput(issue) ? Effect.succeed(issue.input) : throughLinks(ast, 0, value, options)
+    isOwn && SchemaIssue.hasInput(issue) ? Effect.succeed(issue.input) : throughLinks(ast, 0, value, options, guard)
   return Effect.map(decoded, (each) => openDecoded(ast, each, issue, options))
 }
 
@@ -271,6 +279,3 @@ export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.S
   const ast = issue === undefined || isFrom(issue, given) ? given : (astOf(issue) ?? given)
   return subjectOf(ast, value, { ...parseOptions, reportInput: true }, issue)
 }
-
-/** Whether the parser gave its verdict at once, and so met no effectful check. */
-export const hasEnded = (parsing: Effect.Effect<unknown, Issue, unknown>): boolean => Exit.isExit(parsing)

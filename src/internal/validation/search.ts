@@ -1,15 +1,24 @@
-// A parser stops at its first issue. This goes on from there, through the fields and items that it gave no verdict on.
-// Clients use it too, so it imports nothing of the server.
+// Finds the bad fields of a value that a schema has refused.
+//
+// A parser stops at its first issue, and a caller wants to hear of all. Parsing again with `errors: "all"` will not do:
+// it cannot be stopped, repeats effectful checks, runs checks on values that earlier ones have refused, and doubles its
+// work at each level of a recursive union. So the search follows the first issue down to its field, and at each level
+// has the parser decode, one by one, the members that it had not reached. A member that is refused is searched in the
+// same way. One that would cost too much to parse whole, or whose effect cannot be run, is taken apart unparsed. What
+// is found is put together as one issue of the parser's own kind, which `findingsOfParseError` turns into words.
+//
+// `issueTree` knows each version's issues, `cost.ts` estimates a parse, and `budget.ts` has the bounds. Clients search
+// too, so nothing here imports the server.
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { leavesOf } from "../compat/cause.js"
 import { isWithin } from "../compat/requestJson.js"
 import { attempt } from "../wire/attempt.js"
 import { type Detail, mayBeMore } from "../wire/detail.js"
-import { defaultLimits, type ResolvedLimits } from "../wire/limits.js"
-import { costOf } from "./cost.js"
+import { beforeDeadline, effectsPerField, makeBudget, type SearchBudget } from "./budget.js"
+import { costOf, stepsToExplain } from "./cost.js"
 import { detailsOfFindings, type Finding, movedTo, type ValidationOptions } from "./finding.js"
-import { hasEnded, type Issue, rootOf } from "./issueTree.js"
+import { type Issue, rootOf } from "./issueTree.js"
 import { findingsOfParseError } from "./parseIssues.js"
 import { sentPath } from "./sentPath.js"
 import type { Shape } from "./shape.js"
@@ -25,75 +34,72 @@ export type RefusedValue = Tree.RefusedValue<Issue>
 
 export type Searched = Tree.Searched<Issue>
 
-/** How far one search may go. */
-export interface Budget {
-  /** The search stops once it has found this many bad fields. */
-  readonly maxFields: number
-  /** A value that holds more values than this gets only its first issue. */
-  readonly maxValues: number
-  /** Whether HttpApiBuilder has parsed the value without keeping its issue, so that parsing it whole costs no more. */
-  readonly isRepeat?: boolean | undefined
-}
-
 export interface Found {
   readonly findings: ReadonlyArray<Finding>
   /** Whether the budget ran out before everything had been checked. */
   readonly isPartial: boolean
+  /** Whether each field without a finding has passed its checks. One that crashed or was left out has not. */
+  readonly isConclusive: boolean
 }
 
-/**
- * For each value that a body may have by default, or by a higher limit: the steps of a whole search, and the most that
- * one call of the parser may take.
- */
-const stepsPerValue = 10
-const stepsAtOncePerValue = 3
-
-/** The effectful checks of a search that finds nothing, and how many more it gets for each bad field. */
-const effectsAtStart = 200
-const effectsPerField = 3
-
 interface Search {
-  /** What is left of the budget. */
+  readonly budget: SearchBudget
+  readonly maxFields: number
+  /** The bad fields so far. */
   fields: number
-  steps: number
-  effects: number
-  readonly maxStepsAtOnce: number
-  hasSkipped: boolean
+  isPartial: boolean
+  isConclusive: boolean
   /** The members of a recursive union meet the same value again, and would double the work at each level. */
   readonly unions: Map<Shape, Map<unknown, { readonly issue: Issue | undefined; readonly fields: number }>>
 }
 
 type Step<A> = Effect.Effect<A, never, unknown>
 
-/** The parser's verdict on a subject, which is `tooCostly` if the budget does not allow for parsing it whole. */
-const verdictOn = (subject: Subject, search: Search): Step<Issue | "accepted" | "tooCostly"> => {
-  const { ast, value } = subject
-  const maxSteps = Math.min(search.steps, search.maxStepsAtOnce)
-  const isScalar = typeof value !== "object" || value === null
-  const cost = attempt(() => costOf(shapeOf(ast), value, maxSteps))
-  search.steps -= Math.min(cost?.steps ?? maxSteps, maxSteps)
-  if (cost === undefined || cost.steps > maxSteps || cost.transformations > search.effects)
-    return Effect.succeed("tooCostly")
+const isFull = ({ budget, fields, maxFields }: Search): boolean => budget.fields <= 0 || fields >= maxFields
 
-  // A check that crashes would not have been reached by the parser, and has no say.
-  const parsing = attempt(subject.parse)
-  if (parsing === undefined) return Effect.succeed("accepted")
-  if (!hasEnded(parsing)) search.effects -= cost.transformations
-  return Effect.map(Effect.exit(parsing), (exit) => {
-    const [leaf, ...others] = Exit.isFailure(exit) ? leavesOf(exit.cause) : []
-    if (leaf?._tag !== "Fail" || others.length > 0) return "accepted"
-    // The detail pays for this parse, however many literals the value was compared with.
-    if (isScalar) search.steps += cost.steps - 1
-    return leaf.value as Issue
-  })
+const addFields = (search: Search, count: number): void => {
+  search.fields += count
+  search.budget.fields -= count
 }
 
-/** Counts an issue that is about one field, or that is not looked into. */
-const counted = (issue: Issue | undefined, search: Search): Issue | undefined => {
-  if (issue === undefined) return undefined
-  search.fields--
-  search.effects += effectsPerField
-  return issue
+/** The defect of a parse whose effect was not run, or not to its end. */
+const unfinished = Symbol()
+
+const guardOf =
+  (search: Search, checks: number): Tree.Guard =>
+  (parsing) => {
+    const { budget } = search
+    if (!budget.runsEffects) return Effect.die(unfinished)
+    budget.effects -= checks
+    return Effect.flatMap(beforeDeadline(parsing, budget), (exit) => {
+      search.isPartial ||= exit === undefined
+      return exit ?? Effect.die(unfinished)
+    })
+  }
+
+/** The parser's issue with a subject, if it has one. */
+type Outcome = Issue | "accepted" | "crashed" | "tooCostly" | "unfinished"
+
+const parseWhole = (subject: Subject, search: Search): Step<Outcome> => {
+  const { ast, value } = subject
+  const { budget } = search
+  const maxSteps = Math.max(0, Math.min(budget.steps, budget.maxStepsAtOnce))
+  const cost = attempt(() => costOf(shapeOf(ast), value, maxSteps))
+  budget.steps -= Math.min(cost?.steps ?? maxSteps, maxSteps)
+  if (cost === undefined || cost.steps > maxSteps || cost.transformations > Math.max(0, budget.effects))
+    return Effect.succeed("tooCostly")
+
+  const parsing = attempt(() => subject.parse(guardOf(search, cost.transformations)))
+  if (parsing === undefined) return Effect.succeed("crashed")
+  return Effect.map(Effect.exit(parsing), (exit) => {
+    if (Exit.isSuccess(exit)) return "accepted"
+    const [leaf, ...others] = leavesOf(exit.cause)
+    if (leaf?.value === unfinished) return "unfinished"
+    if (leaf?._tag !== "Fail" || others.length > 0) return "crashed"
+    // A list of literals may be long. The steps of a refused scalar are given back, since details are bounded too.
+    if (typeof value !== "object" || value === null) budget.steps += cost.steps - 1
+    return leaf.value as Issue
+  })
 }
 
 /** The issue of a subject with all that is wrong inside it, or `undefined` if nothing was found. */
@@ -101,19 +107,25 @@ const searchSubject = /* @__PURE__ */ Effect.fnUntraced(function* (
   subject: Subject,
   search: Search
 ): Effect.fn.Return<Issue | undefined, never, unknown> {
-  const verdict = subject.issue ?? (yield* verdictOn(subject, search))
-  if (verdict === "accepted") return undefined
-  const issue = verdict === "tooCostly" ? undefined : verdict
-  const opened = yield* Effect.exit(attempt(() => subject.open(issue)) ?? Effect.succeed(undefined))
+  const outcome = subject.issue ?? (yield* parseWhole(subject, search))
+  // A check that crashes would not have been reached by the parser, and has no say.
+  if (outcome === "crashed" || outcome === "unfinished") search.isConclusive = false
+  if (outcome === "accepted" || outcome === "crashed") return undefined
+  const issue = typeof outcome === "string" ? undefined : outcome
+  const opened = yield* Effect.exit(attempt(() => subject.open(issue, guardOf(search, 1))) ?? Effect.succeed(undefined))
   const branch = Exit.isSuccess(opened) ? opened.value : undefined
   const found =
     branch &&
     (yield* branch.union
-      ? searchUnion(branch, branch.union, search)
+      ? searchUnion(branch, branch.union, outcome, search)
       : searchMembers(branch, issue !== undefined, search))
-  if (issue === undefined && found === undefined && (branch === undefined || branch.hasOwnChecks))
-    search.hasSkipped = true
-  return found ?? counted(issue, search)
+  if (found !== undefined) return found
+  if (outcome === "tooCostly" && (branch === undefined || branch.hasOwnChecks)) search.isPartial = true
+  if (issue === undefined) return undefined
+  // The issue is about one field, or is not looked into.
+  addFields(search, 1)
+  search.budget.effects += effectsPerField
+  return issue
 })
 
 const combined = ({ combine }: Branch, [first, ...others]: ReadonlyArray<Issue>): Issue | undefined =>
@@ -128,9 +140,9 @@ const searchMembers = /* @__PURE__ */ Effect.fnUntraced(function* (
   // The parser's own issue is kept also when no step is left.
   let lacksOwnIssue = wasRefused
   for (const subject of branch.inside) {
-    const isSpent = search.steps-- <= 0
-    if (isSpent) search.hasSkipped = true
-    if (search.fields <= 0 || (isSpent && !lacksOwnIssue)) break
+    const isSpent = search.budget.steps-- <= 0
+    if (isSpent) search.isPartial = true
+    if (isFull(search) || (isSpent && !lacksOwnIssue)) break
     const issue = isSpent ? subject.issue : yield* searchSubject(subject, search)
     if (issue !== undefined) issues.push(subject.locate?.(issue) ?? issue)
     if (subject.issue !== undefined) lacksOwnIssue = false
@@ -138,89 +150,102 @@ const searchMembers = /* @__PURE__ */ Effect.fnUntraced(function* (
   return combined(branch, issues)
 })
 
+type Union = NonNullable<Branch["union"]>
+
 /** Looks only into the members that the details will speak of. Of those, the one with the fewest bad fields counts. */
 const searchMeantMembers = /* @__PURE__ */ Effect.fnUntraced(function* (
   branch: Branch,
-  { shape, value }: NonNullable<Branch["union"]>,
+  { shape, value }: Union,
+  outcome: Outcome,
   search: Search
 ): Effect.fn.Return<Issue | undefined, never, unknown> {
+  const { budget } = search
+  budget.steps -= stepsToExplain(shape, value)
   let members = [...branch.inside]
-  const wasParsed = members.every(({ issue }) => issue !== undefined)
+  const wasParsed = typeof outcome !== "string"
   if (!wasParsed) members = members.filter(({ ast }) => couldTake(shapeOf(ast), value))
   // What is wrong for one member says nothing while another might accept the value.
   if (!wasParsed && members.length !== 1) {
-    search.hasSkipped = true
+    if (outcome === "tooCostly") search.isPartial = true
     return undefined
   }
 
-  const isMeant = wasParsed ? meantAmong(shape, value) : () => true
+  const isMeant = wasParsed && budget.steps > 0 ? meantAmong(shape, value) : () => true
   const before = search.fields
   const issues: Array<Issue> = []
-  const left: Array<number> = []
+  const counts: Array<number> = []
   for (const member of members) {
-    const isSearched = search.steps > 0 && isMeant(shapeOf(member.ast))
-    search.fields = before
+    const isSearched = budget.steps > 0 && isMeant(shapeOf(member.ast))
     const issue = isSearched ? yield* searchSubject(member, search) : member.issue
-    if (isSearched) left.push(search.fields)
+    if (isSearched) counts.push(search.fields - before)
+    addFields(search, before - search.fields)
     if (issue !== undefined) issues.push(issue)
   }
-  if (search.steps <= 0) search.hasSkipped = true
-  search.fields = left.length > 0 ? Math.max(...left) : before - Math.sign(issues.length)
+  if (budget.steps <= 0) search.isPartial = true
+  addFields(search, counts.length > 0 ? Math.min(...counts) : Math.sign(issues.length))
   return combined(branch, issues)
 })
 
-const searchUnion = (branch: Branch, union: NonNullable<Branch["union"]>, search: Search): Step<Issue | undefined> => {
+const searchUnion = (branch: Branch, union: Union, outcome: Outcome, search: Search): Step<Issue | undefined> => {
   const byValue = search.unions.get(union.shape) ?? new Map()
   search.unions.set(union.shape, byValue)
   const known = byValue.get(union.value)
   if (known !== undefined) {
-    search.fields -= known.fields
+    addFields(search, known.fields)
     return Effect.succeed(known.issue)
   }
   const before = search.fields
-  return Effect.map(searchMeantMembers(branch, union, search), (issue) => {
-    if (typeof union.value === "object") byValue.set(union.value, { issue, fields: before - search.fields })
+  return Effect.map(searchMeantMembers(branch, union, outcome, search), (issue) => {
+    if (typeof union.value === "object") byValue.set(union.value, { issue, fields: search.fields - before })
     return issue
   })
 }
 
-const findingsOf = ({ schema, value, direction }: Searched, issue: Issue, maxFields: number) => {
-  const findings = findingsOfParseError({ issue }, value, maxFields)
+/**
+ * The findings of one issue, without a search. If it cannot be understood, they are one finding that says nothing of
+ * the value.
+ */
+export const findingsOf = (
+  { schema, value, direction }: Searched,
+  issue: Issue,
+  maxFields: number
+): ReadonlyArray<Finding> => {
   // An encoder's issues go by the names that the program knows.
-  return direction === "encode"
-    ? findings.map((finding) => movedTo(finding, sentPath(shapeOf(schema.ast), finding.path, undefined)))
-    : findings
+  const asSent = (finding: Finding) =>
+    direction === "encode" ? movedTo(finding, sentPath(shapeOf(schema.ast), finding.path, undefined)) : finding
+  const findings = attempt(() => findingsOfParseError({ issue }, value, maxFields).map(asSent)) ?? []
+  return findings.length > 0 ? findings : [{ ...invalidValue, path: [] }]
 }
 
-/**
- * What is wrong with a value. Its checks run in the caller's context. If an issue cannot be understood, the result is
- * poorer: the first issue alone, or one finding that says nothing of the value.
- */
+/** What is wrong with a value. Its checks run in the caller's context. The parser's own issue is given at any cost. */
 export const findBadFields = /* @__PURE__ */ Effect.fnUntraced(function* (
   searched: Searched,
-  { maxFields, maxValues }: Budget
+  budget: SearchBudget
 ): Effect.fn.Return<Found, never, unknown> {
-  const isLarge = attempt(() => isWithin(searched.value, maxValues)) !== true
-  const values = Math.max(maxValues, defaultLimits.maxCheckedValues)
+  const isSpent = budget.fields <= 0 || budget.steps <= 0
+  // A large value gets only its first issue.
+  const isLarge = !isSpent && attempt(() => isWithin(searched.value, budget.limits.maxCheckedValues)) !== true
   const search: Search = {
-    fields: isLarge ? 1 : maxFields,
-    steps: stepsPerValue * values,
-    effects: effectsAtStart,
-    maxStepsAtOnce: stepsAtOncePerValue * values,
-    hasSkipped: false,
+    budget,
+    maxFields: isLarge ? 1 : Infinity,
+    fields: 0,
+    isPartial: isSpent,
+    isConclusive: !isLarge,
     unions: new Map()
   }
   const ended = yield* Effect.exit(
-    isLarge && searched.issue
+    isSpent || (isLarge && searched.issue)
       ? Effect.succeed(undefined)
       : Effect.suspend(() => searchSubject(rootOf(searched), search))
   )
   const issue = (Exit.isSuccess(ended) && ended.value) || searched.issue
-  const isPartial = search.hasSkipped || (!isLarge && search.fields <= 0)
-  if (issue === undefined) return { findings: [], isPartial }
-  const findings = attempt(() => findingsOf(searched, issue, maxFields)) ?? []
-  return { findings: findings.length > 0 ? findings : [{ ...invalidValue, path: [] }], isPartial }
-}) as (searched: Searched, budget: Budget) => Effect.Effect<Found>
+  const maxFields = Math.max(1, search.fields + Math.max(0, budget.fields))
+  const findings = issue === undefined ? [] : findingsOf(searched, issue, maxFields)
+  const wasFull = budget.fields <= 0
+  addFields(search, findings.length - search.fields)
+  const isPartial = search.isPartial || wasFull || budget.fields <= 0
+  return { findings, isPartial, isConclusive: search.isConclusive && !isPartial && Exit.isSuccess(ended) }
+}) as (searched: Searched, budget: SearchBudget) => Effect.Effect<Found>
 
 /** The details that fit, and after them one that says so if there may be more. */
 export const withinMaxDetails = (
@@ -232,14 +257,14 @@ export const withinMaxDetails = (
     ? [...details.slice(0, maxDetails), mayBeMore(Math.min(details.length, maxDetails))]
     : details
 
-/** A detail for each bad field of a value that a schema has refused. */
+/** A detail for each bad field of a value that a schema has refused. Without a budget, it has one to itself. */
 export const detailsOfRefusal = (
   refused: RefusedValue,
-  options: ValidationOptions & { readonly limits?: ResolvedLimits | undefined } = {}
-): Effect.Effect<ReadonlyArray<Detail>> => {
-  const { maxDetails, maxCheckedValues } = options.limits ?? defaultLimits
-  // One more than fits shows that there are more.
-  return Effect.map(findBadFields(refused, { maxFields: maxDetails + 1, maxValues: maxCheckedValues }), (found) =>
-    withinMaxDetails(detailsOfFindings(found.findings, options), found.isPartial, maxDetails)
-  )
-}
+  options: ValidationOptions & { readonly budget?: SearchBudget | undefined } = {}
+): Effect.Effect<ReadonlyArray<Detail>> =>
+  Effect.suspend(() => {
+    const { budget = makeBudget() } = options
+    return Effect.map(findBadFields(refused, budget), ({ findings, isPartial }) =>
+      withinMaxDetails(detailsOfFindings(findings, options), isPartial, budget.limits.maxDetails)
+    )
+  })

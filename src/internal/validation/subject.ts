@@ -20,6 +20,9 @@ export interface RefusedValue<Issue> extends Searched<Issue> {
   readonly issue: Issue
 }
 
+/** Is put around a parse that may run an effect of the service's, so that the search decides whether and how long. */
+export type Guard = <A, E, R>(parsing: Effect<A, E, R>) => Effect<A, E, R>
+
 /** A value, or a part of one, with the schema that it has to satisfy. */
 export interface Subject<Issue> {
   readonly ast: AST
@@ -27,9 +30,9 @@ export interface Subject<Issue> {
   /** Absent while the parser has given no verdict on it. */
   readonly issue?: Issue | undefined
   /** Has the parser give that verdict. It may throw. */
-  readonly parse: () => Effect<unknown, Issue, unknown>
-  /** What is inside it, given the parser's issue, or `undefined` for a value that is too costly to parse whole. */
-  readonly open: (issue: Issue | undefined) => Effect<Branch<Issue> | undefined, unknown, unknown>
+  readonly parse: (guard: Guard) => Effect<unknown, Issue, unknown>
+  /** What is inside it, given the parser's issue, or `undefined` for a value that cannot be parsed whole. */
+  readonly open: (issue: Issue | undefined, guard: Guard) => Effect<Branch<Issue> | undefined, unknown, unknown>
   /** Puts the pointer of a field or an item around its issue. */
   readonly locate?: ((issue: Issue) => Issue) | undefined
 }

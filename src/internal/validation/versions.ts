@@ -1,5 +1,4 @@
 // What shared code needs from the files that this folder has for each version of Effect. The compiler checks both.
-import type { Effect } from "effect/Effect"
 import type { AST } from "effect/SchemaAST"
 import type { Satisfies } from "../compat/versions.js"
 import type { Finding } from "./finding.js"
@@ -19,7 +18,6 @@ interface Twins {
   }
   readonly issueTree: {
     rootOf: (searched: Searched<IssueTree.Issue>) => Subject<IssueTree.Issue>
-    hasEnded: (parsing: Effect<unknown, IssueTree.Issue, unknown>) => boolean
   }
   readonly shapeOf: {
     shapeOf: (ast: AST) => Shape

@@ -33,10 +33,10 @@ const inspectLine = (
   const refused = { schema: Schema.Unknown, value: lastValueOf(counter), issue, parseOptions }
   return (context, budget) =>
     inspectValue(refused, budget).pipe(
-      Effect.map(({ findings, isPartial }) => ({
-        value: line,
+      Effect.map(({ findings, ...found }) => ({
         findings: findings.map((finding) => ({ ...finding, reason: `Line ${line}: ${finding.reason}` })),
-        isPartial
+        ...found,
+        value: line
       })),
       Effect.provideContext(context)
     )
