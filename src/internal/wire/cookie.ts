@@ -6,11 +6,13 @@ export interface Cookie {
   readonly name: string
   /** Default `/`. */
   readonly path?: string | undefined
+  /** A host name without a scheme or a port. Browsers drop the cookie unless the response comes from that domain. */
   readonly domain?: string | undefined
   /** In seconds. */
   readonly maxAge?: number | undefined
   readonly expires?: Date | undefined
   readonly httpOnly?: boolean | undefined
+  /** It is always on with `sameSite: "none"` or `partitioned`, since browsers drop such a cookie without it. */
   readonly secure?: boolean | undefined
   readonly sameSite?: "lax" | "strict" | "none" | undefined
   readonly partitioned?: boolean | undefined
@@ -22,6 +24,10 @@ const sameSiteNames = new Map([
   ["none", "None"]
 ])
 
+// See "Storage Model" in https://datatracker.ietf.org/doc/draft-ietf-httpbis-rfc6265bis/, which has the prefixes too.
+const isSecure = ({ secure, sameSite, partitioned }: Cookie): boolean =>
+  secure === true || partitioned === true || sameSite?.toLowerCase() === "none"
+
 const attributesOf = (cookie: Cookie): ReadonlyArray<string> =>
   [
     cookie.maxAge !== undefined && `Max-Age=${Math.trunc(cookie.maxAge)}`,
@@ -29,16 +35,17 @@ const attributesOf = (cookie: Cookie): ReadonlyArray<string> =>
     `Path=${cookie.path ?? "/"}`,
     cookie.expires !== undefined && `Expires=${cookie.expires.toUTCString()}`,
     cookie.httpOnly === true && "HttpOnly",
-    cookie.secure === true && "Secure",
+    isSecure(cookie) && "Secure",
     cookie.partitioned === true && "Partitioned",
     cookie.sameSite !== undefined && `SameSite=${sameSiteNames.get(cookie.sameSite.toLowerCase())}`
   ].filter((attribute) => attribute !== false)
 
-/** What the prefix of a cookie's name promises and the cookie does not keep. Browsers drop such a cookie. */
-const brokenPromises = ({ name, secure, httpOnly, domain, path = "/" }: Cookie): ReadonlyArray<string> => {
+/** The attributes that a prefix such as `__Host-` requires and the cookie lacks. Browsers drop such a cookie. */
+const missingForPrefix = (cookie: Cookie): ReadonlyArray<string> => {
+  const { name, httpOnly, domain, path = "/" } = cookie
   const isHost = /^__host-/i.test(name)
   return [
-    /^__(secure|host|http)-/i.test(name) && secure !== true && "secure: true",
+    /^__(secure|host|http)-/i.test(name) && !isSecure(cookie) && "secure: true",
     /^__(host-)?http-/i.test(name) && httpOnly !== true && "httpOnly: true",
     isHost && domain !== undefined && "no domain",
     isHost && path !== "/" && 'the path "/"'
@@ -47,7 +54,7 @@ const brokenPromises = ({ name, secure, httpOnly, domain, path = "/" }: Cookie):
 
 export const cookieProblem = (cookie: Cookie): string | undefined => {
   if (!isHeaderName(cookie.name)) return `cannot be sent as the cookie ${JSON.stringify(cookie.name)}`
-  const needs = brokenPromises(cookie)
+  const needs = missingForPrefix(cookie)
   if (needs.length > 0) return `is the cookie ${cookie.name}, which browsers take only with ${needs.join(" and ")}`
   const bad = attributesOf(cookie).find(
     (attribute) => !isHeaderValue(attribute) || /;|=(NaN|-?Infinity|undefined|Invalid Date)$/.test(attribute)
