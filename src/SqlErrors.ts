@@ -8,6 +8,9 @@ import type * as Errors from "./Errors.js"
 import * as failures from "./internal/sql/failures.js"
 import type { SqlClient, SqlError } from "./internal/sql/sqlClient.js"
 import { inTransaction } from "./internal/sql/transaction.js"
+import { type Violation, violationOf } from "./internal/sql/violation.js"
+
+export type { Violation }
 
 /** What an SQL failure can become. A bound API declares `Unknown` by itself; the endpoint declares the others. */
 export type Classified =
@@ -32,6 +35,20 @@ export type Classified =
  * sql`INSERT INTO users ${sql.insert(user)}`.pipe(Effect.mapError(SqlErrors.classify))
  */
 export const classify: (error: unknown) => Classified = failures.classify
+
+/**
+ * The names that the database gives for a violated unique or foreign key constraint, and `undefined` for any other
+ * failure. It takes an SqlError or anything that has one as a cause, such as the error of {@link transaction}.
+ *
+ * PostgreSQL names the constraint, the table and the columns. For a unique key, MySQL names no columns, and SQLite no
+ * constraint. For a foreign key, SQLite names nothing. The result never holds a value of the row.
+ *
+ * @example
+ * SqlErrors.transaction(addMember(member)).pipe(
+ *   Effect.mapError((error) => (SqlErrors.violation(error)?.columns.includes("email") ? new EmailTaken() : error))
+ * )
+ */
+export const violation: (error: unknown) => Violation | undefined = violationOf
 
 /** The effect of {@link transaction} and {@link readOnly}. */
 export type InTransaction<A, E, R> = Effect.Effect<A, Exclude<E, SqlError> | Classified, R | SqlClient>

@@ -103,6 +103,15 @@ describe.skipIf(!process.env.WORKERD)("a Durable Object", () => {
     })
   })
 
+  it.each([
+    ["plainDuplicate", { table: "people", columns: ["id"] }],
+    ["compositeKey", { table: "odd one", columns: ["a", "b, c"] }],
+    ["expressionIndex", { constraint: "it's", columns: [] }],
+    ["plainOrphan", { columns: [] }]
+  ])("names the violation of %s", async (name, violation) => {
+    expect((await run(name)).violation).toEqual(violation)
+  })
+
   it("classifies a constraint by its message", async () => {
     expect([await run("plainDuplicate"), await run("plainOrphan")]).toMatchObject([
       { result: "AlreadyExists" },

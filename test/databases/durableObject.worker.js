@@ -16,6 +16,11 @@ const programs = (sql, transaction) => {
     duplicate: transaction(Effect.all([add(1), add(1)])),
     plainDuplicate: Effect.all([add(1), add(1)]),
     plainOrphan: sql`INSERT INTO pets VALUES (9)`,
+    compositeKey: Effect.all([
+      sql`CREATE TABLE "odd one" (a, "b, c", UNIQUE (a, "b, c"))`,
+      sql`INSERT INTO "odd one" VALUES (1, 2), (1, 2)`
+    ]),
+    expressionIndex: Effect.all([sql`CREATE UNIQUE INDEX "it's" ON people (abs(id))`, add(1), add(-1)]),
     reads: SqlErrors.readOnly(sql`SELECT * FROM people`)
   }
 }
@@ -37,7 +42,8 @@ export class Database {
         onFailure: (failure) => (failure._tag === "SqlError" ? SqlErrors.classify(failure) : failure)
       })
       const rows = (yield* sql`SELECT id FROM people ORDER BY id`).map(({ id }) => id)
-      return Response.json({ result: error?._tag ?? "ok", rows, text: error && ApiError.describe(error) })
+      const [text, violation] = [error && ApiError.describe(error), SqlErrors.violation(error)]
+      return Response.json({ result: error?._tag ?? "ok", rows, text, violation })
     }).pipe(Effect.provide(this.layer), Effect.runPromise)
   }
 }

@@ -23,6 +23,53 @@ it.each([
   expect(classify(makeSqlError("Failed to execute statement", cause))._tag).toBe(tag)
 })
 
+it.each([
+  [new Error("D1_ERROR: UNIQUE constraint failed: people.id: SQLITE_CONSTRAINT"), { table: "people", columns: ["id"] }],
+  ["UNIQUE constraint failed: a.b, a.c", { table: "a", columns: ["b", "c"] }],
+  [
+    // postgres.js, with a server that speaks German.
+    {
+      severity: "FEHLER",
+      code: "23505",
+      table_name: "a",
+      constraint_name: "k",
+      detail: "Schlüssel »(b)=(1)« existiert"
+    },
+    { constraint: "k", table: "a", columns: ["b"] }
+  ],
+  [
+    { errno: 1062, sqlState: "23000", sqlMessage: "Doppelter Eintrag 'x' for key 'y' für Schlüssel 'k'" },
+    { columns: [] }
+  ],
+  [
+    { errno: 1062, sqlState: "23000", sqlMessage: "Duplicate entry '1' for key 'a.k'", sql: "CALL add_one()" },
+    { constraint: "k", table: "a", columns: [] }
+  ],
+  [{ severity: "ERROR", code: "23P01", table: "bookings" }, undefined],
+  [{ severity: "ERROR", code: "P0001", message: "UNIQUE constraint failed: a.b" }, undefined]
+])("reads the violation in %o", (cause, expected) => {
+  expect(SqlErrors.violation(makeSqlError("Failed to execute statement", cause))).toEqual(expected)
+})
+
+it.each([
+  // PgBouncer, when it has lost the server.
+  [{ severity: "FATAL", code: "08P01" }, "Unknown", ["outcome_unknown"]],
+  [{ severity: "ERROR", code: "08007" }, "Unknown", ["outcome_unknown"]],
+  [{ severity: "ERROR", code: "P0001", message: "Connection terminated" }, "Unknown", []],
+  [{ errno: 1043, sqlState: "08S01" }, "Unavailable", []],
+  [{ errno: 1160, sqlState: "08S01" }, "Unknown", ["outcome_unknown"]],
+  [{ errno: 1761, sqlState: "23000" }, "AlreadyExists", []],
+  [{ errno: 3101, sqlState: "40000" }, "Aborted", []]
+])("classifies the answer %j by its code", (cause, tag, codes) => {
+  const { _tag, details } = classify(makeSqlError("Failed to execute statement", cause))
+  expect([_tag, details.map(({ code }) => code)]).toEqual([tag, codes])
+})
+
+it("goes by the driver's error, and not by what the service has put around it", () => {
+  const cause = makeSqlError("Failed to execute statement", { severity: "ERROR", code: "23505" })
+  expect(classify(new Error("Connection terminated", { cause }))._tag).toBe("AlreadyExists")
+})
+
 describe("a stand-in for a libsql server, which refuses PRAGMA query_only", () => {
   const db = useDatabase(
     "sqlite",

@@ -8,6 +8,7 @@ import { describe, expect, it } from "vitest"
 import { secret, using } from "../harness/support.js"
 import { ids, insert, outcome, query, signal, together, withTransaction } from "./database.js"
 import { checkModel } from "./model.js"
+import { violations } from "./violations.js"
 
 const { transaction, readOnly } = SqlErrors
 const refuse = Effect.fail(new Errors.Conflict())
@@ -316,5 +317,6 @@ export const everyDatabase = (db, model) => {
   describe("a transaction", () => endings(db))
   describe("nested transactions", () => nesting(db))
   describe("readOnly", () => reading(db))
+  describe("violation", () => violations(db))
   it("stores exactly the writes of the effects that reported success", () => checkModel(db, model), 120_000)
 }

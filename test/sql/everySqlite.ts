@@ -54,6 +54,12 @@ export const everySqlite = (db) => {
     expect(await run(ids)).toEqual([1, 2])
   })
 
+  it("knows that nothing ran when a file cannot be opened", async () => {
+    const error = SqlErrors.classify(await failureOf(query("ATTACH '/no/such/folder/other.db' AS other")))
+    expect([error._tag, error.details]).toEqual(["Unknown", []])
+    expect(ApiError.describe(error)).toMatch(/unable to open/)
+  })
+
   const rollsBack = query("INSERT OR ROLLBACK INTO people VALUES (1, 'again')")
 
   it.each([

@@ -1,5 +1,5 @@
 // The databases that need no set-up. `npm run test:databases` runs the same suites, and races, on real servers.
-import { libsql, postgres } from "#harness-sql"
+import { libsql, postgres, SqlClient } from "#harness-sql"
 import { PGlite } from "@electric-sql/pglite"
 import { PGLiteSocketServer } from "@electric-sql/pglite-socket"
 import { Effect } from "effect"
@@ -53,9 +53,20 @@ describe("PGlite", () => {
   it.each([
     ["serialization_failure", "Aborted"],
     ["deadlock_detected", "Aborted"],
+    ["lock_not_available", "Aborted"],
+    ["connection_failure", "Unavailable"],
+    ["database_dropped", "Unavailable"],
+    ["protocol_violation", "Unknown"],
+    ["restrict_violation", "FailedPrecondition"],
     ["exclusion_violation", "AlreadyExists"]
   ])("makes %s %s", async (condition, kind) => {
     expect(await db.failureOf(transaction(raise(condition)))).toBeInstanceOf(Errors[kind])
+  })
+
+  it("takes a wrong number of parameters for a bug, and not for a lost connection", async () => {
+    const statement = Effect.flatMap(SqlClient, (sql) => sql.unsafe("SELECT $1::int, $2::int", [1]))
+    const errors = [await db.failureOf(transaction(statement)), classify(await db.failureOf(statement))]
+    expect(errors).toMatchObject(Array(2).fill({ _tag: "Unknown", details: [] }))
   })
 
   it("answers a statement timeout with 504, through an error that is still one of Classified", async () => {

@@ -1,7 +1,8 @@
 /** Where PostgreSQL, MySQL and SQLite differ in how a transaction fails, ends and is kept from writing. */
 import * as Effect from "effect/Effect"
 import { asObject } from "../wire/json.js"
-import { kindOf, partlyStored, refusal, transactionOver } from "./failures.js"
+import { partlyStored, refusal, transactionOver } from "./failures.js"
+import { kindOf } from "./kinds.js"
 import { beginStatement, type Connection, type SqlClient, type SqlError } from "./sqlClient.js"
 import { readOnlyOnMysql, type SqlDialect, wordsOf } from "./statements.js"
 

@@ -9,7 +9,7 @@ import { causeChain, toApiError } from "../error/algebra.js"
 import { copyError, historyOf, wrapsForeign } from "../error/history.js"
 import { type ApiError, isApiError } from "../error/model.js"
 import * as Errors from "../error/ready.js"
-import { isRefusal, kindOfSqlError, ownCodes, type SqlKind } from "./kinds.js"
+import { isRejectedCommit, kindOf, ownCodes, type SqlKind } from "./kinds.js"
 import { makeSqlError, makeTimeout, repositoriesDie, type SqlError } from "./sqlClient.js"
 
 type Kind = "AlreadyExists" | "Aborted" | "FailedPrecondition" | "Unavailable" | "Unknown"
@@ -30,11 +30,6 @@ const wrappedLike = (model: unknown, inner: Error): Errors.Unknown => {
 
 /** An SqlError, also one that `withContext` has wrapped. */
 export const isSqlFailure = (u: unknown): boolean => isSqlError(wrapperOf(u)?.cause ?? u)
-
-export const kindOf = (error: unknown): SqlKind | undefined => {
-  const chain = causeChain(error)
-  return chain.some(isSqlError) ? kindOfSqlError(chain) : undefined
-}
 
 /** A typed SQL failure, or one with a meaning that a repository of Effect 3 has turned into a defect. */
 export const isToClassify = ({ _tag, value }: Leaf): boolean =>
@@ -95,7 +90,7 @@ const errorOf = (error: unknown, kind: SqlKind | undefined): Classified => {
 
 /** For a failure of COMMIT. */
 export const classifyCommit = (error: unknown): Classified =>
-  errorOf(error, isRefusal(causeChain(error)) ? kindOf(error) : "OutcomeUnknown")
+  errorOf(error, isRejectedCommit(error) ? kindOf(error) : "OutcomeUnknown")
 
 /** An error does not say whether its statement wrote, so outside a transaction every statement counts as a write. */
 export const classify = (error: unknown): Classified => {

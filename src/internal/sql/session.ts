@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { Dialect, Step } from "./dialects.js"
-import { kindOf, markUncommitted } from "./failures.js"
+import { markUncommitted } from "./failures.js"
+import { kindOf } from "./kinds.js"
 import { makeLock } from "./lock.js"
 import type { Connection, SqlClient, SqlError } from "./sqlClient.js"
 import { onlyReads, readsDiagnostics } from "./statements.js"
