@@ -1,4 +1,4 @@
-// What the library adds before any request: import time, bundle size and type checking.
+// What the library adds to a build: bundle size and type checking.
 import { execFileSync } from "node:child_process"
 import { mkdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
@@ -7,26 +7,6 @@ import { root } from "../test/package/project.js"
 import { compare } from "./measure.js"
 
 const node = (...args) => execFileSync(process.execPath, args, { cwd: root, encoding: "utf8" })
-
-export const importTime = async () => {
-  const added =
-    (before, name, flags = []) =>
-    () => {
-      const cpu = "process.cpuUsage().user + process.cpuUsage().system"
-      const program = `${before.map((each) => `await import("${each}");`).join("")} const began = ${cpu}; await import("${name}"); console.log(${cpu} - began)`
-      return Number(node(...flags, "--input-type=module", "-e", program)) / 1000
-    }
-  const contenders = {
-    "effect 3 and @effect/platform": added([], "@effect/platform"),
-    "effect-errdetail, after those": added(["effect", "@effect/platform"], "effect-errdetail"),
-    "effect-errdetail/v4, after Effect 4": added(["effect", "effect/http", "effect/http-api"], "effect-errdetail/v4", [
-      "--import",
-      "./effect4/resolve.js"
-    ]),
-    "effect-errdetail/plain": added([], "effect-errdetail/plain")
-  }
-  await compare("Import time", contenders, { rounds: 5, warmUp: 0, unit: "ms" })
-}
 
 export const bundleSize = async () => {
   console.log("\nA browser bundle on Effect 3, minified and gzipped")

@@ -1,29 +1,8 @@
 // The server's CPU time for each request, over loopback.
-import assert from "node:assert/strict"
-import { assertAnswer } from "./answer.js"
 import { onSeparateCores } from "./cores.js"
-import { requestText, spread, startServer } from "./load.js"
+import { requestText, startServer } from "./load.js"
 import { compare, sample, summarise } from "./measure.js"
-
-const user = { name: "Ada", email: "ada@example.com", age: 36 }
-const team = { lead: user, members: [user] }
-const badUser = { name: "", email: 7, age: 1.5 }
-
-const requests = {
-  error: { text: requestText("GET", "/error"), status: 400, hasDetails: true },
-  success: { text: requestText("GET", "/success"), status: 200, hasDetails: true },
-  valid: { text: requestText("POST", "/user", JSON.stringify(user)), status: 200 },
-  flatList: { text: requestText("POST", "/users", JSON.stringify(Array(800).fill(user))), status: 200, weight: 10 },
-  nestedList: { text: requestText("POST", "/teams", JSON.stringify(Array(360).fill(team))), status: 200, weight: 10 },
-  invalid: { text: requestText("POST", "/user", JSON.stringify(badUser)), status: 400 }
-}
-
-const send = ({ connections }, { text, status, hasDetails }, times) =>
-  spread(connections, times, async (connection, index) => {
-    const response = await connection.send(text)
-    if (hasDetails && index === 0) assertAnswer(text, response, status)
-    else assert.equal(response.status, status)
-  })
+import { badUser, requests, send, user } from "./requests.js"
 
 const contender =
   (server, request, times = 400) =>

@@ -1,22 +1,48 @@
 // Servers in processes of their own, and a client light enough to leave them the other core.
 import { fork } from "node:child_process"
 import { once } from "node:events"
+import { cpSync, rmSync } from "node:fs"
 import { connect } from "node:net"
+import { join } from "node:path"
+import { fileURLToPath } from "node:url"
 
-const onEffect4 = ["--import", new URL("../effect4/resolve.js", import.meta.url).href]
+const root = fileURLToPath(new URL("..", import.meta.url))
 
-/** Starts `servers/<file>.js`. `ask` gives one of the readings that the server offers. */
-export const startServer = async (file, settings) => {
-  const execArgv = [...process.execArgv, "--expose-gc", ...(settings.effect === 4 ? onEffect4 : [])]
-  const child = fork(new URL(`servers/${file}.js`, import.meta.url), [JSON.stringify(settings)], { execArgv })
+let copyBesideEffect4
+
+/**
+ * The folder from which a program runs on one version of Effect. Node resolves `effect` from where a file lies, so for
+ * Effect 4 that is a copy inside its workspace. A loader hook would do too, but it slows every import.
+ */
+export const folderFor = (effect) => {
+  if (effect !== 4) return root
+  if (copyBesideEffect4 === undefined) {
+    copyBesideEffect4 = join(root, "effect4/dist")
+    rmSync(copyBesideEffect4, { recursive: true, force: true })
+    for (const name of ["package.json", "dist/node", "bench"])
+      cpSync(join(root, name), join(copyBesideEffect4, name), { recursive: true })
+  }
+  return copyBesideEffect4
+}
+
+/**
+ * Starts `servers/<file>.js`. `ask` gives one of the readings that the server offers. `command` is the program that
+ * runs it, with its arguments.
+ */
+export const startServer = async (file, settings, { command = [process.execPath], clients = 32 } = {}) => {
+  const [execPath, ...flags] = command
+  const path = join(folderFor(settings.effect), "bench/servers", `${file}.js`)
+  const execArgv = [...flags, ...process.execArgv, "--expose-gc"]
+  const child = fork(path, [JSON.stringify(settings)], { execPath, execArgv })
   const failed = () => {
     throw new Error(`The server ${file} ${JSON.stringify(settings)} has stopped`)
   }
   child.once("exit", failed)
   const [port] = await once(child, "message")
   const ask = async (reading) => (child.send(reading), (await once(child, "message"))[0])
-  const connections = await Promise.all(Array.from({ length: 32 }, () => open(port)))
-  return { pid: child.pid, port, connections, ask, stop: () => child.off("exit", failed).disconnect() }
+  const connections = await Promise.all(Array.from({ length: clients }, () => open(port)))
+  const stop = () => (child.off("exit", failed).disconnect(), once(child, "exit"))
+  return { pid: child.pid, port, connections, ask, stop }
 }
 
 export const requestText = (method, path, body = "", type = "application/json") =>

@@ -3,10 +3,12 @@ import { cpus } from "node:os"
 import { canPin } from "./cores.js"
 import * as footprint from "./footprint.js"
 import * as http from "./http.js"
+import { instructions } from "./instructions.js"
+import { coldStart } from "./start.js"
 import * as values from "./values.js"
 
 const onEachEffect = [3, 4].flatMap((effect) =>
-  Object.entries(http).map(([name, run]) => [name + effect, () => run(effect)])
+  Object.entries({ ...http, coldStart, instructions }).map(([name, run]) => [name + effect, () => run(effect)])
 )
 
 console.log(

@@ -11,11 +11,11 @@ import {
 } from "@effect/platform"
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import { Effect, Layer, Logger, Option, Schema } from "effect"
-import { HttpErrors } from "effect-errdetail"
 import { loopback } from "./control.js"
 import { floorOf } from "./floor.js"
 
-export * from "effect-errdetail"
+/** It is loaded on demand, so that a stock service starts without it. */
+export const loadLibrary = () => import("effect-errdetail")
 
 export { HttpServerResponse }
 
@@ -29,12 +29,17 @@ const toEndpoint = (name, { payload, success = Schema.String, errors = [] }) => 
   return errors.reduce((each, error) => each.addError(error), made.addSuccess(success))
 }
 
-export const serve = (server, endpoints, { stock, floor, adopt, more = Layer.empty, options, onLog, maxBodySize }) => {
+/** Without `HttpErrors` the service is stock. */
+export const serve = (
+  server,
+  endpoints,
+  { HttpErrors, floor, adopt, more = Layer.empty, options, onLog, maxBodySize }
+) => {
   const entries = Object.entries(endpoints)
   const source = HttpApi.make("bench").add(
     entries.reduce((group, entry) => group.add(toEndpoint(...entry)), HttpApiGroup.make("main"))
   )
-  const api = stock ? source : HttpErrors.api(source, { adopt })
+  const api = HttpErrors?.api(source, { adopt }) ?? source
   HttpApiBuilder.serve().pipe(
     Layer.provide(HttpApiBuilder.api(api)),
     Layer.provide(more),
@@ -43,7 +48,7 @@ export const serve = (server, endpoints, { stock, floor, adopt, more = Layer.emp
         entries.reduce((each, [name, { handle }]) => each.handle(name, handle), handlers)
       )
     ),
-    Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
+    Layer.provide(HttpErrors?.layer(api, options) ?? Layer.empty),
     Layer.provide(
       floor ? HttpApiBuilder.middleware(floorOf(floor, { ...HttpServerResponse, ...HttpApp })) : Layer.empty
     ),

@@ -1,13 +1,13 @@
 // How the benchmark's and the soak test's services are served on Effect 4.
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
 import { ByteSize, Effect, Layer, Logger, Schema } from "effect"
-import { HttpErrors } from "effect-errdetail/v4"
 import { HttpEffect, HttpIncomingMessage, HttpRouter, HttpServerResponse } from "effect/http"
 import { HttpApi, HttpApiBuilder, HttpApiEndpoint, HttpApiGroup } from "effect/http-api"
 import { loopback } from "./control.js"
 import { floorOf } from "./floor.js"
 
-export * from "effect-errdetail/v4"
+/** It is loaded on demand, so that a stock service starts without it. */
+export const loadLibrary = () => import("effect-errdetail/v4")
 
 export { HttpServerResponse }
 
@@ -17,17 +17,22 @@ export const stockError = (tag, fields, httpApiStatus) =>
 const toEndpoint = ([name, { payload, success = Schema.String, errors }]) =>
   HttpApiEndpoint.make(payload ? "POST" : "GET")(name, `/${name}`, { payload, success, error: errors })
 
-export const serve = (server, endpoints, { stock, floor, adopt, more = Layer.empty, options, onLog, maxBodySize }) => {
+/** Without `HttpErrors` the service is stock. */
+export const serve = (
+  server,
+  endpoints,
+  { HttpErrors, floor, adopt, more = Layer.empty, options, onLog, maxBodySize }
+) => {
   const entries = Object.entries(endpoints)
   const source = HttpApi.make("bench").add(HttpApiGroup.make("main").add(...entries.map(toEndpoint)))
-  const api = stock ? source : HttpErrors.api(source, { adopt })
+  const api = HttpErrors?.api(source, { adopt }) ?? source
   const routes = HttpApiBuilder.layer(api).pipe(
     Layer.provide(
       HttpApiBuilder.group(api, "main", (handlers) =>
         entries.reduce((each, [name, { handle }]) => each.handle(name, handle), handlers)
       )
     ),
-    Layer.provide(stock ? Layer.empty : HttpErrors.layer(api, options)),
+    Layer.provide(HttpErrors?.layer(api, options) ?? Layer.empty),
     Layer.provide(
       floor
         ? HttpRouter.middleware(floorOf(floor, { ...HttpServerResponse, ...HttpEffect }), { global: true })

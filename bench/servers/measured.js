@@ -1,13 +1,15 @@
 // The benchmark's service, with the library or stock.
 import { createServer } from "node:http"
-import { Effect, Schema } from "effect"
+import { setFlagsFromString } from "node:v8"
+import { Effect, Record, Schema } from "effect"
 import { details, envelope } from "../answer.js"
 import { offer, settings } from "./control.js"
 
-const { ApiError, Detail, HttpServerResponse, serve, stockError } = await import(`./effect${settings.effect}.js`)
+const { HttpServerResponse, loadLibrary, serve, stockError } = await import(`./effect${settings.effect}.js`)
 const { stock, failsByResponse, declared = 1 } = settings
+const { ApiError, HttpErrors } = stock ? {} : await loadLibrary()
 
-const Details = Schema.Array(Detail.Detail)
+const Details = Schema.Array(Schema.Struct(Record.map(details()[0], () => Schema.String)))
 const errors = Array.from({ length: declared }, (_, index) => {
   const tag = `Invalid${index}`
   return stock
@@ -34,4 +36,10 @@ const endpoints = {
   teams: { payload: Schema.Array(Team), handle: () => Effect.succeed("ok") }
 }
 
-serve(offer(createServer()), endpoints, settings)
+/** Keeps the optimising compiler out of an instruction count. What it has compiled so far stays in use. */
+const stopCompiling = () => (setFlagsFromString("--no-turbofan"), true)
+
+/** Empties the young generation, so that each count has the same collections in it. */
+const collect = () => (globalThis.gc({ type: "minor" }), true)
+
+serve(offer(createServer(), { stopCompiling, collect }), endpoints, { ...settings, HttpErrors })

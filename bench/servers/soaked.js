@@ -4,7 +4,8 @@ import { Effect, Schema, Stream } from "effect"
 import { details } from "../answer.js"
 import { offer, settings } from "./control.js"
 
-const { ApiError, Errors, serve, stockError, Wire } = await import(`./effect${settings.effect}.js`)
+const { loadLibrary, serve, stockError } = await import(`./effect${settings.effect}.js`)
+const { ApiError, Errors, HttpErrors, Wire } = await loadLibrary()
 const { eventStream, HttpServerResponse, rpcRoute } = await import(`./channels${settings.effect}.js`)
 
 const secret = "private"
@@ -40,6 +41,7 @@ const endpoints = {
 const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed)
 
 serve(offer(createServer(), { heap, seen: () => seen }), endpoints, {
+  HttpErrors,
   adopt: true,
   more: rpcRoute({
     crash: () => Effect.die(new Error(secret)),
