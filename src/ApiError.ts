@@ -33,13 +33,15 @@ import { setCaptureAll } from "./internal/error/stack.js"
 import { forward as forwardError } from "./internal/error/upstream.js"
 import { type Checks, validate as validateAll } from "./internal/error/validate.js"
 import { inContext } from "./internal/report/defectContexts.js"
+import { logFailure as logFailureOf } from "./internal/report/logFailure.js"
 import { attempt } from "./internal/wire/attempt.js"
 import { type Category, isKind, type Kind, type Lineage, lineage } from "./internal/wire/catalog.js"
 import type { Cookie } from "./internal/wire/cookie.js"
 import { type Detail, toDetails } from "./internal/wire/detail.js"
-import { asText, isObject } from "./internal/wire/json.js"
+import { asText, isObject, unlessEmpty } from "./internal/wire/json.js"
 import type { HttpName, KindAdvice } from "./internal/wire/kindNames.js"
 import type { Remote } from "./internal/wire/reading/response.js"
+import { rejectedIn } from "./internal/wire/rejection.js"
 import { definitionError, makeSpec, type ReservedName } from "./internal/wire/spec.js"
 
 export { isApiError }
@@ -188,6 +190,16 @@ export const withContext: {
     inContext(effect, context, (error) => Algebra.wrap(error, context, details))
 )
 
+/**
+ * Logs an effect's failure as `HttpErrors.layer` would, for code that has no layer: one line with the contexts and the
+ * whole Cause, as an error for a 5xx and otherwise as a warning. An interruption is not logged. The effect ends as it
+ * would have.
+ *
+ * @example
+ * invoice(job).pipe(ApiError.withContext(`invoicing job ${job.id}`), ApiError.logFailure, Effect.ignore)
+ */
+export const logFailure: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R> = logFailureOf
+
 /** What {@link update} can replace. */
 export type Changes = Omit<CommonArgs, "cause">
 
@@ -241,7 +253,7 @@ export const is: {
 
 /** The private text for a log: `outer: inner: message`, then the causes. Of a Cause, that of each error. */
 export const describe = (u: unknown): string => {
-  const leaves = attempt(() => (Cause.isCause(u) ? leavesOf(u) : undefined))
+  const leaves = attempt(() => (Cause.isCause(u) ? leavesOf(u) : undefined)) ?? unlessEmpty(rejectedIn(u))
   if (leaves === undefined) return describeError(u)
   return leaves.map((leaf) => (leaf._tag === "Interrupt" ? "interrupted" : describeError(leaf.value))).join("; ")
 }

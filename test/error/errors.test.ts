@@ -182,7 +182,9 @@ it("an error of a second copy of the package counts, and a look-alike does not",
 
 it("an error without a captured stack still has its first line", () => {
   const made = [new Errors.NotFound(), ApiError.wrap(new Errors.NotFound(), "c"), Wire.decode({ status: 404 })]
-  expect(made.map((error) => error.stack)).toEqual(Array(3).fill("NotFound: Not Found"))
+  expect(made.map((error) => error.stack.replace("\n    [context]: c", ""))).toEqual(
+    Array(3).fill("NotFound: Not Found")
+  )
 })
 
 it.each([

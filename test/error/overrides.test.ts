@@ -34,12 +34,12 @@ describe.each([{ stack: false }, { stack: true }])("a message getter, with %j", 
       ApiError.forward(error)
     ]
     for (const copy of copies) {
-      expect([copy instanceof NoEntry, copy.message, { ...copy }.message, copy.stack]).toEqual([
-        true,
-        message,
-        message,
-        error.stack
-      ])
+      expect([
+        copy instanceof NoEntry,
+        copy.message,
+        { ...copy }.message,
+        copy.stack.replace("\n    [context]: b: a", "")
+      ]).toEqual([true, message, message, error.stack])
     }
     expect([{}, { message: "New" }].map((changes) => ApiError.update(error, changes).message)).toEqual([message, "New"])
     expect(ApiError.describe(copies[0])).toBe(`b: a: ${message}`)

@@ -7,6 +7,8 @@ import type { Leaf } from "./leaf.js"
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutException(u)
 
+export const prettyError = (error: unknown): string => Cause.pretty(Cause.fail(error), { renderErrorCause: true })
+
 // The id of `HttpServerError.clientAbortFiberId`, which would bring the whole server into a client's bundle.
 const clientAbortId = -499
 

@@ -4,6 +4,8 @@ import type { Leaf } from "./leaf.js"
 
 export const isTimeout = (u: unknown): boolean => Cause.isTimeoutError(u)
 
+export const prettyError = (error: unknown): string => Cause.pretty(Cause.fail(error))
+
 // The key of `HttpServerError.ClientAbort`, which would bring the whole server into a client's bundle.
 const clientAbortKey = "effect/http/HttpServerError/ClientAbort"
 

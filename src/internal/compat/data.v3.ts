@@ -1,23 +1,28 @@
 import * as Duration from "effect/Duration"
 import * as Equal from "effect/Equal"
-import * as Hash from "effect/Hash"
 import * as Utils from "effect/Utils"
 import { attempt } from "../wire/attempt.js"
+
+export { symbolRedactable as LoggedFormId } from "effect/Inspectable"
+
+/** `Inspectable.stringifyCircular` is a replacer of `JSON.stringify`, so it sees only what `toJSON` gave. */
+export const asksJsonForLoggedForm: boolean = true
 
 export type DurationInput = Duration.DurationInput
 
 export const toDuration = (input: DurationInput): Duration.Duration | undefined => attempt(() => Duration.decode(input))
 
-/** Effect 3 compares the arrays and objects inside an error by reference, so no two with details would be equal. */
-export const equalityMembers: PropertyDescriptorMap = {
-  [Equal.symbol]: {
-    value(this: object, that: object) {
-      return Utils.structuralRegion(() => Equal.equals({ ...this }, { ...that }))
-    }
-  },
-  [Hash.symbol]: {
-    value(this: Error) {
-      return Hash.string(this.message)
-    }
-  }
+/** The content of a Map, a Set, bytes or an object without a prototype, which a structural region does not look into. */
+const contentOf = (u: unknown): unknown => {
+  if (u instanceof Map || u instanceof Set || u instanceof Uint8Array) return [...u]
+  return typeof u === "object" && u !== null && Object.getPrototypeOf(u) === null ? { ...u } : u
 }
+
+const sameContent = (self: unknown, that: unknown): boolean => {
+  const [left, right] = [contentOf(self), contentOf(that)]
+  return left === self && right === that ? Object.is(self, that) : Equal.equals(left, right)
+}
+
+/** Outside a structural region, Effect 3 compares arrays and objects by reference. */
+export const sameStructure = (self: object, that: object): boolean =>
+  Utils.structuralRegion(() => Equal.equals(self, that), sameContent)

@@ -34,12 +34,17 @@ interface Twins {
     withNewDies: <E>(cause: Cause<E>) => Cause<E>
     withoutSpan: (u: unknown) => unknown
     copySpan: (error: unknown, copy: object) => void
+    /** An error with its stack and its causes, as a logger prints it. */
+    prettyError: (error: unknown) => string
     isTimeout: (u: unknown) => boolean
   }
   readonly data: {
     toDuration: (input: Data.DurationInput) => Duration | undefined
-    /** What a class needs so that `Equal` compares its instances by structure. */
-    equalityMembers: PropertyDescriptorMap
+    sameStructure: (self: object, that: object) => boolean
+    /** The key of the method by which a value tells Effect's loggers what to print in its place. */
+    LoggedFormId: symbol
+    /** Whether loggers look for that method on the result of `toJSON`. */
+    asksJsonForLoggedForm: boolean
   }
   readonly fiber: {
     withFiber: <A, E, R>(f: (fiber: Fiber) => Effect<A, E, R>) => Effect<A, E, R>

@@ -1,5 +1,7 @@
+import { withoutSpan } from "../compat/cause.js"
 import { attempt } from "../wire/attempt.js"
 import { type Detail, toDetails } from "../wire/detail.js"
+import { rejectedIn } from "../wire/rejection.js"
 import { copyError, type History, isUpstream, wrapsForeign, startHistory, historyOf, partsOf } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
 import { setPrivate } from "./privateMember.js"
@@ -9,12 +11,16 @@ import { withoutStack } from "./stack.js"
 
 const maxChainLength = 100
 
-/** A value, its cause, that one's cause and so on. */
+const nextLink = (link: object): unknown => {
+  const [rejected] = rejectedIn(link)
+  return rejected === undefined ? attempt(() => Reflect.get(link, "cause")) : withoutSpan(rejected.value)
+}
+
+/** A value, its cause, that one's cause and so on. The cause of a FiberFailure is the first error in it. */
 export const causeChain = (u: unknown): ReadonlyArray<unknown> => {
   const chain = [u]
   for (let link = u; typeof link === "object" && link !== null && chain.length < maxChainLength;) {
-    const holder = link
-    link = attempt(() => Reflect.get(holder, "cause"))
+    link = nextLink(link)
     if (link === undefined || link === null || chain.includes(link)) break
     chain.push(link)
   }

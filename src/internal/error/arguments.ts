@@ -1,6 +1,7 @@
 // What an error's constructor takes from its argument.
 import { isCause } from "effect/Cause"
 import { attempt } from "../wire/attempt.js"
+import { asText } from "../wire/json.js"
 import { isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type CommonArgs, isApiError } from "./model.js"
 
@@ -9,13 +10,23 @@ export type Args = CommonArgs & Readonly<Record<string, unknown>>
 const publicMembers = ["message", "details", "retryAfter"]
 
 /**
- * An Error of another realm is no instance of ours, and one that has crossed a worker's boundary may be a plain object.
- * No class has a field called `stack`.
+ * Whether plain data is an Error that was serialised, whose message must stay private. A row may have members of the
+ * same names, so the stack must belong to the message: it quotes that message, or one that a prefix was added to since.
+ * Only V8 starts a stack with the message.
  */
+const isSerialisedError = ({ name, message, stack }: Args): boolean => {
+  if (typeof stack !== "string" || !asText(message)) return false
+  const [hasName, hasFrame] = [/(error|exception)$/i.test(String(name)), /:\d+:\d+\)?$/m.test(stack)]
+  if (stack.includes(String(message))) return hasName || hasFrame
+  return hasName && hasFrame && String(message).includes(/^\w+: (.*)/.exec(stack)?.[1] ?? "")
+}
+
+/** An Error of another realm is no instance of ours, and `Error.captureStackTrace` hides a stack on any object. */
 const isCaught = (input: object): boolean =>
   input instanceof Error ||
-  "stack" in input ||
   Object.prototype.toString.call(input) === "[object Error]" ||
+  ("stack" in input &&
+    (Object.getOwnPropertyDescriptor(input, "stack")?.enumerable === false || isSerialisedError(input))) ||
   isCause(input) ||
   isForeignUpstream(input)
 

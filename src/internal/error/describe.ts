@@ -3,6 +3,7 @@ import { isEffect } from "effect/Effect"
 import { attempt } from "../wire/attempt.js"
 import { asText } from "../wire/json.js"
 import { resolveLimits } from "../wire/limits.js"
+import { rejectedIn } from "../wire/rejection.js"
 import { toSafeJson } from "../wire/writing/safeJson.js"
 import { causeChain } from "./algebra.js"
 import { wrapsForeign, historyOf } from "./history.js"
@@ -24,9 +25,10 @@ const foreignText = (u: unknown): string => {
     : json
 }
 
-const partsOf = (u: unknown): ReadonlyArray<string> =>
-  isApiError(u)
-    ? [...flatten(historyOf(u).contexts).toReversed(), ...(wrapsForeign(u) ? [] : [u.message])]
-    : [attempt(() => foreignText(u)) ?? "[unreadable]"]
+const partsOf = (u: unknown): ReadonlyArray<string> => {
+  if (isApiError(u)) return [...flatten(historyOf(u).contexts).toReversed(), ...(wrapsForeign(u) ? [] : [u.message])]
+  // A FiberFailure only repeats the message of the next link.
+  return rejectedIn(u).length > 0 ? [] : [attempt(() => foreignText(u)) ?? "[unreadable]"]
+}
 
 export const describe = (u: unknown): string => causeChain(u).flatMap(partsOf).join(": ")

@@ -1,29 +1,19 @@
 import * as Data from "effect/Data"
-import { equalityMembers, toDuration } from "../compat/data.js"
+import { toDuration } from "../compat/data.js"
 import type { Kind } from "../wire/catalog.js"
 import { toDetails } from "../wire/detail.js"
 import { asText } from "../wire/json.js"
-import { defaultLimits } from "../wire/limits.js"
 import { readySpec, type Spec } from "../wire/spec.js"
-import { toSafeJson } from "../wire/writing/safeJson.js"
 import { toArgs } from "./arguments.js"
 import { addSchemaMembers } from "./classSchema.js"
 import { classCodec } from "./encoded.js"
-import { type AnyClass, type ApiError, type ErrorClass, SpecId } from "./model.js"
+import { equalityMembers } from "./equality.js"
+import { type AnyClass, type ErrorClass, SpecId } from "./model.js"
 import { overridesChecker, setPublic, useMessageGetter } from "./overrides.js"
+import { printingMembers } from "./printing.js"
 import { setPrivate } from "./privateMember.js"
 import { constructorDefaults, type Fields } from "./schema.js"
 import { restoreStacks, suspendStacks, wantsStack } from "./stack.js"
-
-// JSON has no NaN, and a property often fails for just that.
-const show = (value: unknown): string | undefined =>
-  typeof value === "number" ? String(value) : JSON.stringify(toSafeJson(value, defaultLimits))
-
-/** The class and the public members of an error, as in `SoldOut({ message: "Conflict", left: 1, details: [] })`. */
-const spellOut = ({ _tag, ...members }: ApiError): string => {
-  const shown = Object.entries(members).map(([name, value]) => `${name}: ${show(value)}`)
-  return `${_tag}({ ${shown.join(", ")} })`
-}
 
 /** Builds a class at run time. Its type depends on the fields, which is the one thing that the cast asserts. */
 export const makeErrorClass = <Self, Tag extends string, K extends Kind, F extends Fields>(
@@ -69,16 +59,6 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
       if (args.cause !== undefined) setPrivate(this, "cause", args.cause)
       overrides?.onMade?.(this)
     }
-
-    /** The public members only, so that an error which is serialised by accident gives nothing away. */
-    toJSON(this: ApiError) {
-      return { ...this, status: this.status, code: this.code }
-    }
-
-    /** What fast-check shows of a counterexample. Otherwise it would be the message alone. */
-    [Symbol.for("fast-check/toStringMethod")](this: ApiError) {
-      return spellOut(this)
-    }
   }
 
   const overridesOf = overridesChecker(Base, spec)
@@ -87,7 +67,8 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   Object.assign(Base.prototype, { [SpecId]: spec, kind, status, code, title, category, retryable })
   // What `super.message` gives in a getter.
   setPrivate(Base.prototype, "message", defaultMessage)
-  Object.defineProperties(Base.prototype, equalityMembers)
+  for (const members of [equalityMembers, printingMembers])
+    for (const key of Reflect.ownKeys(members)) setPrivate(Base.prototype, key, Reflect.get(members, key))
   Object.assign(Base, { [SpecId]: spec, _tag: tag, kind, status, code, fields })
   Object.defineProperty(Base, "name", { value: tag })
   addSchemaMembers(Base, (Class: AnyClass) => {

@@ -1,15 +1,16 @@
 // The fold: from everything that went wrong to the one error that answers for it.
 import * as Match from "effect/Match"
 import { isTagged } from "effect/Predicate"
-import { isTimeout } from "../compat/cause.js"
+import { isTimeout, withoutSpan } from "../compat/cause.js"
 import { isByClient, isInterruption, type Leaf } from "../compat/leaf.js"
 import { isHttpClientError, refusalOf } from "../compat/platformErrors.js"
 import type { Refusal } from "../compat/refusal.js"
 import { attempt } from "../wire/attempt.js"
 import { kindOfStatus } from "../wire/catalog.js"
 import { type Detail, noDetails } from "../wire/detail.js"
+import { rejectedIn } from "../wire/rejection.js"
 import { makeSpec } from "../wire/spec.js"
-import { findError, withDetails } from "./algebra.js"
+import { causeChain, findError, withDetails } from "./algebra.js"
 import { makeErrorClass } from "./errorClass.js"
 import { hasHistory, isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError } from "./model.js"
@@ -87,6 +88,27 @@ const hasClientLeft = ({ leaf }: Fault): boolean => isByClient(leaf)
 
 const isInterrupted = ({ leaf }: Fault): boolean => isInterruption(leaf)
 
+const isRejection = ({ value, declared }: Fault): boolean => declared === undefined && rejectedIn(value).length > 0
+
+/** The answer to the Cause in a FiberFailure. If that was thrown as a defect, so was all that is in it. */
+const answerToRejection = ({ leaf, value, options }: Fault): ApiError =>
+  fold(
+    rejectedIn(value).map((each) => ({
+      _tag: leaf._tag === "Die" ? "Die" : each._tag,
+      value: withoutSpan(each.value)
+    })),
+    options
+  )
+
+/** Whether the way from a failure to the error of ours in its `cause` chain leads through a fiber that has died. */
+const leadsThroughDefect = (failure: unknown): boolean => {
+  for (const link of causeChain(failure)) {
+    if (isApiError(link) && !wrapsForeign(link)) return false
+    if (rejectedIn(link).some(({ _tag }) => _tag === "Die")) return true
+  }
+  return false
+}
+
 const mappedByUser = ({ options, value }: Fault): ApiError | undefined => {
   const mapped = isApiError(value) ? undefined : options.map?.(value)
   if (!isApiError(mapped)) return undefined
@@ -132,6 +154,7 @@ const answerToFault = Match.type<Fault>().pipe(
 
 const faultOf = (leaf: Leaf, options: FoldOptions, facts: ServerFacts): Fault => {
   const found = findError(leaf.value)
+  const isCrash = found !== undefined && found !== leaf.value && leadsThroughDefect(leaf.value)
   const isWrapper = found !== undefined && wrapsForeign(found)
   const { value } = unwrapped(isWrapper ? { _tag: "Fail", value: found } : leaf)
   return {
@@ -139,7 +162,7 @@ const faultOf = (leaf: Leaf, options: FoldOptions, facts: ServerFacts): Fault =>
     value,
     // A declared error is sent as its own Schema says, which has no place for details.
     addedDetails: isWrapper && leaf._tag === "Fail" && facts.declared === undefined ? found.details : noDetails,
-    ours: isWrapper ? undefined : found,
+    ours: isWrapper || isCrash ? undefined : found,
     declared: facts.declared,
     refusal: facts.refusal ?? (isApiError(value) ? undefined : refusalOf(value)),
     options
@@ -150,7 +173,7 @@ const faultOf = (leaf: Leaf, options: FoldOptions, facts: ServerFacts): Fault =>
 export const answerToLeaf = (leaf: Leaf, options: FoldOptions = {}, facts: ServerFacts = {}): ApiError => {
   // A value that throws when it is looked at, such as a revoked proxy, is left for the last row.
   const fault = attempt(() => faultOf(leaf, options, facts)) ?? faultOf({ _tag: "Die", value: undefined }, options, {})
-  return withDetails(answerToFault(fault), fault.addedDetails)
+  return withDetails(isRejection(fault) ? answerToRejection(fault) : answerToFault(fault), fault.addedDetails)
 }
 
 /** The fold of a single failure. Most are errors just as they were made, which answer for themselves. */

@@ -7,7 +7,7 @@ import type { ApiError } from "./model.js"
 import { setPublic } from "./overrides.js"
 import { setPrivate } from "./privateMember.js"
 import { flatten, type Rope } from "./rope.js"
-import { withoutStack } from "./stack.js"
+import { withContexts, withoutStack } from "./stack.js"
 
 /** What an error gathers on its way up. None of it is ever sent. */
 export interface History {
@@ -60,18 +60,42 @@ export const markUpstream = <E extends ApiError>(error: E, remote: Remote): E =>
   return startHistory(error, { upstream: true })
 }
 
+/** On an error with contexts, the stack as it was captured. */
+const BareStackId = Symbol.for("effect-errdetail/BareStack")
+
+type Copy = ApiError & { [BareStackId]?: string }
+
+/** It is put together when it is read, so that wrapping an error n times takes linear time. */
+const stackOfCopy: PropertyDescriptor = {
+  get(this: Copy) {
+    return withContexts(String(this[BareStackId]), this, flatten(historyOf(this).contexts).toReversed())
+  },
+  set(this: Copy, stack: string) {
+    this[BareStackId] = stack
+  },
+  configurable: true
+}
+
+const copyStack = (error: Copy, copy: Copy, { contexts }: History): void => {
+  const stack = error[BareStackId] ?? error.stack
+  if (Array.isArray(contexts) && contexts.length === 0) return void Reflect.set(copy, "stack", stack)
+  setPrivate(copy, BareStackId, stack)
+  Object.defineProperty(copy, "stack", stackOfCopy)
+}
+
 /** A copy of the same class. It runs no constructor, since a subclass may have one of its own. */
 export const copyError = <E extends ApiError>(error: E, changes: Partial<History>): E => {
   const next: E = withoutStack(() => Reflect.construct(Error, [], error.constructor))
   const history = { ...historyOf(error), ...changes }
   for (const key of Object.getOwnPropertyNames(error)) {
-    if (key === "details") continue
+    if (key === "details" || key === "stack") continue
     const isPrivate = !Object.hasOwn(next, key) && !Object.prototype.propertyIsEnumerable.call(error, key)
     if (isPrivate) setPrivate(next, key, Reflect.get(error, key))
     else Reflect.set(next, key, Reflect.get(error, key))
     // Setting leaves nothing where the class has a getter, such as one for its message.
     if (!Object.hasOwn(next, key)) setPublic(next, key, Reflect.get(error, key))
   }
+  copyStack(error, next, history)
   copySpan(error, next)
   setPrivate(next, HistoryId, history)
   if (Array.isArray(history.details)) return Object.assign(next, { details: history.details })

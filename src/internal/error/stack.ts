@@ -43,3 +43,18 @@ export const withoutStack = <A>(make: () => A): A => {
     restoreStacks(limit)
   }
 }
+
+/** Messages hold users' text, which must not start a log line of its own or drive a terminal. */
+export const escapeControls = (text: string): string =>
+  text.replace(/[\p{Cc}\u2028\u2029]/gu, (char) =>
+    char === "\n" ? "\\n" : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`
+  )
+
+/** Puts contexts under the heading of a stack. At its end, `Cause.pretty` would cut them off with Effect's frames. */
+export const withContexts = (stack: string, { name, message }: Error, contexts: ReadonlyArray<string>): string => {
+  const heading = `${name}: ${message}`
+  const end = `${stack}\n`.indexOf("\n", stack.startsWith(heading) ? heading.length : 0)
+  // A stack that a program has read and assigned again has the line already.
+  const frames = stack.slice(end).replace(/\n {4}\[context\]: .*/, "")
+  return `${stack.slice(0, end)}\n    [context]: ${escapeControls(contexts.join(": "))}${frames}`
+}

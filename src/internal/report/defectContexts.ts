@@ -3,11 +3,13 @@
 //
 // So they are noted on the `Die` that holds it. That is exact, but Effect 3 builds a new `Die` in `orDie` and `either`,
 // and so does middleware that catches a defect and dies with it again. For those the request keeps its latest notes
-// too.
+// too, and outside a request `logFailure` does.
 import * as Cause from "effect/Cause"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import { leavesOf, withNewDies } from "../compat/cause.js"
-import { type Fiber, requestLocal, withFiber } from "../compat/fiber.js"
+import { contextOf, type Fiber, requestLocal, serviceKey, withFiber } from "../compat/fiber.js"
 import type { Leaf } from "../compat/leaf.js"
 import { callKey, exchangeKey } from "../compat/localKeys.js"
 import { setPrivate } from "../error/privateMember.js"
@@ -30,9 +32,16 @@ const maxNotes = 100
 
 const currentCall = /* @__PURE__ */ requestLocal<object>(callKey)
 const currentExchange = /* @__PURE__ */ requestLocal<object>(exchangeKey)
+const CurrentJob = /* @__PURE__ */ serviceKey<object>("effect-errdetail/CurrentJob")
 
 const requestOf = (fiber: Fiber): { readonly [NotesId]?: ReadonlyArray<Note> } | undefined =>
-  currentCall.get(fiber) ?? currentExchange.get(fiber)
+  currentCall.get(fiber) ??
+  currentExchange.get(fiber) ??
+  Option.getOrUndefined(Context.getOption(contextOf(fiber), CurrentJob))
+
+/** Gives an effect a place for its notes, unless it has one. */
+export const keepingNotes = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  withFiber((fiber) => (requestOf(fiber) ? effect : Effect.provideService(effect, CurrentJob, {})))
 
 const notesOf = (fiber: Fiber): ReadonlyArray<Note> => requestOf(fiber)?.[NotesId] ?? []
 

@@ -8,15 +8,17 @@ import { describe } from "../error/describe.js"
 import { historyOf } from "../error/history.js"
 import { isApiError } from "../error/model.js"
 import { flatten } from "../error/rope.js"
+import { escapeControls } from "../error/stack.js"
 import { attempt } from "../wire/attempt.js"
+import { rejectedIn } from "../wire/rejection.js"
 import { defectContexts } from "./defectContexts.js"
 import { redactLeaves } from "./redact.js"
 import { redactUrls } from "./redactUrls.js"
 
-/** What a link of a cause chain holds beside its own cause: the losers of a `combine`, or the leaves of a Cause. */
+/** What a link of a cause chain holds beside its own cause: the losers of a `combine`, or the rest of a Cause. */
 const heldBy = (link: unknown): ReadonlyArray<Leaf> => {
   if (isApiError(link)) return flatten(historyOf(link).others).map((value) => ({ _tag: "Fail", value }))
-  return attempt(() => (isCause(link) ? leavesOf(link) : undefined)) ?? []
+  return attempt(() => (isCause(link) ? leavesOf(link) : undefined)) ?? rejectedIn(link).slice(1)
 }
 
 /** The leaves, and after them all that they hold. */
@@ -42,12 +44,6 @@ const textOf = (leaf: Leaf): string => {
     ` (another service answered ${remote.status} ${remote.code ?? remote.body}, request ${remote.requestId ?? "unknown"})`
   return describe(leaf.value) + (origin ?? "")
 }
-
-/** Messages hold users' text, which must not start a log line of its own or drive a terminal. */
-const escapeControls = (text: string): string =>
-  text.replace(/[\p{Cc}\u2028\u2029]/gu, (char) =>
-    char === "\n" ? "\\n" : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`
-  )
 
 const orElse = (effect: Effect.Effect<void>, fallback: () => Effect.Effect<void>): Effect.Effect<void> =>
   Effect.matchCauseEffect(effect, { onSuccess: () => Effect.void, onFailure: fallback })

@@ -7,6 +7,7 @@ import { withoutStack } from "../error/stack.js"
 import { attempt } from "../wire/attempt.js"
 import { formatPath } from "../wire/fieldPath.js"
 import { asText } from "../wire/json.js"
+import { openRejection } from "../wire/rejection.js"
 import { encodingFailureOf } from "./encodingFailures.js"
 import { isHttpClientRequest, isHttpClientResponse, schemaIssuesOf, withValue } from "./logged.js"
 import { redactUrl, redactUrls } from "./redactUrls.js"
@@ -95,6 +96,9 @@ const redactMembers = (value: object, walk: Walk, depth: number): object => {
 }
 
 const redactObject = (value: object, walk: Walk, depth: number): unknown => {
+  // A FiberFailure repeats its error's message, but hides the causes, and keeps the error where no walk would find it.
+  const rejected = openRejection(value)
+  if (rejected !== value) return redact(rejected, walk, depth + 1)
   if (value instanceof URL) return redactUrl(value.href) === value.href ? value : redactUrl(value.href)
   // Their parameters, headers and bodies are where an upstream's credentials are.
   if (isClientRequest(value)) return { method: textIn(value, "method"), url: redactUrl(textIn(value, "url")) }

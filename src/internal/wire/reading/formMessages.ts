@@ -5,6 +5,7 @@ import { toDotted } from "../fieldPath.js"
 import { listedFieldErrors } from "../general/search.js"
 import { isCode } from "../general/vocabulary.js"
 import { asArray, asObject, asText, getKey, type JsonObject, setKey } from "../json.js"
+import { openRejection } from "../rejection.js"
 
 /** An error with details. What `readError` gives is one, and so is any `ApiError`. */
 export interface WithDetails {
@@ -34,8 +35,9 @@ const commonPhrases: Readonly<Record<number, string>> = {
   504: "Gateway Timeout"
 }
 
-const detailsOf = (error: unknown): ReadonlyArray<JsonDetail> =>
+const detailsOf = (caught: unknown): ReadonlyArray<JsonDetail> =>
   attempt(() => {
+    const error = openRejection(caught)
     const { details } = error as JsonObject
     if (isDetailList(details)) return readDetails(details)
     // The class of an adopted error has its own list of field errors, which may be called "details" too.
@@ -49,8 +51,9 @@ const forPeople = (text: unknown): string | undefined =>
 
 const unexplained = "Something went wrong"
 
-const sentenceFor = (error: unknown): string =>
+const sentenceFor = (caught: unknown): string =>
   attempt(() => {
+    const error = openRejection(caught)
     const { message, title, status } = asObject(error) ?? { message: asText(error) }
     // The titles of the two kinds of a crash say less than its status.
     const named = title === "unknown" || title === "internal" ? undefined : forPeople(title)

@@ -1,0 +1,38 @@
+// Errors are equal if their public members are. How an error came about, such as its stack, its cause, its contexts or
+// the response that it was decoded from, makes no difference.
+import * as Equal from "effect/Equal"
+import * as Hash from "effect/Hash"
+import { sameStructure } from "../compat/data.js"
+import { type ApiError, isApiError } from "./model.js"
+
+/** The members that `JSON.stringify` writes. */
+export const publicMembers = (error: ApiError): Record<string, unknown> => ({
+  ...error,
+  status: error.status,
+  code: error.code
+})
+
+const commonMembers = ({ _tag, status, message, details, retryAfter }: ApiError) => [
+  _tag,
+  status,
+  message,
+  details,
+  retryAfter
+]
+
+/** Whether two errors are equal apart from their fields. */
+export const sameCommonMembers = (self: ApiError, that: ApiError): boolean =>
+  sameStructure(commonMembers(self), commonMembers(that))
+
+export const equalityMembers = {
+  [Equal.symbol](this: ApiError, that: unknown): boolean {
+    return isApiError(that) && sameStructure(publicMembers(this), publicMembers(that))
+  },
+
+  /** Of the texts and numbers alone, because Effect 3 hashes an object by its identity. A copy has another key order. */
+  [Hash.symbol](this: ApiError): number {
+    const values = [this, ...this.details].flatMap((each) => Object.values(each))
+    const simple = values.filter((value) => typeof value === "string" || typeof value === "number")
+    return Hash.string(simple.toSorted().join())
+  }
+}
