@@ -10,7 +10,7 @@ import { basename, dirname, join, relative, sep } from "node:path"
 import { fileURLToPath } from "node:url"
 import { bundleForNode } from "./bundleForNode.js"
 import { entryPoints } from "./entryPoints.js"
-import { withOverloadDocs } from "./overloadDocs.js"
+import { withExamplesOf, withOverloadDocs } from "./hoverDocs.js"
 import { guard, guardModule } from "./versionGuard.js"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
@@ -62,7 +62,7 @@ const compile = (base, version, flags = []) => {
   execFileSync(process.execPath, [tsc, ...args], { stdio: "inherit" })
   dropSuffixes(outDir)
   shareWire(base, outDir)
-  rewrite(outDir, /\.d\.ts$/, withOverloadDocs)
+  rewrite(outDir, /\.d\.ts$/, (code) => withOverloadDocs(withExamplesOf(version, code)))
 }
 
 const guardVersion = (base, version) => {
