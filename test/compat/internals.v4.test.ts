@@ -173,22 +173,6 @@ it("a client's request has its query in urlParams", () => {
   expect(HttpClientRequest.get("/"), changed("report/redact.ts", "it is renamed")).toHaveProperty("urlParams")
 })
 
-it("an undeclared failure leaves an endpoint as the SchemaError of trying to encode it", async () => {
-  const api = apiOf([get(Schema.String)])
-  const handlers = HttpApiBuilder.group(api, "main", (builder) => builder.handle("run", () => Effect.fail("why")))
-  let defect
-  const noting = HttpRouter.middleware(
-    (app) => Effect.tapCause(app, (cause) => Effect.sync(() => (defect = Cause.squash(cause)))),
-    { global: true }
-  )
-  const app = HttpApiBuilder.layer(api).pipe(Layer.provide([handlers, noting, HttpServer.layerServices]))
-  const { handler, dispose } = HttpRouter.toWebHandler(app, { disableLogger: true })
-  await handler(new Request("http://localhost/")).finally(dispose)
-  expect(defect._tag, changed("server/endpoint/droppedFailures.v4.ts", "it leaves as something else")).toBe(
-    "SchemaError"
-  )
-})
-
 it.runIf(platformHas.undeclaredRespondables)("since 4.0.6, a RequestParseError for a large body is a 413", async () => {
   const tooLarge = new HttpServerError.RequestParseError({ ...reason, reason: "BodyTooLarge" })
   const { status } = await Effect.runPromise(HttpServerRespondable.toResponse(tooLarge))

@@ -403,14 +403,6 @@ const http4 = http(4, [
     refuses: true
   },
   {
-    what: "an undeclared failure is replaced by a plain defect",
-    module: builder4,
-    from: "Effect.die(schemaError)",
-    to: 'Effect.die(new Error("undeclared"))',
-    breaks: "an undeclared failure leaves",
-    refuses: true
-  },
-  {
     what: "the reason BodyTooLarge is renamed",
     module: /(effect\/dist\/http|platform-node\/dist)\//,
     from: /"BodyTooLarge"/g,

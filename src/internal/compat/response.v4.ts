@@ -65,7 +65,7 @@ export const traceStatus = (
   status: number,
   answered: Cause.Cause<unknown> | undefined
 ) =>
-  span === undefined || status < 500 || answered === undefined
+  span?.status._tag !== "Started" || status < 500 || answered === undefined
     ? Effect.void
     : Effect.map(Clock.currentTimeNanos, (now) => {
         for (const { name, message, stack } of Cause.prettyErrors(answered)) {

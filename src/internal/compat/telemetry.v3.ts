@@ -30,6 +30,8 @@ export const counter = (name: string, description: string, labels: Readonly<Reco
 }
 
 /** Effect 3 has no error reporters. */
+export const hasReporters = (_fiber: Fiber): boolean => false
+
 export const sendToReporters = (_cause: Cause.Cause<unknown>): Effect.Effect<void> => Effect.void
 
 export const ignoredByReporters: object = {}

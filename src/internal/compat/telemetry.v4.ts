@@ -23,6 +23,8 @@ export const counter = (name: string, description: string, attributes: Readonly<
   return (fiber: Fiber): void => metric.updateUnsafe(1, fiber.context)
 }
 
+export const hasReporters = (fiber: Fiber): boolean => fiber.getRef(ErrorReporter.CurrentErrorReporters).size > 0
+
 /** A Cause that has been answered no longer reaches the reporters by itself. */
 export const sendToReporters = (cause: Cause.Cause<unknown>): Effect.Effect<void> => ErrorReporter.report(cause)
 

@@ -1,7 +1,8 @@
 // A declared error that its schema cannot encode is a response that fails its schema, so its data stays out of the log.
 import * as Effect from "effect/Effect"
-import { isObject } from "effect/Predicate"
+import { hasProperty, isObject } from "effect/Predicate"
 import * as Schema from "effect/Schema"
+import type { ParseOptions } from "effect/SchemaAST"
 import { type AnySchema, encodingFailure } from "../error/errorSchemas.js"
 import { attempt } from "../wire/attempt.js"
 
@@ -17,14 +18,18 @@ export const encodingFailureOf = (error: object): unknown => failures.get(error)
 /** The first schema that declares an error and can also encode it. */
 export const schemaThatEncodes = (
   schemas: ReadonlyArray<AnySchema>,
-  error: unknown
+  error: unknown,
+  options?: ParseOptions
 ): Effect.Effect<AnySchema | undefined> => {
-  const index = schemas.findIndex((each) => attempt(() => Schema.is(each)(error)))
+  const fits = (schema: AnySchema) => attempt(() => Schema.is(schema)(error))
+  // With this option of Effect 4, a schema also encodes what fails its checks.
+  const skipsChecks = hasProperty(options, "disableChecks") && options.disableChecks === true
+  const index = schemas.findIndex((each) => skipsChecks || fits(each))
   const schema = index < 0 ? undefined : schemas[index]
   if (schema === undefined) return Effect.succeed(undefined)
-  return Effect.flatMap(encodingFailure(schema, error), (failure) => {
+  return Effect.flatMap(encodingFailure(schema, error, options), (failure) => {
     if (failure === undefined) return Effect.succeed(schema)
-    noteEncodingFailure(error, failure)
-    return schemaThatEncodes(schemas.slice(index + 1), error)
+    if (fits(schema)) noteEncodingFailure(error, failure)
+    return schemaThatEncodes(schemas.slice(index + 1), error, options)
   })
 }

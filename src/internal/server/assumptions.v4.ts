@@ -22,7 +22,6 @@ import { type Assumption, requireAssumptions } from "../compat/assumptions.js"
 import { leavesOf } from "../compat/cause.js"
 import type { HttpServerResponse } from "../compat/response.js"
 import { cached, once } from "../wire/cached.js"
-import { replacementsOf } from "./endpoint/droppedFailures.js"
 import { eventEncoder } from "./endpoint/eventWriter.js"
 import type { App } from "./failure/serve.js"
 
@@ -63,14 +62,6 @@ const streamIn = (exit: Exit<HttpServerResponse, unknown>): HttpBody.Stream | un
 const runsMiddlewareInOrder = /* @__PURE__ */ once(
   () => runBound(Schema.String, Effect.succeed("")).passed.join() === "innermost,outermost"
 )
-
-/** HttpApiBuilder drops an undeclared failure, and the log gets it back only if what is left in its place is known. */
-const leavesTraceOfUndeclared = /* @__PURE__ */ once((): boolean => {
-  const value = new Error("trial")
-  const { exit } = runBound(Schema.String, Effect.fail(value))
-  const leaves = exit._tag === "Failure" ? leavesOf(exit.cause) : []
-  return leaves.some((leaf) => leaf.value === value) || replacementsOf([{ _tag: "Fail", value }], leaves).length > 0
-})
 
 /** Whether the body of the response fails as the handler's stream did, and has written nothing about it. */
 const passesFailureOn = /* @__PURE__ */ cached((success: Schema.Top): boolean => {
@@ -148,10 +139,6 @@ export const checkEffect = (source: AnyApi): Effect.Effect<void> =>
     {
       that: "HttpApiBuilder runs all of an endpoint's middlewares, with the last one outermost",
       holds: runsMiddlewareInOrder
-    },
-    {
-      that: "HttpApiBuilder dies with an undeclared failure, or with the SchemaError of trying to encode it",
-      holds: leavesTraceOfUndeclared
     },
     ...aboutStreams(streamsOf(source))
   ])

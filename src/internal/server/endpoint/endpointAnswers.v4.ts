@@ -1,6 +1,8 @@
 // The outermost middleware of a bound endpoint. Just outside it, HttpApiBuilder encodes the first failure of a Cause.
 import type * as Cause from "effect/Cause"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import { ErrorParseOptions, ParseOptions } from "effect/http-api/HttpApi"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import { isHttpClientRequest } from "effect/http/HttpClientRequest"
 import { isTagged } from "effect/Predicate"
@@ -23,10 +25,10 @@ import { failWithResponse, type FailWithResponse } from "../failure/failWithResp
 import { adoptedOrElse, type ForeignAnswer, respondableAnswer } from "../failure/foreign.js"
 import { respondInPlaceOf } from "../failure/respond.js"
 import { type App, serve } from "../failure/serve.js"
-import { noteEndpointCause } from "./droppedFailures.js"
 import { mendRequest } from "./earlyRequest.js"
 import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
 import { isBeforeEffect406 } from "./release.js"
+import { dieOfUndeclared } from "./undeclaredFailures.js"
 
 /** HttpApiBuilder uses `Effect.catch`, which in early releases of Effect 4 catches a failure beside a defect. */
 const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
@@ -37,7 +39,9 @@ const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
   return Effect.runSyncExit(Effect.catch(Effect.failCause(both), () => Effect.void))._tag === "Success"
 })
 
-const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
+const declarationsOf = ({ endpoint, foreignStatuses, annotations }: Plan): Declarations => {
+  const options =
+    Context.getOrUndefined(annotations, ErrorParseOptions) ?? Context.getOrUndefined(annotations, ParseOptions)
   const isDeclared = isAmong([endpoint])
   // Before 4.0.6, HttpApiBuilder made a defect of an undeclared failure that is Respondable.
   const mayRespond = !isBeforeEffect406()
@@ -52,7 +56,7 @@ const declarationsOf = ({ endpoint, foreignStatuses }: Plan): Declarations => {
         return Effect.succeed(undefined)
       return adoptedOrElse(endpoint.adopted, leaf, () =>
         Effect.flatMap(
-          schemaThatEncodes([...foreignStatuses.keys()], leaf.value),
+          schemaThatEncodes([...foreignStatuses.keys()], leaf.value, options),
           (schema): Effect.Effect<ForeignAnswer | undefined> => {
             const status = schema && foreignStatuses.get(schema)
             if (status === undefined) return mayRespond ? respondableAnswer(leaf) : Effect.succeed(undefined)
@@ -101,10 +105,7 @@ export const withEndpointAnswers = (
     withFiber((fiber) => {
       const exchange = currentExchange.get(fiber)
       if (exchange === undefined) return Effect.failCause(cause)
-      return respondIfDeclared(exchange, fiber, cause, declarations, () => {
-        noteEndpointCause(exchange, cause)
-        return Effect.failCause(cause)
-      })
+      return respondIfDeclared(exchange, fiber, cause, declarations, () => dieOfUndeclared(exchange, fiber, cause))
     })
   const answered = canRefuseByResponse(declaration)
     ? Effect.matchCauseEffect(app, { onSuccess: explained, onFailure })

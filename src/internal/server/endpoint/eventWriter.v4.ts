@@ -8,12 +8,13 @@ import * as Stream from "effect/Stream"
 import { carrierType, type EventStream, isCarried } from "../../api/eventStreams.js"
 import { type Fiber, withFiber } from "../../compat/fiber.js"
 import { setHeader, withStream } from "../../compat/response.js"
-import { sendToReporters } from "../../compat/telemetry.js"
+import { tellReporters } from "../../report/reporters.js"
 import { foldForChannel } from "../channels/foldForChannel.js"
 import { readyToSend } from "../channels/readyToSend.js"
 import { logFaults } from "../config/languages.js"
 import { channelRulesOf } from "../failure/channelRules.js"
 import { currentExchange, type Exchange, configOf } from "../failure/exchange.js"
+import { showToSpan } from "../failure/observers.js"
 import { reportFailed, transformed, wordingOf } from "../failure/respond.js"
 import type { App } from "../failure/serve.js"
 
@@ -33,8 +34,8 @@ const foldAndReport = Effect.fnUntraced(function* (
     transform: (each) => transformed(each, exchange)
   })
   yield* reportFailed({ exchange, fiber, cause, leaves }, error)
+  if (error.status >= 500) yield* Effect.andThen(showToSpan(fiber, leaves, error.status), tellReporters(leaves))
   if (theirs !== undefined) return theirs
-  if (error.status >= 500) yield* sendToReporters(cause)
   const wording = wordingOf(error, exchange)
   const sent = readyToSend(error, exchange.id, limits, wording)
   if (wording) yield* logFaults(wording)

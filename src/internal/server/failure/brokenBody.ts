@@ -13,7 +13,9 @@ import {
   type HttpServerResponse,
   withStream
 } from "../../compat/response.js"
+import { hasReporters } from "../../compat/telemetry.js"
 import { redactLeaves } from "../../report/redact.js"
+import { tellReporters, unreported } from "../../report/reporters.js"
 import { foldForChannel } from "../channels/foldForChannel.js"
 import { channelRulesOf } from "./channelRules.js"
 import type { Exchange } from "./exchange.js"
@@ -23,7 +25,7 @@ const reportBroken = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unkno
   leavesOf(cause).every(isInterruption)
     ? Effect.void
     : Effect.flatMap(foldForChannel(cause, channelRulesOf(exchange)), ({ error, leaves }) =>
-        reportFailed({ exchange, fiber, cause, leaves }, error, { wasCut: true })
+        Effect.andThen(reportFailed({ exchange, fiber, cause, leaves }, error, { wasCut: true }), tellReporters(leaves))
       )
 
 /** A Node stream is piped outside Effect, so its failure shows only as an event. */
@@ -36,6 +38,12 @@ const onNodeStreamError = (body: unknown, listener: (error: unknown) => void): v
   })
 }
 
+/** The server's logger and tracer print the Cause too, and with middleware it is reported again. */
+const forServer = (fiber: Fiber, cause: Cause.Cause<unknown>): Cause.Cause<unknown> => {
+  const safe = redactLeaves(leavesOf(cause))
+  return causeOf(hasReporters(fiber) ? safe.map(unreported) : safe)
+}
+
 export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse): HttpServerResponse => {
   const { body } = response
   if (body._tag === "Raw")
@@ -44,8 +52,7 @@ export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServer
   const onFailure = (cause: Cause.Cause<unknown>) =>
     reportBroken(exchange, fiber, cause).pipe(
       Effect.andThen(cutConnection(exchange.request)),
-      // `HttpMiddleware.logger` prints the Cause too.
-      Effect.andThen(Effect.failCause(causeOf(redactLeaves(leavesOf(cause))))),
+      Effect.andThen(Effect.failCause(forServer(fiber, cause))),
       Stream.fromEffect
     )
   return withStream(response, cutIfInterrupted(catchStreamCause(body.stream, onFailure), exchange.request))

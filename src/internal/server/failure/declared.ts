@@ -1,16 +1,16 @@
 // A failure that HttpApiBuilder would turn into a response right around the endpoint. We do that in its place.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import { causeOf, leavesOf } from "../../compat/cause.js"
+import { leavesOf } from "../../compat/cause.js"
 import type { Fiber } from "../../compat/fiber.js"
 import type { Leaf } from "../../compat/leaf.js"
-import { type HttpServerResponse, traceStatus } from "../../compat/response.js"
-import { sendToReporters, serverSpan } from "../../compat/telemetry.js"
+import type { HttpServerResponse } from "../../compat/response.js"
 import { significantLeaves } from "../../error/fold.js"
-import { redactLeaves } from "../../report/redact.js"
+import { tellReporters } from "../../report/reporters.js"
 import { attempt } from "../../wire/attempt.js"
 import type { Exchange } from "./exchange.js"
 import { type ForeignAnswer, findForeignAnswers } from "./foreign.js"
+import { showToSpan } from "./observers.js"
 import { respondToCause } from "./respondToCause.js"
 
 /** Which failures HttpApiBuilder encodes, on one version of Effect. */
@@ -29,13 +29,6 @@ const decidingLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   return leaves.filter((leaf) => leaf === first || (leaf.partOf !== undefined && leaf.partOf === first?.partOf))
 }
 
-/** Once a failure has become a response, the span and the error reporters would no longer see its Cause. */
-const showToObservers = (fiber: Fiber, leaves: ReadonlyArray<Leaf>, status: number): Effect.Effect<void> =>
-  Effect.andThen(
-    traceStatus(serverSpan(fiber), status, causeOf(redactLeaves(leaves))),
-    sendToReporters(causeOf(leaves))
-  )
-
 /** Succeeds with our response if the Cause is a declared one, and otherwise runs `orElse`. */
 export const respondIfDeclared = /* @__PURE__ */ Effect.fnUntraced(function* (
   exchange: Exchange,
@@ -52,6 +45,10 @@ export const respondIfDeclared = /* @__PURE__ */ Effect.fnUntraced(function* (
   if (!decidingLeaves(leaves).some(isDeclared)) return yield* orElse()
 
   const response = yield* respondToCause({ exchange, fiber, cause, leaves }, foreign)
-  if (response.status >= 500 || foreign.size > 0) yield* showToObservers(fiber, leaves, response.status)
+  // HttpApiBuilder reports a declared error that is not ours whatever its status.
+  if (response.status >= 500 || foreign.size > 0) {
+    const all = [...leaves, ...(exchange.faults ?? [])]
+    yield* Effect.andThen(showToSpan(fiber, all, response.status), tellReporters(all))
+  }
   return response
 })

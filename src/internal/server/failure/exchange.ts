@@ -2,6 +2,7 @@ import { lastNonEmpty } from "effect/Array"
 import type { Mutable } from "effect/Types"
 import type { Endpoint } from "../../api/endpoint.js"
 import { type Fiber, requestLocal } from "../../compat/fiber.js"
+import type { Leaf } from "../../compat/leaf.js"
 import { exchangeKey } from "../../compat/localKeys.js"
 import { type HttpServerRequest, matchedRoute } from "../../compat/request.js"
 import type { Origin } from "../../report/report.js"
@@ -20,6 +21,8 @@ export interface Exchange {
   readonly reached: { readonly config: LayerConfig; readonly endpoint: Endpoint | undefined } | undefined
   /** Present once a bound endpoint decodes the request. Written by {@link noteDecoding}. */
   readonly decoding: Decoding | undefined
+  /** What a user's hook or format has thrown while a failure was answered. Written by {@link noteFault}. */
+  readonly faults?: ReadonlyArray<Leaf>
 }
 
 export const currentExchange = /* @__PURE__ */ requestLocal<Exchange>(exchangeKey)
@@ -42,6 +45,10 @@ export const noteReached = (exchange: Mutable<Exchange>, config: LayerConfig, en
 
 export const noteDecoding = (exchange: Mutable<Exchange>, decoding: Decoding): void => {
   exchange.decoding = decoding
+}
+
+export const noteFault = (exchange: Mutable<Exchange>, fault: Leaf): void => {
+  exchange.faults = [...(exchange.faults ?? []), fault]
 }
 
 /** The layer that answers: the one that the request has reached, else the one that has its path, else the innermost. */

@@ -1,7 +1,6 @@
 // From the fold's answer to a response, with the report that goes with it.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import { leavesOf } from "../../compat/cause.js"
 import type { Fiber } from "../../compat/fiber.js"
 import type { Leaf } from "../../compat/leaf.js"
 import { refusesContentEncoding } from "../../compat/refusal.js"
@@ -24,7 +23,7 @@ import { negotiate } from "../../wire/mediaType.js"
 import type { Wording, WriteOptions } from "../../wire/writing/response.js"
 import { logFaults, translateFor, type Translation } from "../config/languages.js"
 import { withAddedHeaders } from "./addedHeaders.js"
-import { endpointOf, type Exchange, originOf, otherMethods, configOf } from "./exchange.js"
+import { endpointOf, type Exchange, noteFault, originOf, otherMethods, configOf } from "./exchange.js"
 import { apartFromNamesakes } from "./namesakes.js"
 
 /** A request that has failed. */
@@ -117,7 +116,9 @@ const prepare = (answer: ApiError, exchange: Exchange) => {
 export const respondWithPlain500 = (failed: Failed, fault: unknown): Effect.Effect<HttpServerResponse> => {
   const { exchange, leaves } = failed
   const error = causedBy(Errors.Unknown, undefined)
-  return Effect.flatMap(reportFailed({ ...failed, leaves: [...leaves, ...leavesOf(Cause.die(fault))] }, error), () =>
+  const defect: Leaf = { _tag: "Die", value: fault }
+  noteFault(exchange, defect)
+  return Effect.flatMap(reportFailed({ ...failed, leaves: [...leaves, defect] }, error), () =>
     withAddedHeaders(exchange, error, toResponse(writePlain500(writeOptions(exchange, 500))))
   )
 }

@@ -1,16 +1,20 @@
 // From the leaves of a Cause to the response for all of them.
+import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import { causeOf, leavesOf } from "../../compat/cause.js"
 import type { Leaf } from "../../compat/leaf.js"
 import type { Refusal } from "../../compat/refusal.js"
 import type { HttpServerResponse } from "../../compat/response.js"
 import { gravest } from "../../error/algebra.js"
 import { answerToLeaf } from "../../error/fold.js"
 import type { ApiError } from "../../error/model.js"
-import { combineAnswers } from "../../error/wrapped.js"
+import { combineAnswers, unwrapped } from "../../error/wrapped.js"
+import { tellReporters } from "../../report/reporters.js"
 import { examineForeign } from "../channels/examineForeign.js"
 import { addHeadersWhenSent, withAddedHeaders } from "./addedHeaders.js"
 import { configOf } from "./exchange.js"
 import { type ForeignAnswer, type ForeignAnswers, needsBody } from "./foreign.js"
+import { beforeBuilderReports, showToSpan } from "./observers.js"
 import { explainRefusal } from "./refusals.js"
 import { type Failed, inPlaceOf, reportFailed, respondWithError, respondWithPlain500 } from "./respond.js"
 
@@ -27,15 +31,26 @@ const winningForeign = (leaves: ReadonlyArray<Leaf>, answers: ReadonlyArray<ApiE
   return theirs[takesFirst ? 0 : answers.indexOf(gravest(answers))]
 }
 
+/** Does all for a declared error but write its response, which HttpApiBuilder does for the Cause that this fails with. */
+const leaveToBuilder = /* @__PURE__ */ Effect.fnUntraced(function* (
+  failed: Failed,
+  error: ApiError,
+  cause: Cause.Cause<unknown>
+): Effect.fn.Return<never, unknown> {
+  const { exchange, fiber, leaves } = failed
+  const left = leavesOf(cause)
+  yield* reportFailed(failed, error)
+  yield* addHeadersWhenSent(exchange, error)
+  yield* showToSpan(fiber, leaves, error.status)
+  yield* tellReporters(leaves.filter((leaf) => !left.some(({ value }) => Object.is(value, unwrapped(leaf).value))))
+  return yield* Effect.failCause(causeOf(yield* beforeBuilderReports(fiber, left)))
+})
+
 const respondWithForeign = (failed: Failed, { error, response, leftToBuilder }: ForeignAnswer): Response => {
   const { exchange } = failed
   // A service may declare a redirect as an error.
   const isRedirect = error.status < 400
-  if (leftToBuilder) {
-    const leave = Effect.failCause(leftToBuilder)
-    if (isRedirect) return leave
-    return Effect.flatMap(reportFailed(failed, error), () => Effect.andThen(addHeadersWhenSent(exchange, error), leave))
-  }
+  if (leftToBuilder) return isRedirect ? Effect.failCause(leftToBuilder) : leaveToBuilder(failed, error, leftToBuilder)
   if (response === undefined) return respondWithError(failed, error)
   if (isRedirect) return Effect.succeed(response)
   return needsBody(response, exchange)

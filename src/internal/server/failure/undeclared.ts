@@ -7,6 +7,7 @@ import { isByClient, isInterruption, type Leaf } from "../../compat/leaf.js"
 import { type HttpServerResponse, isResponse, traceStatus } from "../../compat/response.js"
 import { serverSpan } from "../../compat/telemetry.js"
 import { answerToLeaf, significantLeaves } from "../../error/fold.js"
+import { tellReporters } from "../../report/reporters.js"
 import { attempt } from "../../wire/attempt.js"
 import type { Exchange } from "./exchange.js"
 import { failWithResponse, type FailWithResponse, replaceEmpty } from "./failWithResponse.js"
@@ -15,13 +16,15 @@ import { findForeignAnswers, isEmptyError, respondableAnswer } from "./foreign.j
 import { type Failed, respondWithError } from "./respond.js"
 import { respondToCause } from "./respondToCause.js"
 
-/** The failures of a request, where HttpApiBuilder has changed some on their way out of the endpoint. */
+/** The failures of a request, where some have become defects on their way out of the endpoint. */
 export interface Restored {
   /** What really went wrong, for the fold, the log and `onError`. */
   readonly happened: ReadonlyArray<Leaf>
-  /** Those of them that are no longer in the Cause. They are added to it, so that the span has them too. */
-  readonly dropped: ReadonlyArray<Leaf>
-  /** The values that HttpApiBuilder has given to the error reporters already. */
+  /** The same as it is to travel on to the server. */
+  readonly outgoing: ReadonlyArray<Leaf>
+  /** Those that have happened and that the server would not have asked for a response. */
+  readonly unasked: ReadonlyArray<Leaf>
+  /** The values that the error reporters have had already. */
   readonly reported: ReadonlyArray<unknown>
 }
 
@@ -70,7 +73,12 @@ const failWithAnswer = /* @__PURE__ */ Effect.fnUntraced(function* (
   options: UndeclaredOptions
 ): Effect.fn.Return<HttpServerResponse, unknown> {
   const arrived = leaves.filter((leaf) => !holdsResponse(leaf))
-  const { happened = arrived, dropped = [], reported = [] } = options.restore?.(exchange, arrived) ?? {}
+  const {
+    happened = arrived,
+    outgoing = arrived,
+    unasked = [],
+    reported = []
+  } = options.restore?.(exchange, arrived) ?? {}
   const failed = {
     exchange,
     fiber,
@@ -78,16 +86,16 @@ const failWithAnswer = /* @__PURE__ */ Effect.fnUntraced(function* (
     leaves: significantLeaves(happened)
   }
 
-  // The server would not have asked a dropped failure for its response.
-  const asked = failed.leaves.filter((leaf) => !dropped.some(({ value }) => value === (leaf.partOf ?? leaf).value))
+  const asked = failed.leaves.filter((leaf) => !unasked.includes(leaf.partOf ?? leaf))
   const foreign = yield* findForeignAnswers(asked, respondableAnswer)
   const response = yield* finish(exchange, fiber, yield* respondToCause(failed, foreign))
   yield* traceStatus(serverSpan(fiber), response.status, undefined)
 
-  const outgoing = [...arrived, ...dropped]
-  const isUnchanged = arrived.length === leaves.length && dropped.length === 0
+  const all = exchange.faults ? [...outgoing, ...exchange.faults] : outgoing
+  if (response.status >= 500) yield* tellReporters(all.filter(({ value }) => !reported.includes(value)))
+  const isUnchanged = all.length === leaves.length && all.every((leaf, index) => leaf === leaves[index])
   const fail = options.failWithResponse ?? failWithResponse
-  return yield* fail({ cause: isUnchanged ? cause : causeOf(outgoing), leaves: outgoing, response, reported })
+  return yield* fail({ cause: isUnchanged ? cause : causeOf(all), leaves: all, response, fiber })
 })
 
 export const failUndeclared = (

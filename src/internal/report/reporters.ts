@@ -1,0 +1,45 @@
+// Effect 4's error reporters, such as Sentry's, are to get each failure once, and as the log has it.
+//
+// HttpApiBuilder and the server each report the Cause that passes them, whatever it holds. A reporter skips an object
+// that it has had before, and one that has `ErrorReporter.ignore`. So where a value is private or has been reported, we
+// hand on a view of it that has that member.
+import * as Effect from "effect/Effect"
+import { causeOf, leavesOf } from "../compat/cause.js"
+import { withFiber } from "../compat/fiber.js"
+import type { Leaf } from "../compat/leaf.js"
+import { hasReporters, ignoredByReporters, sendToReporters } from "../compat/telemetry.js"
+import { describe } from "../error/describe.js"
+import { withoutStack } from "../error/stack.js"
+import { logLeaves } from "./log.js"
+import { withValue } from "./logged.js"
+import { redactLeaves } from "./redact.js"
+
+/** Reports the leaves without what is private in them. It never fails. */
+export const tellReporters = (leaves: ReadonlyArray<Leaf>): Effect.Effect<void> =>
+  withFiber((fiber) =>
+    leaves.length === 0 || !hasReporters(fiber)
+      ? Effect.void
+      : Effect.matchCauseEffect(sendToReporters(causeOf(redactLeaves(leaves))), {
+          onSuccess: () => Effect.void,
+          onFailure: (cause) => logLeaves("error", "An error reporter failed", leavesOf(cause))
+        })
+  )
+
+export const canHaveMembers = (u: unknown): u is object => typeof u === "object" && u !== null
+
+/** The same value, with some members more. */
+export const proxyWith = (value: object, members: object): object =>
+  new Proxy(value, {
+    has: (target, key) => Object.hasOwn(members, key) || key in target,
+    get: (target, key) => Reflect.get(Object.hasOwn(members, key) ? members : target, key)
+  })
+
+/** The same leaf, which the reporters skip. A primitive becomes the Error that Effect would print for it. */
+export const unreported = (leaf: Leaf): Leaf => {
+  if (leaf._tag === "Interrupt") return leaf
+  const { value } = leaf
+  return withValue(
+    leaf,
+    proxyWith(canHaveMembers(value) ? value : withoutStack(() => new Error(describe(value))), ignoredByReporters)
+  )
+}

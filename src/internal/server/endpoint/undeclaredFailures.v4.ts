@@ -1,0 +1,90 @@
+// A failure that an endpoint does not declare leaves it as a defect. HttpApiBuilder would try to encode the failure, and
+// die with the SchemaError of that attempt, which would take its place in the span, the log and the error reporters. So
+// we make the defect, of the failure itself, and note what it was for the fold further out.
+import type * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import { isIgnored } from "effect/ErrorReporter"
+import { causeOf, leavesOf } from "../../compat/cause.js"
+import type { Fiber } from "../../compat/fiber.js"
+import { isInterruption, type Leaf } from "../../compat/leaf.js"
+import { isResponse } from "../../compat/response.js"
+import { hasReporters } from "../../compat/telemetry.js"
+import { answerToFailure } from "../../error/fold.js"
+import { isApiError } from "../../error/model.js"
+import { withValue } from "../../report/logged.js"
+import { unreported } from "../../report/reporters.js"
+import { attempt } from "../../wire/attempt.js"
+import type { Exchange } from "../failure/exchange.js"
+import { beforeBuilderReports } from "../failure/observers.js"
+import type { Restored } from "../failure/undeclared.js"
+
+/** One leaf on its way out of the endpoint. */
+interface Departure {
+  readonly happened: Leaf
+  readonly defect: Leaf
+  /** What middleware sees: the defect, or a view of it that the reporters skip. */
+  readonly seen: Leaf
+  readonly isReported: boolean
+}
+
+const Departures = Symbol.for("effect-errdetail/Departures")
+
+type Noted = Exchange & { [Departures]?: ReadonlyArray<Departure> }
+
+const undeclaredResponse = "The handler failed with an HttpServerResponse. Succeed with it instead."
+
+/** The server would send a response that it finds in a defect, which it does not do for this failure. */
+const toDefect = (leaf: Leaf): Leaf =>
+  leaf._tag === "Fail"
+    ? withValue(
+        { ...leaf, _tag: "Die" },
+        attempt(() => isResponse(leaf.value)) ? new Error(undeclaredResponse) : leaf.value
+      )
+    : leaf
+
+/** A 4xx of ours is an expected outcome, whether or not it is declared. Effect says the same of a refused request. */
+const isExpected = ({ _tag, value }: Leaf): boolean =>
+  attempt(() => isIgnored(value) || (_tag === "Fail" && isApiError(value) && answerToFailure(value).status < 500)) ===
+  true
+
+export const dieOfUndeclared = (exchange: Noted, fiber: Fiber, cause: Cause.Cause<unknown>): Effect.Effect<never> => {
+  const all = leavesOf(cause)
+  // Beside a failure alone, HttpApiBuilder drops an interruption too.
+  const onlyFails = all.some(({ _tag }) => _tag === "Fail") && !all.some(({ _tag }) => _tag === "Die")
+  const leaves = onlyFails ? all.filter((leaf) => !isInterruption(leaf)) : all
+  const defects = leaves.map(toDefect)
+  const depart = (seen: ReadonlyArray<Leaf>, isReported: boolean) => {
+    exchange[Departures] = leaves.map((happened, index) => ({
+      happened,
+      defect: defects[index] ?? happened,
+      seen: seen[index] ?? happened,
+      isReported
+    }))
+    return Effect.failCause(causeOf(seen) as Cause.Cause<never>)
+  }
+  if (!hasReporters(fiber)) return depart(defects, false)
+  if (leaves.every(isExpected))
+    return depart(
+      defects.map((leaf) => (isIgnored(leaf.value) ? leaf : unreported(leaf))),
+      false
+    )
+  return Effect.flatMap(beforeBuilderReports(fiber, defects), (seen) => depart(seen, true))
+}
+
+/** Middleware may have recovered from some of the defects, or added others. */
+export const restore = (exchange: Noted, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
+  const departures = exchange[Departures]
+  if (departures === undefined) return undefined
+  const left = [...departures]
+  const matches = arrived.map((leaf) => {
+    const index = left.findIndex(({ seen }) => seen._tag === leaf._tag && Object.is(seen.value, leaf.value))
+    return index < 0 || isInterruption(leaf) ? undefined : left.splice(index, 1)[0]
+  })
+  const hasDefect = departures.some(({ happened }) => happened._tag === "Die")
+  return {
+    happened: arrived.map((leaf, index) => matches[index]?.happened ?? leaf),
+    outgoing: arrived.map((leaf, index) => matches[index]?.defect ?? leaf),
+    unasked: hasDefect ? [] : matches.flatMap((match) => match?.happened ?? []),
+    reported: departures.filter(({ isReported }) => isReported).map(({ defect }) => defect.value)
+  }
+}

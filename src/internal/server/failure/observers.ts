@@ -1,0 +1,29 @@
+// What the request's span and the error reporters get of a failure that is answered right around its endpoint.
+import * as Effect from "effect/Effect"
+import { causeOf } from "../../compat/cause.js"
+import type { Fiber } from "../../compat/fiber.js"
+import type { Leaf } from "../../compat/leaf.js"
+import { traceStatus } from "../../compat/response.js"
+import { hasReporters, serverSpan } from "../../compat/telemetry.js"
+import { redactLeaves } from "../../report/redact.js"
+import { canHaveMembers, tellReporters, unreported } from "../../report/reporters.js"
+
+/** Once a failure has become a response or an event, the span would no longer see its Cause. */
+export const showToSpan = (fiber: Fiber, leaves: ReadonlyArray<Leaf>, status: number): Effect.Effect<void> =>
+  status < 500 ? Effect.void : traceStatus(serverSpan(fiber), status, causeOf(redactLeaves(leaves)))
+
+/**
+ * Gives the leaves to fail with where HttpApiBuilder is about to report them. One that holds private data is reported
+ * here instead, without that data.
+ */
+export const beforeBuilderReports = (fiber: Fiber, leaves: ReadonlyArray<Leaf>): Effect.Effect<ReadonlyArray<Leaf>> => {
+  if (!hasReporters(fiber)) return Effect.succeed(leaves)
+  const safe = redactLeaves(leaves)
+  // A failure that is a primitive is about to be encoded and sent, so it has to stay one, and is not private.
+  const isPrivate = (leaf: Leaf, index: number) =>
+    leaf !== safe[index] && (leaf._tag === "Die" || canHaveMembers(leaf.value))
+  return Effect.as(
+    tellReporters(safe.filter((_, index) => isPrivate(leaves[index] as Leaf, index))),
+    leaves.map((leaf, index) => (isPrivate(leaf, index) ? unreported(leaf) : leaf))
+  )
+}
