@@ -75,6 +75,7 @@ interface Twins {
     currentSpan: (fiber: Fiber) => AnySpan | undefined
     serverSpan: (fiber: Fiber) => Span | undefined
     counter: (name: string, description: string, labels: Readonly<Record<string, string>>) => (fiber: Fiber) => void
+    hasReporters: (fiber: Fiber) => boolean
     sendToReporters: (cause: Cause<unknown>) => Effect<void>
     /** The members that keep an error from the error reporters. */
     ignoredByReporters: object
