@@ -68,7 +68,7 @@ export const traceStatus = (
   span?.status._tag !== "Started" || status < 500 || answered === undefined
     ? Effect.void
     : Effect.map(Clock.currentTimeNanos, (now) => {
-        for (const { name, message, stack } of Cause.prettyErrors(answered)) {
+        for (const { name, message, stack } of Cause.prettyErrors(answered, { includeCauseInStack: true })) {
           span.event("exception", now, {
             "exception.type": name,
             "exception.message": message,

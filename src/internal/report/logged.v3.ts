@@ -10,7 +10,7 @@ import type { Leaf } from "../compat/leaf.js"
 import { isSchemaFailure } from "../compat/platformErrors.js"
 import { attempt } from "../wire/attempt.js"
 import { once } from "../wire/cached.js"
-import type { SchemaIssue } from "./schemaIssue.js"
+import { parseIssueOf, type SchemaIssue, someIssue } from "./schemaIssue.js"
 
 export const isHttpClientRequest = (u: unknown): boolean => hasProperty(u, RequestId)
 
@@ -40,13 +40,14 @@ const expectations: Partial<Record<ParseResult.ArrayFormatterIssue["_tag"], stri
 
 /** Only Effect's own sentence is known to end with the value. A transformation or a user may put it anywhere. */
 const expectationOf = ({ _tag, message }: ParseResult.ArrayFormatterIssue): string =>
-  (valueComesLast() ? beforeValue(message) : undefined) ?? expectations[_tag] ?? "Expected a valid value"
+  (valueComesLast() ? beforeValue(message) : undefined) ?? expectations[_tag] ?? someIssue.expected
 
 /** Formatting throws if a message of the user's does, or is an effect that has to wait. */
 const unformatted: ReadonlyArray<ParseResult.ArrayFormatterIssue> = [{ _tag: "Type", path: [], message: "" }]
 
 const formattedIssuesOf = (u: unknown): ReadonlyArray<ParseResult.ArrayFormatterIssue> | undefined => {
-  if (ParseResult.isParseError(u)) return attempt(() => ParseResult.ArrayFormatter.formatErrorSync(u)) ?? unformatted
+  const issue = (ParseResult.isParseError(u) ? u.issue : parseIssueOf(u)) as ParseResult.ParseIssue | undefined
+  if (issue !== undefined) return attempt(() => ParseResult.ArrayFormatter.formatIssueSync(issue)) ?? unformatted
   return isSchemaFailure(u)
     ? (u as { readonly issues: ReadonlyArray<ParseResult.ArrayFormatterIssue> }).issues
     : undefined
@@ -55,9 +56,5 @@ const formattedIssuesOf = (u: unknown): ReadonlyArray<ParseResult.ArrayFormatter
 /** The issues of a schema's error, which quotes whole values. Any other value has none. */
 export const schemaIssuesOf = (u: unknown): ReadonlyArray<SchemaIssue> | undefined =>
   formattedIssuesOf(u)?.map(
-    (issue) =>
-      attempt(() => ({ path: [...issue.path], expected: expectationOf(issue) })) ?? {
-        path: [],
-        expected: "Expected a valid value"
-      }
+    (issue) => attempt(() => ({ path: [...issue.path], expected: expectationOf(issue) })) ?? someIssue
   )

@@ -8,7 +8,7 @@ import * as Schema from "effect/Schema"
 import * as Issue from "effect/SchemaIssue"
 import type { Leaf } from "../compat/leaf.js"
 import { attempt } from "../wire/attempt.js"
-import type { SchemaIssue } from "./schemaIssue.js"
+import { parseIssueOf, type SchemaIssue, someIssue } from "./schemaIssue.js"
 
 export { isHttpClientRequest } from "effect/http/HttpClientRequest"
 
@@ -55,14 +55,15 @@ const withoutValues = (issue: Issue.Issue): Issue.Issue => {
   }
 }
 
-const issuesOf = ({ issue }: Schema.SchemaError): ReadonlyArray<SchemaIssue> =>
+const issuesOf = (issue: Issue.Issue): ReadonlyArray<SchemaIssue> =>
   Issue.makeFormatterStandardSchemaV1()(withoutValues(issue)).issues.map(({ path = [], message }) => ({
     path: path.map((key) => (typeof key === "object" ? key.key : key)),
     expected: message
   }))
 
 /** The issues of a schema's error, which may hold whole values. Any other value has none. */
-export const schemaIssuesOf = (u: unknown): ReadonlyArray<SchemaIssue> | undefined =>
-  Schema.isSchemaError(u)
-    ? (attempt(() => issuesOf(u)) ?? [{ path: [], expected: "Expected a valid value" }])
-    : undefined
+export const schemaIssuesOf = (u: unknown): ReadonlyArray<SchemaIssue> | undefined => {
+  const issue = Schema.isSchemaError(u) ? u.issue : u
+  if (Issue.isIssue(issue)) return attempt(() => issuesOf(issue)) ?? [someIssue]
+  return Schema.isSchemaError(u) || parseIssueOf(u) !== undefined ? [someIssue] : undefined
+}

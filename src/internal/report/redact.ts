@@ -1,10 +1,14 @@
 // A Cause as it may be logged. Loggers print its values in their own ways, so what is private is taken out of the
 // values themselves. They are copied, never changed, and one with nothing private in it stays the same object.
-import { hasProperty } from "effect/Predicate"
+import { hasProperty, isObject } from "effect/Predicate"
 import type { Leaf } from "../compat/leaf.js"
+import { isSchemaFailure, isServerError } from "../compat/platformErrors.js"
+import { JsonSyntaxError } from "../compat/requestJson.js"
+import { causeChain } from "../error/algebra.js"
 import { setPrivate } from "../error/privateMember.js"
 import { withoutStack } from "../error/stack.js"
 import { attempt } from "../wire/attempt.js"
+import { once } from "../wire/cached.js"
 import { formatPath } from "../wire/fieldPath.js"
 import { asText } from "../wire/json.js"
 import { openRejection } from "../wire/rejection.js"
@@ -21,18 +25,23 @@ interface Walk {
   readonly seen: Map<object, unknown>
   /** The URLs of the failed requests. Unlike one in a text, they are known to their end even if they hold spaces. */
   readonly urls: Set<string>
+  /** The messages in the cause chain that quote data, each with what stands for it. An outer error may repeat them. */
+  readonly quoting: ReadonlyMap<string, string>
 }
 
 const circular = "[Circular]"
 
 const isFrame = (line: string): boolean => /^ {4}at /.test(line)
 
-const redactText = (text: string, { urls }: Walk): string =>
+const withoutQuotes = (text: string, { quoting }: Walk): string =>
+  [...quoting].reduce((rest, [message, safe]) => rest.replaceAll(message, () => safe), text)
+
+const withoutUrlValues = (text: string, { urls }: Walk): string =>
   redactUrls([...urls].reduce((rest, url) => rest.replaceAll(url, () => redactUrl(url)), text))
 
 /** A frame's `?` belongs to the name of a module. */
 const redactStack = (stack: string, walk: Walk): string =>
-  stack.replace(/.+/g, (line) => (isFrame(line) ? line : redactText(line, walk)))
+  withoutQuotes(stack, walk).replace(/.+/g, (line) => (isFrame(line) ? line : withoutUrlValues(line, walk)))
 
 /** An error with the name and the frames of one that quotes data, and only the paths and what was expected there. */
 const withoutData = (error: object): Error | undefined => {
@@ -109,7 +118,7 @@ const redactObject = (value: object, walk: Walk, depth: number): unknown => {
 }
 
 const redact = (value: unknown, walk: Walk, depth: number): unknown => {
-  if (typeof value === "string") return redactText(value, walk)
+  if (typeof value === "string") return withoutUrlValues(withoutQuotes(value, walk), walk)
   if (typeof value !== "object" || value === null || depth > maxDepth) return value
   if (!walk.seen.has(value)) {
     walk.seen.set(value, circular)
@@ -119,10 +128,42 @@ const redact = (value: unknown, walk: Walk, depth: number): unknown => {
   return walk.seen.get(value)
 }
 
+/** `JSON.parse` quotes the text that it refuses, and under one of the server's errors that is the request's body. */
+const quotesBody = (link: unknown, outer: ReadonlyArray<unknown>): boolean =>
+  link instanceof SyntaxError && !(link instanceof JsonSyntaxError) && outer.some(isServerError)
+
+const quotingMessagesIn = (value: unknown): Walk["quoting"] => {
+  const chain = causeChain(value)
+  const quoting = new Map<string, string>()
+  for (const [index, link] of chain.entries()) {
+    attempt(() => {
+      if (!isObject(link)) return
+      const safe = quotesBody(link, chain.slice(0, index))
+        ? "The body is not valid JSON"
+        : index > 0 && withoutData(link)?.message
+      if (safe && textIn(link, "message") !== "") quoting.set(textIn(link, "message"), safe)
+    })
+  }
+  return quoting
+}
+
+const redactValue = (value: unknown): unknown =>
+  redact(value, { seen: new Map(), urls: new Set(), quoting: quotingMessagesIn(value) }, 0)
+
+/**
+ * A fast path for Effect 4's HttpApiSchemaError, which goes on to the server for each bad request. Only its `cause` is
+ * private, and most often nothing prints that.
+ */
+const withLazyCause = (error: unknown): object | undefined => {
+  if (!isSchemaFailure(error) || !hasProperty(error, "kind") || !hasProperty(error, "cause")) return undefined
+  const copy = Object.assign(Object.create(Object.getPrototypeOf(error)), error)
+  return Object.defineProperty(copy, "cause", { enumerable: true, get: once(() => redactValue(error.cause)) })
+}
+
 /** Each leaf, without the credentials and query values of URLs, and without the data that a schema has refused. */
 export const redactLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
   leaves.map((leaf) => {
     if (leaf._tag === "Interrupt") return leaf
-    const safe = redact(leaf.value, { seen: new Map(), urls: new Set() }, 0)
+    const safe = attempt(() => withLazyCause(leaf.value)) ?? redactValue(leaf.value)
     return Object.is(safe, leaf.value) ? leaf : withValue(leaf, safe)
   })

@@ -1,7 +1,20 @@
 // Lets the tests say the same thing to either version of Effect. This is the side of Effect 4.
 import { createServer } from "node:http"
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
-import { ByteSize, Cause, Effect, Exit, Layer, Logger, Metric, References, Schema, Scope, Tracer } from "effect"
+import {
+  ByteSize,
+  Cause,
+  Effect,
+  ErrorReporter,
+  Exit,
+  Layer,
+  Logger,
+  Metric,
+  References,
+  Schema,
+  Scope,
+  Tracer
+} from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
 import * as Http from "effect/http"
 import * as Api from "effect/http-api"
@@ -139,11 +152,12 @@ const bodyLimit = (bytes) =>
   bytes ? Layer.succeed(Http.HttpIncomingMessage.MaxBodySize, ByteSize.bytes(bytes)) : Layer.empty
 
 /** Runs a serving layer on a loopback port. */
-export const listen = async (serving, { logLevel = "Debug", maxBodySize } = {}) => {
+export const listen = async (serving, { logLevel = "Debug", maxBodySize, reporter } = {}) => {
   const [logs, spans, server] = [[], [], createServer()]
   const scope = Scope.makeUnsafe()
   const layer = serving.pipe(
     Layer.provide(bodyLimit(maxBodySize)),
+    Layer.provide(reporter ? ErrorReporter.layer([ErrorReporter.make(reporter)]) : Layer.empty),
     Layer.provide(NodeHttpServer.layer(() => server, { host: "127.0.0.1", port: 0, gracefulShutdownTimeout: 300 })),
     Layer.provide(observers(logs, spans, logLevel))
   )

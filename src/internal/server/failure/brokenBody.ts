@@ -19,13 +19,18 @@ import { tellReporters, unreported } from "../../report/reporters.js"
 import { foldForChannel } from "../channels/foldForChannel.js"
 import { channelRulesOf } from "./channelRules.js"
 import type { Exchange } from "./exchange.js"
+import { showToSpan } from "./observers.js"
 import { reportFailed } from "./respond.js"
 
 const reportBroken = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>): Effect.Effect<void> =>
   leavesOf(cause).every(isInterruption)
     ? Effect.void
     : Effect.flatMap(foldForChannel(cause, channelRulesOf(exchange)), ({ error, leaves }) =>
-        Effect.andThen(reportFailed({ exchange, fiber, cause, leaves }, error, { wasCut: true }), tellReporters(leaves))
+        reportFailed({ exchange, fiber, cause, leaves }, error, { wasCut: true }).pipe(
+          // Effect 4's tracer goes by the status that was sent, and so would leave the Cause out.
+          Effect.andThen(showToSpan(fiber, leaves, 500)),
+          Effect.andThen(tellReporters(leaves))
+        )
       )
 
 /** A Node stream is piped outside Effect, so its failure shows only as an event. */
@@ -40,7 +45,10 @@ const onNodeStreamError = (body: unknown, listener: (error: unknown) => void): v
 
 /** The server's logger and tracer print the Cause too, and with middleware it is reported again. */
 const forServer = (fiber: Fiber, cause: Cause.Cause<unknown>): Cause.Cause<unknown> => {
-  const safe = redactLeaves(leavesOf(cause))
+  // With an interruption beside them, the tracer would record the failures a second time.
+  const failures = leavesOf(cause).filter((leaf) => !isInterruption(leaf))
+  if (failures.length === 0) return cause
+  const safe = redactLeaves(failures)
   return causeOf(hasReporters(fiber) ? safe.map(unreported) : safe)
 }
 

@@ -13,17 +13,17 @@ export const showToSpan = (fiber: Fiber, leaves: ReadonlyArray<Leaf>, status: nu
   status < 500 ? Effect.void : traceStatus(serverSpan(fiber), status, causeOf(redactLeaves(leaves)))
 
 /**
- * Gives the leaves to fail with where HttpApiBuilder is about to report them. One that holds private data is reported
- * here instead, without that data.
+ * Gives the leaves to fail with where HttpApiBuilder is about to report them. If one holds private data, all are
+ * reported here instead, since a reporter is given the whole Cause beside each error.
  */
 export const beforeBuilderReports = (fiber: Fiber, leaves: ReadonlyArray<Leaf>): Effect.Effect<ReadonlyArray<Leaf>> => {
-  if (!hasReporters(fiber)) return Effect.succeed(leaves)
-  const safe = redactLeaves(leaves)
   // A failure that is a primitive is about to be encoded and sent, so it has to stay one, and is not private.
-  const isPrivate = (leaf: Leaf, index: number) =>
-    leaf !== safe[index] && (leaf._tag === "Die" || canHaveMembers(leaf.value))
-  return Effect.as(
-    tellReporters(safe.filter((_, index) => isPrivate(leaves[index] as Leaf, index))),
-    leaves.map((leaf, index) => (isPrivate(leaf, index) ? unreported(leaf) : leaf))
+  const isSent = ({ _tag, value }: Leaf) => _tag === "Fail" && !canHaveMembers(value)
+  if (
+    !hasReporters(fiber) ||
+    leaves.some(isSent) ||
+    redactLeaves(leaves).every((leaf, index) => leaf === leaves[index])
   )
+    return Effect.succeed(leaves)
+  return Effect.as(tellReporters(leaves), leaves.map(unreported))
 }

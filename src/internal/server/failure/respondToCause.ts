@@ -7,6 +7,7 @@ import type { Refusal } from "../../compat/refusal.js"
 import type { HttpServerResponse } from "../../compat/response.js"
 import { gravest } from "../../error/algebra.js"
 import { answerToLeaf } from "../../error/fold.js"
+import { copyError } from "../../error/history.js"
 import type { ApiError } from "../../error/model.js"
 import { combineAnswers, unwrapped } from "../../error/wrapped.js"
 import { tellReporters } from "../../report/reporters.js"
@@ -58,6 +59,17 @@ const respondWithForeign = (failed: Failed, { error, response, leftToBuilder }: 
     : Effect.flatMap(reportFailed(failed, error), () => withAddedHeaders(exchange, error, response))
 }
 
+/**
+ * HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place. A detail's
+ * `reason` and `meta` may quote it too. The copy without them is made on demand, since most refusals are not logged.
+ */
+const loggedRefusal = (answer: ApiError): Leaf => ({
+  _tag: "Fail",
+  get value() {
+    return copyError(answer, { details: answer.details.map(({ reason: _reason, meta: _meta, ...rest }) => rest) })
+  }
+})
+
 /** Folds the leaves, reports the failure, and gives its response. */
 export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
   failed: Failed,
@@ -79,8 +91,7 @@ export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
     return yield* respondWithPlain500(failed, faultOfMap)
   }
 
-  // HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place.
-  const logged = leaves.map((leaf, index): Leaf => (refusals[index] ? { _tag: "Fail", value: answers[index] } : leaf))
+  const logged = leaves.map((leaf, index) => (refusals[index] ? loggedRefusal(answers[index] as ApiError) : leaf))
   const explained = { exchange, fiber, cause, leaves: logged }
   const theirs = winningForeign(leaves, answers, foreign)
   return yield* theirs ? respondWithForeign(explained, theirs) : respondWithError(explained, combineAnswers(answers))
