@@ -13,6 +13,7 @@ import type { Unknown } from "./Errors.js"
 import { leavesOf } from "./internal/compat/cause.js"
 import { type DurationInput, toDuration } from "./internal/compat/data.js"
 import * as Algebra from "./internal/error/algebra.js"
+import { at as placeAt, type Path } from "./internal/error/at.js"
 import { describe as describeError } from "./internal/error/describe.js"
 import { makeErrorClass } from "./internal/error/errorClass.js"
 import { fold, type MapForeign } from "./internal/error/fold.js"
@@ -23,17 +24,21 @@ import {
   type CommonArgs,
   type Encoded,
   type ErrorClass,
-  isApiError
+  isApiError,
+  type Mistake
 } from "./internal/error/model.js"
+import type { OutcomeError } from "./internal/error/outcome.js"
+import { Outcome } from "./internal/error/outcomeSchema.js"
 import { setPublic } from "./internal/error/overrides.js"
 import { refusedInputDetails } from "./internal/error/refusedInput.js"
 import { retry as retryEffect, type RetryOptions } from "./internal/error/retry.js"
 import { fieldCodecs, type Fields, type FieldsServices } from "./internal/error/schema.js"
 import { setCaptureAll } from "./internal/error/stack.js"
 import { forward as forwardError } from "./internal/error/upstream.js"
-import { type Checks, validate as validateAll } from "./internal/error/validate.js"
+import { type Checks, validate as validateAll, type ValidateOptions } from "./internal/error/validate.js"
 import { inContext } from "./internal/report/defectContexts.js"
 import { logFailure as logFailureOf } from "./internal/report/logFailure.js"
+import { outcome as toOutcome, type OutcomeOptions } from "./internal/report/outcomes.js"
 import { attempt } from "./internal/wire/attempt.js"
 import { type Category, isKind, type Kind, type Lineage, lineage } from "./internal/wire/catalog.js"
 import type { Cookie } from "./internal/wire/cookie.js"
@@ -44,19 +49,19 @@ import type { Remote } from "./internal/wire/reading/response.js"
 import { rejectedIn } from "./internal/wire/rejection.js"
 import { definitionError, makeSpec, type ReservedName } from "./internal/wire/spec.js"
 
-export { isApiError }
+export { type Cases, catchKind, match } from "./internal/error/kinds.js"
+export { mapTags } from "./internal/error/mapTags.js"
+export { isApiError, Outcome }
+export type { OutcomeError, OutcomeOptions, Path, ValidateOptions }
 export type { AnyClass, ApiError, Category, CommonArgs, Detail, Encoded, ErrorClass, Kind, Remote, RetryOptions }
 // So that a user's declaration files can name them.
-export type { Checks, Lineage, MapForeign }
+export type { Checks, Lineage, MapForeign, Mistake }
 
 /** The cookie that a field is sent in. */
 export interface CookieOptions extends Omit<Cookie, "maxAge"> {
   /** A number is in seconds, as in the header. */
   readonly maxAge?: DurationInput | undefined
 }
-
-/** What no value fits. The compiler prints its argument. */
-type Mistake<Advice extends string> = { readonly mistake: Advice }
 
 // An indexed type, unlike a conditional one, also takes a kind that is a type parameter.
 type CheckKind = { readonly [K in Kind]: unknown } & { readonly [Name in HttpName]: Mistake<KindAdvice<Name>> }
@@ -214,7 +219,8 @@ export const update: {
   <E extends ApiError>(error: E, changes: Changes): E
 } = /* @__PURE__ */ dual(2, <E extends ApiError>(error: E, { message, details, retryAfter }: Changes): E => {
   const duration = retryAfter === undefined ? undefined : toDuration(retryAfter)
-  const updated = copyError(error, { ...(details !== undefined && { details: toDetails(details) }), parts: undefined })
+  const replaced = details !== undefined && { details: toDetails(details) }
+  const updated = copyError(error, { ...replaced, parts: undefined, unheard: undefined })
   if (asText(message) !== undefined) setPublic(updated, "message", message)
   if (duration !== undefined) setPublic(updated, "retryAfter", duration)
   return updated
@@ -260,7 +266,8 @@ export const describe = (u: unknown): string => {
 
 /**
  * The error that answers for both. The graver status wins: 500, other 5xx, 401, 403, 429, 404, other 4xx, 400, 499.
- * On equal status the left one stays and the details are joined. The other error is kept for the log.
+ * On equal status the left one stays, the details are joined and the longer `retryAfter` holds. The other error is kept
+ * for the log.
  */
 export const combine: {
   <B extends ApiError>(that: B): <A extends ApiError>(self: A) => A | B
@@ -269,87 +276,73 @@ export const combine: {
 
 type SuccessOf<T> = T extends Effect.Effect<infer A, unknown, unknown> ? A : never
 
+type FailureOf<T> = T extends Effect.Effect<unknown, infer E, unknown> ? E : never
+
+type ServicesOf<T> = T extends Effect.Effect<unknown, unknown, infer R> ? R : never
+
 type CheckOf<T> = T extends Iterable<infer Check> ? Check : T[keyof T]
 
-/** What {@link validate} gives for a tuple, an iterable or a record of effects. */
-export type Validated<T> = Effect.Effect<
+type ValuesOf<T> =
   T extends ReadonlyArray<unknown>
     ? { -readonly [Key in keyof T]: SuccessOf<T[Key]> }
     : T extends Iterable<infer Check>
       ? Array<SuccessOf<Check>>
-      : { -readonly [Key in keyof T]: SuccessOf<T[Key]> },
-  Wrapped<
-    CheckOf<T> extends infer Check ? (Check extends Effect.Effect<unknown, infer E, unknown> ? E : never) : never
-  >,
-  CheckOf<T> extends infer Check ? (Check extends Effect.Effect<unknown, unknown, infer R> ? R : never) : never
->
+      : { -readonly [Key in keyof T]: SuccessOf<T[Key]> }
+
+/** What {@link validate} gives for a tuple, an iterable or a record of effects. */
+export type Validated<T> = Effect.Effect<ValuesOf<T>, Wrapped<FailureOf<CheckOf<T>>>, ServicesOf<CheckOf<T>>>
 
 /**
- * Runs every effect, also after one fails. Gives all the values, or all the errors combined in their order.
+ * Runs every effect, also after one fails. Gives all the values, or all the errors combined in their order. Where
+ * several have the answering status, each one without details is given a detail of its code and its message. With
+ * `paths`, each effect runs {@link at} its key or its index. Given options alone, it gives a function for a pipe.
  *
  * @example
- * const { email, password } = yield* ApiError.validate({ email: checkEmail(input), password: checkPassword(input) })
+ * const user = yield* ApiError.validate({ email: checkEmail(email), age: checkAge(age) }, { paths: true })
  */
-export const validate = <const T extends Checks>(
-  effects: T,
-  options?: { readonly concurrency?: number | "unbounded" | undefined }
-): Validated<T> => validateAll(effects, options?.concurrency) as Validated<T>
-
-type OfKind<E, K extends Kind> = unknown extends E
-  ? ApiError
-  : E extends ApiError
-    ? K extends Lineage<E["kind"]>
-      ? E
-      : never
-    : ApiError
-
-/** The cases of {@link match}. A kind's case also takes the kinds below it that have none of their own. */
-export type Cases<E> = { readonly [K in Kind]?: (error: OfKind<E, K>) => unknown } & {
-  readonly orElse?: (error: E) => unknown
-}
-
-type Uncovered<K, Handled> = K extends Kind ? ([Lineage<K> & Handled] extends [never] ? K : never) : never
-
-type Missing<E, Handled> = E extends ApiError ? Uncovered<E["kind"], Handled> : "orElse"
-
-type KindOfTag<E, Tag> = E extends ApiError ? (E["_tag"] extends Tag ? E["kind"] : never) : never
-
-type CaseAdvice<E, Name extends string> = [KindOfTag<E, Name>] extends [never]
-  ? Name extends HttpName
-    ? KindAdvice<Name>
-    : `${Name} is not a kind. A case is a kind, such as NotFound, or orElse. For a tag, use Effect.catchTag`
-  : `${Name} is a tag, and match takes kinds. Use ${KindOfTag<E, Name>}, or Effect.catchTag`
-
-type Exhaustive<E, C> = {
-  readonly [Name in Exclude<keyof C, Kind | "orElse">]: Mistake<CaseAdvice<E, Name & string>>
-} & ("orElse" extends keyof C ? unknown : { readonly [Name in Missing<E, keyof C>]: unknown })
-
-type Result<C> = { [Name in keyof C]-?: C[Name] extends (error: never) => infer A ? A : never }[keyof C]
+// One signature, since `pipe(checks, validate)` would lose the types of overloads. For anything but options the
+// compiler takes the constraint for `Options`, and so decides the result even where `T` is a type parameter.
+export const validate = validateAll as <
+  const T extends Checks,
+  Options extends ValidateOptions | "checks" | undefined = undefined
+>(
+  effects?: T | Options,
+  options?: ValidateOptions
+) => "checks" extends Options
+  ? Effect.Effect<ValuesOf<T>, Wrapped<FailureOf<CheckOf<T>>>, ServicesOf<CheckOf<T>>>
+  : <const T extends Checks>(
+      effects: T
+    ) => Effect.Effect<ValuesOf<T>, Wrapped<FailureOf<CheckOf<T>>>, ServicesOf<CheckOf<T>>>
 
 /**
- * Branches on the kind of the error that {@link find} gives. Without `orElse`, a kind that has no case is a compile
- * error.
+ * Says where in the caller's input an effect's errors belong. The path is put before the `field` of each detail, or
+ * becomes it. An error without details is first given one of its code and its message. It changes only our own 4xx
+ * errors.
  *
  * @example
- * ApiError.match(error, { NotFound: () => "missing", Conflict: (error) => error.code, orElse: () => "other" })
+ * checkSku(line.sku).pipe(ApiError.at(["items", index, "sku"]))
  */
-export const match: {
-  <E, C extends Cases<E> & object>(cases: C & Exhaustive<E, C>): (u: E) => Result<C>
-  <E, C extends Cases<E> & object>(u: E, cases: C & Exhaustive<E, C>): Result<C>
-} = /* @__PURE__ */ dual(2, (u: unknown, cases: Cases<unknown>) => {
-  const error = Algebra.findError(u)
-  const handler =
-    error &&
-    lineage(error.kind)
-      .map((kind) => cases[kind])
-      .find((each) => each !== undefined)
-  if (handler) return handler(error)
-  if (cases.orElse) return cases.orElse(u)
-  throw new Error(
-    `ApiError.match has no case for ${error ? error.kind : "a value that is not an ApiError"}, and no orElse`,
-    { cause: u }
-  )
-})
+export const at: {
+  (path: Path): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  <A, E, R>(effect: Effect.Effect<A, E, R>, path: Path): Effect.Effect<A, E, R>
+} = /* @__PURE__ */ dual(2, placeAt)
+
+/**
+ * Gives the result of one item of a batch as a value. A failure or a defect is folded as that of a request is, so
+ * nothing private and nothing of another service shows, and a 5xx is logged. An interruption stays one.
+ *
+ * @example
+ * Effect.forEach(orders, (order) => ApiError.outcome(placeOrder(order)))
+ */
+// One signature, so that both `pipe(outcome)` and `pipe(outcome({ map }))` keep their types.
+export const outcome = toOutcome as <
+  First extends Effect.Effect<unknown, unknown, unknown> | OutcomeOptions | undefined
+>(
+  effect?: First,
+  options?: OutcomeOptions
+) => [First] extends [Effect.Effect<infer A, unknown, infer R>]
+  ? Effect.Effect<Outcome<A>, never, R>
+  : <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<Outcome<A>, never, R>
 
 /**
  * The one error that answers for a whole Cause: what `HttpErrors.layer` would send. Defects and foreign failures
@@ -368,14 +361,23 @@ export const fromCause = (cause: Cause.Cause<unknown>, options?: { readonly map?
  */
 export const forward = <E>(error: E): E => forwardError(error) as E
 
+type OursIn<E> = E extends ApiError ? E : ApiError extends E ? ApiError : never
+
+/** What `while` is asked about: our errors in `E`. */
+type Asked<E> = [OursIn<E>] extends [never] ? ApiError : OursIn<E>
+
 /**
  * Tries again while the effect fails with retryable errors, with jittered back-off. It waits at least as long as the
- * error's `retryAfter`, and gives up at once if that is over `maxDelay`.
+ * error's `retryAfter`, and gives up at once if that is over `maxDelay`. With `noResponse` it also retries a timeout,
+ * and a call that got no response.
  *
  * @example
  * client.orders.list().pipe(ApiError.retry({ times: 5, maxDelay: "10 seconds" }))
  */
 export const retry: {
-  <A, E, R>(effect: Effect.Effect<A, E, R>, options?: RetryOptions): Effect.Effect<A, E, R>
-  (options?: RetryOptions): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  <A, E, R>(effect: Effect.Effect<A, E, R>, options?: RetryOptions<NoInfer<Asked<E>>>): Effect.Effect<A, E, R>
+  // `Seen` is the error type where a pipe shows it. A function that is kept for later takes any `E`.
+  <Seen>(
+    options?: RetryOptions<NoInfer<Asked<Seen>>>
+  ): <A, E, R>(effect: Effect.Effect<A, E, R> & Effect.Effect<unknown, Seen, unknown>) => Effect.Effect<A, E, R>
 } = /* @__PURE__ */ dual((args) => Effect.isEffect(args[0]), retryEffect)

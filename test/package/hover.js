@@ -1,7 +1,9 @@
 // What an editor shows for a call. TypeScript takes that from the overload that fits, and not from the export's comment.
+import assert from "node:assert/strict"
 import { readFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import { join } from "node:path"
+import { withImportsOf } from "./programs.js"
 import { importsOf } from "./project.js"
 
 const serviceFor = (ts, project, file, getText) => {
@@ -70,4 +72,44 @@ export const withoutHover = (project, version) => {
     name.replace(/^entry(\d+)/, (_, index) => entries[index])
   )
   return [...new Set(names)]
+}
+
+const head = `import { Data, Effect } from "effect"
+import { ApiError, Errors } from "effect-errdetail"
+class NoRow extends Data.TaggedError("NoRow") {}
+declare const load: Effect.Effect<number, NoRow | Errors.Aborted>
+const toPublic = ApiError.mapTags({ NoRow: Errors.NotFound })
+`
+
+const results = [
+  ["ApiError.validate([load, load])", "[number, number], Aborted | Unknown"],
+  ["ApiError.validate({ a: load }, { paths: true })", "{ a: number; }, Aborted | Unknown"],
+  ['load.pipe(ApiError.withContext("a"))', "number, Aborted | Unknown"],
+  ['load.pipe(ApiError.at("a"), ApiError.retry())', "number, Aborted | NoRow"],
+  ['load.pipe(ApiError.catchKind("Conflict", () => new Errors.Locked()))', "number, Locked | NoRow"],
+  ['ApiError.catchKind(load, "Locked", () => load)', "number, Aborted | NoRow"],
+  ["ApiError.mapTags(load, { NoRow: Errors.NotFound })", "number, Aborted | NotFound"],
+  ["load.pipe(toPublic)", "number, Aborted | NotFound"],
+  ["ApiError.outcome(load)", "Outcome<number>, never"]
+]
+
+/** Asserts that the result of each combinator shows as an Effect of plain types, and not as an alias of ours. */
+export const checkResultHovers = (project, version) => {
+  const ts = createRequire(join(project, "package.json"))("typescript")
+  const file = join(project, "results.mts")
+  const text = withImportsOf(
+    version,
+    head + results.map(([code], index) => `const result${index} = ${code}`).join("\n")
+  )
+  const service = serviceFor(ts, project, file, () => text)
+  results.forEach(([, expected], index) => {
+    const { displayParts } = service.getQuickInfoAtPosition(file, text.indexOf(`result${index} `))
+    const shown = ts
+      .displayPartsToString(displayParts)
+      .replace(/\b(Effect|Errors|ApiError)\./g, "")
+      .replace(/\s+/g, " ")
+      // The compiler prints a union in the order in which it has met the members.
+      .replace(/\w+( \| \w+)+/g, (union) => union.split(" | ").toSorted().join(" | "))
+    assert.equal(shown, `const result${index}: Effect<${expected}, never>`)
+  })
 }

@@ -9,6 +9,12 @@ const MultipartErrorId = Symbol.for("@effect/platform/Multipart/MultipartError")
 
 export const isHttpClientError = (u: unknown): boolean => hasProperty(u, ClientErrorId)
 
+/** Whether an HTTP or RPC call has failed because its connection could not be made, or broke before the response. */
+export const gotNoResponse = (u: unknown): boolean =>
+  isTagged(u, "RpcClientError")
+    ? hasProperty(u, "cause") && (isTagged(u.cause, "SocketError") || gotNoResponse(u.cause))
+    : isHttpClientError(u) && hasProperty(u, "reason") && u.reason === "Transport"
+
 /** One of the errors that HttpServer raises itself, and would answer with an empty body. */
 export const isServerError = (u: unknown): boolean => hasProperty(u, ServerErrorId) || hasProperty(u, MultipartErrorId)
 

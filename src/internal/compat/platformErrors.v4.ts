@@ -6,6 +6,18 @@ const ServerErrorId = "~effect/http/HttpServerError"
 
 export const isHttpClientError = (u: unknown): boolean => hasProperty(u, "~effect/http/HttpClientError")
 
+const brokenSockets = ["SocketOpenError", "SocketReadError", "SocketWriteError", "SocketCloseError"]
+
+/** Whether an HTTP or RPC call has failed because its connection could not be made, or broke before the response. */
+export const gotNoResponse = (u: unknown): boolean => {
+  if (!hasProperty(u, "reason")) return false
+  const { reason } = u
+  if (!isTagged(u, "RpcClientError")) return isHttpClientError(u) && isTagged(reason, "TransportError")
+  return hasProperty(reason, "kind") && isTagged(reason, "HttpError")
+    ? reason.kind === "TransportError"
+    : brokenSockets.some((tag) => isTagged(reason, tag))
+}
+
 /** Whether HttpApiBuilder made this error of a SchemaError, which may be the request's or the response's. */
 export const isSchemaFailure = (u: unknown): boolean => isTagged(u, "HttpApiSchemaError")
 

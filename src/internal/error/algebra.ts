@@ -1,9 +1,11 @@
+import * as Duration from "effect/Duration"
 import { withoutSpan } from "../compat/cause.js"
 import { attempt } from "../wire/attempt.js"
 import { type Detail, toDetails } from "../wire/detail.js"
 import { rejectedIn } from "../wire/rejection.js"
 import { copyError, type History, isUpstream, wrapsForeign, startHistory, historyOf, partsOf } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
+import { setPublic } from "./overrides.js"
 import { setPrivate } from "./privateMember.js"
 import { Unknown } from "./ready.js"
 import { join, type Rope } from "./rope.js"
@@ -39,13 +41,14 @@ export const findError = (u: unknown): ApiError | undefined => {
   return path.length === 0 ? undefined : path.reduceRight((inner, outer) => withDetails(inner, outer.details))
 }
 
-export const toApiError = (u: unknown): ApiError =>
-  isApiError(u)
-    ? u
-    : startHistory(
-        withoutStack(() => new Unknown({ cause: u })),
-        { wrapsForeign: true }
-      )
+/** The `Unknown` that stands for a value whose type is not that of our errors. The fold looks through it. */
+export const wrapForeign = (u: unknown): ApiError =>
+  startHistory(
+    withoutStack(() => new Unknown({ cause: u })),
+    { wrapsForeign: true }
+  )
+
+export const toApiError = (u: unknown): ApiError => (isApiError(u) ? u : wrapForeign(u))
 
 export const wrap = (u: unknown, context: string, details?: ReadonlyArray<Detail>): ApiError => {
   const error = toApiError(u)
@@ -72,6 +75,11 @@ const gravity = (status: number): number => {
 export const gravest = <E extends { readonly status: number }>(errors: ReadonlyArray<E>): E =>
   errors.reduce((best, error) => (gravity(error.status) > gravity(best.status) ? error : best))
 
+const unheardOf = (error: ApiError): Rope<ApiError> => {
+  const { unheard, details } = historyOf(error)
+  return unheard ?? (Array.isArray(details) && details.length === 0 ? [error] : [])
+}
+
 export const combineAll = <E extends ApiError>(errors: ReadonlyArray<E>): E => {
   const winner = gravest(errors)
   if (errors.length === 1) return winner
@@ -85,10 +93,18 @@ export const combineAll = <E extends ApiError>(errors: ReadonlyArray<E>): E => {
       historyOf(winner).others,
       errors.filter((_, index) => index !== position)
     ),
+    unheard: tied.length > 1 ? tied.map(unheardOf).reduce(join) : historyOf(winner).unheard,
     upstream: upstream !== undefined,
     wrapsForeign: false,
     parts: wrapsForeign(winner) || partsOf(winner) ? { errors, contexts: [], details: [] } : undefined
   })
   if (upstream !== undefined && combined.remote === undefined) setPrivate(combined, "remote", upstream.remote)
+  const waits = tied.flatMap(({ retryAfter }) => retryAfter ?? [])
+  if (waits.length > 0)
+    setPublic(
+      combined,
+      "retryAfter",
+      waits.reduce((a, b) => Duration.max(a, b))
+    )
   return combined
 }

@@ -16,6 +16,8 @@ export interface History {
   /** The errors that it was combined with, kept for the log. */
   readonly others: Rope<ApiError>
   readonly details: Rope<Detail>
+  /** Of the errors whose details were joined in it, those that had none. `validate` and `at` give them their own. */
+  readonly unheard?: Rope<ApiError> | undefined
   /** Another service's error, not cleared to answer our own caller. */
   readonly upstream: boolean
   /** An `Unknown` that `wrap` put around an error that is not ours. The fold looks through it. */

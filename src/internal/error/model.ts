@@ -99,6 +99,9 @@ export interface AnyClass<out E = ApiError> extends ClassInfo {
   readonly fields: Fields
 }
 
+/** What no value fits. A signature asks for it where an argument is wrong, and the compiler then prints the advice. */
+export type Mistake<Advice extends string> = { readonly mistake: Advice }
+
 export const specOf = (errorOrClass: ApiError | AnyClass<unknown>): Spec => errorOrClass[SpecId] as Spec
 
 /** Builds an error from arguments that are known only at run time. */

@@ -7,6 +7,7 @@ import type { FieldCodec } from "../wire/spec.js"
 import type { ClassCodec } from "./classCodec.js"
 import type * as ClassSchema from "./classSchema.js"
 import type * as ErrorSchemas from "./errorSchemas.js"
+import type * as OutcomeSchema from "./outcomeSchema.js"
 import type * as Schemas from "./schema.js"
 
 type Fields = Schemas.Fields
@@ -24,6 +25,9 @@ interface Twins {
     addSchemaMembers: (Base: object, codecOf: (Class: never) => ClassCodec<Fields>) => void
     classBehind: (ast: AST) => unknown
   }
+  readonly outcomeSchema: {
+    Outcome: (value: AnySchema) => { readonly Type: { readonly ok: boolean } }
+  }
   readonly errorSchemas: {
     schemaOf: (schema: { readonly ast: AST }) => AnySchema
     unionOf: (members: ReadonlyArray<AnySchema>) => AnySchema
@@ -36,6 +40,11 @@ interface Twins {
 }
 
 export type ThisVersion = Satisfies<
-  { schema: typeof Schemas; classSchema: typeof ClassSchema; errorSchemas: typeof ErrorSchemas },
+  {
+    schema: typeof Schemas
+    classSchema: typeof ClassSchema
+    errorSchemas: typeof ErrorSchemas
+    outcomeSchema: typeof OutcomeSchema
+  },
   Twins
 >

@@ -6,6 +6,7 @@ import type { Detail } from "../wire/detail.js"
 import { combineAll } from "./algebra.js"
 import { copyError, historyOf, partsOf, wrapsForeign } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
+import { withOwnDetails, withTiesNamed } from "./ownDetail.js"
 import { flatten, join, type Rope } from "./rope.js"
 
 /** The leaf as it would be had nothing wrapped its value. */
@@ -17,6 +18,13 @@ export const unwrapped = (leaf: Leaf): Leaf => {
 
 /** Details that `wrap` added to a combined error. Each part carries them, since any part may answer. */
 const sharedDetails = new WeakSet<Detail>()
+
+export const isShared = (detail: Detail): boolean => sharedDetails.has(detail)
+
+/** The answers to the parts of a combined error. `validate` could not know which of them would share a status. */
+const answersToParts = new WeakSet<ApiError>()
+
+export const noteAnswerToPart = (answer: ApiError): void => void answersToParts.add(answer)
 
 export const isCombined = ({ value }: Leaf): boolean => isApiError(value) && partsOf(value) !== undefined
 
@@ -44,11 +52,13 @@ export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
 
 /** Combines the answers to a Cause's leaves. A detail that several parts carry comes once, after the last. */
 export const combineAnswers = (answers: ReadonlyArray<ApiError>): ApiError => {
-  const combined = combineAll(answers)
-  if (answers.length === 1) return combined
-  const lastPlaces = new Map(combined.details.map((detail, index) => [detail, index]))
-  const details = combined.details.filter(
-    (detail, index) => !sharedDetails.has(detail) || lastPlaces.get(detail) === index
+  if (answers.length === 1) return combineAll(answers)
+  const combined = combineAll(
+    withTiesNamed(answers, (each) =>
+      answersToParts.has(each) ? withOwnDetails(each, each.details.every(isShared)) : each
+    )
   )
+  const lastPlaces = new Map(combined.details.map((detail, index) => [detail, index]))
+  const details = combined.details.filter((detail, index) => !isShared(detail) || lastPlaces.get(detail) === index)
   return copyError(combined, { details })
 }

@@ -9,15 +9,23 @@ import { keepingNotes } from "./defectContexts.js"
 import { logLeaves } from "./log.js"
 
 /** Logs the leaves that the fold has answered with this error. It never fails. */
-export const logFolded = ({ status, code, category }: ApiError, leaves: ReadonlyArray<Leaf>): Effect.Effect<void> => {
-  const log = logLeaves(status >= 500 ? "error" : "warning", `Failed with ${status} ${code}`, significantLeaves(leaves))
+export const logFolded = (
+  { status, code, category }: ApiError,
+  leaves: ReadonlyArray<Leaf>,
+  levelOf4xx: "warning" | "debug"
+): Effect.Effect<void> => {
+  const log = logLeaves(
+    status >= 500 ? "error" : levelOf4xx,
+    `Failed with ${status} ${code}`,
+    significantLeaves(leaves)
+  )
   return Effect.annotateLogs(log, { status, code, category })
 }
 
 const logCause = (cause: Cause.Cause<unknown>): Effect.Effect<void> => {
   const leaves = leavesOf(cause)
   // No caller is left without an answer here, so an interruption only means that the work was stopped.
-  return leaves.every(isInterruption) ? Effect.void : logFolded(fold(leaves), leaves)
+  return leaves.every(isInterruption) ? Effect.void : logFolded(fold(leaves), leaves, "warning")
 }
 
 /** `onError` also runs in a fiber that is being interrupted, whose finalizers may have died. */
