@@ -41,7 +41,8 @@ export const headersOf = (spec: Spec, components: Components): ReadonlyArray<Hea
       name: "WWW-Authenticate",
       description: "How to authenticate.",
       schema: text,
-      required: true
+      // The document cannot know whether the layer has `challenge: false`.
+      required: false
     },
     spec.status === 405 && {
       name: "Allow",
