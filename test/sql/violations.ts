@@ -3,7 +3,7 @@ import { Effect } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { expect, it, onTestFinished } from "vitest"
-import { insert, query, unprepared } from "./database.js"
+import { insert, query, unprepared, withTransaction } from "./database.js"
 
 const { transaction, violation } = SqlErrors
 
@@ -109,6 +109,7 @@ export const violations = (db) => {
     const tie = query("INSERT INTO ranks VALUES (1), (1)")
     const names = await unique("one_each", "ranks", ["place"])
     expect(await violationOf(tie)).toStrictEqual(names)
+    expect(violation(await db.run(withTransaction(tie)).catch((rejection) => rejection))).toStrictEqual(names)
   })
 
   it("finds the SqlError in whatever has it as a cause", async () => {
@@ -120,7 +121,9 @@ export const violations = (db) => {
       SqlErrors.classify(sqlError),
       new Error("outer", { cause: new Errors.Conflict({ message: "UNIQUE constraint failed: a.b", cause: sqlError }) }),
       await db.failureOf(transaction(transaction(ApiError.withContext(duplicate, "adding")))),
-      await db.failureOf(Effect.withSpan(duplicate, "adding"))
+      await db.failureOf(Effect.withSpan(duplicate, "adding")),
+      await db.run(transaction(duplicate)).catch((rejection) => rejection),
+      await db.run(Effect.orDie(duplicate)).catch((rejection) => rejection)
     ]
     const names = await unique("private_name", "people", ["email"])
     expect(holders.map(violation)).toStrictEqual(holders.map(() => names))
