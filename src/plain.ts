@@ -8,7 +8,7 @@ import type { JsonDetail } from "./internal/wire/detail.js"
 import { asObject, asText, errorIn, type JsonObject } from "./internal/wire/json.js"
 import { defaultMaxReadBytes } from "./internal/wire/limits.js"
 import { collector } from "./internal/wire/reading/chunks.js"
-import { detect, factsOf, type RawResponse, readers, toIncoming } from "./internal/wire/reading/response.js"
+import { detect, contentOf, type RawResponse, readers, toIncoming } from "./internal/wire/reading/response.js"
 
 export { fieldErrors, formErrors, type FormOptions, type WithDetails } from "./internal/wire/reading/formMessages.js"
 export type { JsonDetail as Detail, RawResponse }
@@ -41,10 +41,10 @@ export interface ReadOptions {
 /** Reads a response whose body you already have. It detects the format and never throws. */
 export const parseError = (response: RawResponse, options?: ReadOptions): PlainError => {
   const found = detect(toIncoming(response, options?.maxReadBytes ?? defaultMaxReadBytes), readers)
-  const { remote, ...facts } = factsOf(found)
+  const { remote, ...content } = contentOf(found)
   const { status, code, requestId, format } = remote
   const title = asText(errorIn(found.response.json)?.title)
-  return { status, code, title, ...facts, data: asObject(found.reading.fields) ?? {}, requestId, format }
+  return { status, code, title, ...content, data: asObject(found.reading.fields) ?? {}, requestId, format }
 }
 
 /**

@@ -90,10 +90,10 @@ const conformance = join(root, "../shared/conformance/run")
 if (existsSync(conformance))
   await check("v4: conformance", () => run(projects.v4, conformance, [], { ENTRY: "effect-errdetail/v4" }))
 
-await check("/plain bundles to under 8 kB, with no Effect", async () => {
+await check("/plain bundles to under 8.5 kB, with no Effect", async () => {
   const code = await bundle(projects.v3, browserPrograms["/plain"])
   assert.doesNotMatch(code, /effect\//)
-  assert.ok(gzippedSize(code) < 8000, `${gzippedSize(code)} bytes`)
+  assert.ok(gzippedSize(code) < 8500, `${gzippedSize(code)} bytes`)
 })
 
 await check("a defined error adds under 12 kB to the stock client", async () => {

@@ -348,9 +348,50 @@ describe("fields", () => {
 it.each([
   [{ error: "not_found", reason: "missing" }, "not_found"],
   [{ error: "Not Found", message: M }, undefined],
-  [{ error_code: "ITEM_LOCKED", error_message: M }, "ITEM_LOCKED"]
+  [{ error_code: "ITEM_LOCKED", error_message: M }, "ITEM_LOCKED"],
+  [{ errors: [{ message: M, extensions: { code: "GONE" } }] }, "GONE"],
+  [{ errors: [{ message: M, status: 404, extensions: { code: "GONE" } }] }, "GONE"],
+  [{ error: { message: M, extensions: { errorCode: "GONE" } } }, "GONE"],
+  [{ title: M, status: 404, extensions: { code: "GONE" } }, "GONE"],
+  [{ code: "OWN", message: M, extensions: { code: "GONE" } }, "OWN"],
+  [{ errors: [{ message: M, code: "GONE" }] }, "GONE"],
+  [{ message: M, errors: [{ field: "id", code: "missing" }] }, undefined]
 ])("the code of %j is %s", (body, code) => {
   expect(parseError({ status: 404, body: JSON.stringify(body) }).code).toBe(code)
+})
+
+it.each([
+  [{ message: M, correlationId: "r1" }, {}, "r1"],
+  [{ title: M, status: 400, correlation_id: "r1" }, {}, "r1"],
+  [{ error: { code: "X", message: M, "request-id": "r1" } }, {}, "r1"],
+  [{ errors: [{ title: M }], meta: { correlationId: "r1" } }, {}, "r1"],
+  [{ errors: [{ message: M, extensions: { requestId: "r1" } }] }, {}, "r1"],
+  [{}, { "X-Correlation-ID": "r1" }, "r1"],
+  [{}, { "x-amzn-RequestId": "r1" }, "r1"],
+  [{ correlationId: "c1" }, { "X-Request-Id": "r1" }, "r1"],
+  [{ message: M, friend_request_id: "7", data: { requestId: "7" } }, {}, undefined]
+])("the request id of %j with the headers %j is %s", (body, headers, id) => {
+  expect(Wire.decode({ status: 400, headers, body: JSON.stringify(body) }).remote.requestId).toBe(id)
+})
+
+describe("a Bearer challenge", () => {
+  const expired = `Bearer error="invalid_token", error_description="${M}"`
+  it.each([
+    [expired, "", "invalid_token", M],
+    [expired, "Unauthorized", "invalid_token", M],
+    [expired, "<title>401 Authorization Required</title>", "invalid_token", M],
+    [expired, '{"error":"invalid_token"}', "invalid_token", M],
+    [expired, `{"message":"${A}"}`, "invalid_token", A],
+    [expired, '{"code":"OWN","message":"No"}', "OWN", "No"],
+    ['bearer ERROR = insufficient_scope , error_description="a \\"b\\", c"', "", "insufficient_scope", 'a "b", c'],
+    ['Basic realm="a, Bearer error=no", Bearer realm="b",error=invalid_token', "", "invalid_token", undefined],
+    ['Bearer realm="a", Digest error="no"', "", undefined, undefined]
+  ])("%s, with the body %j", (challenge, body, code, message) => {
+    expect(parseError({ status: 401, headers: { "WWW-Authenticate": challenge }, body })).toMatchObject({
+      code,
+      message
+    })
+  })
 })
 
 describe("no field is made up", () => {
@@ -370,6 +411,13 @@ describe("no field is made up", () => {
     ["the members of one entry", 400, { errors: { code: "CLOSED", message: M } }],
     ["the members of one entry with a name", 422, { errors: { name: "InvalidOrder", status: 422, message: M } }],
     ["the members of one entry with a title", 400, { errors: { title: "Not possible", detail: M } }],
+    ["Rails' full_messages", 422, { errors: { full_messages: [M] } }],
+    ["Rails' full_messages, beside base", 422, { errors: { base: [M], fullMessages: [M] } }],
+    ["the links of one entry", 400, { errors: { message: M, _links: { self: { href: "/a" } } } }],
+    ["the other members of one entry", 400, { errors: { message: M, code: 5, timestamp: "2026-01-01 10:00" } }],
+    ["the URL in one entry", 401, { errors: { message: M, path: "/api/posts" } }],
+    ["the name around each entry", 400, { errors: [{ error: { message: M, code: "X" } }] }],
+    ["a GraphQL path beside extensions", 400, { errors: [{ message: M, path: ["user"], extensions: { code: "X" } }] }],
     ["the one member of an entry", 403, { errors: { message: M } }]
   ])("of %s", (_, status, body) => {
     expect(read(status, body)).toEqual([M, `: ${M}`])
@@ -388,9 +436,21 @@ describe("no field is made up", () => {
     ["a field's own list", { errors: { sku: { messages: [A] } } }, "sku"],
     ["a name", { errors: [{ name: "Email", message: A }] }, "Email"],
     ["a member called base", { errors: { "price.base": [A] } }, "price.base"],
+    ["a map with full_messages", { errors: { sku: [A], full_messages: [`Sku ${A}`] } }, "sku"],
+    ["a body with full_messages", { sku: [A], full_messages: [`Sku ${A}`] }, "sku"],
+    ["messages beside full_messages", { errors: { messages: { sku: [A] }, full_messages: [`Sku ${A}`] } }, "sku"],
+    ["one entry with a path", { message: M, _embedded: { errors: { message: A, path: "sku" } } }, "sku"],
+    ["one entry with a value", { errors: { msg: A, path: "sku", location: "body", value: "not a sku" } }, "sku"],
+    ["one entry with a place", { errors: { message: A, loc: ["body", "row", "sku"], type: "missing" } }, "row.sku"],
+    ["one entry with a source", { errors: { detail: A, source: { pointer: "/sku" }, status: "422" } }, "sku"],
     ["a field called message", { errors: { message: A } }, "message"]
   ])("and the real one is found in %s", (_, body, field) => {
     expect(read(422, body).slice(1)).toEqual([`${field}: ${A}`])
+  })
+
+  it("and a map that has a field called message stays a map", () => {
+    const errors = { message: A, path: "invalid", address: { city: [B] } }
+    expect(read(422, { errors })).toEqual([undefined, `message: ${A}`, "path: invalid", `address.city: ${B}`])
   })
 
   it("and those inside an entry for the whole request are found", () => {

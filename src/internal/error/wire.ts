@@ -2,7 +2,7 @@ import type { Format, Formats } from "../wire/format.js"
 import { errdetail } from "../wire/formats/errdetail.js"
 import { type Limits, resolveLimits } from "../wire/limits.js"
 import { identify, kindOf } from "../wire/reading/identify.js"
-import { factsOf, type RawResponse, toIncoming } from "../wire/reading/response.js"
+import { contentOf, type RawResponse, toIncoming } from "../wire/reading/response.js"
 import { type WriteOptions, writeResponse, type Written } from "../wire/writing/response.js"
 import { causedBy } from "./fold.js"
 import { markUpstream } from "./history.js"
@@ -75,7 +75,7 @@ export const readError = <Classes extends ReadonlyArray<AnyClass>>(
   const classes: ReadonlyArray<AnyClass> = options.errors ?? []
   const incoming = toIncoming(response, resolveLimits(options.limits).maxReadBytes)
   const found = identify(incoming, { specs: classes.map(specOf), formats: listOf(options.format), withoutHeaders })
-  const { message, details, retryAfterMillis, remote } = factsOf(found)
+  const { message, details, retryAfterMillis, remote } = contentOf(found)
   const Class: AnyClass = classes.find((each) => specOf(each) === found.spec) ?? Errors[kindOf(found)]
   const error = withoutStack(() =>
     construct(Class, { ...found.values, message, details, retryAfter: retryAfterMillis })

@@ -1,4 +1,4 @@
-import { asText, isEmpty, isObject, type JsonObject, objectsIn, unlessEmpty } from "./json.js"
+import { asText, isEmpty, isObject, type JsonObject, objectsIn } from "./json.js"
 
 /** One thing that is wrong. Every member is public: it is sent to the client. */
 export interface Detail {
@@ -50,7 +50,7 @@ const copyDetail = (input: Detail): JsonDetail | undefined => {
   for (const member of textMembers) if (asText(input[member])) detail[member] = input[member]
   const { meta } = input
   if (isObject(meta) && (meta instanceof Map ? meta.size > 0 : !isEmpty(meta))) detail.meta = meta
-  return unlessEmpty(detail)
+  return isEmpty(detail) ? undefined : detail
 }
 
 export const toDetail = (input: Detail, rule = hiddenRuleOf(input)): JsonDetail | undefined => {

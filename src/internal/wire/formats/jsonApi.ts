@@ -1,6 +1,6 @@
 import { readDetails } from "../detail.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
-import { readViolations } from "../general/violations.js"
+import { readProblems, searchCode } from "../general/search.js"
 import { asObject, asText, objectsIn, unlessEmpty } from "../json.js"
 import { joinSentence, sourceOf, splitSentence } from "./entry.js"
 import { array, constant, detailProperties, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
@@ -14,9 +14,13 @@ export const jsonApiReader: Reader = {
     if (!body || !first || "message" in body || "title" in body || "type" in body) return
     if (!["status", "source", "title", "detail"].some((member) => member in first)) return
     const meta = asObject(body.meta)
-    const code = asText(first.code)
+    const code = asText(first.code) ?? searchCode(json, [])
     if (!asText(meta?.message)) {
-      return { code, message: asText(first.detail) ?? asText(first.title), details: readViolations(entries, status) }
+      return {
+        code,
+        message: asText(first.detail) ?? asText(first.title) ?? asText(first.message),
+        details: readProblems(entries, status)
+      }
     }
     return {
       code,
@@ -27,7 +31,7 @@ export const jsonApiReader: Reader = {
         return members
           ? readDetails([joinSentence(entry.detail, members)])
           : entry.source
-            ? readViolations([entry], status)
+            ? readProblems([entry], status)
             : []
       }),
       fields: asObject(meta?.data),

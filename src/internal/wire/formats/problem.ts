@@ -3,7 +3,7 @@ import { isDetailMember, type JsonDetail, readDetails } from "../detail.js"
 import type { ErrorType } from "../errorType.js"
 import { percentDecode, percentEncode } from "../fieldPath.js"
 import { type Format, makeFormat, type Reader } from "../format.js"
-import { readViolations } from "../general/violations.js"
+import { readProblems, searchCode } from "../general/search.js"
 import { asObject, asText, filterKeys, type Json, type JsonObject, unlessEmpty } from "../json.js"
 import { joinSentence, sourceOf, splitSentence } from "./entry.js"
 import { array, constant, detailProperties, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
@@ -19,7 +19,7 @@ const members = ["type", "title", "status", "detail", "instance", "code", "error
 
 const isMember = (key: string) => members.includes(key)
 
-const isExtension = (key: string) => !isMember(key)
+const isExtension = (key: string) => !members.includes(key)
 
 const writeEntry = (detail: JsonDetail): JsonObject => {
   const [sentence, rest] = splitSentence(detail)
@@ -40,7 +40,7 @@ const readEntry = (json: Json, status: number): ReadonlyArray<JsonDetail> => {
     entry &&
     sources.some((key) => key in entry) === "field" in entry &&
     Object.keys(entry).every((key) => key === "detail" || sources.includes(key) || isDetailMember(key))
-  return isOurs ? readDetails([joinSentence(entry.detail, entry)]) : readViolations([json], status)
+  return isOurs ? readDetails([joinSentence(entry.detail, entry)]) : readProblems([json], status)
 }
 
 /** Whether a body has just the members that `problem` writes. All its other members are then the error's fields. */
@@ -65,11 +65,11 @@ export const problemReader: Reader = {
     if (!(asText(body.title) ?? hasDetail ?? /[:/]/.test(asText(body.type) ?? ""))) return
     const errors = body.errors ?? others["invalid-params"] ?? others.invalid_params ?? others.violations
     return {
-      code: asText(body.code),
+      code: asText(body.code) ?? searchCode(others, []),
       message: asText(body._tag && body.message) ?? asText(body.detail) ?? asText(body.message) ?? asText(body.title),
       details: Array.isArray(errors)
         ? errors.flatMap((entry: Json) => readEntry(entry, status))
-        : readViolations(errors, status),
+        : readProblems(errors, status),
       fields: { ...filterKeys(body, isExtension), ...asObject(body.data) },
       requestId: asText(body.requestId) ?? asText(others.traceId)
     }

@@ -5,9 +5,13 @@ import { codeName, errorName, fieldName, messageNames, textNamed } from "./vocab
 
 /** Our domain for the name that another stack gives to a part of the request. */
 export const domainOfPart = (part: unknown): string | undefined => {
-  const match = /^(?:(body|payload)|(query)(?:string)?|(path|params)|(header)s?|cookie)$/.exec(asText(part) ?? "")
+  const match = /^(?:(body|payload)|(query)(?:string)?|(path|params)|headers?|cookie)$/.exec(asText(part) ?? "")
   return match ? `request.${match[1] ? "body" : match[2] ? "query" : match[3] ? "path" : "headers"}` : undefined
 }
+
+/** The code among the members that GraphQL and some writers of RFC 9457 keep under `extensions`. */
+export const codeInExtensions = ({ extensions }: JsonObject): string | undefined =>
+  textNamed(asObject(extensions) ?? {}, codeName)
 
 /** Reads an object as one problem of a response with this status. */
 export const readEntry = (entry: JsonObject, status: number): JsonDetail => {
@@ -17,20 +21,24 @@ export const readEntry = (entry: JsonObject, status: number): JsonDetail => {
   const [location = "", part, place] = /^(\w*)\.?(.*)/.exec(textNamed(entry, /^location$/) ?? "") ?? []
   const locationDomain = domainOfPart(part)
   const name = textNamed(entry, /^(name|key)$/)
-  const namesField = [400, 409, 422].includes(status) && !errorName.test(name ?? "")
-  // Beside "locations", GraphQL's "path" is a place in the response.
-  const path = asArray(entry.loc ?? (entry.locations ? [] : entry.path) ?? entry.field).filter(
+  const isAboutFields = [400, 409, 422].includes(status)
+  const namesField = isAboutFields && !errorName.test(name ?? "")
+  // Beside "locations" or "extensions", GraphQL's "path" is a place in the response.
+  const path = asArray(entry.loc ?? (entry.locations || entry.extensions ? [] : entry.path) ?? entry.field).filter(
     (key) => typeof key === "string" || typeof key === "number"
   )
+  // With any other status, a "path" that starts with a slash is that of the request's URL.
+  const isUrl = !isAboutFields && asText(entry.path)?.[0] === "/"
   const field =
     textNamed(asObject(entry.source) ?? {}, fieldName, /^header$/) ??
-    textNamed(entry, /^field$/, fieldName, /^(instance|data)?path$/, /^target$/) ??
+    textNamed(entry, /^field$/, fieldName, isUrl ? /^$/ : /^(instance|data)?path$/, /^target$/) ??
     asText(locationDomain ? place : location) ??
     (namesField ? name : undefined) ??
     asText(asArray(entry.fields)[0])
   return {
     domain: domain ?? locationDomain ?? textNamed(entry, /^(domain|resource)$/),
-    code: textNamed(entry, codeName, /^(type|keyword|rule)$/) ?? (namesField ? undefined : name),
+    code:
+      textNamed(entry, codeName, /^(type|keyword|rule)$/) ?? codeInExtensions(entry) ?? (namesField ? undefined : name),
     description: textNamed(entry, /^title$/, /^description$/),
     field: path.length > 0 ? formatPath(path.slice(domain ? 1 : 0)) : normalizeField(field ?? ""),
     reason:

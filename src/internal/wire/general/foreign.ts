@@ -3,8 +3,7 @@ import { normalizeField } from "../fieldPath.js"
 import type { Reader } from "../format.js"
 import { asArray, asObject, asText, errorIn, type JsonObject, objectsIn, parseJson } from "../json.js"
 import { domainOfPart, readEntry } from "./entry.js"
-import { searchDetails, searchMessage } from "./search.js"
-import { readViolations } from "./violations.js"
+import { readProblems, searchCode, searchDetails, searchMessage } from "./search.js"
 import { codeName, fieldName, messageNames, textNamed } from "./vocabulary.js"
 
 /** Fastify has the fields in its message only: "body/age must be >= 0, body must have required property 'name'". */
@@ -19,7 +18,7 @@ const fastifyDetails = (message: string): ReadonlyArray<JsonObject> =>
 const fieldsOfMessage = (error: JsonObject, message = ""): ReadonlyArray<JsonDetail> => {
   if (error.code === "FST_ERR_VALIDATION") return readDetails(fastifyDetails(message))
   // A ZodError's message is the JSON text of its issues.
-  const issues = readViolations(objectsIn(parseJson(message)), 400)
+  const issues = readProblems(objectsIn(parseJson(message)), 400)
   if (issues.length > 0) return issues
   // Boom lists the fields under "validation", and others name one.
   const validation = asObject(error.validation)
@@ -52,7 +51,10 @@ export const jsonReader: Reader = {
     const errorIsCode =
       message !== error.error && (error.error_description || /^[a-z_]+$/.test(asText(error.error) ?? ""))
     return {
-      code: textNamed(error, codeName, /^type$/, /^_tag$/) ?? (errorIsCode ? asText(error.error) : undefined),
+      code:
+        textNamed(error, codeName, /^type$/, /^_tag$/) ??
+        (errorIsCode ? asText(error.error) : undefined) ??
+        searchCode(json, details),
       message,
       details: details.length > 0 ? details : fieldsOfMessage(error, message),
       fields: body && error,
@@ -72,7 +74,14 @@ const oneLine = (text: string) =>
       .slice(0, maxMessageLength)
   )
 
-const entities: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', "#39": "'", nbsp: " " }
+const entities: Readonly<Record<string, string>> = {
+  "&amp;": "&",
+  "&lt;": "<",
+  "&gt;": ">",
+  "&quot;": '"',
+  "&#39;": "'",
+  "&nbsp;": " "
+}
 
 /** A proxy's page: its title or heading is the message, and no markup is kept. */
 export const htmlReader: Reader = {
@@ -81,7 +90,7 @@ export const htmlReader: Reader = {
     if (!/^\s*</.test(text)) return
     const heading = /<(?:title|h1|message)\b[^<>]*>([^<]+)/i.exec(text)?.[1] ?? ""
     return {
-      message: oneLine(heading.replace(/&(amp|lt|gt|quot|#39|nbsp);/g, (_, name: string) => entities[name] ?? ""))
+      message: oneLine(heading.replace(/&#?\w+;/g, (entity) => entities[entity] ?? entity))
     }
   }
 }

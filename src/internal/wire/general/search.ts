@@ -2,8 +2,18 @@
 
 import { type JsonDetail, sentenceOf, readDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
-import { asArray, asObject, asText, filterKeys, isObject, type Json, type JsonObject } from "../json.js"
-import { readEntry } from "./entry.js"
+import {
+  asArray,
+  asObject,
+  asText,
+  errorIn,
+  filterKeys,
+  isObject,
+  type Json,
+  type JsonObject,
+  objectsIn
+} from "../json.js"
+import { codeInExtensions, readEntry } from "./entry.js"
 import {
   asideName,
   entryMemberName,
@@ -29,6 +39,8 @@ type Details = ReadonlyArray<JsonDetail>
 
 const isNested = (u: unknown): boolean => typeof u === "object"
 
+const isPhrase = (u: unknown) => asText(u)?.includes(" ")
+
 const size = (json: Json | undefined): number => Object.keys(json ?? {}).length
 
 /** The field `inner` of the field `outer`. Either may be empty. */
@@ -44,27 +56,42 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
   let valuesLeft = maxValues
 
   /** Whether an object is one problem, as { code: 7, message: "No such item" } is, and not a map by field. */
-  const isOneEntry = (object: JsonObject): boolean => {
-    const isPhrase = (value: Json | undefined) => String(value).includes(" ")
+  const isOneEntry = (object: JsonObject, depth: number): boolean => {
     const values = Object.values(object)
     return (
-      Object.keys(object).every((key) => entryMemberName.test(plainName(key))) &&
-      !values.some(isNested) &&
+      // A complaint under any other name than those of an entry's members is about the field of that name.
+      Object.keys(object).every(
+        (key) => entryMemberName.test(plainName(key)) || !visit(object[key], "", depth + 1)[0]
+      ) &&
       values.some(isPhrase) &&
       (!isBadRequest || "detail" in object || !values.every(isPhrase))
     )
   }
 
   /** `listed` says that the value stands under a name such as "errors", where all text is a problem. */
-  const visit = (value: Json | undefined, field: string, depth: number, listed: boolean, isItem?: boolean): Details => {
+  const visit = (
+    value: Json | undefined,
+    field: string,
+    depth: number,
+    listed?: boolean,
+    isItem?: boolean
+  ): Details => {
     if (depth > maxDepth || valuesLeft-- <= 0 || value === skipped) return []
     if (!isObject(value)) {
       if (asText(value)) return listed || isSentence(value) ? [{ field, reason: asText(value) }] : []
       return asArray(value).flatMap((item, index) => {
         // A map for each item of the request, as in [{}, { sku: ["Needed"] }].
-        const isMap = isObject(item) && !item.msg && !item.messages && Object.values(item).every(isNested)
+        const isMap =
+          isObject(item) && !(item.msg ?? item.messages ?? item.error) && Object.values(item).every(isNested)
         return visit(item, isMap ? `${field}[${index}]` : field, depth + 1, listed, true)
       })
+    }
+    // Rails repeats every problem as a whole sentence, which counts only where nothing else says it.
+    const repeated = value.full_messages ?? value.fullMessages
+    if (repeated) {
+      const others = filterKeys(value, (key) => value[key] !== repeated)
+      const found = visit(asObject(value.messages) ?? others, field, depth + 1, listed, isItem)
+      return found.length > 0 ? found : visit(repeated, field, depth + 1, true)
     }
     const entry = readEntry(value, status)
     const { reason, code } = entry
@@ -72,7 +99,8 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     // Forms have fields called "name" and "title" too, so the less a place promises an entry, the more it takes.
     let isEntry: unknown
     if (listed && isItem) isEntry = Object.values(entry).some(Boolean)
-    else if (listed) isEntry = field ? reason || code : reason && (textNamed(value, fieldName) ?? isOneEntry(value))
+    else if (listed)
+      isEntry = field ? reason || code : reason && (textNamed(value, fieldName) ?? isOneEntry(value, depth))
     else if (isItem && entry.field) isEntry = reason ?? asArray(messages ?? errors ?? message)[0]
     else if (isBadRequest && field)
       isEntry = isItem ? sentenceOf(entry) && size(value) < 4 : depth > 1 && reason && code
@@ -84,7 +112,9 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     const inner = lists.flatMap((list) => visit(list as Json, "", depth + 1, true))
     if (inner.length > 0) return inner.map((detail) => ({ ...detail, field: joinFields(own, detail.field) }))
     // An entry for the whole request may hold those for its fields.
-    const ofFields = own ? [] : visit(errors ?? data, "", depth + 1, errors !== undefined)
+    const ofFields = own
+      ? []
+      : visit(errors ?? data ?? (isItem ? [] : (value.fields ?? value.details)), "", depth + 1, errors !== undefined)
     return [{ ...entry, field: own }, ...ofFields.filter((detail) => detail.field)]
   }
 
@@ -92,7 +122,7 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     Object.entries(map).flatMap(([key, value]) => {
       const isStructure =
         ownProblemsName.test(plainName(key)) ||
-        /^(errors|fieldErrors|detail|msg)$/.test(key) ||
+        /^(errors?|fieldErrors|detail|msg)$/.test(key) ||
         // Trees that keep a node's own problems apart from those of its members.
         (key === "messages" && field) ||
         (key === "children" ? isObject(value) : /^(properties|items)$/.test(key) && map.errors)
@@ -131,6 +161,9 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
   return readDetails(found.map((detail) => ({ ...detail, field: detail.field?.replace(wholeField, "") })))
 }
 
+/** Reads another stack's list of problems: entries, sentences, one sentence, or a map from field to any of those. */
+export const readProblems = (errors: Json | undefined, status: number): Details => searchDetails({ errors }, status)
+
 /** The problems with fields that the members of an error list, for an error that is not ours. */
 export const listedFieldErrors = (error: object, status: number): Details => {
   // Beside a message, only lists and maps of problems are searched.
@@ -163,3 +196,17 @@ export const searchMessage = (json: Json | undefined, details: Details, skipped?
   }
   return sentence
 }
+
+/** The objects that speak for the whole of a body: itself, its error, and the first of its errors. */
+const headsOf = (json: Json | undefined): ReadonlyArray<JsonObject> =>
+  objectsIn([json, errorIn(json), asArray(asObject(json)?.errors ?? json)[0]])
+
+/** The code of a body that has none at its top: one under `extensions`, or that of a problem which has no field. */
+export const searchCode = (json: Json | undefined, [first]: Details): string | undefined =>
+  headsOf(json).map(codeInExtensions).find(asText) ?? (first?.field ? undefined : first?.code)
+
+/** The id under which the server has logged the request. An id deeper in the body is likelier to be part of its data. */
+export const searchRequestId = (json: Json | undefined, headers: JsonObject): string | undefined =>
+  objectsIn([...headsOf(json).flatMap((head) => [head, head.meta, head.extensions]), headers])
+    .map((object) => textNamed(object, /^(x.*)?(request|correlation)id$/))
+    .find(asText)

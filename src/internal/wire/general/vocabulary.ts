@@ -38,7 +38,8 @@ export const ownProblemsName = /^(nonfielderrors|formerrors|_errors|_all)$/
 export const wholeField = /^(data\.attributes\.)?base$|(^|\.)(non_field_errors|__all__|__root__|_schema)$/
 
 /** The members that an entry has for itself, where a map by field could have fields of those names. */
-export const entryMemberName = /^(error|status)?(code|status|type|name|title|detail|message|msg|description|reason|id)$/
+export const entryMemberName =
+  /^(error|status)?(code|status|type|name|title|details?|message|msg|description|reason|id|fields|value)$/
 
 /** What an entry's `name` is when it names the error and not a field. */
 export const errorName = /(Error|Exception|Failed)$|^(Invalid|Bad|Conflict|Unprocessable)|^[A-Z]+_[A-Z_]+$| /

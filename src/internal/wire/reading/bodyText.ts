@@ -39,22 +39,14 @@ export const bodyText = (body: Body, contentType: string | undefined, maxBytes: 
 const closeJson = (text: string): string => {
   const open: Array<string> = []
   let end = 0
-  let inString = false
   let isValue = false
-  for (let index = 0; index < text.length; index++) {
-    const char = text[index]
-    if (inString) {
-      if (char === "\\") index++
-      else if (char === '"') {
-        inString = false
-        if (isValue) end = index + 1
-      }
-    } else if (char === '"') inString = true
-    else if (char === ":") isValue = true
-    else if (char === "," || char === "{" || char === "[" || char === "}" || char === "]") {
-      if (char === "{" || char === "[") open.push(char === "{" ? "}" : "]")
-      else if (char !== ",") open.pop()
-      end = char === "," ? index : index + 1
+  for (const { 0: token, 1: closingQuote, index } of text.matchAll(/"(?:[^"\\]+|\\.)*(")?|[:,{}[\]]/g)) {
+    if (token === ":") isValue = true
+    else if (token[0] === '"') end = closingQuote && isValue ? index + token.length : end
+    else {
+      if (token === "{" || token === "[") open.push(token === "{" ? "}" : "]")
+      else if (token !== ",") open.pop()
+      end = token === "," ? index : index + 1
       isValue = open.at(-1) === "]"
       if (open.length === 0) break
     }

@@ -4,7 +4,7 @@ import { type Detail, isDetailList, type JsonDetail, sentenceOf, readDetails } f
 import { toDotted } from "../fieldPath.js"
 import { listedFieldErrors } from "../general/search.js"
 import { isCode } from "../general/vocabulary.js"
-import { asArray, asObject, asText, getKey, type JsonObject, setKey } from "../json.js"
+import { asArray, asObject, asText, type JsonObject } from "../json.js"
 import { openRejection } from "../rejection.js"
 
 /** An error with details. What `readError` gives is one, and so is any `ApiError`. */
@@ -80,14 +80,14 @@ export const fieldErrors: {
   /** The messages for each field, in order, for a form to show. It takes any value, also as a callback of `map`. */
   (error: unknown): Record<string, Array<string>>
 } = (error: unknown, options?: FormOptions) => {
-  const messages: Record<string, Array<string>> = {}
+  const messages = new Map<string, Array<string>>()
   for (const detail of detailsOf(error)) {
     if (!detail.field) continue
     const name = nameOf(detail.field, options)
-    if (!getKey(messages, name)) setKey(messages, name, [])
-    messages[name]?.push(sentenceOf(detail) ?? sentenceFor(error))
+    if (!messages.has(name)) messages.set(name, [])
+    messages.get(name)?.push(sentenceOf(detail) ?? sentenceFor(error))
   }
-  return messages
+  return Object.fromEntries(messages)
 }
 
 /**

@@ -1,5 +1,3 @@
-import { getKey, setKey } from "../json.js"
-
 /** Headers as Node, fetch or Effect give them, in any letter case. */
 export type HeadersInput =
   | Readonly<Record<string, string | number | ReadonlyArray<string> | undefined>>
@@ -7,13 +5,13 @@ export type HeadersInput =
 
 /** Lower-cases the names and joins repeats. Cookies hold commas, so they are joined by line breaks. */
 export const normalizeHeaders = (input: HeadersInput | undefined): Record<string, string> => {
-  const headers: Record<string, string> = {}
+  const headers = new Map<string, string>()
   for (const [key, values] of input && Symbol.iterator in input ? input : Object.entries(input ?? {})) {
     const name = key.toLowerCase()
-    const all = [getKey(headers, name), values].flat().filter((value) => value !== undefined && value !== null)
-    if (all.length > 0) setKey(headers, name, all.join(name === "set-cookie" ? "\n" : ", "))
+    const all = [headers.get(name), values].flat().filter((value) => value !== undefined && value !== null)
+    if (all.length > 0) headers.set(name, all.join(name === "set-cookie" ? "\n" : ", "))
   }
-  return headers
+  return Object.fromEntries(headers)
 }
 
 /** Reads Retry-After, in seconds or as an HTTP date. A date counts from the response's own Date, if it has one. */
@@ -23,4 +21,21 @@ export const retryAfterMillis = (headers: Readonly<Record<string, string>>): num
   // Date.parse takes nearly anything, and reads a date with no zone as local time.
   const date = /\d\d:\d\d:\d\d/.test(value) ? Date.parse(/ \d{4}$/.test(value) ? `${value} GMT` : value) : NaN
   return Number.isNaN(date) ? undefined : Math.max(0, date - (Date.parse(headers["date"] ?? "") || Date.now()))
+}
+
+/**
+ * The parameters of the Bearer challenge in WWW-Authenticate, by their lower-case names. A word without `=` starts the
+ * next challenge: https://www.rfc-editor.org/rfc/rfc9110#section-11.6.1
+ */
+export const bearerParameters = (header = ""): Readonly<Record<string, string>> => {
+  const parameters: Record<string, string> = {}
+  let isBearer = false
+  for (const [, name = "", quoted, bare] of header.matchAll(
+    /([^\s,=]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?/g
+  )) {
+    const value = quoted?.replace(/\\(.)/g, "$1") ?? bare
+    if (value === undefined) isBearer = /^bearer$/i.test(name)
+    else if (isBearer) parameters[name.toLowerCase()] ??= value
+  }
+  return parameters
 }

@@ -11,11 +11,11 @@ import { isOurProblem, problemReader } from "../formats/problem.js"
 import { taggedReader } from "../formats/tagged.js"
 import { textReader } from "../formats/text.js"
 import { htmlReader, jsonReader, plainReader } from "../general/foreign.js"
-import { searchDetails, searchMessage } from "../general/search.js"
+import { searchDetails, searchMessage, searchRequestId } from "../general/search.js"
 import { asObject, asText, errorIn } from "../json.js"
 import { requestIdHeader } from "../requestId.js"
 import { type Body, bodyJson, bodyText } from "./bodyText.js"
-import { type HeadersInput, normalizeHeaders, retryAfterMillis } from "./headers.js"
+import { bearerParameters, type HeadersInput, normalizeHeaders, retryAfterMillis } from "./headers.js"
 
 /** A response from any HTTP client. */
 export interface RawResponse {
@@ -47,7 +47,7 @@ export interface Found {
 }
 
 /** What is known of an error whatever its class. */
-export interface Facts {
+export interface ErrorContent {
   readonly message: string | undefined
   readonly details: ReadonlyArray<JsonDetail>
   readonly retryAfterMillis: number | undefined
@@ -110,17 +110,28 @@ export const detect = (response: Incoming, candidates: ReadonlyArray<Reader>): F
   return { reader: plainReader, reading: {}, response }
 }
 
-export const factsOf = ({ reader, reading, response }: Found): Facts => {
-  const { status, headers, text } = response
+/** What the body says, and what the headers add to it. */
+export const contentOf = ({ reader, reading, response }: Found): ErrorContent => {
+  const { status, headers, json, text } = response
+  // A server that follows https://www.rfc-editor.org/rfc/rfc6750#section-3 may explain itself in this header alone.
+  const { error, error_description } = bearerParameters(headers["www-authenticate"])
+  const code = asText(reading.code) ?? asText(error)
+  const message = asText(reading.message)
+  // One word such as "Unauthorized" says less than the header, and so does the title of a proxy's page.
+  const headerSaysMore = code === error && (reader.name === "html" || !message?.includes(" "))
   return {
-    message: asText(reading.message),
+    message: asText(headerSaysMore && error_description) ?? message,
     details: readDetails(reading.details),
     retryAfterMillis: retryAfterMillis(headers) ?? reading.retryAfterMillis,
     remote: {
       status,
-      code: asText(reading.code),
+      code,
       format: reader.name,
-      requestId: asText(reading.requestId) ?? headers[requestIdHeader] ?? headers["request-id"],
+      // In a tagged body, every member that looks like an id is a field of the error.
+      requestId:
+        asText(reading.requestId) ??
+        headers[requestIdHeader] ??
+        searchRequestId(reader === taggedReader ? {} : json, headers),
       headers,
       body: text.slice(0, 1000)
     }
