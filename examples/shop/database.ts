@@ -1,4 +1,4 @@
-import { SqlClient } from "#version/imports.js"
+import { ApiError, Errors, SqlClient } from "#version/imports.js"
 import { LibsqlClient } from "@effect/sql-libsql"
 import { Effect, Layer } from "effect"
 
@@ -14,3 +14,13 @@ export const Database = (file: string) =>
   Layer.effectDiscard(
     Effect.flatMap(SqlClient.SqlClient, (sql) => Effect.forEach(schema, (statement) => sql.unsafe(statement)))
   ).pipe(Layer.provideMerge(LibsqlClient.layer({ url: `file:${file}` })))
+
+/**
+ * For what a transaction can fail with. A broken constraint that no handler expects is the shop's own fault, so an
+ * endpoint has only `Unavailable` left to declare.
+ */
+export const hideSqlFailures = ApiError.mapTags({
+  AlreadyExists: Errors.Unknown,
+  FailedPrecondition: Errors.Unknown,
+  Aborted: Errors.Unavailable
+})

@@ -25,7 +25,7 @@ export class OutOfStock extends ApiError.define<OutOfStock>()("OutOfStock", {
   },
   description: "The order asks for more of a product than the shop has.",
   remedy: "Order no more than is available. The details name every line that is short.",
-  exampleDetails: [{ field: "items[0].quantity", reason: "Only 1 in stock" }]
+  exampleDetails: [{ code: "OUT_OF_STOCK", field: "items[0].quantity", reason: "There is not enough in stock" }]
 }) {}
 
 export class TooManyOrders extends ApiError.define<TooManyOrders>()("TooManyOrders", {

@@ -13,5 +13,6 @@ curl -si ${url}/orders/1
 With the token from the second line in TOKEN:
 curl -s ${url}/orders -H "authorization: Bearer $TOKEN" ${json} '{"items":[{"sku":"teapot","quantity":9}]}'
 curl -s ${url}/orders -H "authorization: Bearer $TOKEN" -H 'accept-language: de' ${json} '{"items":[{"quantity":0}]}'
+curl -s ${url}/order-batches -H "authorization: Bearer $TOKEN" ${json} '{"orders":[{"items":[{"sku":"tea","quantity":1}]},{"items":[{"sku":"coffee","quantity":1}]}]}'
 curl -s ${url}/orders/7 -H "authorization: Bearer $TOKEN"
 `)

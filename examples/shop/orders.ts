@@ -1,6 +1,7 @@
 import { CurrentUser, type NewOrder, type Order } from "#version/api.js"
 import { ApiError, SqlClient, SqlErrors } from "#version/imports.js"
 import { Clock, Effect } from "effect"
+import { hideSqlFailures } from "./database.js"
 import { OrderNotFound, TooManyOrders } from "./errors.js"
 import { priceOrder, type Product } from "./rules.js"
 
@@ -26,7 +27,11 @@ export const placeOrder = ({ items, discount }: typeof NewOrder.Type) =>
       typeof Order.Type
     >`INSERT INTO orders ${sql.insert({ user: user.id, totalCents, placedAt: now })} RETURNING id, totalCents`
     return order
-  }).pipe(SqlErrors.transaction, ApiError.withContext("placing an order"))
+  }).pipe(SqlErrors.transaction, hideSqlFailures, ApiError.withContext("placing an order"))
+
+/** Each order has its own transaction and its own answer, so one that fails does not stop the others. */
+export const placeOrders = (orders: ReadonlyArray<typeof NewOrder.Type>) =>
+  Effect.forEach(orders, (order) => ApiError.outcome(placeOrder(order)))
 
 export const getOrder = (id: number) =>
   Effect.gen(function* () {
@@ -36,4 +41,4 @@ export const getOrder = (id: number) =>
       typeof Order.Type
     >`SELECT id, totalCents FROM orders WHERE id = ${id} AND user = ${user.id}`
     return order ?? (yield* new OrderNotFound({ id }))
-  }).pipe(SqlErrors.readOnly)
+  }).pipe(SqlErrors.readOnly, hideSqlFailures)

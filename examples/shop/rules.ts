@@ -1,42 +1,23 @@
-// The business rules. They need no database and no HTTP, so they are easy to test.
+// The business rules. They need no database and no HTTP, and each knows only its own value: `paths` and `at` say where
+// in the request that is.
 import type { Credentials, Line } from "#version/api.js"
-import { ApiError, type Detail, Errors } from "#version/imports.js"
+import { ApiError, Errors } from "#version/imports.js"
 import { Effect } from "effect"
 import { OutOfStock } from "./errors.js"
 
-const invalid = (detail: Detail.Detail) => Effect.fail(new Errors.InvalidArgument({ details: [detail] }))
+const invalid = (code: string, reason: string) => new Errors.InvalidArgument({ details: [{ code, reason }] })
 
-const checkEmail = (email: string) => {
-  const badCharacter = /[^\w.+@-]/.exec(email)?.[0]
-  return badCharacter === undefined && /^[^@]+@[^@]+$/.test(email)
+const checkEmail = (email: string) =>
+  /^[\w.+-]+@[\w.-]+$/.test(email)
     ? Effect.succeed(email.toLowerCase())
-    : invalid({
-        domain: "user.auth",
-        code: "invalid_email",
-        description: "email validation failed",
-        field: "user.email",
-        reason:
-          badCharacter === undefined
-            ? "an address has one @, with text on both sides"
-            : `invalid character detected: "${badCharacter}"`,
-        meta: { example: "ada@example.com" }
-      })
-}
+    : invalid("invalid_email", "Write an address such as ada@example.com")
 
 const checkPassword = (password: string) =>
-  password.length >= 8
-    ? Effect.succeed(password)
-    : invalid({
-        domain: "user.auth",
-        code: "invalid_password",
-        description: "password validation failed",
-        field: "user.password",
-        reason: password === "" ? "password is empty" : "password has fewer than 8 characters"
-      })
+  password.length >= 8 ? Effect.succeed(password) : invalid("invalid_password", "Use at least 8 characters")
 
 /** Reports everything that is wrong at once. */
 export const checkCredentials = ({ email, password }: typeof Credentials.Type) =>
-  ApiError.validate({ email: checkEmail(email), password: checkPassword(password) })
+  ApiError.validate({ email: checkEmail(email), password: checkPassword(password) }, { paths: true })
 
 export interface Product {
   readonly sku: string
@@ -44,50 +25,25 @@ export interface Product {
   readonly stock: number
 }
 
-const priceLine =
-  (products: ReadonlyArray<Product>, lines: ReadonlyArray<typeof Line.Type>) =>
-  ({ sku, quantity }: typeof Line.Type, index: number) =>
-    Effect.gen(function* () {
-      const product = products.find((each) => each.sku === sku)
-      if (product === undefined) {
-        return yield* new Errors.NotFound({
-          message: "No such product",
-          details: [{ code: "unknown_product", field: `items[${index}].sku` }]
-        })
-      }
-      const wanted = lines.reduce((sum, line) => sum + (line.sku === sku ? line.quantity : 0), 0)
-      if (wanted > product.stock) {
-        return yield* new OutOfStock({
-          sku,
-          available: product.stock,
-          details: [{ field: `items[${index}].quantity`, reason: `Only ${product.stock} in stock` }]
-        })
-      }
-      return product.cents * quantity
-    })
+type Lines = ReadonlyArray<typeof Line.Type>
 
-const discounts = new Map([["WELCOME", 10]])
+const priceLine = (products: ReadonlyArray<Product>, lines: Lines, { sku, quantity }: typeof Line.Type) =>
+  Effect.gen(function* () {
+    const product = products.find((each) => each.sku === sku)
+    if (product === undefined) return yield* ApiError.at(new Errors.NotFound("No such product"), "sku")
+    const wanted = lines.reduce((sum, line) => sum + (line.sku === sku ? line.quantity : 0), 0)
+    if (wanted > product.stock) return yield* ApiError.at(new OutOfStock({ sku, available: product.stock }), "quantity")
+    return product.cents * quantity
+  })
 
-const percentOff = (code: string | undefined) => {
-  const percent = code === undefined ? 0 : discounts.get(code)
-  return percent === undefined
-    ? Effect.fail(
-        new Errors.NotFound({
-          message: "No such discount",
-          details: [{ code: "order_discount_not_supported", field: "discount" }]
-        })
-      )
-    : Effect.succeed(percent)
-}
+const percentOff = (code: string | undefined) =>
+  code === undefined || code === "WELCOME" ? Effect.succeed(code ? 10 : 0) : new Errors.NotFound("No such discount")
 
 /** The total in cents. Its error channel is the union of the rules': `NotFound | OutOfStock`. */
-export const priceOrder = (
-  products: ReadonlyArray<Product>,
-  lines: ReadonlyArray<typeof Line.Type>,
-  discount?: string
-) =>
-  ApiError.validate([ApiError.validate(lines.map(priceLine(products, lines))), percentOff(discount)]).pipe(
-    Effect.map(([prices, percent]) =>
-      Math.round((prices.reduce((sum, price) => sum + price, 0) * (100 - percent)) / 100)
-    )
-  )
+export const priceOrder = (products: ReadonlyArray<Product>, lines: Lines, code?: string) =>
+  Effect.gen(function* () {
+    const prices = lines.map((line) => priceLine(products, lines, line))
+    const checks = { items: ApiError.validate(prices, { paths: true }), discount: percentOff(code) }
+    const { items, discount } = yield* ApiError.validate(checks, { paths: true })
+    return Math.round((items.reduce((sum, price) => sum + price, 0) * (100 - discount)) / 100)
+  })

@@ -7,6 +7,7 @@ const german: HttpErrors.Language = {
   message: ({ code }) => (code === "OUT_OF_STOCK" ? "Der Vorrat reicht nicht" : undefined),
   reason: ({ code, meta }) => {
     if (code === "required") return "Pflichtfeld"
+    if (code === "OUT_OF_STOCK" && "available" in meta) return `Nur ${meta.available} auf Lager`
     if (meta.minimum !== undefined) return `Muss zwischen ${meta.minimum} und ${meta.maximum} liegen`
     return undefined
   }

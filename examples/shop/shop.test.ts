@@ -31,21 +31,8 @@ it("reports both bad credentials at once", async () => {
       title: "invalid argument",
       code: "INVALID_ARGUMENT",
       details: [
-        {
-          domain: "user.auth",
-          code: "invalid_email",
-          description: "email validation failed",
-          field: "user.email",
-          reason: 'invalid character detected: "#"',
-          meta: { example: "ada@example.com" }
-        },
-        {
-          domain: "user.auth",
-          code: "invalid_password",
-          description: "password validation failed",
-          field: "user.password",
-          reason: "password is empty"
-        }
+        { code: "invalid_email", field: "email", reason: "Write an address such as ada@example.com" },
+        { code: "invalid_password", field: "password", reason: "Use at least 8 characters" }
       ]
     }
   })
@@ -94,6 +81,22 @@ it("sells the last teapots once when several orders race for them", async () => 
   expect(responses.map(({ body }) => body.error?.data.available ?? "sold").sort()).toEqual([1, 1, "sold"])
 })
 
+it("answers each order of a batch by itself, and stores those that pass", async () => {
+  const shop = await open(Api)
+  const orders = [2, 2, 1].map((quantity) => ({ items: [{ sku: "teapot", quantity }] }))
+  const { body } = await shop.call("/order-batches", { headers: await signedIn(shop), json: { orders } })
+  expect(body).toMatchObject([
+    { ok: true, value: { id: 1, totalCents: 5800 } },
+    { ok: false, error: { status: 409, data: { available: 1 }, details: [{ field: "items[0].quantity" }] } },
+    { ok: true, value: { id: 2, totalCents: 2900 } }
+  ])
+})
+
+it("declares no conflict for a read", async () => {
+  const { paths } = (await (await open(Api)).call("/openapi.json")).body
+  expect(Object.keys(paths["/orders/{id}"].get.responses)).toEqual(["200", "400", "401", "404", "500", "503"])
+})
+
 it.each(formatNames)("every response in %s is what the OpenAPI document says", async (name) => {
   const shop = await open(HttpErrors.api(Api, { ...apiOptions, format: Format[name]() }))
   const ajv = new Ajv({ strict: false }).addSchema((await shop.call("/openapi.json")).body, "api")
@@ -137,4 +140,5 @@ it.each(formatNames)("every response in %s is what the OpenAPI document says", a
   await expectStatus(409, "/orders", order("teapot", 2))
   await expectStatus(200, "/orders/1", { headers })
   for (const status of [201, 201, 201, 201, 429]) await expectStatus(status, "/orders", order("tea", 1))
+  await expectStatus(200, "/order-batches", { headers, json: { orders: [order("tea", 1).json] } })
 })

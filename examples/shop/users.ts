@@ -3,6 +3,7 @@ import { promisify } from "node:util"
 import type { Credentials } from "#version/api.js"
 import { ApiError, Errors, SqlClient, SqlErrors } from "#version/imports.js"
 import { Effect, Redacted } from "effect"
+import { hideSqlFailures } from "./database.js"
 import { EmailTaken, WrongCredentials } from "./errors.js"
 import { checkCredentials } from "./rules.js"
 
@@ -30,9 +31,12 @@ export const register = (input: typeof Credentials.Type) =>
       Effect.andThen(openSession(email)),
       SqlErrors.transaction,
       // The unique index decides, so that two registrations at once cannot both pass.
-      Effect.catchTag("AlreadyExists", (cause) => new EmailTaken({ email, cause }))
+      ApiError.mapTags({
+        AlreadyExists: (error) =>
+          SqlErrors.violation(error)?.columns.includes("email") ? new EmailTaken({ email }) : error
+      })
     )
-  }).pipe(ApiError.withContext("registering a user"))
+  }).pipe(hideSqlFailures, ApiError.withContext("registering a user"))
 
 export const signIn = (input: typeof Credentials.Type) =>
   Effect.gen(function* () {
@@ -45,7 +49,7 @@ export const signIn = (input: typeof Credentials.Type) =>
     if (user === undefined || !timingSafeEqual(hash, Buffer.from(user.hash, "hex")))
       return yield* new WrongCredentials()
     return yield* SqlErrors.transaction(openSession(email))
-  })
+  }).pipe(hideSqlFailures)
 
 /** Gives the function that finds the user of a bearer token. */
 export const makeAuthenticate = Effect.map(

@@ -22,7 +22,10 @@ export const checkExamples = async (projects) => {
         copyExamples(project, version)
         await compile(project, "examples")
         if (version === "v3")
-          assert.match(await node(project, ["examples/without-http.js"]), /row 3, sku: A value is required/)
+          assert.match(
+            await node(project, ["examples/without-http.js"]),
+            /stored 2 tea[^]*rows\[2\]\.sku: A value is required[^]*rows\[0\]\.sku: No shelf/
+          )
 
         const shop = await start(project, [`examples/shop/${version}/main.js`])
         const generate = ["openapi-typescript", `${shop.url}/openapi.json`, "-o", "generated/shop.ts"]

@@ -9,7 +9,7 @@ import {
   OpenApi
 } from "@effect/platform"
 import { Context, Schema } from "effect"
-import { Errors, HttpErrors } from "effect-errdetail"
+import { ApiError, Errors, HttpErrors } from "effect-errdetail"
 import { EmailTaken, OrderNotFound, OutOfStock, TooManyOrders, WrongCredentials } from "../errors.js"
 import { apiOptions } from "../format.js"
 
@@ -29,6 +29,10 @@ export const NewOrder = Schema.Struct({
   discount: Schema.optional(Schema.String)
 }).annotations({ identifier: "NewOrder" })
 
+const Batch = Schema.Struct({ orders: Schema.Array(NewOrder).pipe(Schema.maxItems(10)) }).annotations({
+  identifier: "Batch"
+})
+
 export const Order = Schema.Struct({ id: Schema.Int, totalCents: Schema.Int }).annotations({ identifier: "Order" })
 
 export class CurrentUser extends Context.Tag("CurrentUser")<CurrentUser, { readonly id: number }>() {}
@@ -44,13 +48,13 @@ const Users = HttpApiGroup.make("users")
     HttpApiEndpoint.post("register", "/users")
       .setPayload(Credentials)
       .addSuccess(Session, { status: 201 })
-      .addError(EmailTaken)
+      .addError(Schema.Union(EmailTaken, Errors.Unavailable))
   )
   .add(
     HttpApiEndpoint.post("signIn", "/sessions")
       .setPayload(Credentials)
       .addSuccess(Session, { status: 201 })
-      .addError(WrongCredentials)
+      .addError(Schema.Union(WrongCredentials, Errors.Unavailable))
   )
 
 const Orders = HttpApiGroup.make("orders")
@@ -58,20 +62,21 @@ const Orders = HttpApiGroup.make("orders")
     HttpApiEndpoint.post("place", "/orders")
       .setPayload(NewOrder)
       .addSuccess(Order, { status: 201 })
-      .addError(Schema.Union(Errors.NotFound, OutOfStock, TooManyOrders))
+      .addError(Schema.Union(Errors.NotFound, OutOfStock, TooManyOrders, Errors.Unavailable))
+  )
+  .add(
+    HttpApiEndpoint.post("placeAll", "/order-batches")
+      .setPayload(Batch)
+      .addSuccess(Schema.Array(ApiError.Outcome(Order)))
   )
   .add(
     HttpApiEndpoint.get("get")`/orders/${HttpApiSchema.param("id", Schema.NumberFromString.pipe(Schema.int()))}`
       .addSuccess(Order)
       .addError(OrderNotFound, { status: 404 })
+      .addError(Errors.Unavailable)
   )
   .middleware(Authentication)
 
-const Shop = HttpApi.make("shop")
-  .add(Users)
-  .add(Orders)
-  // What any SQL transaction can fail with.
-  .addError(Schema.Union(Errors.AlreadyExists, Errors.Aborted, Errors.FailedPrecondition, Errors.Unavailable))
-  .annotate(OpenApi.Title, "Shop")
+const Shop = HttpApi.make("shop").add(Users).add(Orders).annotate(OpenApi.Title, "Shop")
 
 export const Api = HttpErrors.api(Shop, apiOptions)

@@ -1,7 +1,7 @@
 import { FileSystem, HttpApiBuilder, HttpApiSwagger, HttpIncomingMessage } from "@effect/platform"
 import { Effect, Layer, Option } from "effect"
 import { HttpErrors } from "effect-errdetail"
-import { getOrder, placeOrder } from "../orders.js"
+import { getOrder, placeOrder, placeOrders } from "../orders.js"
 import { exposedHeaders, layerOptions } from "../settings.js"
 import { makeAuthenticate, register, signIn } from "../users.js"
 import { type Api, Authentication } from "./api.js"
@@ -17,7 +17,10 @@ export const serve = (api: typeof Api) => {
     handlers.handle("register", ({ payload }) => register(payload)).handle("signIn", ({ payload }) => signIn(payload))
   )
   const Orders = HttpApiBuilder.group(api, "orders", (handlers) =>
-    handlers.handle("place", ({ payload }) => placeOrder(payload)).handle("get", ({ path }) => getOrder(path.id))
+    handlers
+      .handle("place", ({ payload }) => placeOrder(payload))
+      .handle("placeAll", ({ payload }) => placeOrders(payload.orders))
+      .handle("get", ({ path }) => getOrder(path.id))
   )
   return HttpApiBuilder.serve().pipe(
     Layer.provide([

@@ -1,6 +1,6 @@
 // The shop's contract on Effect 4. It imports nothing of the server, so a browser client can use it too.
 import { Context, Schema } from "effect"
-import { Errors, HttpErrors } from "effect-errdetail/v4"
+import { ApiError, Errors, HttpErrors } from "effect-errdetail/v4"
 import {
   HttpApi,
   HttpApiEndpoint,
@@ -29,6 +29,10 @@ export const NewOrder = Schema.Struct({
   discount: Schema.optionalKey(Schema.String)
 }).annotate({ identifier: "NewOrder" })
 
+const Batch = Schema.Struct({ orders: Schema.Array(NewOrder).check(Schema.isMaxLength(10)) }).annotate({
+  identifier: "Batch"
+})
+
 export const Order = Schema.Struct({ id: Schema.Int, totalCents: Schema.Int }).annotate({ identifier: "Order" })
 
 export class CurrentUser extends Context.Service<CurrentUser, { readonly id: number }>()("CurrentUser") {}
@@ -38,19 +42,16 @@ export class Authentication extends HttpApiMiddleware.Service<Authentication, { 
   { error: [Errors.Unauthenticated, Errors.InvalidToken], security: { bearer: HttpApiSecurity.bearer } }
 ) {}
 
-/** What any SQL transaction can fail with. */
-const sqlErrors = [Errors.AlreadyExists, Errors.Aborted, Errors.FailedPrecondition, Errors.Unavailable] as const
-
 const Users = HttpApiGroup.make("users").add(
   HttpApiEndpoint.post("register", "/users", {
     payload: Credentials,
     success: Session.pipe(HttpApiSchema.status(201)),
-    error: [EmailTaken, ...sqlErrors]
+    error: [EmailTaken, Errors.Unavailable]
   }),
   HttpApiEndpoint.post("signIn", "/sessions", {
     payload: Credentials,
     success: Session.pipe(HttpApiSchema.status(201)),
-    error: [WrongCredentials, ...sqlErrors]
+    error: [WrongCredentials, Errors.Unavailable]
   })
 )
 
@@ -59,12 +60,16 @@ const Orders = HttpApiGroup.make("orders")
     HttpApiEndpoint.post("place", "/orders", {
       payload: NewOrder,
       success: Order.pipe(HttpApiSchema.status(201)),
-      error: [Errors.NotFound, OutOfStock, TooManyOrders, ...sqlErrors]
+      error: [Errors.NotFound, OutOfStock, TooManyOrders, Errors.Unavailable]
+    }),
+    HttpApiEndpoint.post("placeAll", "/order-batches", {
+      payload: Batch,
+      success: Schema.Array(ApiError.Outcome(Order))
     }),
     HttpApiEndpoint.get("get", "/orders/:id", {
       params: { id: Schema.Int },
       success: Order,
-      error: [OrderNotFound.pipe(HttpApiSchema.status(404)), ...sqlErrors]
+      error: [OrderNotFound.pipe(HttpApiSchema.status(404)), Errors.Unavailable]
     })
   )
   .middleware(Authentication)

@@ -2,7 +2,7 @@ import { ByteSize, Effect, Layer } from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
 import { HttpIncomingMessage, HttpRouter } from "effect/http"
 import { HttpApiBuilder, HttpApiSwagger } from "effect/http-api"
-import { getOrder, placeOrder } from "../orders.js"
+import { getOrder, placeOrder, placeOrders } from "../orders.js"
 import { exposedHeaders, layerOptions } from "../settings.js"
 import { makeAuthenticate, register, signIn } from "../users.js"
 import { type Api, Authentication, CurrentUser } from "./api.js"
@@ -22,7 +22,10 @@ export const serve = (api: typeof Api) => {
     handlers.handle("register", ({ payload }) => register(payload)).handle("signIn", ({ payload }) => signIn(payload))
   )
   const Orders = HttpApiBuilder.group(api, "orders", (handlers) =>
-    handlers.handle("place", ({ payload }) => placeOrder(payload)).handle("get", ({ params }) => getOrder(params.id))
+    handlers
+      .handle("place", ({ payload }) => placeOrder(payload))
+      .handle("placeAll", ({ payload }) => placeOrders(payload.orders))
+      .handle("get", ({ params }) => getOrder(params.id))
   )
   const Routes = Layer.mergeAll(
     HttpApiBuilder.layer(api, { openapiPath: "/openapi.json" }),

@@ -82,6 +82,7 @@ interface Twins {
   }
   readonly platformErrors: {
     isHttpClientError: (u: unknown) => boolean
+    gotNoResponse: (u: unknown) => boolean
     isServerError: (u: unknown) => boolean
     isSchemaFailure: (u: unknown) => boolean
     refusalOf: (u: unknown) => Refusal | undefined
