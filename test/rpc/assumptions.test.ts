@@ -5,6 +5,7 @@ import { Cause, Effect, Layer, Schema, Stream } from "effect"
 import { Errors } from "effect-errdetail"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it, vi } from "vitest"
+import { platformHas } from "../harness/platformFeatures.js"
 import { secret } from "../harness/support.js"
 import { unlessRefused } from "../upgrades/refusal.js"
 import { printed } from "../report/printed.js"
@@ -53,6 +54,25 @@ describe("Effect still", () => {
 
   it.runIf(version === 3)("decodes a payload in the context of the handlers", async () => {
     expect(await post(await serveRpc(declare(), handlersOf()), "payload", {})).toContain('"Fail"')
+  })
+
+  it.runIf(version === 4 && platformHas.exitsForBadRpcResults)(
+    "starts its text for a bad result with a known heading",
+    async () => {
+      const source = RpcGroup.make(Rpc.make("result", { success: Schema.Number }))
+      expect(await post(await serveRpc(source, { result: handlersOf().result }), "result")).toContain(
+        "Failed to encode response for RPC"
+      )
+    }
+  )
+
+  it("decodes the calls of one request in one fiber", async () => {
+    const server = await serveRpc(declare(), handlersOf())
+    const call = (id) =>
+      `${JSON.stringify({ _tag: "Request", id: `${id}`, tag: "payload", payload: {}, headers: [] })}\n`
+    const body = Array.from({ length: 60 }, (_, id) => call(id)).join("")
+    await (await fetch(`${server.url}/rpc`, { method: "POST", body })).text()
+    expect(server.seen.at(-1).error.details.map(({ code }) => code)).toEqual(["required", "details_omitted"])
   })
 
   it("names the span of a call after its tag, and leaves a span that has ended alone", async () => {

@@ -44,6 +44,13 @@ const alike = (module, whenMiddlewareLeaks) => [
     to: "for (const name in Proto) Object.defineProperty(Proto, name, { enumerable: false }); $&"
   },
   {
+    what: "RpcServer decodes each call of a request in a fiber of its own",
+    module: module("RpcServer"),
+    from: "yield* writeRequest(id, message);",
+    to: "yield* Effect.flatMap((Effect.forkChild ?? Effect.fork)(Effect.suspend(() => writeRequest(id, message))), Fiber.join);",
+    breaks: "in one fiber"
+  },
+  {
     what: "the span of a call is not named after its tag",
     module: module("RpcServer"),
     from: /(Effect\.withSpan\(effect, ).*, \{/,
@@ -119,9 +126,14 @@ const onEffect4 = rpc(4, [
     what: "an issue always keeps its input",
     module: "effect/dist/SchemaIssue.js",
     from: "options?.reportInput === true && ",
-    to: "",
-    breaks: trials,
-    refuses: true
+    to: ""
+  },
+  {
+    what: "RpcServer has another heading for a bad result",
+    module: rpc4("RpcServer"),
+    from: "Failed to encode response for RPC",
+    to: "Cannot answer",
+    breaks: "starts its text for a bad result"
   },
   {
     what: "a serialization derives a new codec each time",

@@ -88,3 +88,12 @@ export const runDetached = (fiber: Fiber, effect: Effect.Effect<unknown>): void 
   })
   Runtime.runFork(runtime, effect)
 }
+
+/**
+ * Runs a task once the fiber waits for something, and has not only paused to let others run. Effect 3 ends such a pause
+ * in a microtask, so that is the next turn of the event loop.
+ */
+export const onceWaiting = (_fiber: Fiber, task: () => void): void => {
+  const inNextTurn: (task: () => void) => unknown = Reflect.get(globalThis, "setImmediate") ?? setTimeout
+  inNextTurn(task)
+}

@@ -2,6 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Fibers from "effect/Fiber"
 import * as References from "effect/References"
+import { Scheduler } from "effect/Scheduler"
 import { leavesOf } from "./cause.js"
 import type { Leaf } from "./leaf.js"
 
@@ -50,4 +51,20 @@ export const interruptionOfFiber: Effect.Effect<ReadonlyArray<Leaf>> = /* @__PUR
 /** Runs an effect with this fiber's services and loggers, and lets it outlive the fiber. */
 export const runDetached = (fiber: Fiber, effect: Effect.Effect<unknown>): void => {
   Effect.runForkWith(fiber.context)(effect)
+}
+
+/** A scheduler of the user's may always want a fiber to pause. */
+const maxPauses = 1000
+
+/**
+ * Runs a task once the fiber waits for something, and has not only paused to let others run. During such a pause,
+ * `Scheduler.shouldYield` still holds for it, and its dispatcher has the task that ends the pause ahead of ours.
+ */
+export const onceWaiting = (fiber: Fiber, task: () => void): void => {
+  let pauses = 0
+  const check = () =>
+    fiber.getRef(Scheduler).shouldYield(fiber) && pauses++ < maxPauses
+      ? fiber.currentDispatcher.scheduleTask(check, 0)
+      : task()
+  queueMicrotask(check)
 }

@@ -1,5 +1,6 @@
 // RpcServer decodes a payload with the codec that its serialization derives from the schema. Nothing inside the schema
-// sees the whole input or a failure of the binary layer, so that codec gets a decoder of ours through `SchemaCompiler`.
+// sees the whole input or a failure to read the bytes, so that codec gets a decoder of ours through `SchemaCompiler`.
+// It never starts a call with a bad payload, which RpcServer would show to `onRequest` in place of `onInvalidRequest`.
 import * as Effect from "effect/Effect"
 import * as RpcSerialization from "effect/rpc/RpcSerialization"
 import * as Schema from "effect/Schema"
@@ -8,21 +9,22 @@ import type * as AST from "effect/SchemaAST"
 import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { type AnySchema, schemaOf } from "../error/errorSchemas.js"
+import { beforeDeadline, type SearchBudget } from "../validation/budget.js"
 import type { RefusedValue } from "../validation/search.js"
 import { attempt } from "../wire/attempt.js"
-import { once } from "../wire/cached.js"
+import { cached, once } from "../wire/cached.js"
 import { decodePayload } from "./badPayload.js"
 import type { Payload } from "./payload.js"
 
 interface Serialization {
   readonly codecFor: (schema: AnySchema) => AnySchema
-  /** From what the codec has refused to what the search can go on from. */
-  readonly searchable: (refused: RefusedValue, source: AnySchema) => Effect.Effect<RefusedValue>
+  /** Turns what the codec has refused into a value and an issue that the search can go on from. */
+  readonly searchable: (refused: RefusedValue, source: AnySchema, budget: SearchBudget) => Effect.Effect<RefusedValue>
 }
 
-const json: Serialization = { codecFor: Schema.toCodecJson, searchable: Effect.succeed }
+const json: Serialization = { codecFor: Schema.toCodecJson, searchable: (refused) => Effect.succeed(refused) }
 
-/** Without its checks, and with each field of a struct optional. */
+/** The same schema with each field of its structs optional, so that bytes which lack some can still be read. */
 const lenient = (ast: AST.AST): AnySchema => {
   if (ast._tag === "Objects" && ast.indexSignatures.length === 0 && ast.propertySignatures.length > 0)
     return Schema.Struct(
@@ -32,21 +34,35 @@ const lenient = (ast: AST.AST): AnySchema => {
   return item !== undefined && others.length === 0 ? Schema.Array(lenient(item)) : schemaOf({ ast })
 }
 
-/** The search needs a value, and has bytes. They are read once more, as far as they can be, and then decoded. */
+/**
+ * The binary codec first reads the bytes into a value, and then decodes that value with the schema. If the second step
+ * has failed, the search can go on from there. If the first has, there is no value and no check has run, so the bytes
+ * are read as far as they can be, and that value is decoded.
+ */
 const binary = (fingerprintPayloads: boolean): Serialization => {
   const layer = RpcSerialization.layerSchemaBinary({ fingerprintPayloads })
   const codecFor = Effect.runSync(Effect.provide(RpcSerialization.RpcSerialization, layer)).codecFor
-  const searchable: Serialization["searchable"] = (refused, source) => {
-    const { parseOptions } = refused
+  const readerOf = (schema: AnySchema) => SchemaParser.decodeUnknownEffect(codecFor(schema))
+  const readersOf = cached((source: AnySchema) => {
+    const encoded = schemaOf(Schema.toEncoded(source))
+    // With fingerprints, bytes can be read only with the very layout that they were written with.
+    return { whole: readerOf(encoded), partial: readerOf(fingerprintPayloads ? encoded : lenient(encoded.ast)) }
+  })
+  const searchable: Serialization["searchable"] = (refused, source, budget) => {
+    const { value: bytes, parseOptions } = refused
+    const firstIssueOnly = { ...refused, value: undefined }
+    if (budget.fields <= 0 || budget.steps <= 0) return Effect.succeed(firstIssueOnly)
     const again = Effect.gen(function* () {
-      const encoded = schemaOf(Schema.toEncoded(source))
-      // A fingerprint admits only the sender's own layout.
-      const reader = codecFor(fingerprintPayloads ? encoded : lenient(encoded.ast))
-      const value = yield* SchemaParser.decodeUnknownEffect(reader)(refused.value, { disableChecks: true })
-      const issue = yield* Effect.flip(SchemaParser.decodeUnknownEffect(source)(value, parseOptions))
-      return { schema: source, value, issue, parseOptions }
+      const { whole, partial } = readersOf(source)
+      if (yield* Effect.isSuccess(whole(bytes, { disableChecks: true }))) return refused
+      const value = yield* partial(bytes, { disableChecks: true })
+      const decoded = yield* beforeDeadline(
+        Effect.flip(SchemaParser.decodeUnknownEffect(source)(value, parseOptions)),
+        budget
+      )
+      return decoded ? { schema: source, value, issue: yield* decoded, parseOptions } : firstIssueOnly
     })
-    return Effect.catchCause(again, () => Effect.succeed({ ...refused, value: undefined }))
+    return Effect.catchCause(again, () => Effect.succeed(firstIssueOnly))
   }
   return { codecFor, searchable }
 }
@@ -64,10 +80,8 @@ const install = ({ codecFor, searchable }: Serialization, { tag, ...schemas }: P
         : decodePayload({
             tag,
             decode: () => decoder()(value, parseOptions),
-            refusedWith: (issue) => searchable({ schema: codec(), value, issue, parseOptions }, source),
-            crashIssue: () => new SchemaIssue.InvalidValue({ message: "A check has crashed" }),
-            // RpcServer would show it to its option `onRequest`, and no longer call `onInvalidRequest`.
-            mayStartCall: false
+            refusedWith: (issue, budget) => searchable({ schema: codec(), value, issue, parseOptions }, source, budget),
+            crashIssue: () => new SchemaIssue.InvalidValue({ message: "A check has crashed" })
           })
   })
 }

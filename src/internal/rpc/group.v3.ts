@@ -51,8 +51,8 @@ const orAnswer = (
     withFiber((fiber) => {
       const call = callOf(fiber, tag)
       if (call === undefined) return Effect.failCause(cause)
-      const defect = Cause.die(Cause.squash(Cause.map(cause, ParseResult.parseError)))
-      return Effect.flatMap(call.foldAndReport(defect), (sent) => onAnswer(call, sent))
+      const defect = Cause.squash(Cause.map(cause, ParseResult.parseError))
+      return Effect.flatMap(call.answerBadResult(defect), (sent) => onAnswer(call, sent))
     })
   )
 

@@ -6,7 +6,6 @@ import type * as RpcGroup from "effect/rpc/RpcGroup"
 import * as RpcMiddleware from "effect/rpc/RpcMiddleware"
 import * as RpcSchema from "effect/rpc/RpcSchema"
 import * as Schema from "effect/Schema"
-import type { ParseOptions } from "effect/SchemaAST"
 import * as SchemaGetter from "effect/SchemaGetter"
 import { withFiber } from "../compat/fiber.js"
 import { declaredErrors } from "../error/declaredErrors.js"
@@ -50,38 +49,31 @@ export const Middleware = /* @__PURE__ */ RpcMiddleware.Service<ErrorLayer>()(mi
 
 type AnyRpc = Rpc.Rpc<string, Schema.Top, Schema.Top, Schema.Top, RpcMiddleware.AnyService>
 
-const beforeEncoding = (
-  schema: AnySchema,
-  f: (value: unknown, options: ParseOptions) => Effect.Effect<unknown>
-): AnySchema =>
+const beforeEncoding = (schema: AnySchema, f: (value: unknown) => Effect.Effect<unknown>): AnySchema =>
   schema.pipe(
     Schema.decodeTo(Schema.Unknown, { decode: SchemaGetter.passthrough(), encode: SchemaGetter.transformEffect(f) })
   )
 
-/**
- * RpcServer encodes a defect for a payload, a result or an element that fails its schema, where no middleware sees it.
- * That is the sentence of the issue, which quotes the value if the RPC's parse options have `reportInput`.
- */
-const answerTo = (tag: string, defect: unknown, { reportInput }: ParseOptions) =>
+/** RpcServer encodes a defect for a payload, a result or an element that fails its schema, where no middleware sees it. */
+const answerTo = (tag: string, defect: unknown) =>
   withFiber<Cause.Cause<unknown> | undefined, never, never>((fiber) => {
-    const logged = typeof defect === "string" && reportInput ? "The result of the call fails its schema" : defect
     const call = callOf(fiber, tag)
-    if (call !== undefined) return call.foldAndReport(Cause.die(logged))
+    if (call !== undefined) return call.answerBadResult(defect)
     const answer = answerToBadPayload(fiber, tag)
     return answer ? Effect.map(answer, Cause.fail) : Effect.succeed(undefined)
   })
 
 const watchExit = (tag: string, schema: AnySchema): AnySchema =>
-  beforeEncoding(schema, (exit, options) =>
+  beforeEncoding(schema, (exit) =>
     Exit.isExit(exit) && Exit.isFailure(exit) && Cause.hasDies(exit.cause)
-      ? Effect.map(answerTo(tag, Cause.squash(exit.cause), options), (sent) => (sent ? Exit.failCause(sent) : exit))
+      ? Effect.map(answerTo(tag, Cause.squash(exit.cause)), (sent) => (sent ? Exit.failCause(sent) : exit))
       : Effect.succeed(exit)
   )
 
 /** Effect 4.0 encodes that defect without an Exit. So it stays a defect there, with only the answer's text. */
 const watchDefect = (tag: string, schema: AnySchema): AnySchema =>
-  beforeEncoding(schema, (defect, options) =>
-    Effect.map(answerTo(tag, defect, options), (sent) => (sent ? sentenceOf(Cause.squash(sent) as ApiError) : defect))
+  beforeEncoding(schema, (defect) =>
+    Effect.map(answerTo(tag, defect), (sent) => (sent ? sentenceOf(Cause.squash(sent) as ApiError) : defect))
   )
 
 const rewrite: RewriteRpc<AnyRpc> = (rpc) => {

@@ -6,6 +6,7 @@ import * as Schema from "effect/Schema"
 import { requireAssumptions } from "../compat/assumptions.js"
 import { encodingFailure, schemaOf } from "../error/errorSchemas.js"
 import { rpcAssumptions } from "./assumptions.js"
+import { readBadResult } from "./badResult.js"
 import type { Call } from "./call.js"
 import { installDecoders } from "./decoders.js"
 import { type ErrorLayer, Middleware } from "./group.js"
@@ -25,15 +26,17 @@ const answerLater = (call: Call, rpc: Rpc.AnyWithProps, result: Deferred.Deferre
   return Effect.as(Effect.forkDetach(Deferred.into(answering(call, checked), answer)), answer)
 }
 
-const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
-  Layer.succeed(Middleware, (handler, request) => {
+const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> => {
+  const ofThisVersion = { ...options, readBadResult }
+  return Layer.succeed(Middleware, (handler, request) => {
     const handle = (call: Call) =>
       Effect.flatMap(handler, (result: unknown): Effect.Effect<unknown> =>
         Deferred.isDeferred(result) ? answerLater(call, request.rpc, result) : Effect.succeed(result)
       )
     // The middleware's failures are in the error schema of each bound RPC, and not in its own.
-    return serveCall(handle, request, options) as Effect.Effect<never>
+    return serveCall(handle, request, ofThisVersion) as Effect.Effect<never>
   })
+}
 
 const assumptions = /* @__PURE__ */ rpcAssumptions(callLayer)
 

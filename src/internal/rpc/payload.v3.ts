@@ -1,4 +1,5 @@
-// On Effect 3, RpcServer writes the answer to a bad payload as a defect, and offers no way to make it a failure.
+// The schemas that answer a bad payload on Effect 3, where RpcServer writes that answer as a defect and offers no way
+// to make it a failure. Our answer travels inside the defect, and a bound client takes it out again.
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { identity } from "effect/Function"
@@ -8,9 +9,8 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { withFiber } from "../compat/fiber.js"
 import { type AnySchema, around, schemaOf } from "../error/errorSchemas.js"
-import { decodePayload, isServerDecoding } from "./badPayload.js"
-import { answerToBadPayload, sentenceOf } from "./runningLayers.js"
-import { withAst } from "./schemaCopy.js"
+import { decodePayload, isServerDecoding, withAst } from "./badPayload.js"
+import { answerToBadPayload, layerFor, sentenceOf } from "./runningLayers.js"
 
 interface Declared {
   readonly _tag: string
@@ -22,13 +22,14 @@ interface Declared {
 
 const issueSaying = (message: string) => new ParseResult.Type(AST.unknownKeyword, undefined, message)
 
-/** Without a schema for defects, RpcServer sends the text of the issue as it is. So that text must be the answer. */
+/** Where an RPC has no `defectSchema`, RpcServer sends the text of the issue as it is, so the issue must say our answer. */
 const answerInIssue = (tag: string, issue: ParseResult.ParseIssue): Effect.Effect<never, ParseResult.ParseIssue> =>
   withFiber((fiber) => {
     const answer = isServerDecoding(fiber, tag) ? answerToBadPayload(fiber, tag) : undefined
     return answer ? Effect.flatMap(answer, (error) => Effect.fail(issueSaying(sentenceOf(error)))) : Effect.fail(issue)
   })
 
+/** The payload schema of a bound RPC. It decodes as the declared one does, and hands what it refuses to the layer. */
 export const watchPayload = ({
   _tag: tag,
   payloadSchema: payload,
@@ -46,8 +47,8 @@ export const watchPayload = ({
             decode: () => decode(value, parseOptions),
             refusedWith: (issue) => Effect.succeed({ schema, value, issue, parseOptions }),
             crashIssue: () => issueSaying("A check has crashed"),
-            // RpcServer calls the function of each middleware with the payload before it calls ours.
-            mayStartCall: middlewares.size === 0
+            // RpcServer would give the BadPayload to the function of each middleware, before it runs ours.
+            startCall: middlewares.size === 0 ? (refused) => layerFor(refused)?.search(refused) : undefined
           })
           return defectSchema ? decoded : ParseResult.orElse(decoded, (issue) => answerInIssue(tag, issue))
         }
@@ -79,7 +80,7 @@ export const watchDefect = (tag: string, defect: AnySchema, errors: AnySchema): 
       })
   })
 
-/** Makes a failure of an Exit whose defect holds an answer. `Schema.Defect` puts the decoded value in `cause`. */
+/** On a client, turns a defect that holds our answer into a failure. `Schema.Defect` has put what was sent in `cause`. */
 export const withAnswerAsFailure = (exit: unknown, errors: AnySchema): Effect.Effect<unknown> => {
   const defect = Exit.isExit(exit) && Exit.isFailure(exit) && exit.cause._tag === "Die" ? exit.cause.defect : undefined
   if (!(defect instanceof Error) || !hasProperty(defect.cause, answerKey)) return Effect.succeed(exit)

@@ -1,7 +1,7 @@
 // The payload schema of a bound RPC. A client loads this file, and only a server's layer makes the schema do anything.
 import type * as Schema from "effect/Schema"
 import { cached } from "../wire/cached.js"
-import { withAst } from "./schemaCopy.js"
+import { withAst } from "./badPayload.js"
 
 export interface Payload {
   readonly tag: string

@@ -1,4 +1,5 @@
-// RpcServer shows a bad payload to no middleware, so the schema that encodes its answer has to find the layer.
+// RpcServer shows a bad payload to no middleware, and gives its schemas only the services of the handlers. So each
+// `RpcErrors.layer` that is running is listed here, where those schemas can find it.
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -6,14 +7,18 @@ import * as Option from "effect/Option"
 import type { Scope } from "effect/Scope"
 import type { Fiber } from "../compat/fiber.js"
 import type { ApiError } from "../error/model.js"
-import { type BadPayload, takeBadPayload } from "./badPayload.js"
+import { type BadPayload, type RefusedPayload, takeRefusedPayload } from "./badPayload.js"
 
-/** Reports a payload that has started no call, and gives the error to send. */
-export type AnswerPayload = (tag: string, payload: BadPayload) => Effect.Effect<ApiError>
+/** What a layer does with a payload that a schema has refused. */
+export interface PayloadAnswers {
+  /** Looks for its other bad fields. */
+  readonly search: (payload: RefusedPayload) => Effect.Effect<BadPayload>
+  /** Searches and reports a payload that starts no call, and gives the error to send. */
+  readonly answer: (tag: string, payload: RefusedPayload) => Effect.Effect<ApiError>
+}
 
-interface RunningLayer {
+interface RunningLayer extends PayloadAnswers {
   readonly memoMap: unknown
-  readonly answer: AnswerPayload
 }
 
 const running: Array<RunningLayer> = []
@@ -22,11 +27,11 @@ const running: Array<RunningLayer> = []
 const memoMapIn = (context: Context.Context<never>): unknown =>
   Option.getOrUndefined(Context.getOption(context, Layer.CurrentMemoMap))
 
-export const addRunningLayer = (answer: AnswerPayload): Effect.Effect<void, never, Scope> =>
+export const addRunningLayer = (answers: PayloadAnswers): Effect.Effect<void, never, Scope> =>
   Effect.asVoid(
     Effect.acquireRelease(
       Effect.map(Effect.context<never>(), (context) => {
-        const layer = { memoMap: memoMapIn(context), answer }
+        const layer = { memoMap: memoMapIn(context), ...answers }
         running.push(layer)
         return layer
       }),
@@ -34,14 +39,16 @@ export const addRunningLayer = (answer: AnswerPayload): Effect.Effect<void, neve
     )
   )
 
+/** The last layer of the application that has decoded the payload, or else the last of all. */
+export const layerFor = ({ context }: RefusedPayload): PayloadAnswers | undefined =>
+  running.findLast(({ memoMap }) => memoMap === memoMapIn(context)) ?? running.at(-1)
+
 /** The answer to the payload that this fiber has just failed to decode, if it has. */
 export const answerToBadPayload = (fiber: Fiber, tag: string): Effect.Effect<ApiError> | undefined => {
-  const payload = takeBadPayload(fiber, tag)
-  if (payload === undefined) return undefined
-  const memoMap = memoMapIn(payload.context)
-  return (running.findLast((layer) => layer.memoMap === memoMap) ?? running.at(-1))?.answer(tag, payload)
+  const payload = takeRefusedPayload(fiber, tag)
+  return payload && layerFor(payload)?.answer(tag, payload)
 }
 
-/** For a client that gets the answer as a defect. */
+/** The answer as one sentence, for a client that gets it as the text of a defect. */
 export const sentenceOf = ({ _tag, message, details }: ApiError): string =>
   [`${_tag}: ${message}`, ...details.map(({ field, reason }) => [field, reason].filter(Boolean).join(": "))].join("; ")

@@ -4,21 +4,22 @@ import * as Effect from "effect/Effect"
 import type { Span } from "effect/Tracer"
 import { leavesOf } from "../compat/cause.js"
 import { type Fiber, interruptionOfFiber, runningFiber, withFiber } from "../compat/fiber.js"
-import { isInterruption } from "../compat/leaf.js"
-import { currentSpan, ignoredByReporters, sendToReporters } from "../compat/telemetry.js"
+import { isInterruption, type Leaf } from "../compat/leaf.js"
+import { currentSpan, ignoredByReporters } from "../compat/telemetry.js"
 import * as Errors from "../error/ready.js"
+import { tellReporters } from "../report/reporters.js"
 import { foldForChannel } from "../server/channels/foldForChannel.js"
 import { readyToSend } from "../server/channels/readyToSend.js"
 import { currentExchange } from "../server/failure/exchange.js"
-import { detailsOfRefusal } from "../validation/search.js"
+import { detailsOfFindings } from "../validation/finding.js"
+import { withinMaxDetails } from "../validation/search.js"
 import { defaultLimits } from "../wire/limits.js"
 import { isSaneRequestId, requestIdHeader } from "../wire/requestId.js"
 import { type BadPayload, isBadPayload } from "./badPayload.js"
 import { errorsOf } from "./binding.js"
 import { type Call, currentCall } from "./call.js"
 import type { Failure, LayerOptions } from "./options.js"
-import type { ReportCall } from "./reportCall.js"
-import { spanOfCall } from "./span.js"
+import { type ReportCall, spanOfCall } from "./reportCall.js"
 
 export interface Request {
   readonly rpc: { readonly _tag: string }
@@ -26,8 +27,15 @@ export interface Request {
   readonly payload?: unknown
 }
 
-export interface CallOptions extends Omit<LayerOptions, "onError"> {
+/** What may be logged of the defect for a bad result, and whether RpcServer has told the error reporters of it. */
+export type ReadBadResult = (
+  defect: unknown,
+  rpc: Request["rpc"]
+) => { readonly defect: unknown; readonly wasReported: boolean }
+
+export interface CallOptions extends Pick<LayerOptions, "map" | "constraints"> {
   readonly report: ReportCall
+  readonly readBadResult?: ReadBadResult
 }
 
 /** An RPC's declared error is an expected outcome, and has no status that would say otherwise. */
@@ -35,9 +43,9 @@ const foreignStatus = 400
 
 export const makeCall = (
   fiber: Fiber,
-  { rpc, headers }: Request,
+  { rpc, headers, payload }: Request,
   span: Span | undefined,
-  { map, report }: CallOptions
+  { map, report, readBadResult }: CallOptions
 ): Call => {
   const incoming = headers[requestIdHeader]
   const requestId = isSaneRequestId(incoming) ? incoming : currentExchange.idOf(fiber)
@@ -45,14 +53,20 @@ export const makeCall = (
     Effect.gen(function* () {
       if (call.answered !== undefined) return call.answered
       const folded = yield* foldForChannel(cause, { foreign: errorsOf(rpc)?.foreign ?? [], foreignStatus, map })
-      yield* report({ route: rpc._tag, headers, requestId, span }, cause, folded)
+      yield* report({ route: rpc._tag, headers, requestId, span, hasBadPayload: isBadPayload(payload) }, cause, folded)
       if (folded.theirs !== undefined) return folded.theirs
       const sent = readyToSend(folded.error, requestId, defaultLimits)
-      // The reporters get the real Cause, and not its answer too.
+      // RpcServer gives its error reporters what the call fails with. They have the real Cause, and need no answer.
       Object.defineProperties(sent, hiddenFromReporters)
       return (call.answered = Cause.fail(sent))
     })
-  const call: Call = { tag: rpc._tag, requestId, fiber, answered: undefined, foldAndReport }
+  const answerBadResult = (original: unknown) => {
+    if (call.answered !== undefined) return Effect.succeed(call.answered)
+    const { defect, wasReported } = readBadResult?.(original, rpc) ?? { defect: original, wasReported: false }
+    const cause = Cause.die(defect)
+    return Effect.tap(foldAndReport(cause), () => (wasReported ? Effect.void : tellReporters(leavesOf(cause))))
+  }
+  const call: Call = { tag: rpc._tag, requestId, fiber, answered: undefined, foldAndReport, answerBadResult }
   return call
 }
 
@@ -61,15 +75,13 @@ const hiddenFromReporters: PropertyDescriptorMap = /* @__PURE__ */ Object.fromEn
 )
 
 /** Fails with a detail for each bad field, or with the defect of a check. */
-export const failureOfPayload = (
-  { refused, context }: BadPayload,
-  { constraints }: CallOptions
-): Effect.Effect<never, unknown> =>
-  refused.pipe(
-    Effect.flatMap((each) => detailsOfRefusal(each, { domain: "request.body", constraints })),
-    Effect.flatMap((details) => Effect.fail(new Errors.InvalidArgument({ details }))),
-    Effect.provide(context)
-  )
+export const failureOfPayload = ({ found }: BadPayload, { constraints }: CallOptions): Effect.Effect<never, unknown> =>
+  Effect.flatMap(found, ({ findings, isPartial }) => {
+    const details = detailsOfFindings(findings, { domain: "request.body", constraints })
+    return Effect.fail(
+      new Errors.InvalidArgument({ details: withinMaxDetails(details, isPartial, defaultLimits.maxDetails) })
+    )
+  })
 
 /** Runs an effect for a call, and fails with the answer to its failure. A call that is cancelled has not failed. */
 export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>): Effect.Effect<A, unknown, R> => {
@@ -79,16 +91,21 @@ export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>
       if (call.answered !== undefined || (isOnlyInterrupted && (yield* interruptionOfFiber).length > 0))
         return yield* Effect.failCause(call.answered ?? cause)
       const sent = yield* call.foldAndReport(cause)
-      if (sent !== cause) yield* sendToReporters(cause)
+      // RpcServer reports the Cause that is sent, which may be a part of the real one.
+      const isSent = (leaf: Leaf) => leavesOf(sent).some(({ original }) => original === leaf.original)
+      yield* tellReporters(leavesOf(cause).filter((leaf) => !isSent(leaf)))
       return yield* Effect.failCause(sent)
     })
-  // A finalizer may die after the call was cancelled, and that defect would be sent too.
+  // This also runs for a cancelled call, since a finalizer may die then, and RpcServer would send that defect.
   return Effect.uninterruptibleMask((restore) =>
     Effect.matchCauseEffect(restore(effect), { onSuccess: Effect.succeed, onFailure })
   )
 }
 
-/** RpcServer calls this in the fiber that received the call, and runs the effect in a new one. */
+/**
+ * The function of our middleware. RpcServer calls it in the fiber that received the call, whose span is not the call's,
+ * and runs the effect that it gives in a new fiber.
+ */
 export const serveCall = <A, R>(
   handle: (call: Call) => Effect.Effect<A, unknown, R>,
   request: Request,
