@@ -21,6 +21,7 @@ import { copyError, wrapsForeign } from "./internal/error/history.js"
 import {
   type AnyClass,
   type ApiError,
+  type CheckFields,
   type CommonArgs,
   type Encoded,
   type ErrorClass,
@@ -32,7 +33,7 @@ import { Outcome } from "./internal/error/outcomeSchema.js"
 import { setPublic } from "./internal/error/overrides.js"
 import { refusedInputDetails } from "./internal/error/refusedInput.js"
 import { retry as retryEffect, type RetryOptions } from "./internal/error/retry.js"
-import { fieldCodecs, type Fields, type FieldsServices } from "./internal/error/schema.js"
+import { fieldCodecs, type Fields } from "./internal/error/schema.js"
 import { setCaptureAll } from "./internal/error/stack.js"
 import { forward as forwardError } from "./internal/error/upstream.js"
 import { type Checks, validate as validateAll, type ValidateOptions } from "./internal/error/validate.js"
@@ -47,7 +48,7 @@ import { asText, isObject, unlessEmpty } from "./internal/wire/json.js"
 import type { HttpName, KindAdvice } from "./internal/wire/kindNames.js"
 import type { Remote } from "./internal/wire/reading/response.js"
 import { rejectedIn } from "./internal/wire/rejection.js"
-import { definitionError, makeSpec, type ReservedName } from "./internal/wire/spec.js"
+import { definitionError, makeSpec, notFields } from "./internal/wire/spec.js"
 
 export { type Cases, catchKind, match } from "./internal/error/kinds.js"
 export { mapTags } from "./internal/error/mapTags.js"
@@ -65,18 +66,6 @@ export interface CookieOptions extends Omit<Cookie, "maxAge"> {
 
 // An indexed type, unlike a conditional one, also takes a kind that is a type parameter.
 type CheckKind = { readonly [K in Kind]: unknown } & { readonly [Name in HttpName]: Mistake<KindAdvice<Name>> }
-
-const notFields =
-  "fields takes an object of Schemas, such as { id: Schema.String }. Of a Schema.Struct, pass its .fields"
-
-// When the argument is no object of Schemas, the compiler takes `Fields` itself for `F`.
-type CheckFields<F extends Fields> = string extends keyof F
-  ? typeof notFields
-  : [keyof F & ReservedName] extends [never]
-    ? [FieldsServices<F>] extends [never]
-      ? unknown
-      : "A field's schema cannot need services: errors are written synchronously"
-    : `"${keyof F & ReservedName}" is a reserved name: rename the field, and use wireNames to keep it on the wire`
 
 /** Options of {@link define}. */
 export interface DefineOptions<K extends Kind | HttpName, F extends Fields> {

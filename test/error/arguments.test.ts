@@ -126,3 +126,37 @@ it("takes the other members of an argument when a getter of one throws", () => {
   const error = new EmailTaken(Object.defineProperty({ email: "a@b.c" }, "message", { get: fail }))
   expect(error).toEqual(new EmailTaken({ email: "a@b.c" }))
 })
+
+describe("a row that looks like an Error", () => {
+  const { name, message, stack } = new TypeError(secret)
+  const given = { message: "The job is running", details: [{ field: "id" }] }
+
+  it.each([
+    { stack: "node" },
+    { name: "web", stack: ["node", "postgres"] },
+    { name: "ImportError", stack: null },
+    { name: "web", stack: "The job is running on node" },
+    { name, message, stack },
+    { name, stack }
+  ])("keeps the message and the details that it is given (%#)", (row) => {
+    class Entity {
+      constructor() {
+        Object.assign(this, row, given)
+      }
+    }
+    for (const args of [{ ...row, ...given }, new Entity()]) {
+      const error = new Errors.Conflict(args)
+      expect([sent(error), error.cause]).toEqual([sent(new Errors.Conflict(given)), undefined])
+    }
+  })
+
+  it.each([
+    { name, message, stack },
+    { message, stack },
+    { name, message: `Saving failed: ${message}`, stack },
+    { name, message, stack: "save@https://example.com/app.js:1:2\n" }
+  ])("is the cause if its stack belongs to its message (%#)", (row) => {
+    const error = new Errors.Conflict(row)
+    expect([sent(error), error.cause]).toEqual([sent(new Errors.Conflict()), row])
+  })
+})

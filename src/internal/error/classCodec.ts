@@ -1,6 +1,7 @@
 /** What it takes to make a class its own Schema. `Members` are the schemas of a struct's members. */
 export interface ClassCodec<Members> {
-  readonly tag: string
+  /** The name of its Schema. */
+  readonly identifier: string
   readonly status: number
   readonly description: string | undefined
   /** The members that every class of the family encodes. */
@@ -10,6 +11,16 @@ export interface ClassCodec<Members> {
   readonly is: (u: unknown) => boolean
   readonly fromMembers: (members: Readonly<Record<string, unknown>>) => object
   readonly toMembers: (instance: never) => Readonly<Record<string, unknown>>
+}
+
+/** The codec of a class itself, with what the other members of a `Schema.TaggedError` class need. */
+export interface OwnCodec<Members> extends ClassCodec<Members> {
+  readonly tag: string
+  /** What the constructor takes from an argument. */
+  readonly toArgs: (input: unknown) => Readonly<Record<string, unknown>>
+  readonly construct: (args: Readonly<Record<string, unknown>>) => object
+  /** Extends a comparison of the fields to all public members. */
+  readonly equivalence: (sameFields: (self: never, that: never) => boolean) => (self: object, that: object) => boolean
 }
 
 /** The annotation by which a schema names the class that it was made for. */

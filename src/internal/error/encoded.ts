@@ -1,11 +1,14 @@
 // The form that an error's Schema encodes it to. Users store it, so every later release must read it.
 import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
+import { once } from "../wire/cached.js"
 import { defaultLimits } from "../wire/limits.js"
 import type { Remote } from "../wire/reading/response.js"
 import { toJsonDetail } from "../wire/writing/body.js"
-import type { ClassCodec } from "./classCodec.js"
+import { toArgs } from "./arguments.js"
+import type { OwnCodec } from "./classCodec.js"
 import { classBehind } from "./classSchema.js"
+import { sameCommonMembers } from "./equality.js"
 import { isUpstream, markUpstream } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError, specOf } from "./model.js"
 import { retryAfterMillis } from "./retryAfter.js"
@@ -14,8 +17,7 @@ import { DetailSchema, type Fields, Millis } from "./schema.js"
 /** What is stored of another service's response. Its headers and its body are not, since they may hold credentials. */
 type Origin = Pick<Remote, "status" | "code" | "format" | "requestId">
 
-const commonMembers = (tag: string): Fields => ({
-  _tag: Schema.Literal(tag),
+const sharedMembers = /* @__PURE__ */ once((): Fields => ({
   message: Schema.optional(Schema.String),
   details: Schema.optional(Schema.Array(DetailSchema)),
   retryAfter: Schema.optional(Millis),
@@ -27,7 +29,7 @@ const commonMembers = (tag: string): Fields => ({
       requestId: Schema.optional(Schema.String)
     })
   )
-})
+}))
 
 const originOf = ({ remote, status }: ApiError): Partial<Origin> => ({
   status,
@@ -55,21 +57,35 @@ const fromMembers = (Class: AnyClass, members: { readonly _upstream?: Origin }):
   return markUpstream(error, { status, code, format, requestId, headers: {}, body: "" })
 }
 
-/** Unlike `instanceof`, it knows the class when a second copy of the module that defines it made the error. */
-export const isInstance = (Class: AnyClass<unknown>, u: unknown): u is ApiError =>
-  isApiError(u) && u._tag === Class._tag && u.code === Class.code
+const hasFieldsOf = (Class: AnyClass<unknown>, error: ApiError): boolean =>
+  Object.keys(Class.fields).every((name) => specOf(error).fields.some((field) => field.name === name))
 
-export const classCodec = (Class: AnyClass): ClassCodec<Fields> => {
+/**
+ * Unlike `instanceof`, it knows the class when a second copy of the module that defines it made the error. A class from
+ * `extend` has the tag of its parent, and more fields.
+ */
+export const isInstance = (Class: AnyClass<unknown>, u: unknown): u is ApiError =>
+  isApiError(u) &&
+  u._tag === Class._tag &&
+  u.code === Class.code &&
+  (specOf(Class).isExtension !== true || hasFieldsOf(Class, u))
+
+export const classCodec = (Class: AnyClass & { readonly identifier?: string }): OwnCodec<Fields> => {
   const { tag, status, description } = specOf(Class)
   return {
     tag,
+    identifier: specOf(Class).isExtension ? String(Class.identifier) : tag,
     status,
     description,
-    common: commonMembers(tag),
+    common: { _tag: Schema.Literal(tag), ...sharedMembers() },
     fields: Class.fields,
     is: (u) => isInstance(Class, u),
     fromMembers: (members) => fromMembers(Class, members),
-    toMembers
+    toMembers,
+    toArgs: (input) => toArgs(Object.keys(Class.fields), input),
+    construct: (args) => construct(Class, args),
+    equivalence: (sameFields) => (self, that) =>
+      sameCommonMembers(self as ApiError, that as ApiError) && sameFields(self as never, that as never)
   }
 }
 

@@ -4,9 +4,9 @@ import type { DurationInput } from "../compat/data.js"
 import type { Category, Kind } from "../wire/catalog.js"
 import type { Detail } from "../wire/detail.js"
 import type { Remote } from "../wire/reading/response.js"
-import type { Spec } from "../wire/spec.js"
+import type { notFields, ReservedName, Spec } from "../wire/spec.js"
 import type { ErrorSchema } from "./classSchema.js"
-import type { Fields, FieldsEncoded, FieldsInput, FieldsType } from "./schema.js"
+import type { Fields, FieldsEncoded, FieldsInput, FieldsServices, FieldsType } from "./schema.js"
 
 /** Holds the class's Spec, on every error and on its class. Registered, so that a second copy of the package agrees. */
 export const SpecId: unique symbol = Symbol.for("effect-errdetail/ApiError")
@@ -69,9 +69,23 @@ export interface ClassInfo<out Tag extends string = string, out K extends Kind =
   readonly code: string
 }
 
-/** An error class. It is also the error's Schema. */
-export interface ErrorClass<Self, Tag extends string, K extends Kind, F extends Fields>
-  extends ErrorSchema<Self, Encoded<Tag> & FieldsEncoded<F>>, ClassInfo<Tag, K> {
+// When the argument is no object of Schemas, the compiler takes `Fields` itself for `F`.
+export type CheckFields<F extends Fields> = string extends keyof F
+  ? typeof notFields
+  : [keyof F & ReservedName] extends [never]
+    ? [FieldsServices<F>] extends [never]
+      ? unknown
+      : "A field's schema cannot need services: errors are written synchronously"
+    : `"${keyof F & ReservedName}" is a reserved name: rename the field, and use wireNames to keep it on the wire`
+
+/** What `make` takes. Without required fields, that may also be nothing, the message or the cause. */
+type MakeArgs<F extends Fields> =
+  | (FieldsInput<F> & CommonArgs)
+  | ({} extends FieldsInput<F> ? void | string | Error : never)
+
+/** An error class. It is also the error's Schema. `Parent` is the error that `extend` has made it from. */
+export interface ErrorClass<Self, Tag extends string, K extends Kind, F extends Fields, Parent = unknown>
+  extends ErrorSchema<Self, Encoded<Tag> & FieldsEncoded<F>, Tag, F, MakeArgs<F>>, ClassInfo<Tag, K> {
   /**
    * A string is the public message, and `{ cause }` may follow it. An Error is the private `cause`, and the fields are
    * read from it. Its message and its details are taken only if it is one of our errors, and not another service's.
@@ -81,16 +95,31 @@ export interface ErrorClass<Self, Tag extends string, K extends Kind, F extends 
       ? | [messageOrCause: string | Error]
         | [message: string, rest: Error | (FieldsInput<F> & Omit<CommonArgs, "message">)]
       : [cause: Error & FieldsInput<F>]
-  ): ApiError<Tag, K> & FieldsType<F>
+  ): ApiError<Tag, K> & FieldsType<F> & Parent
   // An overload of its own, and the last, so that `ConstructorParameters` gives an object that can be spread.
   /**
    * Takes the fields, and optionally `message`, `details` and `retryAfter`, which are public, and a private `cause`.
    */
   new (
     ...args: {} extends FieldsInput<F> ? [args?: FieldsInput<F> & CommonArgs] : [args: FieldsInput<F> & CommonArgs]
-  ): ApiError<Tag, K> & FieldsType<F>
+  ): ApiError<Tag, K> & FieldsType<F> & Parent
   /** The schemas of its fields. */
   readonly fields: F
+  /** The name of its Schema: the tag, or what `extend` was given. */
+  readonly identifier: string
+  /**
+   * Makes a subclass with more fields. It keeps the tag and the code, so a client cannot tell it from this class.
+   *
+   * @example
+   * class PlanLimit extends RateLimit.extend<PlanLimit>("PlanLimit")({ plan: Schema.String }) {}
+   */
+  extend<Extended = never>(
+    identifier: string
+  ): <Added extends Fields>(
+    fields: Added & NoInfer<CheckFields<Added>>
+  ) => [Extended] extends [never]
+    ? "Missing type argument: write `class Self extends Parent.extend<Self>(…)(…)`"
+    : ErrorClass<Extended, Tag, K, F & Added, Self>
 }
 
 /** Any class from `Errors` or `ApiError.define` whose instances are `E`. */

@@ -4,7 +4,7 @@ import { attempt } from "../wire/attempt.js"
 import { asText } from "../wire/json.js"
 import { definitionError, type Spec } from "../wire/spec.js"
 
-type Constructor = new (args: never) => object
+export type Constructor = new (args: never) => object
 
 /** The members that a class computes itself. */
 interface Getters {
@@ -44,7 +44,7 @@ const memberOf = (classes: ReadonlyArray<Constructor>, name: string): PropertyDe
 const assignedNames = (spec: Spec) => ["message", ...spec.fields.map((field) => field.name)]
 
 /** Refuses getters, methods and static members that cannot work, and gives the getters that can. */
-const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters | undefined => {
+const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters => {
   const classes = lineageOf(Class, Base)
   for (const name of [...Object.keys(fixedMembers), ...assignedNames(spec)]) {
     const member = memberOf(classes, name)
@@ -55,8 +55,7 @@ const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters |
   for (const name of ["_tag", "kind", "status", "code"]) {
     if (Reflect.get(Class, name) !== Reflect.get(Base, name)) refuse(spec, name, "a static member")
   }
-  const getters = { message: memberOf(classes, "message")?.get, retryAfter: !!memberOf(classes, "retryAfter")?.get }
-  return getters.message || getters.retryAfter ? getters : undefined
+  return { message: memberOf(classes, "message")?.get, retryAfter: !!memberOf(classes, "retryAfter")?.get }
 }
 
 /**
@@ -90,24 +89,28 @@ export interface Overrides extends Getters {
   readonly onMade?: (error: object) => void
 }
 
-/** Makes the function that checks a class which extends `Base`. It throws for an override that cannot work. */
-export const overridesChecker = (Base: Constructor, spec: Spec) => {
-  const known = new WeakMap<Constructor, Overrides | undefined>()
-  return (Class: Constructor, args?: object): Overrides | undefined => {
-    if (known.has(Class)) return known.get(Class)
-    const getters = gettersOf(Class, Base, spec)
-    if (mayHaveClashingField(Class, Base, spec)) {
-      let before: ReadonlyMap<string, unknown> = new Map()
-      known.set(Class, { ...getters, onMade: (error) => (before = fixedValuesOf(error)) })
-      const trial = attempt(() => new Class((args ?? {}) as never))
-      known.delete(Class)
-      if (trial) refuseClashingFields(trial, before, spec)
-      // The constructor would not do without arguments, so the first real error decides.
-      else if (args === undefined) return getters
-    }
-    known.set(Class, getters)
-    return getters
+const known = new WeakMap<Constructor, Overrides>()
+
+/** Checks a class which extends `Base`. It throws for an override that cannot work. */
+export const overridesOf = (
+  Class: Constructor,
+  { Base, spec }: { readonly Base: Constructor; readonly spec: Spec },
+  args?: object
+): Overrides => {
+  const checked = known.get(Class)
+  if (checked !== undefined) return checked
+  const getters = gettersOf(Class, Base, spec)
+  if (mayHaveClashingField(Class, Base, spec)) {
+    let before: ReadonlyMap<string, unknown> = new Map()
+    known.set(Class, { ...getters, onMade: (error) => (before = fixedValuesOf(error)) })
+    const trial = attempt(() => new Class((args ?? {}) as never))
+    known.delete(Class)
+    if (trial) refuseClashingFields(trial, before, spec)
+    // The constructor would not do without arguments, so the first real error decides.
+    else if (args === undefined) return getters
   }
+  known.set(Class, getters)
+  return getters
 }
 
 /** Gives an error a member of its own, past any getter of its class. */

@@ -1,12 +1,11 @@
 import * as Either from "effect/Either"
-import * as JSONSchema from "effect/JSONSchema"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { withDistinctIdentifiers } from "../openapi/namesakes.js"
+import { jsonSchemaOf } from "../openapi/fieldSchema.js"
 import { attempt } from "../wire/attempt.js"
+import { once } from "../wire/cached.js"
 import type { Detail } from "../wire/detail.js"
-import type { JsonObject } from "../wire/json.js"
 import { type FieldCodec, invalid, notASchema } from "../wire/spec.js"
 
 export type Fields = Schema.Struct.Fields
@@ -41,29 +40,26 @@ export const wireProperty = (ast: AST.AST): AST.PropertySignature | undefined =>
   return AST.isTypeLiteral(encoded) ? encoded.propertySignatures[0] : undefined
 }
 
+/** Most errors of a large API never happen, so a field's parsers are built on first use. */
 const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
-  const struct = structOf({ [name]: field })
-  const property = wireProperty(struct.ast)
-  const key = String(property?.name ?? name)
-  const through =
-    (parse: (u: unknown) => Either.Either<Values, unknown>, from: string, to: string) => (value: unknown) => {
-      const result = attempt(() => parse(value === undefined ? {} : { [from]: value }))
+  const struct = once(() => structOf({ [name]: field }))
+  // Only a property signature can have another name on the wire.
+  const key = Schema.isPropertySignature(field) ? String(wireProperty(struct().ast)?.name ?? name) : name
+  const through = (parserOf: typeof ParseResult.decodeUnknownEither<Values, Values>, from: string, to: string) => {
+    const parser = once(() => parserOf(struct()))
+    return (value: unknown) => {
+      const result = attempt(() => parser()(value === undefined ? {} : { [from]: value }))
       return result !== undefined && Either.isRight(result) ? result.right[to] : invalid
     }
-  const decode = through(ParseResult.decodeUnknownEither(struct), key, name)
+  }
+  const decode = through(ParseResult.decodeUnknownEither, key, name)
   return {
     key,
-    required: property?.isOptional === false && decode(undefined) === invalid,
-    encode: through(ParseResult.encodeUnknownEither(struct), name, key),
+    isRequired: once(() => wireProperty(struct().ast)?.isOptional === false && decode(undefined) === invalid),
+    encode: through(ParseResult.encodeUnknownEither, name, key),
     decode,
-    jsonSchema: (components) => {
-      const schema = JSONSchema.fromAST(withDistinctIdentifiers(struct.ast), {
-        definitions: components as never,
-        definitionPath: "#/components/schemas/",
-        target: "openApi3.1"
-      })
-      return ("properties" in schema ? (schema.properties[key] ?? {}) : {}) as JsonObject
-    }
+    jsonSchema: (components) => jsonSchemaOf({ struct, schemaKey: key }, components),
+    struct
   }
 }
 
@@ -77,6 +73,6 @@ export const fieldCodecs = (tag: string, fields: Fields): Readonly<Record<string
 
 export const constructorDefaults = (fields: Fields): ((args: Values) => Values) => {
   if (!Object.values(fields).some(Schema.isPropertySignature)) return (args) => args
-  const struct = Schema.Struct(fields)
-  return (args) => attempt(() => struct.make(args, { disableValidation: true })) ?? args
+  const struct = once(() => Schema.Struct(fields))
+  return (args) => attempt(() => struct().make(args, { disableValidation: true })) ?? args
 }

@@ -1,10 +1,11 @@
-import * as JsonSchema from "effect/JsonSchema"
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
 import * as SchemaParser from "effect/SchemaParser"
+import { jsonSchemaOf } from "../openapi/fieldSchema.js"
 import { attempt } from "../wire/attempt.js"
+import { once } from "../wire/cached.js"
 import type { Detail } from "../wire/detail.js"
-import { asObject, type JsonObject } from "../wire/json.js"
+import { asObject } from "../wire/json.js"
 import { type FieldCodec, invalid, notASchema } from "../wire/spec.js"
 
 export type Fields = Schema.Struct.Fields
@@ -31,30 +32,26 @@ export const DetailSchema: Schema.Codec<Detail> = Schema.Struct({
 
 export const Millis = Schema.Finite.check(Schema.isGreaterThanOrEqualTo(0))
 
+/** Most errors of a large API never happen, so a field's parsers are built on first use. */
 const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
-  const struct = Schema.toCodecJson(structOf({ [name]: field }))
-  const through =
-    <A>(parse: (u: unknown) => Result.Result<A, unknown>) =>
-    (value: unknown) => {
-      const result = attempt(() => parse(value === undefined ? {} : { [name]: value }))
+  const struct = once(() => Schema.toCodecJson(structOf({ [name]: field })))
+  const through = (
+    parserOf: (schema: Schema.Codec<Values, unknown>) => (u: unknown) => Result.Result<unknown, unknown>
+  ) => {
+    const parser = once(() => parserOf(struct()))
+    return (value: unknown) => {
+      const result = attempt(() => parser()(value === undefined ? {} : { [name]: value }))
       return result !== undefined && Result.isSuccess(result) ? asObject(result.success)?.[name] : invalid
     }
-  const decode = through(SchemaParser.decodeUnknownResult(struct))
+  }
+  const decode = through(SchemaParser.decodeUnknownResult)
   return {
     key: name,
-    required: decode(undefined) === invalid,
-    encode: through(SchemaParser.encodeUnknownResult(struct)),
+    isRequired: once(() => decode(undefined) === invalid),
+    encode: through(SchemaParser.encodeUnknownResult),
     decode,
-    jsonSchema: (components) => {
-      const { schema, definitions } = Schema.toJsonSchemaDocument(struct)
-      const document = JsonSchema.toMultiDocumentOpenApi3_1({
-        dialect: "draft-2020-12",
-        schemas: [schema],
-        definitions
-      })
-      Object.assign(components, document.definitions)
-      return (asObject(document.schemas[0].properties)?.[name] ?? {}) as JsonObject
-    }
+    jsonSchema: (components) => jsonSchemaOf({ struct, schemaKey: name }, components),
+    struct
   }
 }
 

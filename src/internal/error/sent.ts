@@ -4,9 +4,9 @@ import * as Schema from "effect/Schema"
 import { isKind, kindOfStatus } from "../wire/catalog.js"
 import { isBodyField } from "../wire/spec.js"
 import type { ClassCodec } from "./classCodec.js"
-import { addSchemaMembers } from "./classSchema.js"
+import { schemaOfCodec } from "./classSchema.js"
 import { classCodec } from "./encoded.js"
-import { type AnySchema, schemaOf } from "./errorSchemas.js"
+import type { AnySchema } from "./errorSchemas.js"
 import { markUpstream } from "./history.js"
 import { type AnyClass, type ApiError, construct, isApiError, specOf } from "./model.js"
 import { setPrivate } from "./privateMember.js"
@@ -46,7 +46,7 @@ const sentCodec = (Class: AnyClass, fields: Fields, channel: Channel, classFor =
   const _sent = Schema.Struct({ status: Schema.Int, code: Schema.String, requestId: Schema.optional(Schema.String) })
   return {
     ...encoded,
-    tag: `Sent${encoded.tag}`,
+    identifier: `Sent${encoded.identifier}`,
     // A binary serialization tells the members of a union apart by their literals alone.
     common: { ...common, _channel: Schema.Literal(channel), _sent },
     fields,
@@ -64,12 +64,6 @@ const sentCodec = (Class: AnyClass, fields: Fields, channel: Channel, classFor =
       )
     }
   } satisfies ClassCodec<Fields>
-}
-
-const schemaOfCodec = (codec: ClassCodec<Fields>): AnySchema => {
-  const holder = {}
-  addSchemaMembers(holder, () => codec)
-  return schemaOf(holder as AnySchema)
 }
 
 /** An event never has the fields that are headers or cookies. An RPC has no other place for them. */
@@ -90,7 +84,7 @@ const anyError = (channel: Channel): AnySchema => {
   )
   return schemaOfCodec({
     ...codec,
-    tag: "SentError",
+    identifier: "SentError",
     common: { ...codec.common, _tag: Schema.String },
     is: isApiError,
     toMembers: (error: ApiError) => ({ ...codec.toMembers(error), _tag: error.kind })

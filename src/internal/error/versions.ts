@@ -4,7 +4,7 @@ import type { AST } from "effect/SchemaAST"
 import type { Satisfies } from "../compat/versions.js"
 import type { Detail } from "../wire/detail.js"
 import type { FieldCodec } from "../wire/spec.js"
-import type { ClassCodec } from "./classCodec.js"
+import type { ClassCodec, OwnCodec } from "./classCodec.js"
 import type * as ClassSchema from "./classSchema.js"
 import type * as ErrorSchemas from "./errorSchemas.js"
 import type * as OutcomeSchema from "./outcomeSchema.js"
@@ -22,7 +22,8 @@ interface Twins {
     constructorDefaults: (fields: Fields) => (args: Values) => Values
   }
   readonly classSchema: {
-    addSchemaMembers: (Base: object, codecOf: (Class: never) => ClassCodec<Fields>) => void
+    addSchemaMembers: (Root: object, codecOf: (Class: never) => OwnCodec<Fields>) => void
+    schemaOfCodec: (codec: ClassCodec<Fields>) => AnySchema
     classBehind: (ast: AST) => unknown
   }
   readonly outcomeSchema: {

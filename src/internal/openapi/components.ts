@@ -1,12 +1,10 @@
 import { attempt } from "../wire/attempt.js"
 import { asText, getKey, type JsonObject, setKey } from "../wire/json.js"
 import type { Field } from "../wire/spec.js"
+import { identifierOf, jsonSchemaOf } from "./fieldSchema.js"
 
 /** The named schemas of an OpenAPI document. */
 export type Components = Record<string, JsonObject>
-
-/** A codec that finds several schemas with one identifier appends this and a number to the later ones. */
-export const namesakeMark = "#"
 
 export const refTo = (name: string): JsonObject => ({
   $ref: `#/components/schemas/${name.replaceAll("~", "~0").replaceAll("/", "~1")}`
@@ -59,7 +57,7 @@ export const schemaOfField = (field: Field, components: Components): JsonObject 
   const placed = new Map<string, string>()
 
   const place = (name: string, schema: JsonObject): string => {
-    const identifier = name.replace(new RegExp(`${namesakeMark}\\d+$`), "")
+    const identifier = identifierOf(name)
     for (let n = 1; ; n++) {
       const candidate = n === 1 ? identifier : `${identifier}${n}`
       const isFree = !Object.hasOwn(components, candidate)
@@ -84,5 +82,5 @@ export const schemaOfField = (field: Field, components: Components): JsonObject 
       })
     )
 
-  return withPlacedRefs(attempt(() => field.jsonSchema(own)) ?? {})
+  return withPlacedRefs(attempt(() => jsonSchemaOf(field, own)) ?? {})
 }

@@ -3,7 +3,7 @@ import { type Cookie, cookieProblem } from "./cookie.js"
 import { type Detail, toDetails } from "./detail.js"
 import { type ErrorType, readyType } from "./errorType.js"
 import { isHeaderName } from "./headerText.js"
-import { getKey, type JsonObject } from "./json.js"
+import { getKey } from "./json.js"
 import { kindsByHttpName } from "./kindNames.js"
 
 /** What a codec gives for a value that its schema rejects. */
@@ -13,15 +13,19 @@ export const invalid: unique symbol = Symbol.for("effect-errdetail/invalid")
 export interface FieldCodec {
   /** The field's name on the wire. */
   readonly key: string
-  readonly required: boolean
+  /** Whether its schema refuses an absent value. */
+  readonly isRequired: () => boolean
   readonly encode: (value: unknown) => unknown
   readonly decode: (encoded: unknown) => unknown
-  /** Named schemas that it refers to are added to `components`. */
-  readonly jsonSchema: (components: Record<string, JsonObject>) => JsonObject
+  readonly jsonSchema: (components: Record<string, never>) => unknown
+  /** The Schema of a struct with this field alone. */
+  readonly struct: () => unknown
 }
 
 export interface Field extends FieldCodec {
   readonly name: string
+  /** Reading it builds the field's decoder. */
+  readonly required: boolean
   /** The key that its Schema encodes it under, which `wireNames` does not change. */
   readonly schemaKey: string
   readonly header: string | undefined
@@ -34,6 +38,8 @@ export interface Spec extends ErrorType {
   readonly description: string | undefined
   readonly remedy: string | undefined
   readonly exampleDetails?: ReadonlyArray<Detail> | undefined
+  /** Whether `extend` made it from the Spec of another class. */
+  readonly isExtension?: boolean
 }
 
 export interface SpecOptions {
@@ -114,6 +120,9 @@ const fieldProblem = (field: Field, fields: ReadonlyArray<Field>): string | unde
 export const definitionError = (tag: string, problem: string): Error =>
   new Error(`Cannot define the error ${JSON.stringify(tag)}: ${problem}.`)
 
+export const notFields =
+  "fields takes an object of Schemas, such as { id: Schema.String }. Of a Schema.Struct, pass its .fields"
+
 export const notASchema = (tag: string, field: string): Error =>
   definitionError(tag, `the field "${field}" is not a Schema of this version of Effect`)
 
@@ -142,6 +151,9 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
   }
   const fields = Object.entries(codecs).map(([name, codec]): Field => ({
     ...codec,
+    get required() {
+      return codec.isRequired()
+    },
     name,
     schemaKey: codec.key,
     key: getKey(wireNames, name) ?? codec.key,
@@ -179,3 +191,15 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
 }
 
 export const readySpec = (kind: Kind): Spec => ({ ...makeSpec(kind, { kind }, {}), ready: true })
+
+/** The same error with more fields, or with other schemas for them. Those that it had stay where they were sent. */
+export const withCodecs = (spec: Spec, codecs: Readonly<Record<string, FieldCodec>>): Spec => {
+  const byName = <A>(get: (field: Field) => A) =>
+    Object.fromEntries(spec.fields.map((field) => [field.name, get(field)]))
+  const places = {
+    headers: byName((field) => field.header),
+    cookies: byName((field) => field.cookie),
+    wireNames: byName((field) => (field.key === field.schemaKey ? undefined : field.key))
+  }
+  return { ...makeSpec(spec.tag, { ...spec, message: spec.defaultMessage, ...places }, codecs), isExtension: true }
+}

@@ -1,12 +1,22 @@
+// Apart from the field's codec, so that a program which only defines errors bundles no JSON Schema generator.
+import * as JSONSchema from "effect/JSONSchema"
 import * as Option from "effect/Option"
+import type * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { namesakeMark } from "./components.js"
+import type { JsonObject } from "../wire/json.js"
+import type { Field } from "../wire/spec.js"
+
+/** Of several schemas with one identifier, the later ones get this and a number appended. */
+const namesakeMark = "#"
+
+/** The identifier of the schema that {@link jsonSchemaOf} has given this name. */
+export const identifierOf = (name: string): string => name.replace(new RegExp(`${namesakeMark}\\d+$`), "")
 
 /** A node of a schema, or a part of one such as a property. */
 const isNode = (u: unknown): u is AST.Annotated => typeof u === "object" && u !== null && "annotations" in u
 
 /** A copy of a schema with no identifier twice, since `JSONSchema.make` would give both the first one's shape. */
-export const withDistinctIdentifiers = (root: AST.AST): AST.AST => {
+const withDistinctIdentifiers = (root: AST.AST): AST.AST => {
   const counts = new Map<string, number>()
   const copies = new Map<unknown, unknown>()
 
@@ -34,4 +44,17 @@ export const withDistinctIdentifiers = (root: AST.AST): AST.AST => {
   }
 
   return copy(root) as AST.AST
+}
+
+/** Named schemas that it refers to are added to `components`. Throws if the field has no JSON Schema. */
+export const jsonSchemaOf = (
+  field: Pick<Field, "struct" | "schemaKey">,
+  components: Record<string, JsonObject>
+): JsonObject => {
+  const schema = JSONSchema.fromAST(withDistinctIdentifiers((field.struct() as Schema.Schema.Any).ast), {
+    definitions: components as never,
+    definitionPath: "#/components/schemas/",
+    target: "openApi3.1"
+  })
+  return ("properties" in schema ? (schema.properties[field.schemaKey] ?? {}) : {}) as JsonObject
 }
