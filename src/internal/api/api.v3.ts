@@ -18,7 +18,7 @@ import type { InvalidArgument } from "../error/ready.js"
 import { beforeDecoding, type Mark, marksOf } from "../request/requestMarks.js"
 import { essence } from "../wire/mediaType.js"
 import { adopter } from "./adoption/adopt.js"
-import type { Adopted } from "./adoption/adopted.js"
+import { type Adopted, hasOwnBodies } from "./adoption/adopted.js"
 import { foreignSchemaOf } from "./adoption/readForeign.js"
 import { changedStatus, openApiTransform, type Rewrite, copyWith } from "./binding.js"
 import { clientErrors } from "./clientErrors.js"
@@ -148,7 +148,9 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const readOptions = { formats: settings.formats, limits: settings.options.limits, endpoints }
   const adopt = adopter(settings.formats[0])
   const schemaToAdopt = (ast: AST.AST) => (settings.options.adopt && isForeign(ast) ? foreignSchemaOf(ast) : undefined)
-  const isLeftToBuilder = (ast: AST.AST) => isForeign(ast) && adopt([schemaToAdopt(ast)], [])[0] === undefined
+  const keepsAdopted = hasOwnBodies(settings.formats)
+  const isLeftToBuilder = (ast: AST.AST) =>
+    isForeign(ast) && (keepsAdopted || adopt([schemaToAdopt(ast)], [])[0] === undefined)
   const onlyForeign = <A extends { readonly errorSchema: { readonly ast: AST.AST } }>(level: A): A =>
     copyWith(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToBuilder)) })
 
@@ -160,7 +162,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       declared.map(schemaToAdopt),
       declared.flatMap((ast) => classOfAst(ast) ?? [])
     )
-    const errors = declared.filter((_, index) => adopted[index] === undefined)
+    const errors = declared.filter((_, index) => keepsAdopted || adopted[index] === undefined)
     const facts = factsOf(api, group, source, declared, errors, adopted.filter(isNotUndefined))
     const endpoint = toEndpoint(facts, settings.formats[0], settings.options)
     const marks = marksOf(source)

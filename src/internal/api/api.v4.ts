@@ -16,7 +16,7 @@ import { schemaOf } from "../error/errorSchemas.js"
 import type { InvalidArgument } from "../error/ready.js"
 import { ownParseOptions, type PartKind } from "../request/parseOptions.js"
 import { adopter } from "./adoption/adopt.js"
-import type { Adopted } from "./adoption/adopted.js"
+import { type Adopted, hasOwnBodies } from "./adoption/adopted.js"
 import { foreignSchemaOf } from "./adoption/readForeign.js"
 import { withAllHeaders } from "./adoption/withHeaders.js"
 import { changedStatus, openApiTransform, type Rewrite, copyWith } from "./binding.js"
@@ -60,6 +60,14 @@ const statusOf = AST.resolveAt<number>("httpApiStatus")
 const holdsOurs = (ast: AST.AST): boolean =>
   classOfAst(ast) !== undefined || (ast._tag === "Union" && ast.types.some(holdsOurs))
 
+/** A member of a union. One that is not ours and has no status takes the union's, where HttpApiBuilder will see it. */
+const memberOf = (union: Declared, ast: AST.AST): Declared => {
+  const schema = Schema.make<Schema.Top>(ast)
+  const status = statusOf(ast) ?? union.status
+  const inherits = holdsOurs(union.schema.ast) && !holdsOurs(ast) && status !== (statusOf(ast) ?? 500)
+  return { schema: inherits ? schema.pipe(HttpApiSchema.status(status)) : schema, status }
+}
+
 /** Takes apart the unions that hold an error which we send, since each member has a status of its own. */
 const membersOf = (declared: Declared, adopt: boolean): ReadonlyArray<Declared> => {
   const { ast } = declared.schema
@@ -67,10 +75,33 @@ const membersOf = (declared: Declared, adopt: boolean): ReadonlyArray<Declared> 
   const status = statusOf(ast) ?? declared.status
   if (Class !== undefined && status !== Class.status) throw changedStatus(Class, status)
   return ast._tag === "Union" && (holdsOurs(ast) || (adopt && ast.encoding === undefined))
-    ? ast.types.flatMap((member) =>
-        membersOf({ schema: Schema.make(member), status: statusOf(member) ?? declared.status }, adopt)
-      )
+    ? ast.types.flatMap((member) => membersOf(memberOf(declared, member), adopt))
     : [declared]
+}
+
+/** A union without our errors. It keeps its annotations, from which HttpApiBuilder takes the status of all the rest. */
+const foreignPartOf = (ast: AST.AST): ReadonlyArray<Schema.Top> => {
+  if (!holdsOurs(ast)) return [Schema.make(ast)]
+  const rest = ast._tag === "Union" ? ast.types.flatMap(foreignPartOf) : []
+  return rest.length === 0 ? [] : [Schema.Union(rest).annotate(ast.annotations ?? {})]
+}
+
+/** What HttpApiBuilder is to write of a declared error, where it writes all that are not ours. */
+const asOnStock = (declared: Declared): ReadonlyArray<Declared> =>
+  holdsOurs(declared.schema.ast)
+    ? foreignPartOf(declared.schema.ast).map((schema) => ({ schema, status: declared.status }))
+    : [declared]
+
+/** `HttpApi.reflect` groups errors by status, while HttpApiBuilder takes the first declared that encodes a value. */
+const inDeclaredOrder = ({ endpoint, errors }: Reflected): ReadonlyArray<Declared> => {
+  const listed = [...errors].flatMap(([status, schemas]) => schemas.map((schema) => ({ schema, status })))
+  if (errors.size < 2) return listed
+  const ofMiddlewares = [...endpoint.middlewares].flatMap((key) => [...(key as HttpApiMiddleware.AnyService).error])
+  const order: ReadonlyArray<unknown> = [...endpoint.error, ...ofMiddlewares]
+  // A middleware's error is listed as its codec, which has the declared schema as a member.
+  const rank = ({ schema }: Declared) =>
+    order.indexOf(order.includes(schema) ? schema : Reflect.get(schema, "schema")) >>> 0
+  return listed.sort((a, b) => rank(a) - rank(b))
 }
 
 const leftToOthers = /* @__PURE__ */ Symbol()
@@ -111,7 +142,7 @@ const inputsOf = (endpoint: Reflected["endpoint"], annotations: Context.Context<
 const factsOf = (
   { group, endpoint, mergedAnnotations, middleware, successes }: Reflected,
   declared: ReadonlyArray<Declared>,
-  errors: ReadonlyArray<Declared>,
+  foreign: ReadonlyArray<Declared>,
   adopted: ReadonlyArray<Adopted>
 ): EndpointFacts => {
   const clientPath = group.topLevel
@@ -127,9 +158,9 @@ const factsOf = (
     path: endpoint.path,
     hidden: Context.get(mergedAnnotations, OpenApi.Exclude),
     clientPath,
-    declared: errors.flatMap(({ schema }) => classOfAst(schema.ast) ?? []),
+    declared: declared.flatMap(({ schema }) => classOfAst(schema.ast) ?? []),
     adopted,
-    foreignStatuses: errors.filter(({ schema }) => !holdsOurs(schema.ast)).map(({ status }) => status),
+    foreignStatuses: foreign.map(({ status }) => status),
     foreignSchemas: () =>
       declared
         .flatMap((each) => membersOf(each, true))
@@ -147,14 +178,18 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const api = unbind(joined)
   const endpoints: Array<Endpoint> = []
   const adopts = settings.options.adopt === true
+  const keepsAdopted = hasOwnBodies(settings.formats)
   const readOptions = { formats: settings.formats, limits: settings.options.limits, endpoints }
   const adopt = adopter(settings.formats[0])
   const rewritten = new Map<string, Record<"bound" | "withoutOurs", HttpApiEndpoint.Top>>()
 
   const bindEndpoint = (reflected: Reflected) => {
     const source = reflected.endpoint
-    const declared = [...reflected.errors].flatMap(([status, schemas]) =>
-      schemas.flatMap((schema) => membersOf({ schema, status }, adopts))
+    const listed = inDeclaredOrder(reflected)
+    const declared = listed.flatMap((whole) =>
+      membersOf(whole, adopts).map((member) =>
+        keepsAdopted && !holdsOurs(member.schema.ast) ? { ...member, status: whole.status } : member
+      )
     )
     const adopted = adopt(
       declared.map(({ schema, status }) =>
@@ -162,9 +197,10 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       ),
       declared.flatMap(({ schema }) => classOfAst(schema.ast) ?? [])
     )
-    const errors = declared.filter((_, index) => adopted[index] === undefined)
-    const foreign = errors.filter(({ schema }) => !holdsOurs(schema.ast))
-    const facts = factsOf(reflected, declared, errors, adopted.filter(isNotUndefined))
+    const foreign = keepsAdopted
+      ? listed.flatMap(asOnStock)
+      : declared.filter(({ schema }, index) => adopted[index] === undefined && !holdsOurs(schema.ast))
+    const facts = factsOf(reflected, declared, foreign, adopted.filter(isNotUndefined))
     const endpoint = toEndpoint(facts, settings.formats[0], settings.options)
     endpoints.push(endpoint)
 

@@ -19,7 +19,7 @@ export const formatsOf = ({ format, limits }: ApiOptions): FormatList => {
 export interface Binding<Api = unknown> {
   /** The API as the user declared it. */
   readonly source: Api
-  /** The same with only the errors that are not ours. */
+  /** The same with only the errors that HttpApiBuilder writes. */
   readonly withoutOurs: Api
   readonly formats: FormatList
   readonly options: ApiOptions
@@ -90,7 +90,7 @@ export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite:
   return bindSource(sourceOf(api))
 }
 
-const sourceOf = <Api extends object>(api: Api): Api => storedBinding<Api>(api)?.source ?? api
+export const sourceOf = <Api extends object>(api: Api): Api => storedBinding<Api>(api)?.source ?? api
 
 /** A copy of an HttpApi, a group, an endpoint or a route with some members replaced. No builder of theirs does that. */
 export const copyWith = <A extends object>(declaration: A, members: object): A => {

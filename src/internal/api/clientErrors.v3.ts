@@ -42,15 +42,15 @@ const ourMember = ({ status, read }: StatusReader): AST.AST =>
     [HttpApiSchema.AnnotationEncoding]: { kind: "Uint8Array", contentType: "application/octet-stream" }
   })
 
-/** `foreign` are the declared errors that are not ours, and `notAdopted` has those of them that keep their bodies. */
+/** `foreign` are the declared errors that are not ours, and `written` has those that HttpApiBuilder writes. */
 export const clientErrors = (
   endpoint: Endpoint,
   foreign: ReadonlyArray<AST.AST>,
-  notAdopted: ReadonlyArray<AST.AST>,
+  written: ReadonlyArray<AST.AST>,
   options: ReadOptions
 ): ReadonlyArray<AST.AST> => {
   const isWithoutError = (status: number) => endpoint.statusesWithoutError.includes(status)
-  const own = foreign.filter((ast) => notAdopted.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
+  const own = foreign.filter((ast) => written.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
   const ours = endpoint.classes.filter(
     (Class) => !isWithoutError(Class.status) || !endpoint.adopted.some((each) => each.Class === Class)
   )

@@ -25,7 +25,7 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
   readonly clientPath: readonly [name: string] | readonly [group: string, name: string]
   readonly declared: ReadonlyArray<AnyClass>
   readonly adopted: ReadonlyArray<Adopted>
-  /** The statuses of the errors that it declares and that are neither ours nor adopted. */
+  /** The statuses of the errors that HttpApiBuilder writes: those not ours, less any that are adopted into a format. */
   readonly foreignStatuses: ReadonlyArray<number>
   /** The schemas of the errors that it declares and that are not ours, adopted or not. Only a failure needs them. */
   readonly foreignSchemas: () => ReadonlyArray<Foreign>

@@ -10,6 +10,7 @@ export interface ApiOptions<Invalid = ApiError> {
   /**
    * Sends the declared errors that are not ours in the format too, with no change to them, and gives an error response
    * that has no body one. Clients still get the original classes. Off by default, since it changes those responses.
+   * Under `Format.tagged()` declared errors are sent as before, and only gain codes, hooks and pages in the reference.
    */
   readonly adopt?: boolean | undefined
   /** The class for a bad request, such as `Errors.UnprocessableEntity`. Default: `Errors.InvalidArgument`. */

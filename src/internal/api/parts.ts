@@ -3,11 +3,12 @@ import { serviceKey } from "../compat/fiber.js"
 import { specOf } from "../error/model.js"
 import type { FormatList } from "../error/wire.js"
 import { exampleResponse } from "../openapi/example.js"
+import { followsSchema } from "../wire/formats/tagged.js"
 import { defaultLimits } from "../wire/limits.js"
 import { identify } from "../wire/reading/identify.js"
 import { toIncoming } from "../wire/reading/response.js"
 import type { Spec } from "../wire/spec.js"
-import { hasOwnBodies, isKnownByOwnBody, nameOf } from "./adoption/adopted.js"
+import { isKnownByOwnBody, nameOf } from "./adoption/adopted.js"
 import type { Endpoint } from "./endpoint.js"
 
 /** What a bound endpoint keeps of its binding, so that it can be bound again. */
@@ -30,7 +31,7 @@ const unreadableError = ({ endpoint, formats }: Part, served: Endpoint, servedFo
   // Middleware of the outer API may declare more, which the part's client does not know on stock either.
   const names = endpoint.foreignSchemas().map(nameOf)
   const adopted = served.adopted.map(({ Class }) => Class).filter(({ _tag }) => names.includes(_tag))
-  const inFormat = hasOwnBodies(servedFormats) ? [] : adopted
+  const inFormat = followsSchema(servedFormats[0]) ? [] : adopted
   const lostInFormat = [...endpoint.declared, ...inFormat]
     .map(specOf)
     .find((spec) => isRead(spec, served, servedFormats) && !isRead(spec, endpoint, formats))

@@ -11,7 +11,7 @@ export interface Plan {
   /** Those of the API, the group and the endpoint, as the user wrote them. */
   readonly annotations: Context.Context<never>
   readonly events: EventStream | undefined
-  /** The endpoint's errors that are not ours, and the status of each. */
+  /** The endpoint's errors that HttpApiBuilder writes, and the status of each. */
   readonly foreignStatuses: ReadonlyMap<AnySchema, number>
 }
 

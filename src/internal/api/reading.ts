@@ -3,7 +3,7 @@ import * as Option from "effect/Option"
 import { noRoute } from "../compat/refusal.js"
 import { type AnyClass, type ApiError, specOf } from "../error/model.js"
 import { type FormatList, readError } from "../error/wire.js"
-import { followsSchema, isTaggedBody } from "../wire/formats/tagged.js"
+import { followsSchema } from "../wire/formats/tagged.js"
 import { type Limits, resolveLimits } from "../wire/limits.js"
 import { type RawResponse, toIncoming } from "../wire/reading/response.js"
 import { hasOwnBodies } from "./adoption/adopted.js"
@@ -22,8 +22,8 @@ export interface ErrorResponse {
   readonly error: ApiError
   /** The error that was adopted, if the response is one. */
   readonly original: Option.Option<unknown>
-  /** Whether it is surely in the format, and not the body of an error that is not ours and has the same status. */
-  readonly isInFormat: boolean
+  /** Whether it is surely one of these, and not an error with the same status that is HttpApiClient's to decode. */
+  readonly isCertain: boolean
   /** Whether `catchTag` would take `error` for an error of the service that has the same tag. */
   readonly hasNamesake: boolean
 }
@@ -64,19 +64,19 @@ export const readEndpointError = (endpoint: Endpoint, response: RawResponse, opt
     // The first of equals wins, and an adopted error may have the code of one that binding has added.
     const sharingCode = adopted.map(({ Class }) => Class).filter(({ code }) => ours.some((our) => our.code === code))
     const inFormat = originalOfError(adopted, read([...endpoint.declared, ...sharingCode, ...endpoint.classes]))
-    if (Option.isSome(inFormat)) return inFormat
+    if (Option.isSome(inFormat) || hasOwnBodies(formats)) return inFormat
     // From a server that does not adopt yet, so that clients can be deployed first.
     const incoming = toIncoming(response, resolveLimits(limits).maxReadBytes)
-    if (hasOwnBodies(formats) && isTaggedBody(incoming.json)) return Option.none()
     return originalOfOwnBody(
       adopted.map(({ schema }) => schema),
       incoming
     )
   }
+  const original = originalOf()
   return {
     error,
-    original: originalOf(),
-    isInFormat: isInFormat(error, endpoint, formats),
+    original,
+    isCertain: isInFormat(error, endpoint, formats) || (Option.isSome(original) && !hasOwnBodies(formats)),
     hasNamesake: hasNamesake(error, endpoint, options)
   }
 }

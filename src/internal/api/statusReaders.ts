@@ -28,13 +28,13 @@ export const statusReaders = (
   const reader = (status: number, takesAny: boolean): StatusReader => ({
     status,
     read: (body, headers) => {
-      const { error, original, isInFormat, hasNamesake } = readEndpointError(
+      const { error, original, isCertain, hasNamesake } = readEndpointError(
         endpoint,
         { status, headers, body },
         options
       )
+      if (!isCertain && !takesAny) return Option.none()
       if (Option.isSome(original)) return original
-      if (!isInFormat && !takesAny) return Option.none()
       return Option.some(hasNamesake ? notDeclared(error) : error)
     }
   })

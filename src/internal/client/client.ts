@@ -99,10 +99,14 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
   const decodeOrFail = (decode: Decode): Decode =>
     Effect.flatMap(currentCall, (call) => {
       if (call?.failure === undefined) return decode
-      const { response, error, original, isInFormat, hasNamesake } = call.failure
-      if (Option.isSome(original)) return Effect.fail(asUpstream(original.value))
-      const ours = Effect.fail(hasNamesake ? statusError(response, error) : error)
-      if (isInFormat || !call.endpoint.foreignStatuses.includes(response.status)) return ours
+      const { response, error, original, isCertain, hasNamesake } = call.failure
+      const ours = Effect.fail(
+        Option.match(original, {
+          onSome: asUpstream,
+          onNone: () => (hasNamesake ? statusError(response, error) : error)
+        })
+      )
+      if (isCertain || !call.endpoint.foreignStatuses.includes(response.status)) return ours
       return Effect.matchCauseEffect(decode, {
         onSuccess: Effect.succeed,
         onFailure: (cause) =>

@@ -26,8 +26,7 @@ export type HttpServerResponse = Response.HttpServerResponse
 
 /** A raw string goes out in one write with the headers, and is not encoded twice. */
 export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
-  // An adopted error without content has no type, and a web Response would give one to a string.
-  Response.raw(body === "" ? new Uint8Array(0) : body, {
+  Response.raw(body, {
     status,
     headers,
     contentType: headers["content-type"],

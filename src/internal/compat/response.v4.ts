@@ -21,8 +21,7 @@ export type HttpServerResponse = Response.HttpServerResponse
 export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse => {
   const contentType = headers["content-type"]
   const options = { status, contentType, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) }
-  // An adopted error without content has no type, and `Response.text` would give it one.
-  let response = contentType === undefined ? Response.raw(new Uint8Array(0), options) : Response.text(body, options)
+  let response = Response.text(body, options)
   for (const name in headers)
     if (response.headers[name] === undefined) response = Response.setHeader(response, name, headers[name] ?? "")
   return response

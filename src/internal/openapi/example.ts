@@ -92,7 +92,7 @@ const sample = (json: Json | undefined, components: Components, text: string, de
   }
 }
 
-const exampleValue = (field: Field): unknown => {
+export const exampleValue = (field: Field): unknown => {
   const components: Components = {}
   const schema = schemaOfField(field, components)
   const likely = /e-?mail/i.test(field.key) ? ["user@example.com"] : /(^i|I)d$/.test(field.key) ? ["42"] : []

@@ -1,14 +1,15 @@
 import { cached } from "../wire/cached.js"
 import { wordsOf } from "../wire/catalog.js"
 import { type Format, sentCode } from "../wire/format.js"
-import { asArray, asObject, isEmpty, type Json, type JsonObject, parseJson } from "../wire/json.js"
+import { keptBody } from "../wire/formats/tagged.js"
+import { asArray, asObject, isEmpty, type Json, type JsonObject, parseJson, setKey } from "../wire/json.js"
 import { essence, isJson } from "../wire/mediaType.js"
 import type { Spec } from "../wire/spec.js"
 import { type Components, refTo } from "./components.js"
 import { descriptionOf } from "./descriptions.js"
 import { exampleResponse } from "./example.js"
 import { type HeaderInfo, headersOf } from "./headers.js"
-import { bodySchema, mediaTypeOf, type Operation } from "./operation.js"
+import { bodySchema, type Operation } from "./operation.js"
 
 interface Response {
   description?: string
@@ -50,7 +51,7 @@ const registry = (components: Components, formats: ReadonlyArray<Format>) => {
   }
   const describe = (spec: Spec, format: Format) => {
     const { body, dropped } = exampleResponse(spec, format)
-    const example = isJson(mediaTypeOf(spec, format) ?? "") ? parseJson(body) : body
+    const example = isJson(essence(format.mediaType)) ? parseJson(body) : body
     const schema = bodySchema(spec, format, components, component)
     // An example that lacks a required field would not pass its own schema.
     const examples = dropped.length === 0 && example !== undefined ? [example] : []
@@ -61,12 +62,11 @@ const registry = (components: Components, formats: ReadonlyArray<Format>) => {
     })
     return { name, examples }
   }
-  /** An error's body in each format that gives it one. */
+  /** An error's body in each format in which we write it. */
   return cached((spec: Spec) =>
-    formats.flatMap((format) => {
-      const mediaType = mediaTypeOf(spec, format)
-      return mediaType === undefined ? [] : { spec, format, mediaType, ...describe(spec, format) }
-    })
+    formats
+      .filter((format) => !keptBody(spec, format))
+      .map((format) => ({ spec, format, mediaType: essence(format.mediaType), ...describe(spec, format) }))
   )
 }
 
@@ -101,7 +101,7 @@ const operationIn = (document: Document, { id, method, path }: Operation): Opera
 
 /**
  * Describes our errors in a document of `OpenApi.fromApi`, in place. `withoutOurs` is the same API's document with
- * only the errors that are not ours, which keep their descriptions where they share a status with ours.
+ * only the errors that HttpApiBuilder writes. They keep its responses, which ours join where they share a status.
  */
 export const describeErrors = (
   document: Document,
@@ -113,6 +113,9 @@ export const describeErrors = (
     (format) => offered.find((each) => essence(each.mediaType) === essence(format.mediaType)) === format
   )
   const components = document.components.schemas
+  // The two documents name the same schemas, unless `OpenApi.fromApi` was given options, which no transform sees.
+  for (const [name, schema] of Object.entries(withoutOurs.components.schemas))
+    if (!Object.hasOwn(components, name)) setKey(components, name, schema)
   const bodiesOf = registry(components, formats)
 
   const responseOf = (specs: ReadonlyArray<Spec>, foreign: Response | undefined): Response => {
@@ -152,9 +155,10 @@ export const describeErrors = (
       ...target.responses,
       ...Object.fromEntries(Object.entries(foreign).filter(([status]) => Number(status) >= 400))
     }
-    for (const status of new Set(operation.specs.map((spec) => spec.status))) {
+    const specs = operation.specs.filter((spec) => !formats.every((format) => keptBody(spec, format)))
+    for (const status of new Set(specs.map((spec) => spec.status))) {
       responses[status] = responseOf(
-        operation.specs.filter((spec) => spec.status === status),
+        specs.filter((spec) => spec.status === status),
         foreign[status]
       )
     }

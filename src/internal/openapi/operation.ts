@@ -1,8 +1,6 @@
 import { type Format, type SchemaInput, sentCode } from "../wire/format.js"
-import { constant, fieldProperties, object } from "../wire/formats/jsonSchema.js"
-import { keptBody, keyIn } from "../wire/formats/tagged.js"
+import { keyIn } from "../wire/formats/tagged.js"
 import { asArray, asObject, isObject, type Json, type JsonObject } from "../wire/json.js"
-import { essence } from "../wire/mediaType.js"
 import { type Field, isBodyField, type Spec } from "../wire/spec.js"
 import { type Components, nameIn, schemaOfField } from "./components.js"
 
@@ -26,24 +24,13 @@ export const bodySchema = (
   components: Components,
   component: SchemaInput["component"]
 ): JsonObject => {
-  const own = keptBody(spec, format)
-  const fields = spec.fields.filter((field) => isBodyField(field) && (own?.keys.includes(field.key) ?? true))
-  const input: SchemaInput = {
+  const fields = spec.fields.filter(isBodyField)
+  return format.schema({
     type: spec,
     fields: Object.fromEntries(fields.map((field) => [keyIn(format, spec, field), schemaOfField(field, components)])),
     required: fields.filter((field) => field.required).map((field) => keyIn(format, spec, field)),
     component
-  }
-  if (own === undefined) return format.schema(input)
-  if (own.form !== "struct") return input.fields.value ?? {}
-  const [required, optional] = fieldProperties(input)
-  return object({ _tag: own.tag && constant(own.tag), ...required }, optional)
-}
-
-/** The media type of an error's body in a format, or `undefined` if it has no content. */
-export const mediaTypeOf = (spec: Spec, format: Format): string | undefined => {
-  const own = keptBody(spec, format)
-  return own?.form === "empty" ? undefined : essence(own?.contentType ?? format.mediaType)
+  })
 }
 
 /** A schema with what its `$ref` and `allOf` say merged into it. */

@@ -1,14 +1,17 @@
 import { type Components, schemaOfField } from "../openapi/components.js"
 import { descriptionOf } from "../openapi/descriptions.js"
-import { exampleResponse } from "../openapi/example.js"
+import { exampleResponse, exampleValue } from "../openapi/example.js"
 import { headersOf } from "../openapi/headers.js"
-import { literalsOf, mediaTypeOf, type Operation, resolve } from "../openapi/operation.js"
+import { literalsOf, type Operation, resolve } from "../openapi/operation.js"
 import { type Category, type Kind, kinds } from "../wire/catalog.js"
 import { type Format, sentCode } from "../wire/format.js"
 import { keptBody, keyIn } from "../wire/formats/tagged.js"
-import { asArray, asText, type Json, parseJson } from "../wire/json.js"
-import { isJson } from "../wire/mediaType.js"
+import { asArray, asText, type Json, jsonText, parseJson } from "../wire/json.js"
+import { defaultLimits } from "../wire/limits.js"
+import { essence, isJson } from "../wire/mediaType.js"
+import type { OwnBody } from "../wire/ownBody.js"
 import { type Field, isBodyField, readySpec, type Spec } from "../wire/spec.js"
+import { toSafeJson } from "../wire/writing/safeJson.js"
 import { remedyOf } from "./remedies.js"
 
 /** All that the reference says of one error class. It is also the reference's JSON form. */
@@ -67,14 +70,44 @@ const fieldEntry = (field: Field, key: string): Entry["fields"][number] => {
   }
 }
 
+/** Like the response of HttpApiBuilder to an adopted error. Its fields hold what its Schema has encoded. */
+const ownExample = ({ status, fields }: Spec, { form, tag, contentType }: OwnBody): Example => {
+  const valued = fields.flatMap((field) => {
+    const value = toSafeJson(field.encode(exampleValue(field)), defaultLimits)
+    return value === undefined ? [] : { field, value }
+  })
+  const headers = valued.flatMap(({ field, value }) => (field.header ? [[field.header, jsonText(value)] as const] : []))
+  if (form === "empty") return { status, headers, body: "" }
+  const members = valued
+    .filter(({ field }) => isBodyField(field))
+    .map(({ field, value }) => [field.key, value] as const)
+  const struct = { ...(tag !== undefined && { _tag: tag }), ...Object.fromEntries(members) }
+  const body = form === "struct" ? struct : (members[0]?.[1] ?? null)
+  const isForm = essence(contentType) === "application/x-www-form-urlencoded"
+  return {
+    status,
+    headers: [["content-type", contentType], ...headers],
+    body: isForm ? String(new URLSearchParams(Object(body))) : body
+  }
+}
+
 export const exampleOf = (spec: Spec, format: Format): Example => {
+  const own = keptBody(spec, format)
+  if (own) return ownExample(spec, own)
   const { status, headers, cookies, body } = exampleResponse(spec, format)
   return {
     status,
     headers: [...Object.entries(headers), ...cookies.map((cookie) => ["set-cookie", cookie] as const)],
-    body: (isJson(mediaTypeOf(spec, format) ?? "") ? parseJson(body) : undefined) ?? body
+    body: (isJson(essence(format.mediaType)) ? parseJson(body) : undefined) ?? body
   }
 }
+
+/** HttpApiBuilder sends only the headers that the error declares. */
+const sentHeaders = (spec: Spec, format: Format) =>
+  headersOf(spec, {}).filter(
+    ({ name }) =>
+      !keptBody(spec, format) || name === "X-Request-Id" || spec.fields.some(({ header }) => header === name)
+  )
 
 const sentAs = (spec: Spec, format: Format): string | undefined => {
   const own = keptBody(spec, format)
@@ -95,7 +128,7 @@ const entryOf = (spec: Spec, endpoints: ReadonlyArray<Operation>, format: Format
   retryable: spec.retryable,
   endpoints: endpoints.map(({ method, path }) => ({ method, path })),
   fields: spec.fields.map((field) => fieldEntry(field, isBodyField(field) ? keyIn(format, spec, field) : field.key)),
-  headers: headersOf(spec, {}).map(({ name, description }) => ({ name, description })),
+  headers: sentHeaders(spec, format).map(({ name, description }) => ({ name, description })),
   example: exampleOf(spec, format)
 })
 

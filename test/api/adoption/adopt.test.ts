@@ -179,7 +179,10 @@ describe.each(formatNames)("in the format %s", (name) => {
       )
       expect(text).not.toContain(secret)
     }
-    expect(Object.keys(components.schemas).filter((each) => each.startsWith("NoShelf"))).toEqual(["NoShelf"])
+    expect(Object.keys(components.schemas).filter((each) => each.startsWith("NoShelf"))).toEqual([
+      // Under `tagged` it has the name that Effect gives it.
+      name === "tagged" && version === 4 ? "NoShelfEncoded" : "NoShelf"
+    ])
   })
 })
 

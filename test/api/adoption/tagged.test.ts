@@ -1,4 +1,4 @@
-import { apiOf, endpoint, HttpApiClient, HttpServerResponse, modes, OpenApi, S, start } from "#harness"
+import { apiOf, endpoint, HttpApiClient, HttpServerResponse, modes, OpenApi, S, start, version } from "#harness"
 import { Duration, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors, Wire } from "effect-errdetail"
 import { parseError } from "effect-errdetail/plain"
@@ -122,7 +122,8 @@ describe.each(modes)("served by %s", (mode) => {
   it("OpenAPI and the reference give the names that are sent", async () => {
     const { schemas } = OpenApi.fromApi(api).components
     expect(schemas.Sold.required).toEqual(["_tag", "message", "details", "at", "state", "error"])
-    expect(Object.keys(schemas.NoShelf.properties)).toEqual(["_tag", "shelf", "since"])
+    const name = version === 4 ? "NoShelfEncoded" : "NoShelf"
+    expect(schemas[name].required.toSorted()).toEqual(["_tag", "shelf"])
     const server = await using(start({ api, handlers, mode, reference: {} }))
     expect((await server.call("/errors/Sold.md")).text).toMatch(/\| state \| string/)
     expect((await server.call("/errors/NoShelf.json")).body.errors[0].example.body).toMatchObject({ _tag: "NoShelf" })

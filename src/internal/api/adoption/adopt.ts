@@ -1,12 +1,12 @@
 // With `adopt`, an error that is not ours travels as a class of ours that is made for it. Its fields are what the
 // error's own Schema encodes, so the formats, OpenAPI, the reference and the reader need to know nothing of adoption.
+// Under `Format.tagged` HttpApiBuilder writes the response, and the class serves only logs, hooks and the reference.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import * as Schema from "effect/Schema"
 import { makeErrorClass } from "../../error/errorClass.js"
 import { type AnyClass, type ApiError, construct, specOf } from "../../error/model.js"
-import { setPrivate } from "../../error/privateMember.js"
 import { fieldCodecs, type Fields } from "../../error/schema.js"
 import { withoutStack } from "../../error/stack.js"
 import { lookAlike } from "../../openapi/operation.js"
@@ -16,7 +16,7 @@ import { isErrorStatus, kindOfStatus } from "../../wire/catalog.js"
 import type { Format } from "../../wire/format.js"
 import { listedFieldErrors } from "../../wire/general/search.js"
 import { asText, isEmpty } from "../../wire/json.js"
-import { type AdoptedSpec, encodedMember, type OwnBody } from "../../wire/ownBody.js"
+import type { AdoptedSpec } from "../../wire/ownBody.js"
 import { makeSpec } from "../../wire/spec.js"
 import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
 import { bodyForms, type EncodedParts } from "./foreignSchema.js"
@@ -45,13 +45,7 @@ const makeClass = (schema: Foreign, showsTag: boolean): AnyClass => {
     wireNames: { ...ownNames(body, prefixes.body), ...ownNames(schema.headers, prefixes.headers) },
     headers: ownNames(schema.headers, prefixes.headers)
   }
-  const ownBody: OwnBody = {
-    form: schema.form,
-    keys: Object.keys(members),
-    tag: hasOneTag(schema) ? tag : undefined,
-    encoding: schema.encoding.kind,
-    contentType: schema.encoding.contentType
-  }
+  const ownBody = { form: schema.form, tag: hasOneTag(schema) ? tag : undefined, contentType: schema.contentType }
   const spec: AdoptedSpec = { ...makeSpec(tag, options, fieldCodecs(tag, fields)), ownBody }
   return makeErrorClass(spec, fields)
 }
@@ -109,22 +103,39 @@ const toError = ({ Class, schema }: Adopted, { body, headers }: EncodedParts, ca
   const encoded = bodyForms[schema.form].fromMembers(body)
   // Readers take no field for a list of problems, so what they would have found in the stock body is sent as details.
   const details = attempt(() => listedFieldErrors(Object(encoded), schema.status))
-  const error = withoutStack(() => construct(Class, { ...members, message: asText(body.message), details, cause }))
-  setPrivate(error, encodedMember, encoded)
-  return error
+  return withoutStack(() => construct(Class, { ...members, message: asText(body.message), details, cause }))
 }
 
-/** The error that is sent for a value, if one of these schemas encodes it. The value is its cause. */
-export const adoptedError = (adopted: ReadonlyArray<Adopted>, value: unknown): Effect.Effect<ApiError | undefined> => {
+/** A value that is not ours, as its adopted class has it. */
+export interface AdoptedValue {
+  /** The value is its cause. */
+  readonly error: ApiError
+  /** The value with another text in its field `message`. Fails if it has none, or its Schema refuses that text. */
+  readonly withMessage: (message: string) => Effect.Effect<unknown, unknown>
+}
+
+const toAdoptedValue = (adopted: Adopted, parts: EncodedParts, value: unknown): AdoptedValue => ({
+  error: toError(adopted, parts, value),
+  withMessage: (message) =>
+    asText(parts.body.message) === undefined
+      ? Effect.fail(value)
+      : Effect.suspend(() => adopted.schema.decode({ ...parts, body: { ...parts.body, message } }))
+})
+
+/** By the first of these schemas that encodes the value, if any does. */
+export const adoptValue = (
+  adopted: ReadonlyArray<Adopted>,
+  value: unknown
+): Effect.Effect<AdoptedValue | undefined> => {
   const tag = hasProperty(value, "_tag") ? value._tag : undefined
   return adopted
     .filter(({ schema }) => schema.tag === undefined || schema.tag === tag)
-    .reduceRight<Effect.Effect<ApiError | undefined>>(
+    .reduceRight<Effect.Effect<AdoptedValue | undefined>>(
       (next, each) =>
         Effect.matchCauseEffect(
           Effect.suspend(() => each.schema.encode(value)),
           {
-            onSuccess: (parts) => Effect.succeed(toError(each, parts, value)),
+            onSuccess: (parts) => Effect.succeed(toAdoptedValue(each, parts, value)),
             onFailure: (cause) => {
               if (each.schema.tag !== undefined) noteEncodingFailure(value, Cause.squash(cause))
               return next

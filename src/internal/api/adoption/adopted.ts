@@ -3,6 +3,7 @@ import type { Fields } from "../../error/schema.js"
 import type { FormatList } from "../../error/wire.js"
 import { statusPhrase } from "../../wire/catalog.js"
 import { followsSchema } from "../../wire/formats/tagged.js"
+import { essence } from "../../wire/mediaType.js"
 import type { ForeignSchema } from "./foreignSchema.js"
 
 export type Foreign = ForeignSchema<Fields>
@@ -22,8 +23,11 @@ export const nameOf = ({ tag, identifier, status }: Foreign): string =>
 /** Whether its body has a `_tag` that is always its name. */
 export const hasOneTag = (schema: Foreign): boolean => schema.encodedTag === nameOf(schema)
 
-/** Whether adopted errors keep the bodies that HttpApiBuilder gives them. */
-export const hasOwnBodies = (formats: FormatList): boolean => followsSchema(formats[0])
+/** Whether some request gets `tagged`. Adopted errors then stay declared, for Effect to write, document and decode. */
+export const hasOwnBodies = (formats: FormatList): boolean => {
+  const json = formats.find(({ mediaType }) => essence(mediaType) === "application/json")
+  return json !== undefined && followsSchema(json)
+}
 
 /** Whether a client can tell the error's own body from a proxy's. */
 export const isKnownByOwnBody = (schema: Foreign, formats: FormatList): boolean =>

@@ -1,9 +1,11 @@
 import type * as Effect from "effect/Effect"
+import type { AST } from "effect/SchemaAST"
 
 /** The schema of an error that is not ours, seen from the wire. `Fields` are the schemas of a struct's members. */
 export interface ForeignSchema<Fields> {
   /** The same for the same schema, however often it is declared. */
   readonly key: object
+  readonly ast: AST
   readonly status: number
   /** The `_tag` of its values, if they have one. */
   readonly tag: string | undefined
@@ -15,8 +17,8 @@ export interface ForeignSchema<Fields> {
   readonly body: Fields
   readonly headers: Fields
   readonly form: keyof typeof bodyForms
-  /** How HttpApiBuilder writes the body. */
-  readonly encoding: { readonly kind: "json" | "text" | "urlParams"; readonly contentType: string }
+  /** The one that HttpApiBuilder gives its body. */
+  readonly contentType: string
   /** Fails for a value of another schema. */
   readonly encode: (error: unknown) => Effect.Effect<EncodedParts, unknown>
   readonly decode: (parts: EncodedParts) => Effect.Effect<unknown, unknown>

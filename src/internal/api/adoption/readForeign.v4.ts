@@ -18,16 +18,23 @@ const tagOf = (ast: AST.AST): string | undefined => {
   return tag?._tag === "Literal" ? asText(tag.literal) : undefined
 }
 
+/** Whether a value has the tag or the class of this error. To fit its fields is not enough. */
+export const hasTagOrClassOf = (ast: AST.AST, value: unknown): boolean => {
+  if (ast._tag === "Union") return ast.types.some((member) => hasTagOrClassOf(member, value))
+  if (ast._tag === "Suspend") return hasTagOrClassOf(ast.thunk(), value)
+  const isTold = ast._tag === "Declaration" || memberOf(ast, "_tag") !== undefined
+  return isTold && Schema.is(Schema.make<Schema.Top>(ast))(value)
+}
+
 const fieldsOf = (ast: AST.AST | undefined): Fields =>
   ast?._tag === "Objects"
     ? Object.fromEntries(ast.propertySignatures.map(({ name, type }) => [name, Schema.make<Schema.Top>(type)]))
     : {}
 
 /** Before 4.1.4 has `getResponseEncodingSchema`, only an endpoint's `payload` shows the encoding of a schema. */
-const encodingOf = (schema: Schema.Top): ForeignSchema<Fields>["encoding"] => {
+const contentTypeOf = (schema: Schema.Top): string => {
   const [payload] = HttpApiEndpoint.post("encoding", "/", { payload: schema, disableCodecs: true }).payload.values()
-  const { _tag, contentType = "application/json" } = payload?.encoding ?? {}
-  return { kind: _tag === "Text" ? "text" : _tag === "FormUrlEncoded" ? "urlParams" : "json", contentType }
+  return payload?.encoding.contentType ?? "application/json"
 }
 
 /** Bytes have no place in a format. Nor has an error whose headers cannot be told from its body. */
@@ -56,6 +63,7 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
   }
   return {
     key: wrapper ?? ast,
+    ast: declared.ast,
     status,
     tag: wrapper ? undefined : tagOf(ast),
     encodedTag: tagOf(encoded),
@@ -64,7 +72,7 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
     body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make<Schema.Top>(encoded) },
     headers: hasHeaders ? fieldsOf(memberOf(whole, "headers")) : {},
     form: formName,
-    encoding: encodingOf(wrapper?.schema ?? declared),
+    contentType: contentTypeOf(wrapper?.schema ?? declared),
     encode: (error) => Effect.map(Schema.encodeUnknownEffect(schema)(error), toParts),
     decode: ({ body: members, headers }) => {
       // As JSON, no content is `null`.

@@ -1,6 +1,9 @@
 // Effect 3 encodes the first failure or defect of a Cause through one union of all the errors in the API.
+import * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import { HttpApiDecodeError } from "@effect/platform/HttpApiError"
+import { UnionUnify } from "@effect/platform/HttpApiSchema"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type { AnyApi } from "../../api/api.js"
 import { type Binding, copyWith } from "../../api/binding.js"
@@ -9,34 +12,52 @@ import { isSchemaFailure, isServerError } from "../../compat/platformErrors.js"
 import { membersOf, schemaOf } from "../../error/errorSchemas.js"
 import { isApiError } from "../../error/model.js"
 import { schemaThatEncodes } from "../../report/encodingFailures.js"
+import { once } from "../../wire/cached.js"
 import type { Declarations } from "../failure/declared.js"
 import { endpointOf } from "../failure/exchange.js"
-import { adoptedOrElse, answeredWith } from "../failure/foreign.js"
+import { answeredWith } from "../failure/foreign.js"
+import { answerToOwnError, mayBeDeclared, type OwnErrors } from "../failure/ownErrors.js"
 import { noteUnboundEndpoint } from "./unboundHandlers.js"
 
-export const declarationsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>): Effect.Effect<Declarations> => {
-  const isDeclared = isAmong(endpoints)
-  const adopted = [
-    ...new Map(endpoints.flatMap((endpoint) => endpoint.adopted).map((each) => [each.schema.key, each])).values()
-  ]
-  const foreignErrors = copyWith(withoutOurs.addError(HttpApiDecodeError), { middlewares: new Set() })
-  const levels = Object.values(withoutOurs.groups).flatMap((group) => [group, ...Object.values(group.endpoints)])
-  const declared = [withoutOurs, ...levels].flatMap(({ errorSchema }) => membersOf(schemaOf(errorSchema)))
-  return Effect.map(HttpApiBuilder.buildMiddleware(foreignErrors), (encode) => ({
-    besideDefects: true,
-    hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : isSchemaFailure(value)),
-    foreignAnswer: (leaf, exchange, fiber) => {
-      const { value } = leaf
-      if (isSchemaFailure(value) || isServerError(value)) noteUnboundEndpoint(exchange, fiber)
-      if (isSchemaFailure(value)) return Effect.succeed(undefined)
-      const candidates = adopted.length === 0 ? adopted : [...(endpointOf(exchange)?.adopted ?? []), ...adopted]
-      return adoptedOrElse(candidates, leaf, () =>
-        Effect.matchCauseEffect(encode(Effect.fail(value)), {
-          onSuccess: (response) => Effect.succeed(answeredWith(response, value)),
-          // HttpApiBuilder's encoder does not say whether the error is undeclared or fails its schema.
-          onFailure: () => Effect.as(schemaThatEncodes(declared, value), undefined)
-        })
-      )
-    }
-  }))
+/** `context` is the layer's. A schema may need its services, or those that were provided to `HttpApiBuilder.api`. */
+const ownErrorsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>, context: Context.Context<never>): OwnErrors => {
+  // First, as on stock, since it would fit a struct such as `{ message }`.
+  const errorSchema = UnionUnify(HttpApiDecodeError, withoutOurs.errorSchema)
+  const api = copyWith(withoutOurs, { errorSchema, middlewares: new Set() })
+  const levels = Object.values(api.groups).flatMap((group) => [group, ...Object.values(group.endpoints)])
+  const schemas = [api, ...levels].flatMap((level) => membersOf(schemaOf(level.errorSchema)))
+  const encode = Effect.runSync(Effect.provide(HttpApiBuilder.buildMiddleware(api), context))
+  const encodeInApi = (value: unknown) =>
+    Effect.flatMap(Effect.serviceOption(HttpApi.Api), (served) =>
+      Effect.provide(encode(Effect.fail(value)), served._tag === "Some" ? served.value.context : Context.empty())
+    )
+  return {
+    schemas,
+    adopted: [...new Map(endpoints.flatMap(({ adopted }) => adopted).map((each) => [each.schema.key, each])).values()],
+    onStock: (value) =>
+      Effect.matchCauseEffect(encodeInApi(value), {
+        onSuccess: (response) => Effect.succeed(answeredWith(response, value)),
+        // HttpApiBuilder's encoder does not say whether the error is undeclared or fails its schema.
+        onFailure: () => Effect.as(schemaThatEncodes(schemas, value), undefined)
+      })
+  }
 }
+
+export const declarationsOf = (binding: Binding<AnyApi>): Effect.Effect<Declarations> =>
+  Effect.map(Effect.context<never>(), (context) => {
+    const isDeclared = isAmong(binding.endpoints)
+    const ownErrors = once(() => ownErrorsOf(binding, context))
+    return {
+      besideDefects: true,
+      hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : isSchemaFailure(value)),
+      foreignAnswer: (leaf, exchange, fiber, wasWrapped) => {
+        const { value } = leaf
+        if (isSchemaFailure(value) || isServerError(value)) noteUnboundEndpoint(exchange, fiber)
+        if (isSchemaFailure(value)) return Effect.succeed(undefined)
+        const all = ownErrors()
+        if (!mayBeDeclared(leaf, wasWrapped, all)) return Effect.succeed(undefined)
+        const adopted = all.adopted.length === 0 ? [] : [...(endpointOf(exchange)?.adopted ?? []), ...all.adopted]
+        return answerToOwnError(value, exchange, { ...all, adopted })
+      }
+    }
+  })

@@ -22,7 +22,8 @@ import type { LayerConfig } from "../config/layerConfig.js"
 import { type Declarations, respondIfDeclared } from "../failure/declared.js"
 import { currentExchange, noteReached } from "../failure/exchange.js"
 import { failWithResponse, type FailWithResponse } from "../failure/failWithResponse.js"
-import { adoptedOrElse, type ForeignAnswer, respondableAnswer } from "../failure/foreign.js"
+import { type ForeignAnswer, respondableAnswer } from "../failure/foreign.js"
+import { answerToOwnError, mayBeDeclared } from "../failure/ownErrors.js"
 import { respondInPlaceOf } from "../failure/respond.js"
 import { type App, serve } from "../failure/serve.js"
 import { mendRequest } from "./earlyRequest.js"
@@ -48,21 +49,25 @@ const declarationsOf = ({ endpoint, foreignStatuses, annotations }: Plan): Decla
   // HttpApiBuilder makes defects of these two, and lets its other errors respond.
   const respondsHere = (u: unknown) =>
     mayRespond && isServerError(u) && !isSchemaFailure(u) && !isTagged(u, "HttpApiPayloadTooLarge")
+  const schemas = [...foreignStatuses.keys()]
+  const onStock = (value: unknown) =>
+    Effect.map(schemaThatEncodes(schemas, value, options), (schema): ForeignAnswer | undefined => {
+      const status = schema && foreignStatuses.get(schema)
+      if (status === undefined) return undefined
+      return { error: errorOfStatus(status, value), leftToBuilder: causeOf([{ _tag: "Fail", value }]) }
+    })
+  const own = { schemas, adopted: endpoint.adopted, onStock }
   return {
     besideDefects: catchesBesideDefects(),
     hasOurAnswer: ({ _tag, value }) => _tag === "Fail" && (isApiError(value) ? isDeclared(value) : respondsHere(value)),
-    foreignAnswer: (leaf) => {
+    foreignAnswer: (leaf, exchange, _, wasWrapped) => {
       if (leaf._tag !== "Fail" || isSchemaFailure(leaf.value) || isResponse(leaf.value))
         return Effect.succeed(undefined)
-      return adoptedOrElse(endpoint.adopted, leaf, () =>
-        Effect.flatMap(
-          schemaThatEncodes([...foreignStatuses.keys()], leaf.value, options),
-          (schema): Effect.Effect<ForeignAnswer | undefined> => {
-            const status = schema && foreignStatuses.get(schema)
-            if (status === undefined) return mayRespond ? respondableAnswer(leaf) : Effect.succeed(undefined)
-            return Effect.succeed({ error: errorOfStatus(status, leaf.value), leftToBuilder: causeOf([leaf]) })
-          }
-        )
+      const declared = mayBeDeclared(leaf, wasWrapped, own)
+        ? answerToOwnError(leaf.value, exchange, own)
+        : Effect.succeed(undefined)
+      return Effect.flatMap(declared, (answer) =>
+        answer || !mayRespond ? Effect.succeed(answer) : respondableAnswer(leaf)
       )
     }
   }

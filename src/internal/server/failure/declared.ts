@@ -20,7 +20,12 @@ export interface Declarations {
   /** Whether it encodes this leaf, for which the fold has an answer of its own. */
   readonly hasOurAnswer: (leaf: Leaf) => boolean
   /** The answer to a leaf that it encodes and that is not one of our errors. */
-  readonly foreignAnswer: (leaf: Leaf, exchange: Exchange, fiber: Fiber) => Effect.Effect<ForeignAnswer | undefined>
+  readonly foreignAnswer: (
+    leaf: Leaf,
+    exchange: Exchange,
+    fiber: Fiber,
+    wasWrapped: boolean
+  ) => Effect.Effect<ForeignAnswer | undefined>
 }
 
 /** HttpApiBuilder looks at the first failure alone. If that was combined from several, any of them may be declared. */
@@ -40,7 +45,9 @@ export const respondIfDeclared = /* @__PURE__ */ Effect.fnUntraced(function* (
   const leaves = significantLeaves(leavesOf(cause))
   if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return yield* orElse()
 
-  const foreign = yield* findForeignAnswers(leaves, (leaf) => declarations.foreignAnswer(leaf, exchange, fiber))
+  const foreign = yield* findForeignAnswers(leaves, (leaf, wasWrapped) =>
+    declarations.foreignAnswer(leaf, exchange, fiber, wasWrapped)
+  )
   const isDeclared = (leaf: Leaf) => foreign.has(leaf) || attempt(() => declarations.hasOurAnswer(leaf))
   if (!decidingLeaves(leaves).some(isDeclared)) return yield* orElse()
 

@@ -21,6 +21,8 @@ export interface Exchange {
   readonly reached: { readonly config: LayerConfig; readonly endpoint: Endpoint | undefined } | undefined
   /** Present once a bound endpoint decodes the request. Written by {@link noteDecoding}. */
   readonly decoding: Decoding | undefined
+  /** Whether HttpApiBuilder's response to a declared error is to stay as it is. Written by {@link noteKeptResponse}. */
+  readonly keepsResponse: boolean
   /** What a user's hook or format has thrown while a failure was answered. Written by {@link noteFault}. */
   readonly faults?: ReadonlyArray<Leaf>
 }
@@ -32,7 +34,8 @@ export const makeExchange = (request: HttpServerRequest, fiber: Fiber, config: L
   id: requestIdFor(request, fiber, config.options),
   enteredLayers: [config],
   reached: undefined,
-  decoding: undefined
+  decoding: undefined,
+  keepsResponse: false
 })
 
 export const noteEntered = (exchange: Mutable<Exchange>, config: LayerConfig): void => {
@@ -49,6 +52,10 @@ export const noteDecoding = (exchange: Mutable<Exchange>, decoding: Decoding): v
 
 export const noteFault = (exchange: Mutable<Exchange>, fault: Leaf): void => {
   exchange.faults = [...(exchange.faults ?? []), fault]
+}
+
+export const noteKeptResponse = (exchange: Mutable<Exchange>): void => {
+  exchange.keepsResponse = true
 }
 
 /** The layer that answers: the one that the request has reached, else the one that has its path, else the innermost. */

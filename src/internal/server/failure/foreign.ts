@@ -1,8 +1,6 @@
 // Errors that are not ours, and for which HttpApiBuilder or the server has an answer.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import { adoptedError } from "../../api/adoption/adopt.js"
-import type { Adopted } from "../../api/adoption/adopted.js"
 import type { Leaf } from "../../compat/leaf.js"
 import { isServerError } from "../../compat/platformErrors.js"
 import { type HttpServerResponse, isRespondable, respondableKey } from "../../compat/response.js"
@@ -18,17 +16,21 @@ export interface ForeignAnswer {
   readonly response?: HttpServerResponse | undefined
   /** The Cause to fail with, where HttpApiBuilder is about to encode the error by itself. */
   readonly leftToBuilder?: Cause.Cause<unknown> | undefined
+  /** Set for a declared error under `Format.tagged`, whose response stays as it is even if it is empty. */
+  readonly isKept?: boolean | undefined
+  /** Given if such an error is adopted. It gives the answer with another `message`, if the error has that field. */
+  readonly withMessage?: ((message: string) => Effect.Effect<ForeignAnswer | undefined>) | undefined
 }
 
 export type ForeignAnswers = ReadonlyMap<Leaf, ForeignAnswer>
 
 export const findForeignAnswers = /* @__PURE__ */ Effect.fnUntraced(function* (
   leaves: ReadonlyArray<Leaf>,
-  answerTo: (original: Leaf) => Effect.Effect<ForeignAnswer | undefined>
+  answerTo: (original: Leaf, wasWrapped: boolean) => Effect.Effect<ForeignAnswer | undefined>
 ): Effect.fn.Return<ForeignAnswers> {
   const answers = new Map<Leaf, ForeignAnswer>()
   for (const leaf of leaves) {
-    const answer = yield* examineForeign(leaf, answerTo)
+    const answer = yield* examineForeign(leaf, (original) => answerTo(original, original !== leaf))
     if (answer !== undefined) answers.set(leaf, answer)
   }
   return answers
@@ -48,15 +50,8 @@ export const respondableAnswer = ({ value }: Leaf): Effect.Effect<ForeignAnswer 
       )
     : Effect.succeed(undefined)
 
-export const adoptedOrElse = (
-  adopted: ReadonlyArray<Adopted>,
-  { value }: Leaf,
-  orElse: () => Effect.Effect<ForeignAnswer | undefined>
-): Effect.Effect<ForeignAnswer | undefined> =>
-  Effect.flatMap(adoptedError(adopted, value), (error) => (error ? Effect.succeed({ error }) : orElse()))
-
 export const isEmptyError = ({ status, body }: HttpServerResponse): boolean => status >= 400 && body._tag === "Empty"
 
 /** With `adopt`, an error response that has no body gets one. */
 export const needsBody = (response: HttpServerResponse, exchange: Exchange): boolean =>
-  isEmptyError(response) && configOf(exchange).api.adopt === true
+  isEmptyError(response) && configOf(exchange).api.adopt === true && !exchange.keepsResponse

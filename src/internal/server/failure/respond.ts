@@ -82,7 +82,7 @@ export const transformed = (error: ApiError, exchange: Exchange): ApiError => {
 }
 
 /** Just before sending, because the CORS middleware sets Vary at that point. */
-const varyOn = (header: string): Effect.Effect<void> =>
+export const varyOn = (header: string): Effect.Effect<void> =>
   beforeSending((response) => {
     const { vary } = response.headers
     const names = vary?.split(",").map((name) => name.trim().toLowerCase()) ?? []
@@ -100,8 +100,8 @@ const warnOfDropped = ({ _tag }: ApiError, dropped: ReadonlyArray<string>): Effe
   Effect.logWarning(`${_tag} was sent without ${dropped.join(", ")}: the value does not fit its schema or its header`)
 
 /** Throws if `transform` or the format does. */
-const prepare = (answer: ApiError, exchange: Exchange) => {
-  const error = transformed(answer, exchange)
+const prepare = (answer: ApiError, exchange: Exchange, isTransformed: boolean) => {
+  const error = isTransformed ? answer : transformed(answer, exchange)
   const wording = wordingOf(error, exchange)
   const options = writeOptions(exchange, error.status, wording)
   const hasNoRoute = (error.status === 404 || error.status === 405) && endpointOf(exchange) === undefined
@@ -126,11 +126,12 @@ export const respondWithPlain500 = (failed: Failed, fault: unknown): Effect.Effe
 /** Reports one of our errors, and gives its response. */
 export const respondWithError = /* @__PURE__ */ Effect.fnUntraced(function* (
   failed: Failed,
-  answer: ApiError
+  answer: ApiError,
+  isTransformed = false
 ): Effect.fn.Return<HttpServerResponse> {
   let prepared: ReturnType<typeof prepare>
   try {
-    prepared = prepare(answer, failed.exchange)
+    prepared = prepare(answer, failed.exchange, isTransformed)
   } catch (fault) {
     return yield* respondWithPlain500(failed, fault)
   }

@@ -4,20 +4,30 @@ import * as Effect from "effect/Effect"
 import { causeOf, leavesOf } from "../../compat/cause.js"
 import type { Leaf } from "../../compat/leaf.js"
 import type { Refusal } from "../../compat/refusal.js"
-import type { HttpServerResponse } from "../../compat/response.js"
+import { beforeSending, type HttpServerResponse, setHeader } from "../../compat/response.js"
 import { gravest } from "../../error/algebra.js"
 import { answerToLeaf } from "../../error/fold.js"
 import { copyError } from "../../error/history.js"
-import type { ApiError } from "../../error/model.js"
+import { type ApiError, specOf } from "../../error/model.js"
 import { combineAnswers, unwrapped } from "../../error/wrapped.js"
-import { tellReporters } from "../../report/reporters.js"
+import { tellReporters, unreported } from "../../report/reporters.js"
 import { examineForeign } from "../channels/examineForeign.js"
+import { logFaults } from "../config/languages.js"
 import { addHeadersWhenSent, withAddedHeaders } from "./addedHeaders.js"
-import { configOf } from "./exchange.js"
+import { configOf, noteKeptResponse } from "./exchange.js"
 import { type ForeignAnswer, type ForeignAnswers, needsBody } from "./foreign.js"
 import { beforeBuilderReports, showToSpan } from "./observers.js"
 import { explainRefusal } from "./refusals.js"
-import { type Failed, inPlaceOf, reportFailed, respondWithError, respondWithPlain500 } from "./respond.js"
+import {
+  type Failed,
+  inPlaceOf,
+  reportFailed,
+  respondWithError,
+  respondWithPlain500,
+  transformed,
+  varyOn,
+  wordingOf
+} from "./respond.js"
 
 type Response = Effect.Effect<HttpServerResponse, unknown>
 
@@ -47,8 +57,9 @@ const leaveToBuilder = /* @__PURE__ */ Effect.fnUntraced(function* (
   return yield* Effect.failCause(causeOf(yield* beforeBuilderReports(fiber, left)))
 })
 
-const respondWithForeign = (failed: Failed, { error, response, leftToBuilder }: ForeignAnswer): Response => {
+const respondWithForeign = (failed: Failed, { error, response, leftToBuilder, isKept }: ForeignAnswer): Response => {
   const { exchange } = failed
+  if (isKept) noteKeptResponse(exchange)
   // A service may declare a redirect as an error.
   const isRedirect = error.status < 400
   if (leftToBuilder) return isRedirect ? Effect.failCause(leftToBuilder) : leaveToBuilder(failed, error, leftToBuilder)
@@ -68,6 +79,40 @@ const loggedRefusal = (answer: ApiError): Leaf => ({
   get value() {
     return copyError(answer, { details: answer.details.map(({ reason: _reason, meta: _meta, ...rest }) => rest) })
   }
+})
+
+/** Runs the hooks on an adopted error that HttpApiBuilder writes. If they change nothing, neither does its response. */
+const respondWithAdopted = /* @__PURE__ */ Effect.fnUntraced(function* (
+  failed: Failed,
+  theirs: ForeignAnswer
+): Effect.fn.Return<HttpServerResponse, unknown> {
+  const { exchange } = failed
+  let error: ApiError
+  try {
+    error = transformed(theirs.error, exchange)
+  } catch (fault) {
+    return yield* respondWithPlain500(failed, fault)
+  }
+  if (specOf(error) !== specOf(theirs.error)) return yield* respondWithError(failed, error, true)
+
+  const wording = wordingOf(error, exchange)
+  if (wording) yield* logFaults(wording)
+  const message = wording?.message ?? error.message
+  const reworded =
+    message === theirs.error.message ? undefined : yield* theirs.withMessage?.(message) ?? Effect.succeed(undefined)
+  if (configOf(exchange).formats.length > 1) yield* varyOn("Accept")
+  if (reworded && wording?.message !== undefined) {
+    yield* varyOn("Accept-Language")
+    yield* beforeSending((sent) => setHeader(sent, "content-language", wording.language))
+  }
+  // The reporters get the service's own error, and not its translation too.
+  const left = reworded?.leftToBuilder && leavesOf(reworded.leftToBuilder).map(unreported)
+  return yield* respondWithForeign(failed, {
+    ...theirs,
+    ...reworded,
+    ...(left && { leftToBuilder: causeOf(left) }),
+    error
+  })
 })
 
 /** Folds the leaves, reports the failure, and gives its response. */
@@ -94,5 +139,6 @@ export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
   const logged = leaves.map((leaf, index) => (refusals[index] ? loggedRefusal(answers[index] as ApiError) : leaf))
   const explained = { exchange, fiber, cause, leaves: logged }
   const theirs = winningForeign(leaves, answers, foreign)
-  return yield* theirs ? respondWithForeign(explained, theirs) : respondWithError(explained, combineAnswers(answers))
+  if (theirs === undefined) return yield* respondWithError(explained, combineAnswers(answers))
+  return yield* (theirs.withMessage ? respondWithAdopted : respondWithForeign)(explained, theirs)
 })

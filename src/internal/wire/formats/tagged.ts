@@ -36,7 +36,7 @@ export const taggedNaming = (): Naming & { readonly [FollowsSchema]: true } => (
   [FollowsSchema]: true
 })
 
-/** Whether errors travel as their own Schema encodes them: under its keys, and an adopted one with its own body. */
+/** Whether errors travel as their own Schema encodes them: ours under its keys, and the others by HttpApiBuilder. */
 export const followsSchema = (format: Reader): boolean => FollowsSchema in format
 
 /** The body that an adopted error keeps in this format, if it does. */
@@ -51,7 +51,7 @@ export const keyIn = (format: Reader, spec: Spec, { key, name, schemaKey }: Fiel
 
 /**
  * `{ _tag, message, details, ...fields }`: the error as its own Schema encodes it, so the stock client reads it. Errors
- * that are not ours keep their bodies, also with `adopt`.
+ * that are not ours are written and documented by Effect itself, also with `adopt`.
  */
 export const tagged = (): Format =>
   makeFormat({

@@ -11,7 +11,7 @@ import { plumegoNaming } from "../formats/plumego.js"
 import { followsSchema, isTaggedBody, keyIn, readTagged, taggedNaming } from "../formats/tagged.js"
 import { decodeHeaderValue } from "../headerText.js"
 import { asObject, asText, getKey, parseJson } from "../json.js"
-import { ownBodyOf, readOwnBody } from "../ownBody.js"
+import { ownBodyOf } from "../ownBody.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { detect, type Found, readers, readWith } from "./response.js"
 
@@ -83,29 +83,18 @@ const decodeField = (field: Field, spec: Spec, { reader, reading, response: { he
   return reading.fieldsAreText ? decodeText(field, value) : field.decode(value)
 }
 
-/** Reads a response as the Schema of this class would. */
+/** Reads a response as the Schema of this class would. An adopted error's own body is HttpApiClient's to read. */
 const readBySchema = (reader: Reader, spec: Spec, response: Incoming): Found | undefined => {
-  const own = ownBodyOf(spec)
-  const tag = asObject(response.json)?._tag
-  if (own === undefined) {
-    // A service may have an error of its own with the tag of a ready class.
-    const isOfClass = tag === spec.tag && (!spec.ready || isTaggedBody(response.json))
-    return isOfClass ? { reader, reading: readTagged(response), response } : undefined
-  }
-  // One of our errors would fit a Schema that asks for less, such as that of a service's own NotFound.
-  const hasOurMembers = own.keys.includes("message") && own.keys.includes("details")
-  const isOurs = isTaggedBody(response.json) && !hasOurMembers && (own.tag === undefined || isKind(tag))
-  const reading = isOurs ? undefined : readOwnBody(own, response)
-  // The field that tells twins apart in another format of the list.
-  return reading && { reader, reading: { ...reading, fields: { _tag: spec.tag, ...reading.fields } }, response }
+  const hasTag = asObject(response.json)?._tag === spec.tag && ownBodyOf(spec) === undefined
+  // A service may have an error of its own with the tag of a ready class.
+  const isOfClass = hasTag && (!spec.ready || isTaggedBody(response.json))
+  return isOfClass ? { reader, reading: readTagged(response), response } : undefined
 }
 
 /** How strongly a reading points to a class: 0 for not at all. */
 const evidence = (spec: Spec, { reader, reading }: Found): number => {
   const code = attempt(() => sentCode(reader, spec))
   if (reading.code === (code ?? spec.code)) return 1000
-  // An adopted error without a tag. As in the stock client's union, the first whose Schema fits is taken.
-  if (followsSchema(reader)) return 1
   if (code !== undefined || (reading.code !== undefined && !spec.fieldKeys.includes("code"))) return 0
   const fields = asObject(reading.fields)
   if (fields) return spec.fieldKeys.filter((key) => Object.hasOwn(fields, key)).length

@@ -1,11 +1,11 @@
 import { writeCookie } from "../cookie.js"
 import { type Detail, omittedCode } from "../detail.js"
 import type { Format } from "../format.js"
-import { keptBody, keyIn } from "../formats/tagged.js"
+import { keyIn } from "../formats/tagged.js"
 import { encodeHeaderValue, maxHeaderLength } from "../headerText.js"
-import { asObject, asText, type Json, jsonText, setKey } from "../json.js"
+import { asText, type Json, jsonText, setKey } from "../json.js"
 import type { ResolvedLimits } from "../limits.js"
-import { encodedMember, joinOwnBody, type OwnBody, ownBodyOf, writeOwnBody } from "../ownBody.js"
+import { ownBodyOf } from "../ownBody.js"
 import { requestIdHeader } from "../requestId.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { reworded, toJsonDetail, writeBody } from "./body.js"
@@ -90,29 +90,12 @@ const replacedField = ({ spec, values }: Answer, message: string): Field | undef
   return sent !== undefined && sent !== message && field?.encode(message) !== invalid ? field : undefined
 }
 
-/** An adopted error as the stock server sends it. The limits do not apply, since its clients need all of it. */
-const writeUnchanged = (answer: Answer, own: OwnBody, message: string, headers: Record<string, string>): Written => {
-  const { spec, status, values } = answer
-  for (const { header, name } of spec.fields) {
-    const value: unknown = Reflect.get(values, name)
-    if (header !== undefined && value !== undefined) headers[header.toLowerCase()] = String(value)
-  }
-  const encoded: unknown = encodedMember in values ? values[encodedMember] : joinOwnBody(own, spec, values)
-  const body = writeOwnBody(own, replacedField(answer, message) ? { ...asObject(encoded), message } : encoded)
-  if (body === undefined) delete headers["content-type"]
-  else headers["content-type"] = own.contentType
-  return { status, headers, cookies: [], body: body ?? "", dropped: [] }
-}
-
 /** Writes one error. Whatever one of our errors holds, it throws only if the format does. */
 export const writeResponse = (answer: Answer, options: WriteOptions): Written => {
   const { spec, status, details, retryAfterMillis } = answer
   const { format, limits, requestId, wording } = options
   const message = wording?.message ?? answer.message
   const headers = standardHeaders(answer, options)
-  const own = keptBody(spec, format)
-  if (own !== undefined) return writeUnchanged(answer, own, message, headers)
-
   const { cookies, dropped } = writeHeaderFields(answer, limits, headers)
   const replaced = replacedField(answer, message)
   let fields: Record<string, Json> | undefined

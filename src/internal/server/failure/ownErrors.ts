@@ -1,0 +1,61 @@
+// The answer to a declared error that is not ours.
+//
+// Without `adopt` it is HttpApiBuilder's. With it, the error is turned into a class of ours, and sent in the format.
+// `Format.tagged` has both: clients that are already deployed must notice nothing, so HttpApiBuilder still writes the
+// response, while the logs and the hooks get the class. A translation is put into the error, and not into the response.
+import * as Effect from "effect/Effect"
+import { adoptValue } from "../../api/adoption/adopt.js"
+import type { Adopted } from "../../api/adoption/adopted.js"
+import { hasTagOrClassOf } from "../../api/adoption/readForeign.js"
+import type { Leaf } from "../../compat/leaf.js"
+import { refusalOf } from "../../compat/platformErrors.js"
+import { noRoute } from "../../compat/refusal.js"
+import type { AnySchema } from "../../error/errorSchemas.js"
+import { setPrivate } from "../../error/privateMember.js"
+import { followsSchema } from "../../wire/formats/tagged.js"
+import { negotiate } from "../../wire/mediaType.js"
+import { configOf, type Exchange } from "./exchange.js"
+import type { ForeignAnswer } from "./foreign.js"
+
+/** The errors that are not ours, of an endpoint or of an API. */
+export interface OwnErrors {
+  /** Those that HttpApiBuilder writes. */
+  readonly schemas: ReadonlyArray<AnySchema>
+  readonly adopted: ReadonlyArray<Adopted>
+  /** HttpApiBuilder's answer to a value, if it has one. */
+  readonly onStock: (value: unknown) => Effect.Effect<ForeignAnswer | undefined>
+}
+
+/**
+ * Every Error fits a struct such as `{ message }`. For a crash, an Error that `wrap` has made private and an unknown
+ * route, that is chance, so they count as declared only by their tag or their class.
+ */
+export const mayBeDeclared = ({ _tag, value }: Leaf, wasWrapped: boolean, { schemas, adopted }: OwnErrors): boolean =>
+  !(_tag === "Die" || (wasWrapped && value instanceof Error) || refusalOf(value) === noRoute) ||
+  [...schemas, ...adopted.map(({ schema }) => schema)].some(({ ast }) => hasTagOrClassOf(ast, value))
+
+export const answerToOwnError = /* @__PURE__ */ Effect.fnUntraced(function* (
+  value: unknown,
+  exchange: Exchange,
+  { adopted, onStock }: OwnErrors
+): Effect.fn.Return<ForeignAnswer | undefined> {
+  const isKept = followsSchema(negotiate(configOf(exchange).formats, exchange.request.headers["accept"]))
+  const stock = isKept ? yield* onStock(value) : undefined
+  if (stock === undefined) {
+    const found = yield* adoptValue(adopted, value)
+    return found ? { error: found.error } : isKept ? undefined : yield* onStock(value)
+  }
+
+  // A class may be declared under several statuses, and the logs must have the one that is sent.
+  const sentAs = adopted.filter(({ schema }) => schema.status === stock.error.status)
+  const found = (yield* adoptValue(sentAs, value)) ?? (yield* adoptValue(adopted, value))
+  if (found === undefined || stock.error.status < 400) return { ...stock, isKept }
+  const { error } = found
+  if (stock.response && stock.response.status !== error.status) setPrivate(error, "status", stock.response.status)
+  const withMessage = (message: string) =>
+    Effect.matchCauseEffect(found.withMessage(message), {
+      onSuccess: onStock,
+      onFailure: () => Effect.succeed(undefined)
+    })
+  return { ...stock, error, isKept, withMessage }
+})
