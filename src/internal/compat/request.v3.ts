@@ -4,6 +4,7 @@ import type { Fiber } from "./fiber.js"
 import { serverSpan } from "./telemetry.js"
 
 export { FindMyWay } from "@effect/platform/HttpLayerRouter"
+export { fromHeaders as parentSpanIn } from "@effect/platform/HttpTraceContext"
 
 export type HttpServerRequest = Request.HttpServerRequest
 

@@ -4,6 +4,7 @@ import * as Request from "effect/http/HttpServerRequest"
 import type { Fiber } from "./fiber.js"
 
 export * as FindMyWay from "effect/http/FindMyWay"
+export { fromHeaders as parentSpanIn } from "effect/http/HttpTraceContext"
 
 export type HttpServerRequest = Request.HttpServerRequest
 

@@ -4,6 +4,7 @@ import type { Context } from "effect/Context"
 import type { Duration } from "effect/Duration"
 import type { Effect } from "effect/Effect"
 import type { Stream } from "effect/Stream"
+import type { Option } from "effect/Option"
 import type { AnySpan, Span } from "effect/Tracer"
 import type { HeadersInput } from "../wire/reading/headers.js"
 import type { Written } from "../wire/writing/response.js"
@@ -97,6 +98,7 @@ interface Twins {
     FindMyWay: { make: () => unknown }
     requestIn: (context: Context<never>) => Request
     matchedRoute: (fiber: Fiber) => string | undefined
+    parentSpanIn: (headers: Request["headers"]) => Option<AnySpan>
   }
   readonly response: {
     toResponse: (written: Omit<Written, "dropped">) => Response

@@ -1,6 +1,21 @@
 // The options logLevel, headers, requestId: "trace" and challenge, and the headers that the specs ask of a 405 and a 415.
-import { apiOf, endpoint, HttpServerResponse, modes, S, security, start, startRouter } from "#harness"
-import { Effect, Schema, Stream } from "effect"
+import {
+  apiOf,
+  endpoint,
+  handlersOf,
+  HttpServerResponse,
+  listen,
+  modes,
+  Router,
+  routesOf,
+  S,
+  security,
+  start,
+  startRouter,
+  version
+} from "#harness"
+import * as Effects from "effect"
+import { Effect, Layer, Schema, Stream } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { secret, unknownBody, using } from "../../harness/support.js"
@@ -167,6 +182,19 @@ describe('requestId: "trace"', () => {
     expect((await server.run(traceparent(traceId))).body.requestId).toBe(traceId)
     expect((await server.run({ ...traceparent(traceId), "x-request-id": "r1" })).body.requestId).toBe("r1")
     expect((await server.run(traceparent("0".repeat(32)))).body.requestId).not.toMatch(/^0+$/)
+  })
+
+  it("is the caller's trace id, or else differs for each request, where the server traces nothing", async () => {
+    const api = HttpErrors.api(source)
+    const app = routesOf(api).pipe(
+      Layer.provide(handlersOf(api, { run: () => HttpErrors.requestId })),
+      Layer.provide(HttpErrors.layer(api, { requestId: "trace" }))
+    )
+    const untraced =
+      version === 3 ? Layer.setTracerEnabled(false) : Layer.succeed(Effects.References.TracerEnabled, false)
+    const { call } = await using(listen(Layer.provide(Router.serve(app), untraced)))
+    expect((await call("/run", { headers: traceparent(traceId) })).body).toBe(traceId)
+    expect((await call("/run")).body).not.toBe((await call("/run")).body)
   })
 })
 

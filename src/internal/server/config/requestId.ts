@@ -1,5 +1,6 @@
+import * as Option from "effect/Option"
 import type { Fiber } from "../../compat/fiber.js"
-import type { HttpServerRequest } from "../../compat/request.js"
+import { type HttpServerRequest, parentSpanIn } from "../../compat/request.js"
 import { serverSpan } from "../../compat/telemetry.js"
 import { attempt } from "../../wire/attempt.js"
 import { isSaneRequestId, requestIdHeader } from "../../wire/requestId.js"
@@ -26,10 +27,11 @@ const idFrom = (
 }
 
 /** Where nothing is traced, all spans have the same id: "noop" in Effect, and zeros in OpenTelemetry. */
-const traceIdOf = (fiber: Fiber): string | undefined => {
-  const id = serverSpan(fiber)?.traceId
-  return id === undefined || /^(noop|0+)$/.test(id) ? undefined : id
-}
+const realTraceId = (id: string | undefined) => (id === undefined || /^(noop|0+)$/.test(id) ? undefined : id)
+
+/** Without a tracer, Effect 4 may open no span. The trace that the caller names is the one that it would have been in. */
+const traceIdOf = (request: HttpServerRequest, fiber: Fiber): string | undefined =>
+  realTraceId(serverSpan(fiber)?.traceId) ?? realTraceId(Option.getOrUndefined(parentSpanIn(request.headers))?.traceId)
 
 /** The caller's id if it is sane, else that of the `requestId` option if it is, else a random one. */
 export const requestIdFor = (
@@ -41,6 +43,10 @@ export const requestIdFor = (
   const incoming = request.headers[requestIdHeader]
   if (isSaneRequestId(incoming)) return incoming
   const own =
-    typeof requestId === "function" ? idFrom(requestId, request) : requestId === "trace" ? traceIdOf(fiber) : undefined
+    typeof requestId === "function"
+      ? idFrom(requestId, request)
+      : requestId === "trace"
+        ? traceIdOf(request, fiber)
+        : undefined
   return isSaneRequestId(own) ? own : crypto.randomUUID()
 }
