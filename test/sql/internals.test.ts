@@ -1,7 +1,7 @@
 // What SqlErrors relies on in Effect's SQL client and in the libsql driver, and what holds if that changes.
 import { causes, fork, version } from "#harness"
 import { libsql, SqlClient } from "#harness-sql"
-import { kindOf } from "#internal/sql/kinds.js"
+import { sqlKindOf } from "#internal/sql/kinds.js"
 import { Effect, Exit, Fiber } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
@@ -60,7 +60,7 @@ describe("what SqlErrors relies on", () => {
       Effect.andThen(ended.give, Fiber.join(fiber))
     )
     const error = await db.run(late)
-    expect(kindOf(error)).toBe("TransactionOver")
+    expect(sqlKindOf(error)).toBe("TransactionOver")
   })
 })
 

@@ -1,5 +1,6 @@
 /** Gets between a transaction of `SqlClient` and its connection, which is done in the same way on both versions. */
 import * as Effect from "effect/Effect"
+import { requireAssumptions } from "../compat/assumptions.js"
 import {
   type Connection,
   currentTransaction,
@@ -9,6 +10,7 @@ import {
   type SqlError,
   withTransformerDisabled
 } from "./sqlClient.js"
+import { savepointIn } from "./statements.js"
 
 type Send = Effect.Effect<unknown, SqlError>
 
@@ -18,11 +20,11 @@ export type Intercept = (text: string, send: Send) => Send
 const namesOf = (object: object | null): ReadonlyArray<string> =>
   object === null ? [] : [...Object.getOwnPropertyNames(object), ...namesOf(Object.getPrototypeOf(object))]
 
-/** They are looked up, so that one which a later Effect adds does not get past. */
+/** The methods that send one statement. They are found by name, so that one which a later Effect adds is included. */
 const statementMethods = (connection: Connection) =>
   namesOf(connection).filter((name) => /^execute(?!Stream$|Batch$)/.test(name))
 
-/** It inherits from the driver's connection, because drivers also read members of their own from it. */
+/** A connection whose statements go to `intercept`. It inherits from the real one, whose members drivers read. */
 export const intercepted = (connection: Connection, intercept: Intercept): Connection => {
   const method =
     (name: string) =>
@@ -46,7 +48,7 @@ export const exchange = (transaction: StockTransaction, connection: Connection):
  * Runs a nested transaction of one statement on connections that only record, so the database gets nothing.
  * `controls` is what began and ended it, and `statements` is what reached the connection that was exchanged.
  */
-export const tryNesting = (sql: SqlClient, connection: Connection) =>
+const tryNesting = (sql: SqlClient, connection: Connection) =>
   Effect.suspend(() => {
     const [controls, statements]: [Array<string>, Array<string>] = [[], []]
     const recorder = (texts: Array<string>) =>
@@ -60,4 +62,24 @@ export const tryNesting = (sql: SqlClient, connection: Connection) =>
       Effect.isFailure,
       Effect.map((hasFailed) => ({ controls, statements, hasFailed }))
     )
+  })
+
+// The copies of one client share `reserve`.
+const prefixes = new WeakMap<SqlClient["reserve"], string | undefined>()
+
+/** What the names of a driver's savepoints start with, or `undefined` if it nests by other means. It is tried once. */
+export const savepointPrefix = (sql: SqlClient, connection: Connection): Effect.Effect<string | undefined> =>
+  Effect.gen(function* () {
+    if (prefixes.has(sql.reserve)) return prefixes.get(sql.reserve)
+    const { controls, statements, hasFailed } = yield* tryNesting(sql, connection)
+    const prefix = /^(\D+)1$/.exec(savepointIn(controls[0] ?? "")?.name ?? "")?.[1]
+    // Durable Objects nest through their storage, and their driver refuses any connection but its own.
+    if (controls.length > 0 || (!hasFailed && statements.length === 0)) {
+      yield* requireAssumptions("SqlErrors", [
+        { that: "a statement runs on the connection in its context", holds: () => statements.length > 0 },
+        { that: "a nested transaction makes a numbered savepoint", holds: () => prefix !== undefined }
+      ])
+    }
+    prefixes.set(sql.reserve, prefix)
+    return prefix
   })

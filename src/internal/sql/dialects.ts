@@ -2,23 +2,24 @@
 import * as Effect from "effect/Effect"
 import { asObject } from "../wire/json.js"
 import { partlyStored, refusal, transactionOver } from "./failures.js"
-import { kindOf } from "./kinds.js"
+import { sqlKindOf } from "./kinds.js"
 import { beginStatement, type Connection, type SqlClient, type SqlError } from "./sqlClient.js"
 import { readOnlyOnMysql, type SqlDialect, wordsOf } from "./statements.js"
 
+/** Work on the connection that needs no services. */
 export type Step<A = void> = Effect.Effect<A, SqlError>
 
 /** The words of the statements that may have written: those that are to be undone, and those of the transaction. */
-export type Written = Readonly<Record<"undone" | "all", ReadonlySet<string>>>
+export type WrittenWords = Readonly<Record<"undone" | "all", ReadonlySet<string>>>
 
 export interface Dialect {
   readonly name: SqlDialect
-  /** Fails unless the transaction can go on. `failure` is the latest failure of a statement, if that is the doubt. */
+  /** Fails unless the transaction can go on. `failure` is the latest failure of a statement, if one has failed. */
   readonly verify: (connection: Connection, failure: SqlError | undefined) => Step
   /** Makes the database refuse writes, and gives the step that allows them again. */
   readonly refuseWrites: (connection: Connection, isNested: boolean) => Step<Step>
   /** Where a rollback can leave writes behind: runs its statement, and fails if it did. */
-  readonly checkRollback?: (connection: Connection, statement: string, written: Written) => Step
+  readonly checkRollback?: (connection: Connection, statement: string, written: WrittenWords) => Step
 }
 
 /** It is suspended because sqlite-node prepares a statement as soon as it is named. */
@@ -33,14 +34,14 @@ const rolledBack = (failure: SqlError | undefined): SqlError =>
 
 const postgres: Dialect = {
   name: "pg",
-  // After a failure, COMMIT rolls back without an error. Any other statement fails.
+  // In an aborted transaction COMMIT rolls back without an error, while any other statement fails with 25P02.
   verify: (connection, failure) =>
     Effect.mapError(runAll(connection, "SELECT 1"), (error) =>
-      kindOf(error) === "TransactionOver"
+      sqlKindOf(error) === "TransactionOver"
         ? transactionOver("it is aborted, since a statement in it has failed or was interrupted", failure ?? error)
         : error
     ),
-  // RELEASE lifts READ ONLY, and keeps the locks and settings that a rollback would drop.
+  // READ ONLY lasts until its savepoint ends. RELEASE ends it and keeps the locks and settings, which a rollback would drop.
   refuseWrites: (connection, isNested) =>
     Effect.as(
       runAll(connection, ...(isNested ? ["SAVEPOINT errdetail_read_only"] : []), "SET TRANSACTION READ ONLY"),
@@ -58,12 +59,12 @@ const tablesWithoutRollback = `SELECT TABLE_NAME AS name FROM information_schema
 
 const mysql: Dialect = {
   name: "mysql",
-  // Only `executeRaw` gives the server's status. It prepares its statement, which MySQL allows for few.
+  // Only `executeRaw` gives the server's status flags. It prepares its statement, and DO is one that MySQL can prepare.
   verify: (connection, failure) =>
     Effect.flatMap(connection.executeRaw("DO 0", []), (header) => {
       if (Number(asObject(header)?.serverStatus) & inTransactionFlag) return Effect.void
       return Effect.fail(
-        kindOf(failure) === "Aborted" ? rolledBack(failure) : partlyStored("a statement has ended it", failure)
+        sqlKindOf(failure) === "Aborted" ? rolledBack(failure) : partlyStored("a statement has ended it", failure)
       )
     }),
   refuseWrites: (connection, isNested) =>
@@ -78,8 +79,9 @@ const mysql: Dialect = {
       if (!warnings.some(({ Code }) => Number(Code) === incompleteRollback)) return
       // The server also warns for a temporary table, and for a write from before the savepoint.
       const tables = (yield* run(connection, tablesWithoutRollback)).map(({ name }) => wordsOf(String(name)))
-      const nameOne = (words: ReadonlySet<string>) => tables.some((name) => name.every((word) => words.has(word)))
-      if (!nameOne(undone) && (tables.length === 0 || all.has("temporary") || nameOne(all))) return
+      const namesSuchATable = (words: ReadonlySet<string>) =>
+        tables.some((name) => name.every((word) => words.has(word)))
+      if (!namesSuchATable(undone) && (tables.length === 0 || all.has("temporary") || namesSuchATable(all))) return
       return yield* Effect.fail(partlyStored("it wrote to a table whose engine cannot roll back, such as MyISAM"))
     })
 }
@@ -91,17 +93,17 @@ const sqlite: Dialect = {
     Effect.matchEffect(run(connection, "BEGIN"), {
       onSuccess: () => Effect.fail(rolledBack(failure)),
       onFailure: (error) => {
-        const kind = kindOf(error)
+        const kind = sqlKindOf(error)
         return kind === undefined ? Effect.void : Effect.fail(kind === "TransactionOver" ? rolledBack(failure) : error)
       }
     }),
-  // The switch belongs to the connection, so it has to be put back.
+  // `query_only` is a setting of the connection and outlasts the transaction, so it has to be put back.
   refuseWrites: (connection) =>
     run(connection, "PRAGMA query_only").pipe(
       Effect.tap(() => run(connection, "PRAGMA query_only = 1")),
       Effect.map(([before]) => runAll(connection, `PRAGMA query_only = ${Number(before?.query_only)}`)),
       Effect.mapError((error) =>
-        kindOf(error) === undefined
+        sqlKindOf(error) === undefined
           ? refusal("readOnly cannot be enforced: this database refuses PRAGMA query_only. Use transaction", error)
           : error
       )

@@ -1,4 +1,4 @@
-/** What an SQL failure means, and the failures that we raise among the drivers' own. */
+/** Turns an SQL failure into one of our errors, and makes the SqlErrors that we raise among the drivers' own. */
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Match from "effect/Match"
@@ -9,7 +9,7 @@ import { causeChain, toApiError } from "../error/algebra.js"
 import { copyError, historyOf, wrapsForeign } from "../error/history.js"
 import { type ApiError, isApiError } from "../error/model.js"
 import * as Errors from "../error/ready.js"
-import { isRejectedCommit, kindOf, ownCodes, type SqlKind } from "./kinds.js"
+import { isRejectedCommit, sqlKindOf, ownCodes, type SqlKind } from "./kinds.js"
 import { makeSqlError, makeTimeout, repositoriesDie, type SqlError } from "./sqlClient.js"
 
 type Kind = "AlreadyExists" | "Aborted" | "FailedPrecondition" | "Unavailable" | "Unknown"
@@ -32,13 +32,13 @@ const wrappedLike = (model: unknown, inner: Error): Errors.Unknown => {
 export const isSqlFailure = (u: unknown): boolean => isSqlError(wrapperOf(u)?.cause ?? u)
 
 /** A typed SQL failure, or one with a meaning that a repository of Effect 3 has turned into a defect. */
-export const isToClassify = ({ _tag, value }: Leaf): boolean =>
-  isSqlFailure(value) && (_tag === "Fail" || (repositoriesDie && kindOf(value) !== undefined))
+export const needsClassifying = ({ _tag, value }: Leaf): boolean =>
+  isSqlFailure(value) && (_tag === "Fail" || (repositoriesDie && sqlKindOf(value) !== undefined))
 
 const raise = (summary: string, reason: string, code?: string, cause?: unknown): SqlError =>
   makeSqlError(summary, Object.assign(new Error(reason, cause === undefined ? {} : { cause }), { code }))
 
-/** For what cannot be done safely. */
+/** The failure of something that we do not send to the database, because it cannot be done safely. */
 export const refusal = (reason: string, cause?: unknown): SqlError =>
   raise("Refused by SqlErrors", reason, undefined, cause)
 
@@ -48,7 +48,7 @@ export const transactionOver = (reason: string, cause?: unknown): SqlError =>
 export const partlyStored = (reason: string, cause?: unknown): SqlError =>
   raise("Some writes of the transaction may be stored", reason, ownCodes.outcomeUnknown, cause)
 
-// It holds each error's cause, since Effect 3 hands the error itself on in a proxy.
+// The set holds the cause of each SqlError, since inside a span Effect 3 hands the error itself on in a Proxy.
 const uncommitted = new WeakSet<object>()
 
 /** Notes that a failure happened inside a transaction, where a lost connection has stored nothing. */
@@ -66,8 +66,8 @@ const outcomeUnknown = {
 }
 
 /**
- * `Classified` has no 504. An `Unknown` that only stands in for a timeout is one of its members, and the fold looks
- * through it, as it does after `withContext`.
+ * A statement timeout is answered with 504, but `Classified` has no `DeadlineExceeded`. So it becomes an `Unknown` that
+ * wraps a timeout, as `withContext` would make one, and the fold finds the timeout inside.
  */
 const timedOut = (error: unknown): Errors.Unknown =>
   wrappedLike(error, makeTimeout("The statement timed out", wrapperOf(error)?.cause ?? error))
@@ -88,42 +88,42 @@ const errorOf = (error: unknown, kind: SqlKind | undefined): Classified => {
   )
 }
 
-/** For a failure of COMMIT. */
+/** Classifies a failure of COMMIT, whose outcome is unknown unless the database itself has rejected it. */
 export const classifyCommit = (error: unknown): Classified =>
-  errorOf(error, isRejectedCommit(error) ? kindOf(error) : "OutcomeUnknown")
+  errorOf(error, isRejectedCommit(error) ? sqlKindOf(error) : "OutcomeUnknown")
 
 /** An error does not say whether its statement wrote, so outside a transaction every statement counts as a write. */
 export const classify = (error: unknown): Classified => {
-  const kind = kindOf(error)
+  const kind = sqlKindOf(error)
   return errorOf(error, kind === "Disconnected" && isUncommitted(error) ? "Unreachable" : kind)
 }
 
-/** For a failure before COMMIT: the database rolls back the transaction of a connection that is lost. */
+/** Classifies a failure before COMMIT. Nothing is stored, since a database rolls back when it loses the connection. */
 export const classifyUncommitted = (error: unknown): Classified => {
   causeChain(error).filter(isSqlError).forEach(markUncommitted)
   return classify(error)
 }
 
-const isAftermath = (leaf: Leaf): boolean =>
-  (isToClassify(leaf) || (leaf._tag === "Fail" && leaf.value instanceof Errors.Unknown)) &&
-  kindOf(leaf.value) === "TransactionOver"
+const isTransactionOver = (leaf: Leaf): boolean =>
+  (needsClassifying(leaf) || (leaf._tag === "Fail" && leaf.value instanceof Errors.Unknown)) &&
+  sqlKindOf(leaf.value) === "TransactionOver"
 
 /**
  * A statement that is refused because its transaction is over does not say why that is. If `verify` fails with a
  * reason worth a new attempt, such as a deadlock or a lost connection, that reason takes the refusal's place.
  */
-export const explained = <E>(
+export const withUnderlyingFailure = <E>(
   cause: Cause.Cause<E>,
   verify: Effect.Effect<void, SqlError>
 ): Effect.Effect<Cause.Cause<E | SqlError>> => {
   const leaves = leavesOf(cause)
-  if (!leaves.some(isAftermath)) return Effect.succeed(cause)
+  if (!leaves.some(isTransactionOver)) return Effect.succeed(cause)
   return Effect.match(verify, {
     onSuccess: () => cause,
     onFailure: (reason) => {
-      if (kindOf(reason) === "TransactionOver") return cause
+      if (sqlKindOf(reason) === "TransactionOver") return cause
       const replaced = (leaf: Leaf): Leaf =>
-        isAftermath(leaf) ? { _tag: "Fail", value: wrappedLike(leaf.value, reason) } : leaf
+        isTransactionOver(leaf) ? { _tag: "Fail", value: wrappedLike(leaf.value, reason) } : leaf
       return causeOf(leaves.map(replaced)) as Cause.Cause<E | SqlError>
     }
   })

@@ -7,20 +7,24 @@ import { exchange, type Intercept, intercepted } from "./connection.js"
 import type { Level } from "./level.js"
 import { aroundFirstPull, type Connection, type StockTransaction } from "./sqlClient.js"
 
-/** Says what `sql.withTransaction` is beginning or ending for us. It is empty while the user's effect runs. */
-export const Enclosing = serviceKey<{ readonly readOnly?: boolean; readonly control?: Intercept | undefined }>(
-  "effect-errdetail/sql/Enclosing"
+/**
+ * Is provided while `sql.withTransaction` begins or ends a transaction for us, and is empty while the user's effect runs.
+ * `control` takes the statements for a savepoint, and `readOnly` tells the patch of libsql how to begin.
+ */
+export const StockCall = serviceKey<{ readonly readOnly?: boolean; readonly control?: Intercept | undefined }>(
+  "effect-errdetail/sql/StockCall"
 )
 
 const levels = new WeakMap<Connection, Level>()
 
 export const levelOf = ([connection]: StockTransaction): Level | undefined => levels.get(connection)
 
+/** Exchanges the transaction's connection for one whose statements wait for their turn in `level`. */
 export const guard = (transaction: StockTransaction, level: Level): Level => {
   const { session } = level
   const guarded = intercepted(session.connection, (text, send) =>
-    Effect.flatMap(Effect.serviceOption(Enclosing), (enclosing) => {
-      const control = Option.getOrUndefined(enclosing)?.control
+    Effect.flatMap(Effect.serviceOption(StockCall), (call) => {
+      const control = Option.getOrUndefined(call)?.control
       return control === undefined ? level.execute(text, send) : control(text, send)
     })
   )

@@ -129,7 +129,7 @@ const isWhileConnecting = ({ operation, syscall, message }: DriverError): boolea
 const transient: ReadonlyArray<SqlKind> = ["Aborted", "TimedOut", "Unreachable", "Disconnected", "OutcomeUnknown"]
 
 /** The kind of an SqlError, or of anything that has one as a cause. */
-export const kindOf = (error: unknown): SqlKind | undefined => {
+export const sqlKindOf = (error: unknown): SqlKind | undefined => {
   const errors = driverErrorsIn(error)
   const kinds = errors.flatMap(kindsOf)
   const kind = kinds[0] === "TransactionOver" ? (kinds.find((each) => transient.includes(each)) ?? kinds[0]) : kinds[0]
@@ -154,7 +154,7 @@ const isBrokenRule = ({ _tag, code }: DriverError): boolean =>
 
 /** Whether the database itself has rejected a COMMIT, which means that nothing was stored. */
 export const isRejectedCommit = (error: unknown): boolean => {
-  const kind = kindOf(error)
+  const kind = sqlKindOf(error)
   if (kind === undefined) return driverErrorsIn(error).some(isBrokenRule)
   return kind !== "Disconnected" && kind !== "Unreachable" && kind !== "OutcomeUnknown"
 }

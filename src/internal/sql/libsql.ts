@@ -1,9 +1,12 @@
-/** The one patch of a driver: `@effect/sql-libsql` offers no say in how its transactions begin and end. */
+/**
+ * The one patch of a driver. `@effect/sql-libsql` begins every transaction with the write lock and can keep that lock
+ * after a failed BEGIN or COMMIT, and it has no option for either. So `transaction` of its libsql client is replaced.
+ */
 import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
 import { contextOf, runningFiber } from "../compat/fiber.js"
-import { Enclosing } from "./guard.js"
+import { StockCall } from "./guard.js"
 import { losesInMemoryDatabase, type SqlClient } from "./sqlClient.js"
 
 interface Transaction {
@@ -31,9 +34,10 @@ const beginOnFile = async (begin: Begin, mode: string): Promise<Transaction> => 
   try {
     if (mode === "write") await transaction.executeMultiple("COMMIT; BEGIN IMMEDIATE")
   } catch (error) {
-    // A plain statement has failed in that way on this connection. While we hold it, the driver gives us another.
-    const isSpoilt = String(error).endsWith("SQL statements in progress")
-    return await (isSpoilt ? beginOnFile(begin, mode) : Promise.reject(error)).finally(rollback)
+    // A statement outside a transaction has failed on this connection and was never finalised. For as long as we hold
+    // the connection, libsql opens another for the next attempt.
+    const isBlocked = String(error).endsWith("SQL statements in progress")
+    return await (isBlocked ? beginOnFile(begin, mode) : Promise.reject(error)).finally(rollback)
   }
   return Object.assign(transaction, { rollback, commit: () => transaction.executeMultiple("COMMIT").finally(rollback) })
 }
@@ -49,33 +53,33 @@ const beginInMemory = async (client: Client) => {
 }
 
 /** Effect 3's client never frees its lock when BEGIN fails, so the failure is put off to the first statement. */
-const refused = (error: unknown) => {
+const failingTransaction = (error: unknown) => {
   const fail = () => Promise.reject(error)
   return { execute: fail, executeMultiple: fail, batch: fail, commit: fail, rollback: async () => {}, close: () => {} }
 }
 
 const isForReadOnly = (): boolean => {
   const fiber = runningFiber()
-  return fiber !== undefined && Option.exists(Context.getOption(contextOf(fiber), Enclosing), (each) => !!each.readOnly)
+  return fiber !== undefined && Option.exists(Context.getOption(contextOf(fiber), StockCall), (each) => !!each.readOnly)
 }
 
 export const libsqlClientOf = (sql: SqlClient): Client | undefined =>
   hasProperty(sql, "sdk") && isClient(sql.sdk) ? sql.sdk : undefined
 
-const mended = new WeakSet<Client>()
+const patched = new WeakSet<Client>()
 
 /**
  * Makes an SQL client on libsql usable again after a failed BEGIN or COMMIT, and has `readOnly` begin without the
  * write lock. Any other client is left alone.
  */
-export const mendLibsql = (sql: SqlClient): void => {
+export const patchLibsql = (sql: SqlClient): void => {
   const client = libsqlClientOf(sql)
-  if (client === undefined || mended.has(client)) return
-  mended.add(client)
+  if (client === undefined || patched.has(client)) return
+  patched.add(client)
   const own = client.transaction.bind(client)
   const begin: Begin = (mode) => {
     if (losesInMemoryDatabase(sql)) return beginInMemory(client)
     return client.protocol === "file" ? beginOnFile(own, mode) : own(mode)
   }
-  client.transaction = (mode = "write") => begin(isForReadOnly() ? "deferred" : mode).catch(refused)
+  client.transaction = (mode = "write") => begin(isForReadOnly() ? "deferred" : mode).catch(failingTransaction)
 }

@@ -1,16 +1,26 @@
+/**
+ * The connection of one outermost transaction, and what is known of that transaction's health.
+ *
+ * A database can give up a transaction while the effect goes on: SQLite rolls back for some errors, MySQL for a
+ * deadlock, and a MySQL procedure may commit. Later statements would then be stored one by one. To ask before each
+ * statement would cost a round trip, so a session is in one of three states:
+ *
+ * - Healthy: statements are sent at once.
+ * - Unverified, after a statement has failed, was interrupted or may have committed: the database is asked first.
+ * - Ruined, once the transaction can only be rolled back: every statement fails with the reason.
+ */
 import * as Effect from "effect/Effect"
 import type { Dialect, Step } from "./dialects.js"
 import { markUncommitted } from "./failures.js"
-import { kindOf } from "./kinds.js"
+import { sqlKindOf } from "./kinds.js"
 import { makeLock } from "./lock.js"
 import type { Connection, SqlClient, SqlError } from "./sqlClient.js"
 import { onlyReads, readsDiagnostics } from "./statements.js"
 import type { StockSavepoints } from "./stockSavepoints.js"
 
-/** The connection of one outermost transaction, and what is known of that transaction's health. */
 export class Session {
   /** Why the transaction can only be rolled back, once that is so. */
-  lost: SqlError | undefined
+  ruinedBy: SqlError | undefined
   /** When the latest statement ended. */
   usedAt = performance.now()
   /**
@@ -18,8 +28,10 @@ export class Session {
    * without a round trip, during which an interruption would report failure for writes that stay.
    */
   release: Step<unknown> | undefined
-  /** Set while the database may have given up the transaction, with the failure that suggests it. */
-  doubt: { readonly failure?: SqlError } | undefined
+  /** Whether the database may have given up the transaction since it was last asked. */
+  isUnverified = false
+  /** The latest failure of a statement in that time. */
+  private failure: SqlError | undefined
   private openStreams = 0
 
   constructor(
@@ -38,60 +50,71 @@ export class Session {
   watch<A>(statement: Step<A>): Step<A> {
     return statement.pipe(
       Effect.tapError(this.noteFailure),
-      Effect.onError(() => Effect.sync(() => void (this.doubt ??= {})))
+      Effect.onError(() => Effect.sync(() => void (this.isUnverified = true)))
     )
   }
 
   readonly noteFailure = (error: SqlError): Effect.Effect<void> =>
     Effect.sync(() => {
-      if (kindOf(markUncommitted(error)) !== "TransactionOver") this.doubt = { failure: error }
+      if (sqlKindOf(markUncommitted(error)) === "TransactionOver") return
+      this.isUnverified = true
+      this.failure = error
     })
 
-  /** A stream can fail at any time, so the doubt lasts as long as its scope. */
-  readonly whileStreaming = Effect.acquireRelease(
-    Effect.sync(() => void this.openStreams++),
-    () => Effect.sync(() => (this.openStreams--, (this.doubt ??= {})))
-  )
-
-  /** The first reason stays, unless the new one says that writes were stored. */
-  lose(reason: SqlError): SqlError {
-    if (this.lost === undefined || kindOf(reason) === "OutcomeUnknown") this.lost = markUncommitted(reason)
-    return this.lost
+  /** For when the database has shown that the transaction can go on. */
+  markVerified(): void {
+    this.isUnverified = false
+    this.failure = undefined
   }
 
-  private readonly unlessLost: Step = Effect.suspend(() => (this.lost ? Effect.fail(this.lost) : Effect.void))
+  /** A stream can fail at any time, so the session counts as unverified for as long as one is open. */
+  readonly whileStreaming = Effect.acquireRelease(
+    Effect.sync(() => void this.openStreams++),
+    () => Effect.sync(() => (this.openStreams--, (this.isUnverified = true)))
+  )
+
+  /** Gives the reason that holds: the first one, unless the new one says that writes may be stored. */
+  ruin(reason: SqlError): SqlError {
+    if (this.ruinedBy === undefined || sqlKindOf(reason) === "OutcomeUnknown") this.ruinedBy = markUncommitted(reason)
+    return this.ruinedBy
+  }
+
+  private readonly failIfRuined: Step = Effect.suspend(() => (this.ruinedBy ? Effect.fail(this.ruinedBy) : Effect.void))
 
   /** Asks the database whether the transaction can go on. */
   readonly verify: Step = Effect.uninterruptible(
-    Effect.flatMap(this.unlessLost, () =>
-      Effect.matchEffect(this.dialect.verify(this.connection, this.doubt?.failure), {
-        onSuccess: () => Effect.sync(() => void (this.doubt = undefined)),
+    Effect.flatMap(this.failIfRuined, () =>
+      Effect.matchEffect(this.dialect.verify(this.connection, this.failure), {
+        onSuccess: () => Effect.sync(() => this.markVerified()),
         onFailure: (error) => {
           // On MySQL, DDL may have committed the transaction of `sql.withTransaction` long ago, as it does in each
           // migration.
-          if (!this.ownsCommit && kindOf(error) === "OutcomeUnknown") return Effect.void
-          // A rollback to a savepoint mends what PostgreSQL refuses.
-          return Effect.fail(this.dialect.name === "pg" ? markUncommitted(error) : this.lose(error))
+          if (!this.ownsCommit && sqlKindOf(error) === "OutcomeUnknown") return Effect.void
+          // PostgreSQL takes statements again after a rollback to a savepoint, so its transaction is not ruined yet.
+          return Effect.fail(this.dialect.name === "pg" ? markUncommitted(error) : this.ruin(error))
         }
       })
     )
   )
 
-  /** Asks only if in doubt. `next` are the statements that are about to be sent, where they are known. */
+  /** Asks the database only if the session is unverified. `next` are the statements that are about to be sent, where they are known. */
   verifyBefore(next?: ReadonlyArray<string>): Step {
     return Effect.suspend(() => {
-      // On MySQL the question resets ROW_COUNT(). Unless a deadlock is the doubt, the answer can wait for a write.
+      // On MySQL the question resets ROW_COUNT(). It can wait for the next write, unless a deadlock has rolled back.
       const canWait =
         this.dialect.name === "mysql" &&
-        kindOf(this.doubt?.failure) !== "Aborted" &&
+        sqlKindOf(this.failure) !== "Aborted" &&
         next?.every((statement) => onlyReads(statement) || readsDiagnostics(statement))
-      return canWait || (this.doubt === undefined && this.openStreams === 0) ? this.unlessLost : this.verify
+      return canWait || (!this.isUnverified && this.openStreams === 0) ? this.failIfRuined : this.verify
     })
   }
 
-  /** Fails unless these statements would run inside the transaction. PostgreSQL refuses them by itself. */
-  ready(next?: ReadonlyArray<string>, { asks } = { asks: true }): Step {
-    return Effect.flatMap(asks && this.dialect.name !== "pg" ? this.verifyBefore(next) : this.unlessLost, () => {
+  /**
+   * Fails unless these statements would run inside the transaction, and sends the RELEASE that was put off. PostgreSQL
+   * is not asked, since it refuses such statements by itself.
+   */
+  prepareFor(next?: ReadonlyArray<string>, { verifies } = { verifies: true }): Step {
+    return Effect.flatMap(verifies && this.dialect.name !== "pg" ? this.verifyBefore(next) : this.failIfRuined, () => {
       const { release } = this
       this.release = undefined
       return release === undefined ? Effect.void : Effect.uninterruptible(Effect.ignore(this.watch(release)))

@@ -63,7 +63,10 @@ export const withTransaction = <A, E, R>(
   _readOnly: boolean
 ): Effect.Effect<A, E | SqlError, R> => sql.withTransaction(effect)
 
-/** A cached request may be one that waits in the batch outside, so that batch is let go while the fiber runs. */
+/**
+ * With request caching, the fiber may await a request that is queued in the caller's batch. `Effect.blocked` lets that
+ * batch run while the caller waits for the fiber.
+ */
 const awaitBesideBatch = <A, E>(fiber: Fiber.Fiber<A, E>): Effect.Effect<void> =>
   Effect.flatMap(Effect.timeoutOption(Effect.interruptible(Fiber.await(fiber)), 50), (exit) =>
     Option.isSome(exit) ? Effect.void : Effect.blocked(RequestBlock.empty, awaitBesideBatch(fiber))

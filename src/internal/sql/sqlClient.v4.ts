@@ -67,7 +67,7 @@ export const withTransaction = <A, E, R>(
   )
 }
 
-/** A batch of Effect 4 waits for a moment, and not for the siblings of a request. */
+/** Effect 4 sends a batch after a short delay and does not wait for sibling fibers, so nothing can block here. */
 export const withOwnBatches = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => effect
 
 export { yieldNow } from "effect/Effect"

@@ -14,7 +14,7 @@ const withEscapes = (quote: string) =>
 const tokens = (comments: string, strings: string, names: string): RegExp =>
   new RegExp(`(?<comment>${comments})|(?<string>${strings})|${names}`, "g")
 
-/** The parts of a text in which a keyword or a semicolon means nothing. */
+/** The stretches of a text in which a keyword or a semicolon means nothing. */
 const inert: Readonly<Record<SqlDialect, RegExp>> = {
   pg: tokens(
     String.raw`--[^\n\r]*|/\*`,
@@ -39,7 +39,7 @@ const endOfComment = (text: string, start: number): number => {
   return depth > 0 ? text.length : marks.lastIndex
 }
 
-const withoutInertParts = (text: string, dialect: SqlDialect): string => {
+const withoutInertText = (text: string, dialect: SqlDialect): string => {
   const pattern = inert[dialect]
   let [code, end] = ["", 0]
   for (let token; (token = pattern.exec(text)) !== null; end = pattern.lastIndex) {
@@ -60,8 +60,8 @@ const opensBody: Readonly<Partial<Record<SqlDialect, RegExp>>> = {
 export const statementsOf = (text: string, dialect: SqlDialect): ReadonlyArray<string> => {
   const statements: Array<string> = []
   let isInBody = false
-  for (const part of withoutInertParts(text, dialect).split(";")) {
-    const statement = part.replace(/^[\s(]+/, "").trimEnd()
+  for (const piece of withoutInertText(text, dialect).split(";")) {
+    const statement = piece.replace(/^[\s(]+/, "").trimEnd()
     if (isInBody) isInBody = !/^END$/i.test(statement)
     else if (statement !== "") {
       statements.push(statement)

@@ -18,6 +18,7 @@ interface Savepoint {
   holdsOthersWrites: boolean
 }
 
+/** Whether the sender is not part of the nested transaction that has this savepoint. */
 const isOutside = (savepoint: Savepoint, { fiber, transaction }: Sender): boolean => {
   const depth = transaction?.[1] ?? 0
   if (depth !== savepoint.depth) return depth < savepoint.depth
@@ -39,7 +40,7 @@ export class StockSavepoints {
     return savepoint?.name.startsWith(this.prefix) ? savepoint : {}
   }
 
-  /** Notes a statement. False if it is a rollback that would undo a sibling's writes, or not its own. */
+  /** Notes a statement. Gives false for a rollback that would undo a sibling's writes or go to a sibling's savepoint. */
   admits(statement: string, sender: Sender): boolean {
     const { verb, name = "" } = this.parse(statement)
     const known = this.open.get(name)
