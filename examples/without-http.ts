@@ -23,33 +23,37 @@ const checkRow = (row: unknown) =>
 
 const saveRow = ({ sku, count }: typeof Row.Type) =>
   store(sku, count).pipe(
-    ApiError.mapTags({ StoreBusy: Errors.Unavailable, NoShelf: () => new Errors.NotFound("No shelf holds this") }),
+    ApiError.mapTags({ StoreBusy: Errors.Unavailable, NoShelf: () => new Errors.NotFound(`No shelf holds ${sku}`) }),
     ApiError.retry({ baseDelay: "10 millis" }),
-    ApiError.at("sku")
+    // A row that cannot be saved does not stop the others, and its outcome is safe to show.
+    ApiError.outcome
   )
 
 /** Saves nothing unless every row is well-formed. */
-const runJob = (file: string, input: ReadonlyArray<unknown>) =>
-  ApiError.validate(input.map(checkRow), { paths: true }).pipe(
-    Effect.flatMap((rows) => ApiError.validate(rows.map(saveRow), { paths: true })),
-    ApiError.at("rows"),
-    ApiError.withContext(`importing ${file}`),
-    ApiError.logFailure
-  )
+const importRows = (input: ReadonlyArray<unknown>) =>
+  Effect.gen(function* () {
+    const rows = yield* ApiError.validate(input.map(checkRow), { paths: true }).pipe(ApiError.at("rows"))
+    const outcomes = yield* Effect.forEach(rows, saveRow)
+    return outcomes.map((outcome) => (outcome.ok ? `Stored ${outcome.value}` : outcome.error.message))
+  })
 
 const queue = Object.entries({
-  "monday.csv": [{ sku: "tea", count: 2 }],
-  "tuesday.csv": [{ sku: "", count: 0 }, { sku: "tea", count: 2 }, { count: 1 }],
-  "wednesday.csv": [{ sku: "coffee", count: 1 }]
+  "monday.csv": [{ sku: "", count: 0 }, { sku: "tea", count: 2 }, { count: 1 }],
+  "tuesday.csv": [
+    { sku: "tea", count: 2 },
+    { sku: "coffee", count: 1 }
+  ]
 })
 
-// A job's outcome is safe to show to whoever sent it, and no failure stops the jobs after it.
-const worker = Effect.forEach(queue, ([file, rows]) =>
-  Effect.gen(function* () {
-    const outcome = yield* ApiError.outcome(runJob(file, rows))
-    if (outcome.ok) return yield* Console.log(`${file}: stored ${outcome.value.join(", ")}`)
-    for (const { field, reason } of outcome.error.details) yield* Console.log(`${file}: ${field}: ${reason}`)
-  })
+const worker = Effect.forEach(queue, ([file, input]) =>
+  importRows(input).pipe(
+    ApiError.withContext(`importing ${file}`),
+    ApiError.logFailure,
+    ApiError.catchKind("InvalidArgument", ({ details }) =>
+      Effect.succeed(details.map(({ field, reason }) => `${field}: ${reason}`))
+    ),
+    Effect.flatMap((report) => Console.log([file, ...report].join("\n  ")))
+  )
 )
 
 await Effect.runPromise(worker)

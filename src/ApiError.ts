@@ -289,11 +289,12 @@ export type Validated<T> = Effect.Effect<ValuesOf<T>, Wrapped<FailureOf<CheckOf<
  * @example
  * const user = yield* ApiError.validate({ email: checkEmail(email), age: checkAge(age) }, { paths: true })
  */
-// One signature, since `pipe(checks, validate)` would lose the types of overloads. For anything but options the
-// compiler takes the constraint for `Options`, and so decides the result even where `T` is a type parameter.
+// One signature, since `pipe(checks, validate)` would lose the types of overloads. `Options` tells the two forms apart,
+// as a test of `T` could not where that is a type parameter: given checks, the compiler falls back on the constraint
+// of `Options`, which has "checks". The default is for a call that has no argument, or that names `T`.
 export const validate = validateAll as <
-  const T extends Checks,
-  Options extends ValidateOptions | "checks" | undefined = undefined
+  const T extends Checks = never,
+  Options extends ValidateOptions | "checks" | undefined = [T] extends [never] ? undefined : "checks"
 >(
   effects?: T | Options,
   options?: ValidateOptions

@@ -73,7 +73,7 @@ it("decodes in our client and in the stock one", async () => {
   }
 })
 
-it("is described by the OpenAPI document, with one named schema for its error", async () => {
+it("is described by the OpenAPI document, with named schemas for its error", async () => {
   const { body } = await (await serve(items)).call("/run")
   for (const document of [OpenApi.fromApi(api), OpenApi.fromApi(unbound)]) {
     const ajv = new Ajv({ strict: false }).addSchema(document, "api")
@@ -84,7 +84,12 @@ it("is described by the OpenAPI document, with one named schema for its error", 
       false
     ])
     const { schemas } = document.components
-    expect(Object.keys(schemas).filter((name) => name.startsWith("Outcome"))).toEqual(["OutcomeError"])
+    expect(
+      Object.keys(schemas)
+        .filter((name) => name.startsWith("Outcome"))
+        .toSorted()
+    ).toEqual(["OutcomeDetail", "OutcomeError"])
+    expect(schemas.OutcomeDetail.properties.field).toEqual({ type: "string" })
     expect(schemas.OutcomeError).toMatchObject({
       required: ["status", "code", "message", "details"],
       properties: { status: { type: "integer" }, data: { type: "object" } }

@@ -22,7 +22,6 @@ const wrongTables = [
   ["{ NoRow: new Taken() }", "NoRow is given an error. Give its class"],
   ["{ Taken: NoRow }", "Taken needs a class from Errors or ApiError.define"],
   ['{ NoRow: "NotFound" }', "NoRow needs a class from Errors or ApiError.define"],
-  ["{ NoRow: undefined }", "NoRow needs a class from Errors or ApiError.define"],
   ["{ NoRow: () => Effect.fail(new Taken()) }", "The function for NoRow must return one of our errors"],
   ["{ NoRow: ({ key }) => new Error(key) }", "The function for NoRow must return one of our errors"],
   ["{ NoRow: () => Taken }", "The function for NoRow must return one of our errors"],

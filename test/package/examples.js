@@ -24,7 +24,7 @@ export const checkExamples = async (projects) => {
         if (version === "v3")
           assert.match(
             await node(project, ["examples/without-http.js"]),
-            /stored 2 tea[^]*rows\[2\]\.sku: A value is required[^]*rows\[0\]\.sku: No shelf/
+            /rows\[2\]\.sku: A value is required[^]*Stored 2 tea\s+No shelf holds coffee/
           )
 
         const shop = await start(project, [`examples/shop/${version}/main.js`])

@@ -9,6 +9,7 @@ import { checkPage, hasCode, pages } from "./docs.js"
 import { checkExamples } from "./examples.js"
 import { checkExportsTable } from "./exportsTable.js"
 import { checkInstallLines } from "./installLines.js"
+import { checkLaws } from "./laws.js"
 import { checkLinks } from "./links.js"
 import { checkModuleSystems } from "./moduleSystems.js"
 import { checkNodeBundle } from "./nodeBundle.js"
@@ -17,7 +18,7 @@ import { checkMessagesOfOthers, checkOurMessages } from "./troubleshooting.js"
 import { checkWrongVersion } from "./wrongVersion.js"
 import { browserPrograms, bundle, gzippedSize } from "./bundle.js"
 import { importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
-import { withoutHover } from "./hover.js"
+import { checkResultHovers, withoutHover } from "./hover.js"
 import { checkCompilerMessages } from "./compilerMessages.js"
 import { undocumented } from "./docComments.js"
 
@@ -60,6 +61,7 @@ for (const [version, project] of Object.entries(projects)) {
   await check(`${version}: every call shows its doc comment on hover`, () =>
     assert.deepEqual(withoutHover(project, version), [])
   )
+  await check(`${version}: a result shows on hover as a plain Effect`, () => checkResultHovers(project, version))
   await check(`${version}: the compiler names common mistakes`, () => checkCompilerMessages(project, version))
   await check(`${version}: a client bundles for browsers`, async () => {
     const entry = version === "v4" ? "effect-errdetail/v4" : "effect-errdetail"
@@ -76,6 +78,8 @@ await check("a client on either version decodes the server that both programs co
     ).finally(stop)
   }
 })
+
+await check("v4: the laws of the algebra hold under @effect/vitest", () => checkLaws(projects.v4))
 
 await checkModuleSystems(projects)
 await checkNodeBundle(projects, tarball)

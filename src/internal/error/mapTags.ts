@@ -8,7 +8,7 @@ import { hasProperty } from "effect/Predicate"
 import { causeOf, copySpan, leavesOf, withoutSpan } from "../compat/cause.js"
 import { asDefects } from "../compat/leaf.js"
 import { isObject } from "../wire/json.js"
-import { causeChain } from "./algebra.js"
+import { causeChain, toApiError } from "./algebra.js"
 import { causedBy } from "./fold.js"
 import { copyError, historyOf, isForeignUpstream, wrapsForeign } from "./history.js"
 import { type AnyClass, type ApiError, isApiError, type Mistake, SpecId, specOf } from "./model.js"
@@ -107,9 +107,12 @@ const tagOf = (u: unknown): unknown => (hasProperty(u, "_tag") ? u._tag : undefi
 
 /** A copy, since a function may give one error every time. A cause that it had is kept for the log. */
 const withCause = (error: ApiError, cause: unknown): ApiError => {
-  if (wrapsForeign(error) || causeChain(error).map(withoutSpan).includes(cause)) return error
+  if (causeChain(error).map(withoutSpan).includes(cause)) return error
+  const { others } = historyOf(error)
+  // The fold answers a wrapper by its cause, so that must stay.
+  if (wrapsForeign(error)) return copyError(error, { others: join(others, [toApiError(cause)]) })
   const isLost = error.cause !== undefined && !causeChain(cause).includes(error.cause)
-  const copy = copyError(error, { others: join(historyOf(error).others, isLost ? [error] : []) })
+  const copy = copyError(error, { others: join(others, isLost ? [error] : []) })
   setPrivate(copy, "cause", cause)
   return copy
 }

@@ -6,10 +6,10 @@ import { DetailSchema } from "./schema.js"
 // Made on first use, so that a bundle without `Outcome` leaves it out.
 const failed = /* @__PURE__ */ once(() => {
   const error = Schema.Struct({
-    status: Schema.Number.annotations({ jsonSchema: { type: "integer", description: descriptions.status } }),
+    status: Schema.Int.pipe(Schema.between(400, 599, { title: "status", description: descriptions.status })),
     code: Schema.String.annotations({ description: descriptions.code }),
     message: Schema.String.annotations({ description: descriptions.message }),
-    details: Schema.Array(DetailSchema),
+    details: Schema.Array(DetailSchema.annotations({ identifier: "OutcomeDetail" })),
     data: Schema.optionalWith(
       // As for a detail's `meta`, the annotation keeps an `$id` out of the document.
       Schema.Record({ key: Schema.String, value: Schema.Unknown }).annotations({

@@ -1,16 +1,28 @@
 import * as Schema from "effect/Schema"
 import { once } from "../wire/cached.js"
 import { descriptions, type OutcomeError } from "./outcome.js"
-import { DetailSchema } from "./schema.js"
 
 // Made on first use, so that a bundle without `Outcome` leaves it out.
 const failed = /* @__PURE__ */ once(() => {
+  const text = Schema.optionalKey(Schema.String)
+  const object = Schema.Record(Schema.String, Schema.Unknown)
+  // `DetailSchema` takes `undefined`, for which the document would let each member be null.
+  const detail = Schema.Struct({
+    domain: text,
+    code: text,
+    description: text,
+    field: text,
+    reason: text,
+    meta: Schema.optionalKey(object)
+  }).annotate({ identifier: "OutcomeDetail" })
   const error = Schema.Struct({
-    status: Schema.Int.annotate({ description: descriptions.status }),
+    status: Schema.Int.check(Schema.isBetween({ minimum: 400, maximum: 599 })).annotate({
+      description: descriptions.status
+    }),
     code: Schema.String.annotate({ description: descriptions.code }),
     message: Schema.String.annotate({ description: descriptions.message }),
-    details: Schema.Array(DetailSchema),
-    data: Schema.optionalKey(Schema.Record(Schema.String, Schema.Unknown).annotate({ description: descriptions.data }))
+    details: Schema.Array(detail),
+    data: Schema.optionalKey(object.annotate({ description: descriptions.data }))
   }).annotate({ identifier: "OutcomeError", description: descriptions.error })
   return Schema.Struct({ ok: Schema.Literal(false), error }).annotate({ description: descriptions.failed })
 })

@@ -4,7 +4,6 @@ import { type Limits, resolveLimits } from "../wire/limits.js"
 import { identify, kindOf } from "../wire/reading/identify.js"
 import { contentOf, type RawResponse, toIncoming } from "../wire/reading/response.js"
 import { type WriteOptions, writeResponse, type Written } from "../wire/writing/response.js"
-import { causedBy } from "./fold.js"
 import { markUpstream } from "./history.js"
 import { type AnyClass, type ApiError, construct, specOf } from "./model.js"
 import * as Errors from "./ready.js"
@@ -45,7 +44,7 @@ export const writeError = (error: ApiError, options: WriteOptions): Written =>
 
 /** The answer when answering fails: a bare 500, in the default format if the chosen one cannot write even that. */
 export const writePlain500 = (options: WriteOptions): Written => {
-  const error = causedBy(Errors.Unknown, undefined)
+  const error = withoutStack(() => new Errors.Unknown())
   try {
     return writeError(error, options)
   } catch {

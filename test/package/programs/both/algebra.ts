@@ -32,6 +32,7 @@ type Checked = Effect.Effect<{ a: number; b: string }, NoInvoice | Errors.Unknow
 const checks = { a: failing<NoInvoice | NoRow>(), b: Effect.succeed("b" as string) }
 export const validated = [
   ApiError.validate(checks, { paths: true }),
+  ApiError.validate<typeof checks>(checks),
   pipe(checks, ApiError.validate),
   pipe(checks, ApiError.validate()),
   pipe(checks, ApiError.validate({ paths: true, concurrency: "unbounded" }))
