@@ -1,5 +1,4 @@
 // What to say when one of Effect's filters or transformations refuses a value.
-import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { cached } from "../wire/cached.js"
 import { asObject, asText } from "../wire/json.js"
@@ -47,46 +46,26 @@ export const filterVerdict = cached((ast: AST.Refinement): Verdict => {
   return isUsers ? describedAs(verdict, description) : verdict
 })
 
-const decoderSource = (ast: AST.AST): string | undefined =>
-  ast._tag === "Transformation" && ast.transformation._tag === "FinalTransformation"
-    ? String(ast.transformation.decode)
-    : undefined
+// The messages of Effect's own transformations quote the value, and no annotation marks them as Effect's. So they are
+// known by what they say of their input or in their message. A test holds this against each schema that Effect exports.
+const results =
+  "(JSON|a (number|bigint|boolean|Date|Duration|BigDecimal|URL|Uint8Array|UTF-8 string|string|(DateTime|TimeZone)[.\\w]*))"
 
-let builtInDecoders: ReadonlySet<string | undefined> | undefined
+const builtInInput = new RegExp(
+  `be (decoded|parsed) into ${results}$|^a string that will be (trimmed|split|converted to .+)$`
+)
 
-/**
- * Whether a transformation is one of Effect's, whose messages quote the value. No annotation says so, and several
- * come from factories, so the function that decodes is what tells: all that a factory makes have the same source.
- */
-const isBuiltIn = (ast: AST.Transformation): boolean => {
-  // The functions of another copy, or of the old package, cannot be compared with ours.
-  if (Object.getPrototypeOf(ast) !== AST.Transformation.prototype)
-    return (
-      /be (decoded|parsed) into/.test(asText(descriptionOf(ast.from)) ?? "") ||
-      /From(Base64|Hex)/.test(`${identifierOf(ast)}`)
-    )
-  builtInDecoders ??= new Set(
-    [
-      Schema.NumberFromString,
-      Schema.BigInt,
-      Schema.BigIntFromNumber,
-      Schema.BigDecimal,
-      Schema.URL,
-      Schema.Uint8ArrayFromBase64,
-      Schema.StringFromBase64,
-      Schema.StringFromUriComponent,
-      Schema.DateTimeUtc,
-      Schema.DateTimeUtcFromNumber,
-      Schema.DateTimeUtcFromDate,
-      Schema.DateTimeZoned,
-      Schema.TimeZone,
-      Schema.TimeZoneNamed,
-      Schema.TemplateLiteralParser(Schema.String),
-      Schema.headOrElse(Schema.Array(Schema.String))
-    ].map((schema) => decoderSource(schema.ast))
-  )
-  return builtInDecoders.has(decoderSource(ast))
-}
+const builtInMessage = new RegExp(
+  `^Unable to ((de|en)code .* into ${results}($|\\. )|retrieve the first element of an empty array$)|\\$: no match for "`,
+  "s"
+)
+
+/** Whether a transformation is one of Effect's. The old `@effect/schema` package describes fewer of its inputs. */
+export const isBuiltIn = (ast: AST.Transformation): boolean =>
+  builtInInput.test(asText(descriptionOf(ast.from)) ?? "") ||
+  /^(Uint8Array|String)From(Base64|Hex)/.test(asText(identifierOf(ast)) ?? "")
+
+export const isBuiltInMessage = (message: string): boolean => builtInMessage.test(message)
 
 /** What Effect's transformations want, by the start of their identifiers or of what they give. */
 const wanted: ReadonlyArray<readonly [RegExp, () => Verdict]> = [
@@ -108,23 +87,28 @@ const wantedBy = (ast: AST.Transformation): Verdict | undefined => {
   return wanted.find(([pattern]) => names.some((name) => pattern.test(name)))?.[1]()
 }
 
-const verdictsOf = cached((ast: AST.Transformation): { readonly ours: Verdict; readonly isBuiltIn: boolean } => {
-  const isJson = builtInOf(ast)?.name === "ParseJson" || identifierOf(ast.from) === "JsonString"
-  if (isJson || decoderSource(ast) === decoderSource(Schema.parseJson().ast))
-    return { ours: mustBe("invalid_format", "valid JSON"), isBuiltIn: true }
+const isJson = (ast: AST.Transformation): boolean =>
+  builtInOf(ast)?.name === "ParseJson" ||
+  identifierOf(ast.from) === "JsonString" ||
+  descriptionOf(ast.from) === "a string to be decoded into JSON"
+
+/** By the types of its two sides. With the same on both it is a check, such as `filterEffect`, and gets `ofCheck`. */
+const verdictByTypes = (ast: AST.Transformation, ofCheck: Verdict): Verdict => {
   const [from, to] = [AST.typeAST(ast.from), ast.to].map((side) => mismatchOf(shapeOf(side)).expected?.types[0])
-  const builtIn = isBuiltIn(ast)
-  const named = builtIn ? wantedBy(ast) : undefined
-  if (named) return { ours: named, isBuiltIn: true }
-  // With the same type on both sides it is a check, such as `filterEffect`.
-  if (from === to)
-    return { ours: builtIn ? invalidFormat : describedAs(invalidValue, asText(descriptionOf(ast))), isBuiltIn: builtIn }
-  const isSpelt = to === "number" || to === "integer" || to === "boolean"
-  return { ours: isSpelt ? unreadableAs(to) : invalidFormat, isBuiltIn: builtIn }
-})
+  if (from === to) return ofCheck
+  return to === "number" || to === "integer" || to === "boolean" ? unreadableAs(to) : invalidFormat
+}
+
+const builtInVerdict = cached((ast: AST.Transformation): Verdict =>
+  isJson(ast) ? mustBe("invalid_format", "valid JSON") : (wantedBy(ast) ?? verdictByTypes(ast, invalidFormat))
+)
+
+const ownVerdict = cached((ast: AST.Transformation): Verdict =>
+  verdictByTypes(ast, describedAs(invalidValue, asText(descriptionOf(ast))))
+)
 
 /** `message` is that of the issue, which is the user's unless the transformation is Effect's. */
 export const transformationVerdict = (ast: AST.Transformation, message: string | undefined): Verdict => {
-  const { ours, isBuiltIn } = verdictsOf(ast)
-  return message && !isBuiltIn ? withMessage(invalidValue, message) : ours
+  if (isJson(ast) || isBuiltIn(ast) || isBuiltInMessage(message ?? "")) return builtInVerdict(ast)
+  return message ? withMessage(invalidValue, message) : ownVerdict(ast)
 }
