@@ -1,38 +1,42 @@
-import type * as Context from "effect/Context"
-import * as Effect from "effect/Effect"
-import type { SearchBudget } from "../validation/budget.js"
-import { findBadFields, type Found, type Searched } from "../validation/search.js"
+import type * as Effect from "effect/Effect"
+import type { Refusal } from "../compat/refusal.js"
+import type { HttpServerRequest } from "../compat/request.js"
+import type { Found, Searched } from "../validation/search.js"
 
-export type Budget = SearchBudget & { readonly isRepeat?: boolean }
+/** A request as its endpoint gets it, after the router and the service's middleware. */
+export interface RoutedRequest {
+  readonly request: HttpServerRequest
+  readonly params: Readonly<Record<string, string | undefined>>
+  readonly searchParams: Readonly<Record<string, string | Array<string>>>
+}
 
-export interface Inspection extends Found {
-  /** What the schema was given. */
-  readonly value: unknown
+/** What the schema of a part is given. */
+export interface PartValue extends Searched {
+  /** Which line of an NDJSON body it is. */
+  readonly line?: number | undefined
 }
 
 /** The path, the query, the headers or the body of a request, with its schema. */
 export interface RequestPart {
   readonly domain: "request.path" | "request.query" | "request.headers" | "request.body"
-  /** Finds what is wrong with the part, in HttpApiBuilder's context. Fails if the body cannot be read. */
-  readonly inspect: (context: Context.Context<never>, budget: Budget) => Effect.Effect<Inspection, unknown>
+  /** Reads the part as HttpApiBuilder does, and runs no check. Fails if the body cannot be read. */
+  readonly read: (routed: RoutedRequest) => Effect.Effect<PartValue, unknown>
 }
 
-/** What is known of HttpApiBuilder's decoding of one request, for the explanation that may follow. */
+export interface Inspection extends Pick<Found, "findings">, Pick<PartValue, "value" | "line"> {}
+
+/** What is known of HttpApiBuilder's decoding of one request. */
 export interface Decoding {
-  /** Holds the request as the endpoint sees it, and the services that the schemas need. */
-  readonly context: Context.Context<never>
-  /** The part that was refused for its schema, then those that were never decoded. */
-  readonly refusedParts?: ReadonlyArray<RequestPart> | undefined
+  readonly routed: RoutedRequest
   /** How many levels of a JSON body its schema can look at, where that is known before the body is read. */
   readonly bodyDepth?: number | undefined
+  /** All that is wrong with the request, if a schema has refused it. */
+  readonly refusal?: Refusal | undefined
 }
 
-/** The part that HttpApiBuilder stopped at, which is not decoded again, and the parts that it never reached. */
+/** The part that HttpApiBuilder stopped at, now read with `read`, and the parts that it never reached. */
 export const fromRefusedPart = (
   parts: ReadonlyArray<RequestPart>,
   refused: RequestPart,
-  inspect: RequestPart["inspect"]
-): ReadonlyArray<RequestPart> => [{ domain: refused.domain, inspect }, ...parts.slice(parts.indexOf(refused) + 1)]
-
-export const inspectValue = (searched: Searched, budget: Budget): Effect.Effect<Inspection> =>
-  Effect.map(findBadFields(searched, budget), (found) => ({ ...found, value: searched.value }))
+  read: RequestPart["read"]
+): ReadonlyArray<RequestPart> => [{ domain: refused.domain, read }, ...parts.slice(parts.indexOf(refused) + 1)]

@@ -14,13 +14,13 @@ import { JsonSyntaxError, parseRequestJson, tooDeep } from "../compat/requestJso
 import { once } from "../wire/cached.js"
 import { bodyTypeOf } from "./bodyType.js"
 import { ownParseOptions, type PartKind } from "./parseOptions.js"
-import { inspectValue, type RequestPart } from "./part.js"
+import type { RequestPart, RoutedRequest } from "./part.js"
 
 export interface Part extends RequestPart {
   readonly kind: PartKind
   readonly parseOptions: AST.ParseOptions | undefined
-  /** `inspect` for a part that HttpApiBuilder has refused with this issue. */
-  readonly inspectFrom: (issue: SchemaIssue.Issue) => RequestPart["inspect"]
+  /** `read` for a part that HttpApiBuilder has refused with this issue. */
+  readonly readRefused: (issue: SchemaIssue.Issue) => RequestPart["read"]
 }
 
 export type Payload = HttpApiEndpoint.PayloadMap extends ReadonlyMap<string, infer Entry> ? Entry : never
@@ -28,7 +28,7 @@ export type Payload = HttpApiEndpoint.PayloadMap extends ReadonlyMap<string, inf
 type Read = Effect.Effect<unknown, unknown, unknown>
 
 /** A part's value and its schema, or nothing if HttpApiBuilder would not decode it. */
-type Source = (context: Context.Context<never>) => readonly [Read, Schema.Top] | undefined
+type Source = (routed: RoutedRequest) => readonly [Read, Schema.Top] | undefined
 
 const readJson = (request: HttpServerRequest, { schemas }: Payload, maxDepth: number): Read =>
   Effect.flatMap(request.text, (text) => {
@@ -74,21 +74,27 @@ const makePart = (
 ): Part => {
   const parseOptions = ownParseOptions(annotations, kind)
   // The issues hold no value, so the part is read again. A request keeps the body that it has read.
-  const inspectFrom =
-    (issue?: SchemaIssue.Issue): Part["inspect"] =>
-    (context, budget) => {
-      const [read, schema] = source(context) ?? [Effect.void, Schema.Unknown]
+  const readRefused =
+    (issue?: SchemaIssue.Issue): Part["read"] =>
+    (routed) => {
+      const [read, schema] = source(routed) ?? [Effect.void, Schema.Unknown]
       const lone = loneMemberOf(issue)
-      const inspection = Effect.flatMap(read, (value) =>
-        inspectValue({ schema: lone?.schema ?? schema, value, issue: lone?.issue ?? issue, parseOptions }, budget)
-      )
-      // The context has whatever services the schema and an upload need.
-      return Effect.provideContext(inspection, context as Context.Context<unknown>)
+      // The request's fiber has the services that an upload needs.
+      return Effect.map(read as Effect.Effect<unknown, unknown>, (value) => ({
+        schema: lone?.schema ?? schema,
+        value,
+        issue: lone?.issue ?? issue,
+        parseOptions
+      }))
     }
-  return { kind, domain, parseOptions, inspect: inspectFrom(), inspectFrom }
+  return { kind, domain, parseOptions, read: readRefused(), readRefused }
 }
 
-const queryIn = (context: Context.Context<never>) => Effect.succeed(Context.getUnsafe(context, ParsedSearchParams))
+export const routedIn = (context: Context.Context<never>): RoutedRequest => ({
+  request: requestIn(context),
+  params: Context.getUnsafe(context, RouteContext).params,
+  searchParams: Context.getUnsafe(context, ParsedSearchParams)
+})
 
 /** In the order in which HttpApiBuilder decodes them. */
 export const partsOf = (
@@ -101,24 +107,19 @@ export const partsOf = (
   const add = (kind: Part["kind"], domain: Part["domain"], source: Source) =>
     parts.push(makePart({ kind, domain }, annotations, source))
 
-  if (params)
-    add("Params", "request.path", (context) => [
-      Effect.succeed(Context.getUnsafe(context, RouteContext).params),
-      params
-    ])
-  if (headers) add("Headers", "request.headers", (context) => [Effect.succeed(requestIn(context).headers), headers])
+  if (params) add("Params", "request.path", (routed) => [Effect.succeed(routed.params), params])
+  if (headers) add("Headers", "request.headers", ({ request }) => [Effect.succeed(request.headers), headers])
   if (query) {
     const schema = once(() => Schema.toCodecArrayFromSingle(query))
-    add("Query", "request.query", (context) => [queryIn(context), schema()])
+    add("Query", "request.query", ({ searchParams }) => [Effect.succeed(searchParams), schema()])
   }
   if (payload.size > 0) {
     const hasBody = HttpMethod.hasBody(endpoint.method)
     const schemas = new Map([...payload].map(([type, entry]) => [type, once(() => schemaOfPayload(entry))]))
-    add("Payload", hasBody ? "request.body" : "request.query", (context) => {
-      const request = requestIn(context)
+    add("Payload", hasBody ? "request.body" : "request.query", ({ request, searchParams }) => {
       const type = hasBody ? bodyTypeOf(request) : "application/x-www-form-urlencoded"
       const [entry, schema] = [payload.get(type), schemas.get(type)]
-      const read = entry && (hasBody ? readBody(request, entry, maxDepth) : queryIn(context))
+      const read = entry && (hasBody ? readBody(request, entry, maxDepth) : Effect.succeed(searchParams))
       return read && schema && [read, schema()]
     })
   }

@@ -89,7 +89,7 @@ const parseWhole = (subject: Subject, search: Search): Step<Outcome> => {
   if (cost === undefined || cost.steps > maxSteps || cost.transformations > Math.max(0, budget.effects))
     return Effect.succeed("tooCostly")
 
-  const parsing = attempt(() => subject.parse(guardOf(search, cost.transformations)))
+  const parsing = attempt(() => subject.parse(guardOf(search, Math.max(1, cost.transformations))))
   if (parsing === undefined) return Effect.succeed("crashed")
   return Effect.map(Effect.exit(parsing), (exit) => {
     if (Exit.isSuccess(exit)) return "accepted"

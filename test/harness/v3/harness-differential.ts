@@ -1,7 +1,7 @@
 // One service, stock or bound, in each of the ways that Effect 3 has to serve it.
 import * as Platform from "@effect/platform"
 import { NodeHttpServer } from "@effect/platform-node"
-import { Cause, Effect, Layer, Logger, Option, Redacted, Schema } from "effect"
+import { Cause, Effect, FiberRef, Layer, Logger, Option, Redacted, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { apiOf, listen, security } from "./harness.js"
 
@@ -20,6 +20,13 @@ export const payloads = {
 }
 
 export const effectfulCheck = (schema, check) => schema.pipe(Schema.filterEffect(check))
+
+/** A value that middleware gives to the fiber, and that has a default outside it. */
+export const fiberLocal = (initial) => {
+  const ref = FiberRef.unsafeMake(initial)
+  return { get: FiberRef.get(ref), provide: (effect, value) => Effect.locally(effect, ref, value) }
+}
+
 export const tuple = (...items) => Schema.Tuple(...items)
 export const strictly = (endpoint) =>
   endpoint.setPayload(
@@ -47,7 +54,7 @@ const ownSchemaHandler = (app) =>
 
 const cors = Platform.HttpMiddleware.cors({ allowedOrigins: ["https://a.example", "https://b.example"] })
 
-/** `watch(level)` is middleware that notes the Exit. `around` is the service's own middleware. */
+/** `watch(level)` is middleware that notes the Exit. `around` is the service's own middleware, and `inside` its innermost. */
 export const startService = ({
   bound,
   way,
@@ -55,6 +62,7 @@ export const startService = ({
   handlers,
   watch,
   around = (app) => app,
+  inside = (app) => app,
   features = [],
   unauthorized
 }) => {
@@ -94,7 +102,7 @@ export const startService = ({
 
   if (way === "router") {
     const app = provideAll(HttpLayerRouter.addHttpApi(api), [
-      HttpLayerRouter.middleware(watch("route")).layer,
+      HttpLayerRouter.middleware((app) => watch("route")(inside(app))).layer,
       HttpLayerRouter.middleware((app) => watch("router")(own(app)), { global: true })
     ])
     return listen(HttpLayerRouter.serve(app, { middleware: server, disableLogger: true, disableListenLog: true }), {
@@ -102,7 +110,7 @@ export const startService = ({
     })
   }
   const app = provideAll(HttpApiBuilder.api(api), [
-    HttpApiBuilder.middleware((inner) => watch("outside")(own(watch("api")(inner))))
+    HttpApiBuilder.middleware((inner) => watch("outside")(own(watch("api")(inside(inner)))))
   ])
   if (way === "builder") return listen(Layer.provide(HttpApiBuilder.serve(server), app), { logLevel: "None" })
   const context = Layer.mergeAll(app, NodeHttpServer.layerContext, Logger.remove(Logger.defaultLogger))

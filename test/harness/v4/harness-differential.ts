@@ -1,6 +1,6 @@
 // One service, stock or bound, in each of the ways that Effect 4 has to serve it.
 import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer"
-import { Effect, Layer, Logger, Redacted, Schema, SchemaGetter } from "effect"
+import { Context, Effect, Layer, Logger, Redacted, Schema, SchemaGetter } from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
 import { HttpMiddleware, HttpRouter, HttpServerRespondable, HttpServerResponse } from "effect/http"
 import { HttpApi, HttpApiBuilder, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
@@ -18,6 +18,13 @@ export const payloads = {
 
 export const effectfulCheck = (schema, check) =>
   schema.pipe(Schema.decode({ decode: SchemaGetter.checkEffect(check), encode: SchemaGetter.passthrough() }))
+
+/** A value that middleware gives to the fiber, and that has a default outside it. */
+export const fiberLocal = (initial) => {
+  const ref = Context.Reference(`Local/${crypto.randomUUID()}`, { defaultValue: () => initial })
+  return { get: Effect.service(ref), provide: (effect, value) => Effect.provideService(effect, ref, value) }
+}
+
 export const tuple = (...items) => Schema.Tuple(items)
 export const strictly = (endpoint) => endpoint.annotate(HttpApi.PayloadParseOptions, { onExcessProperty: "error" })
 
@@ -42,7 +49,7 @@ const cors = HttpMiddleware.cors({ allowedOrigins: ["https://a.example", "https:
 
 class Own extends HttpApiMiddleware.Service()("Own") {}
 
-/** `watch(level)` is middleware that notes the Exit. `around` is the service's own middleware. */
+/** `watch(level)` is middleware that notes the Exit. `around` is the service's own middleware, and `inside` its innermost. */
 export const startService = ({
   bound,
   way,
@@ -50,6 +57,7 @@ export const startService = ({
   handlers,
   watch,
   around = (app) => app,
+  inside = (app) => app,
   features = [],
   unauthorized
 }) => {
@@ -82,7 +90,7 @@ export const startService = ({
   const app = [
     group,
     Layer.succeed(Own, (inner) =>
-      (features.includes("schema handler") ? ownSchemaHandler : (each) => each)(watch("endpoint")(inner))
+      (features.includes("schema handler") ? ownSchemaHandler : (each) => each)(watch("endpoint")(inside(inner)))
     ),
     auth ? auth.layer : Layer.empty,
     bound ? HttpErrors.layer(api) : Layer.empty,

@@ -1,6 +1,7 @@
+import type { Effect } from "effect/Effect"
 import type { Endpoint } from "../../api/endpoint.js"
 import { FindMyWay } from "../../compat/request.js"
-import type { RequestPart } from "../../request/part.js"
+import type { RequestPart, RoutedRequest } from "../../request/part.js"
 import { attempt } from "../../wire/attempt.js"
 
 export interface Route {
@@ -9,6 +10,8 @@ export interface Route {
   readonly endpoint?: Endpoint | undefined
   /** On Effect 3, the parts of its requests, in the order in which HttpApiBuilder decodes them. */
   readonly parts?: ReadonlyArray<RequestPart> | undefined
+  /** On Effect 3, those from the one that this error is about, for a handler that was built from the unbound API. */
+  readonly refusedParts?: ((error: unknown, routed: RoutedRequest) => Effect<ReadonlyArray<RequestPart>>) | undefined
 }
 
 /** Our own copy of a router's table. HttpRouter's does not say which route failed, nor what else a path takes. */

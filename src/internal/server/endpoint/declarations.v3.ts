@@ -8,7 +8,7 @@ import * as Effect from "effect/Effect"
 import type { AnyApi } from "../../api/api.js"
 import { type Binding, copyWith } from "../../api/binding.js"
 import { isAmong } from "../../api/endpoint.js"
-import { isSchemaFailure, isServerError } from "../../compat/platformErrors.js"
+import { isSchemaFailure } from "../../compat/platformErrors.js"
 import { membersOf, schemaOf } from "../../error/errorSchemas.js"
 import { isApiError } from "../../error/model.js"
 import { schemaThatEncodes } from "../../report/encodingFailures.js"
@@ -17,7 +17,6 @@ import type { Declarations } from "../failure/declared.js"
 import { endpointOf } from "../failure/exchange.js"
 import { answeredWith } from "../failure/foreign.js"
 import { answerToOwnError, mayBeDeclared, type OwnErrors } from "../failure/ownErrors.js"
-import { noteUnboundEndpoint } from "./unboundHandlers.js"
 
 /** `context` is the layer's. A schema may need its services, or those that were provided to `HttpApiBuilder.api`. */
 const ownErrorsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>, context: Context.Context<never>): OwnErrors => {
@@ -50,9 +49,8 @@ export const declarationsOf = (binding: Binding<AnyApi>): Effect.Effect<Declarat
     return {
       besideDefects: true,
       hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : isSchemaFailure(value)),
-      foreignAnswer: (leaf, exchange, fiber, wasWrapped) => {
+      foreignAnswer: (leaf, exchange, _fiber, wasWrapped) => {
         const { value } = leaf
-        if (isSchemaFailure(value) || isServerError(value)) noteUnboundEndpoint(exchange, fiber)
         if (isSchemaFailure(value)) return Effect.succeed(undefined)
         const all = ownErrors()
         if (!mayBeDeclared(leaf, wasWrapped, all)) return Effect.succeed(undefined)

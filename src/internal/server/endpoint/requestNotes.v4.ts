@@ -1,4 +1,5 @@
-// The innermost middleware of a bound endpoint. It notes where HttpApiBuilder stopped decoding, and changes no Cause.
+// The innermost middleware of a bound endpoint. It goes on from where HttpApiBuilder stopped decoding, notes all that is
+// wrong with the request, and changes no Cause.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -6,60 +7,59 @@ import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import { HttpServerRequest } from "effect/http/HttpServerRequest"
 import { isTagged } from "effect/Predicate"
 import * as Schema from "effect/Schema"
-import type * as SchemaIssue from "effect/SchemaIssue"
 import * as Stream from "effect/Stream"
 import type { Plan } from "../../api/plan.js"
 import { leavesOf } from "../../compat/cause.js"
 import { type Fiber, withFiber } from "../../compat/fiber.js"
+import { isServerError } from "../../compat/platformErrors.js"
 import { requestIn } from "../../compat/request.js"
 import { withStream } from "../../compat/response.js"
 import { bodyTypeOf } from "../../request/bodyType.js"
-import { fromRefusedPart, inspectValue, type RequestPart } from "../../request/part.js"
-import { type Part, partsOf } from "../../request/requestParts.js"
+import { fromRefusedPart } from "../../request/part.js"
+import { type Part, partsOf, routedIn } from "../../request/requestParts.js"
 import { depthOf } from "../../validation/depth.js"
 import { shapeOf } from "../../validation/shapeOf.js"
 import type { LayerConfig } from "../config/layerConfig.js"
 import { currentExchange, noteDecoding } from "../failure/exchange.js"
+import { noteRefusal } from "../failure/refusals.js"
 import type { App } from "../failure/serve.js"
 import { lastValueOf, type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
 
-const inspectLine = (
-  { parseOptions }: Part,
-  issue: SchemaIssue.Issue,
-  counter: LineCounter
-): RequestPart["inspect"] => {
-  const { line } = counter
-  // The issue names the schema of a line.
-  const refused = { schema: Schema.Unknown, value: lastValueOf(counter), issue, parseOptions }
-  return (context, budget) =>
-    inspectValue(refused, budget).pipe(
-      Effect.map(({ findings, ...found }) => ({
-        findings: findings.map((finding) => ({ ...finding, reason: `Line ${line}: ${finding.reason}` })),
-        ...found,
-        value: line
-      })),
-      Effect.provideContext(context)
-    )
-}
-
+/** Gives the search, if a schema has refused the request. */
 const note = (
   fiber: Fiber,
   cause: Cause.Cause<unknown>,
   parts: ReadonlyArray<Part>,
+  bodyTypes: ReadonlyArray<string>,
   counter: LineCounter | undefined
-): void => {
+): Effect.Effect<void> | undefined => {
   const exchange = currentExchange.get(fiber)
-  if (exchange === undefined) return
-  const refusals = leavesOf(cause).flatMap(({ value }) => {
-    if (!HttpApiSchemaError.is(value)) return []
-    // The other kinds are about the response.
-    const part = parts.find(({ kind }) => kind === value.kind)
-    if (part === undefined) return []
-    const { issue } = value.cause
-    const inspect = counter && part.kind === "Payload" ? inspectLine(part, issue, counter) : part.inspectFrom(issue)
-    return [fromRefusedPart(parts, part, inspect)]
-  })
-  noteDecoding(exchange, { context: fiber.context, refusedParts: refusals.at(-1) ?? exchange.decoding?.refusedParts })
+  const errors = leavesOf(cause).map(({ value }) => value)
+  if (exchange === undefined || !errors.some(isServerError)) return undefined
+  const routed = routedIn(fiber.context)
+  // The other kinds are about the response.
+  const partOf = (error: HttpApiSchemaError) => parts.find(({ kind }) => kind === error.kind)
+  const error = errors.filter(HttpApiSchemaError.is).findLast(partOf)
+  const part = error && partOf(error)
+  if (error === undefined || part === undefined) {
+    noteDecoding(exchange, { ...exchange.decoding, routed })
+    return undefined
+  }
+
+  const { issue } = error.cause
+  const { parseOptions } = part
+  // The issue names the schema of a line.
+  const line = counter &&
+    part.kind === "Payload" && {
+      schema: Schema.Unknown,
+      value: lastValueOf(counter),
+      issue,
+      parseOptions,
+      line: counter.line
+    }
+  const refusedParts = fromRefusedPart(parts, part, line ? () => Effect.succeed(line) : part.readRefused(issue))
+  // A line is decoded wherever the handler pulls it, which may be inside a transaction that has ended by now.
+  return noteRefusal(exchange, { parts: refusedParts, routed, bodyTypes, runsEffects: !line })
 }
 
 export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpoint.Top, config: LayerConfig): App => {
@@ -69,8 +69,8 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
   const parts = partsOf(declaration, plan.annotations, maxRequestDepth)
   const noting = (counter?: LineCounter) => (cause: Cause.Cause<unknown>) =>
     withFiber((fiber) => {
-      note(fiber, cause, parts, counter)
-      return Effect.failCause(cause)
+      const noted = note(fiber, cause, parts, plan.endpoint.bodyTypes, counter)
+      return noted ? Effect.flatMap(noted, () => Effect.failCause(cause)) : Effect.failCause(cause)
     })
   const plain = Effect.catchCause(app, noting())
   // A response that is a stream may go on reading the lines.

@@ -1,22 +1,49 @@
 // Handlers that were built from the API before it was bound have no marked schemas, so a bad request looks like the
-// handler's own ParseError. Only going through the request again tells which it was.
-import { RouteContext } from "@effect/platform/HttpRouter"
-import { ParsedSearchParams } from "@effect/platform/HttpServerRequest"
-import * as Context from "effect/Context"
-import { contextOf, type Fiber } from "../../compat/fiber.js"
-import type { RequestPart } from "../../request/part.js"
-import { type Exchange, matchOf, noteDecoding } from "../failure/exchange.js"
+// handler's own ParseError. Only going through the request again tells which it was. By then the service's middleware
+// has ended, so no effect of a schema may run: where one would decide, the HttpApiDecodeError has to.
+import type { HttpApiDecodeError } from "@effect/platform/HttpApiError"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Exit from "effect/Exit"
+import * as ParseResult from "effect/ParseResult"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import { fromRefusedPart, type PartValue, type RequestPart, type RoutedRequest } from "../../request/part.js"
+import { isBuiltInMessage } from "../../validation/verdicts.js"
+import { attempt } from "../../wire/attempt.js"
 
-export const noteUnboundEndpoint = (exchange: Exchange, fiber: Fiber): void => {
-  const match = exchange.decoding === undefined ? matchOf(exchange) : undefined
-  if (match?.handler.parts === undefined) return
-  const context = contextOf(fiber).pipe(
-    Context.add(RouteContext, { params: match.params } as RouteContext),
-    Context.add(ParsedSearchParams, match.searchParams)
-  )
-  const refusedParts = match.handler.parts.map(({ domain, inspect }): RequestPart => ({
-    domain,
-    inspect: (within, budget) => inspect(within, { ...budget, isRepeat: true })
-  }))
-  noteDecoding(exchange, { context, refusedParts })
+/** The text of the error starts with the name of the schema that has failed, unless that has words of its own. */
+const isAbout = ({ message }: HttpApiDecodeError, ast: AST.AST): boolean =>
+  message.startsWith(`${ast}\n`) ||
+  AST.MessageAnnotationId in ast.annotations ||
+  AST.ParseIssueTitleAnnotationId in ast.annotations
+
+/** An issue with the place and the message of the error's first. Effect's own messages are left out. */
+const issueOf = ({ issues: [first] }: HttpApiDecodeError, value: unknown): ParseResult.ParseIssue => {
+  const { path = [], message = "" } = first ?? {}
+  const isEffects = /, actual |^is (missing|unexpected)/.test(message) || isBuiltInMessage(message)
+  const saying = isEffects ? Schema.Unknown : Schema.Unknown.annotations({ message: () => message })
+  return new ParseResult.Pointer(path as ParseResult.Path, value, new ParseResult.Forbidden(saying.ast, undefined))
 }
+
+const refusalOf = (error: HttpApiDecodeError, { schema: { ast }, value }: PartValue) => {
+  const parsing: unknown = attempt(() => ParseResult.decodeUnknown(Schema.make(ast))(value))
+  // A parse that gives an Either at once has met no effect.
+  if (Either.isEither(parsing)) return Either.isLeft(parsing) ? (parsing.left as ParseResult.ParseIssue) : undefined
+  return isAbout(error, ast) ? issueOf(error, value) : undefined
+}
+
+/** The parts from the one that HttpApiBuilder has refused. There are none if the error is the handler's own. */
+export const refusedPartsOf = /* @__PURE__ */ Effect.fnUntraced(function* (
+  parts: ReadonlyArray<RequestPart>,
+  error: unknown,
+  routed: RoutedRequest
+): Effect.fn.Return<ReadonlyArray<RequestPart>> {
+  for (const part of parts) {
+    const given = yield* Effect.exit(Effect.suspend(() => part.read(routed)))
+    if (Exit.isFailure(given)) return fromRefusedPart(parts, part, () => given)
+    const issue = refusalOf(error as HttpApiDecodeError, given.value)
+    if (issue) return fromRefusedPart(parts, part, () => Effect.succeed({ ...given.value, issue }))
+  }
+  return []
+})

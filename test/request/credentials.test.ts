@@ -1,0 +1,88 @@
+// A header that a check of the service's own refuses may be a credential, and ends the search.
+import { apiOf, endpoint, S, webHandler } from "#harness"
+import { effectfulCheck } from "#harness-differential"
+import { Effect, Schema } from "effect"
+import { HttpErrors } from "effect-errdetail"
+import { describe, expect, it, onTestFinished } from "vitest"
+import { call } from "../harness/support.js"
+import { M } from "../validation/schemas.js"
+
+const serving = (headers) => {
+  const lookUps = []
+  const Email = M.lookUp((email) => (lookUps.push(email), !email.startsWith("member")))
+  const parts = {
+    params: { id: S.numberFromString },
+    query: { by: Email },
+    headers,
+    payload: Schema.Struct({ age: Schema.Boolean, invite: Schema.Array(Email) })
+  }
+  const api = HttpErrors.api(apiOf([endpoint("it", "POST", "/:id", parts)]))
+  const { handler, dispose } = webHandler({ api, handlers: { it: () => Effect.succeed("ok") } })
+  onTestFinished(dispose)
+  return async (sent, { id = "1", age = true, invite = ["member1", "member2"] } = {}) => {
+    const { body } = await call(`http://localhost/${id}?by=member`, { json: { age, invite }, headers: sent }, handler)
+    return { fields: body.error.details.map(({ field, code }) => field ?? code), lookUps: lookUps.splice(0) }
+  }
+}
+
+const isKey = (key) => key === "sesame"
+
+const keys = {
+  "a filter": S.filter(Schema.String, isKey),
+  "an effectful check": M.lookUp(isKey),
+  "a check behind one of Effect's": effectfulCheck(S.minLength(3), (key) => Effect.sync(() => isKey(key))),
+  "a check inside a Redacted": M.redacted(M.lookUp(isKey))
+}
+
+const everyField = ["id", "by", "age", "invite[0]", "invite[1]"]
+
+describe.each(Object.keys(keys))("with a key that has %s", (name) => {
+  const headers = { "x-key": keys[name], "x-count": Schema.optional(S.numberFromString) }
+
+  it.each([
+    ["wrong", { "x-key": "guess" }],
+    ["too short", { "x-key": "g" }],
+    ["missing", {}]
+  ])("a caller whose key is %s learns only what stock would tell", async (_, sent) => {
+    const post = serving(headers)
+    expect(await post(sent, { id: "x", age: 1 })).toEqual({ fields: ["id", "x-key"], lookUps: [] })
+    expect(await post(sent, { invite: [] })).toEqual({ fields: ["x-key"], lookUps: [] })
+    // Effect 3 decodes the body before the headers, and stops at its first bad field.
+    const { fields, lookUps } = await post(sent)
+    expect([fields.filter((field) => field !== "invite[0]"), lookUps.filter((each) => each !== "member1")]).toEqual([
+      ["x-key"],
+      []
+    ])
+  })
+
+  it("every header is still checked", async () => {
+    const { fields } = await serving(headers)({ "x-key": "guess", "x-count": "x" }, { invite: [] })
+    expect(fields).toEqual(["x-key", "x-count"])
+  })
+
+  it("a caller with the right key hears of every part, also behind another bad header", async () => {
+    const post = serving(headers)
+    expect((await post({ "x-key": "sesame" }, { id: "x", age: 1 })).fields).toEqual(everyField)
+    const { fields } = await post({ "x-key": "sesame", "x-count": "x" }, { id: "x", age: 1 })
+    expect(fields).toEqual(everyField.toSpliced(2, 0, "x-count"))
+  })
+})
+
+it.each([
+  ["crashes", () => Effect.die("no such key"), ["id"]],
+  ["hangs", () => Effect.never, ["id", "details_omitted"]]
+])("a key whose check %s has not passed", async (_, check, fields) => {
+  const post = serving({ "x-key": effectfulCheck(Schema.String, check) })
+  expect(await post({ "x-key": "guess" }, { id: "x" })).toEqual({ fields, lookUps: [] })
+})
+
+it.each([
+  ["a string", Schema.String, undefined],
+  ["a UUID", S.uuid, "x"],
+  ["a number", S.numberFromString, "x"],
+  ["a date", M.dateTime, "x"],
+  ["one of some words", S.literals("a", "b"), "x"]
+])("a header that is only %s does not end the search", async (_, schema, value) => {
+  const { fields } = await serving({ "x-plain": schema })(value ? { "x-plain": value } : {}, { id: "x", age: 1 })
+  expect(fields).toEqual(everyField.toSpliced(2, 0, "x-plain"))
+})
