@@ -1,5 +1,6 @@
-// Explains the bodies of any format, a user's own too: it writes errors whose parts are marked, and sees where each
-// lands.
+// The reference explains each member of an error's body, also for a format that a user has made. A format does not say
+// what its members mean. So it is given sample errors in which each value is a mark, such as `xxmessagexx`, and the
+// member in which a mark comes out has the meaning of that value.
 
 import { attempt } from "../wire/attempt.js"
 import type { JsonDetail } from "../wire/detail.js"
@@ -34,14 +35,14 @@ const meanings = {
   meta: "More data about the problem."
 } as const
 
-type Part = keyof typeof meanings
+type Marked = keyof typeof meanings
 
-// Letters only, so that a format which escapes text leaves them as they are.
-const mark = (part: Part | "name" | "otherField") => `xx${part}xx`
+// A mark has only letters, so that a format which escapes text leaves it as it is.
+const mark = (marked: Marked | "name" | "otherField") => `xx${marked}xx`
 
 const status = 422
 
-/** Members that hold none of the marks, by the names that the built-in formats give them. */
+/** The meanings of members that hold no mark, by the names that the built-in formats give them. */
 const otherMembers: Readonly<Record<string, string>> = {
   "@type": "Says which of the other members this item has.",
   category: "A broad group of errors, such as client_error or server_error.",
@@ -64,7 +65,7 @@ const detail: JsonDetail = {
   meta: { [mark("name")]: mark("meta") }
 }
 
-const bare: Outgoing = {
+const withOneDetail: Outgoing = {
   type: {
     ...readyType("UnprocessableEntity"),
     ready: false,
@@ -81,14 +82,14 @@ const bare: Outgoing = {
 }
 
 // Some formats write one detail, several, and an error with fields each in a way of its own.
-const withSeveral: Outgoing = { ...bare, details: [detail, { ...detail, field: mark("otherField") }] }
-const withValues: Outgoing = {
-  ...bare,
-  type: { ...bare.type, fieldKeys: [mark("name")] },
+const withSeveralDetails: Outgoing = { ...withOneDetail, details: [detail, { ...detail, field: mark("otherField") }] }
+const withFields: Outgoing = {
+  ...withOneDetail,
+  type: { ...withOneDetail.type, fieldKeys: [mark("name")] },
   fields: { [mark("name")]: mark("data") }
 }
 const aboutParameters = ["request.query", "request.headers"].map((domain) => ({
-  ...bare,
+  ...withOneDetail,
   details: [{ ...detail, domain }]
 }))
 
@@ -98,11 +99,11 @@ const placeholders = new Map([
   [mark("otherField"), "<field>"]
 ])
 
-const leavesOf = (json: Json | undefined, path: string): ReadonlyArray<readonly [path: string, value: Json]> => {
-  if (Array.isArray(json)) return json.flatMap((item) => leavesOf(item, `${path}[]`))
+const valuesByPath = (json: Json | undefined, path: string): ReadonlyArray<readonly [path: string, value: Json]> => {
+  if (Array.isArray(json)) return json.flatMap((item) => valuesByPath(item, `${path}[]`))
   if (!isObject(json)) return json === undefined ? [] : [[path, json]]
   return Object.entries(json).flatMap(([key, value]) =>
-    leavesOf(value, `${path && `${path}.`}${placeholders.get(key) ?? key}`)
+    valuesByPath(value, `${path && `${path}.`}${placeholders.get(key) ?? key}`)
   )
 }
 
@@ -115,9 +116,9 @@ const meaningOf = (path: string, value: Json): string | undefined => {
   if (text === "about:blank") return "Always about:blank. The code says which error it is."
   if (text.endsWith(`/${mark("field")}`)) return "The input that is wrong, as a JSON Pointer."
   if (text.endsWith(`/${mark("code")}`)) return "The address of the error's page in this reference."
-  const part = Object.entries(meanings).find(([name]) => text.includes(mark(name as Part)))
-  if (part) return part[1]
-  // What is left of the probes' own values has been explained by another probe.
+  const marked = Object.entries(meanings).find(([name]) => text.includes(mark(name as Marked)))
+  if (marked) return marked[1]
+  // A domain such as request.query, and the second field's mark, are in members that another sample has explained.
   return /^request\.|xxotherFieldxx/.test(text) ? undefined : getKey(otherMembers, path.split(".").at(-1) ?? "")
 }
 
@@ -125,28 +126,28 @@ const parentOf = (path: string): string => path.replace(/[^.]*$/, "")
 
 export const envelopeOf = (format: Format): Envelope => {
   const written = (error: Outgoing) =>
-    leavesOf(
+    valuesByPath(
       attempt(() => format.write(error)),
       ""
     )
-  const [ofBare, ofSeveral, ofValues] = [written(bare), written(withSeveral), written(withValues)]
-  const leaves = [...ofBare, ...ofSeveral, ...ofValues, ...aboutParameters.flatMap(written)]
+  const [ofOne, ofSeveral, ofFields] = [written(withOneDetail), written(withSeveralDetails), written(withFields)]
+  const values = [...ofOne, ...ofSeveral, ...ofFields, ...aboutParameters.flatMap(written)]
   const members = new Map<string, Set<string>>()
-  for (const [path, value] of leaves) {
+  for (const [path, value] of values) {
     const meaning = path === "" ? undefined : meaningOf(path, value)
     if (meaning !== undefined) members.set(path, (members.get(path) ?? new Set()).add(meaning))
   }
   const conditionOf = (path: string): string => {
-    const isIn = (probe: typeof ofBare) => probe.some(([each]) => each === path)
-    if (isIn(ofBare) && !isIn(ofValues)) return " It is left out if the error carries values."
-    if (isIn(ofBare) === isIn(ofSeveral) || path.endsWith("<name>")) return ""
-    return isIn(ofBare) ? " It is sent if there is one problem." : " It is sent if there are several problems."
+    const isIn = (sample: typeof ofOne) => sample.some(([each]) => each === path)
+    if (isIn(ofOne) && !isIn(ofFields)) return " It is left out if the error carries values."
+    if (isIn(ofOne) === isIn(ofSeveral) || path.endsWith("<name>")) return ""
+    return isIn(ofOne) ? " It is sent if there is one problem." : " It is sent if there are several problems."
   }
   const parents = Array.from(members.keys(), parentOf)
   return {
     members: Array.from(members, ([path, all]) => ({ path, meaning: [...all].join(" Or: ") + conditionOf(path) })).sort(
       (a, b) => parents.indexOf(parentOf(a.path)) - parents.indexOf(parentOf(b.path))
     ),
-    sendsDetailCodes: leaves.some(([, value]) => String(value).includes(mark("detailCode")))
+    sendsDetailCodes: values.some(([, value]) => String(value).includes(mark("detailCode")))
   }
 }

@@ -3,7 +3,7 @@ import type { Entry } from "./entries.js"
 import type { Guide } from "./guide.js"
 import {
   type Block,
-  factsOf,
+  summaryOf,
   generalNote,
   guideSections,
   introduction,
@@ -25,7 +25,7 @@ const markupOf = (content: Content): string => {
   return "markup" in content ? content.markup : content.map(markupOf).join("")
 }
 
-// Not named `html`, which formatters take as leave to reflow the white space of a <pre>.
+// A code formatter would reformat a template that is tagged `html`, and so change the white space of a <pre>.
 const markup = (strings: TemplateStringsArray, ...contents: ReadonlyArray<Content>): Html => ({
   markup: String.raw({ raw: strings }, ...contents.map(markupOf))
 })
@@ -162,7 +162,7 @@ const articleOf = (entry: Entry): Html =>
   markup`<article>
 <h1>${statusOf(entry)} ${entry.code}</h1>
 <p class="soft">${entry.message}</p>
-<dl>${factsOf(entry).map(([label, value]) => markup`<div><dt>${label}</dt><dd>${value}</dd></div>`)}</dl>
+<dl>${summaryOf(entry).map(([label, value]) => markup`<div><dt>${label}</dt><dd>${value}</dd></div>`)}</dl>
 ${sectionsOf(entry).map(sectionOf)}</article>`
 
 export const pageHtml = (title: string, base: string, code: string, entries: ReadonlyArray<Entry>): string =>

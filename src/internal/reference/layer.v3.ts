@@ -27,7 +27,7 @@ export const reference: MakeReference = (api, options) => {
         const respond = Effect.flatMap(Effect.zip(HttpServerRequest, HttpRouter.params), ([request, { code }]) =>
           handler(request, code)
         )
-        // HttpLayerRouter lists a route's errors among the needs of the layer that adds it; the fold answers this one.
+        // The type of `add` asks the user to handle the route's NotFound, which HttpErrors.layer does.
         yield* layerRouter._tag === "Some"
           ? (layerRouter.value.add("GET", path, respond) as Effect.Effect<void>)
           : router.get(path, respond)

@@ -24,6 +24,6 @@ export const reference: MakeReference = (api, options) => {
   ).map(({ path, handler }) =>
     HttpRouter.route("GET", path, (request) => Effect.flatMap(HttpRouter.params, ({ code }) => handler(request, code)))
   )
-  // The router lists a route's errors among the needs of the layer that adds it; the fold answers this one.
+  // The type of `HttpRouter.addAll` asks the user to handle the routes' NotFound, which HttpErrors.layer does.
   return HttpRouter.addAll(routes) as Layer.Layer<never, never, HttpRouter.HttpRouter>
 }

@@ -2,7 +2,7 @@ import type { Entry } from "./entries.js"
 import type { Guide } from "./guide.js"
 import {
   type Block,
-  factsOf,
+  summaryOf,
   generalNote,
   guideSections,
   introduction,
@@ -46,7 +46,7 @@ const listOf = (entries: ReadonlyArray<Entry>): string =>
 const entryBlocks = (entry: Entry, level: number): ReadonlyArray<string> => [
   `${"#".repeat(level)} ${escape(entry.code)}`,
   escape(entry.message),
-  factsOf(entry)
+  summaryOf(entry)
     .map(([label, value]) => `- ${label}: ${escape(value)}`)
     .join("\n"),
   ...sectionBlocks(sectionsOf(entry), level + 1)

@@ -1,12 +1,13 @@
+// The pages of the error reference: an index, and a page for each code. Each is HTML, Markdown or JSON, chosen by the
+// path's extension or by `Accept`. This file knows nothing of Effect, and routes.ts serves it.
 import type { Operation } from "../openapi/operation.js"
 import type { Format } from "../wire/format.js"
 import { negotiate } from "../wire/mediaType.js"
 import type { Spec } from "../wire/spec.js"
-import { entriesOf } from "./entries.js"
+import { type Entry, entriesOf } from "./entries.js"
 import { guideOf } from "./guide.js"
 import { contentSecurityPolicy, indexHtml, missingHtml, pageHtml } from "./html.js"
 import { indexMarkdown, missingMarkdown, pageMarkdown } from "./markdown.js"
-import { nearMatches } from "./nearMatches.js"
 
 /** Options of `HttpErrors.reference`. */
 export interface ReferenceOptions {
@@ -58,6 +59,52 @@ const rendered = (form: Form, render: Readonly<Record<Form["extension"], () => s
 
 const asJson = (value: unknown) => JSON.stringify(value, undefined, 2)
 
+const maxMatches = 5
+const maxCodeLength = 100
+
+/** A code in upper case, with only its letters and digits. The caller chooses it, so its length is limited. */
+const normalized = (code: string): string =>
+  code
+    .slice(0, maxCodeLength)
+    .toUpperCase()
+    .replace(/[^\p{L}\p{N}]/gu, "")
+
+/** How many letters must be added, dropped or changed to turn one text into the other. */
+const editDistance = (a: string, b: string): number => {
+  let row = Array.from({ length: b.length + 1 }, (_, index) => index)
+  for (let i = 0; i < a.length; i++) {
+    const next = [i + 1]
+    for (let j = 0; j < b.length; j++) {
+      const [diagonal = 0, above = 0, left = 0] = [row[j], row[j + 1], next[j]]
+      next.push(Math.min(diagonal + (a[i] === b[j] ? 0 : 1), above + 1, left + 1))
+    }
+    row = next
+  }
+  return row[b.length] ?? 0
+}
+
+/** The edit distance of a likely match, and `Infinity` otherwise. A match has few typing errors, or one text holds the other. */
+const distance = (typed: string, code: string): number => {
+  const edits = editDistance(typed, code)
+  const overlaps = Math.min(typed.length, code.length) >= 4 && (code.includes(typed) || typed.includes(code))
+  return overlaps || edits <= Math.ceil(typed.length / 4) ? edits : Infinity
+}
+
+/** The errors that someone may have meant by an unknown code, the likeliest first. "404" finds those with that status. */
+const nearMatches = (typed: string, entries: ReadonlyArray<Entry>): ReadonlyArray<Entry> => {
+  const ofStatus = entries.filter(({ status }) => String(status) === typed)
+  if (ofStatus.length > 0) return ofStatus
+  return entries
+    .map((entry) => {
+      const spellings = new Set([entry.code, entry.sentAs ?? entry.code, entry.name].map(normalized))
+      return { entry, edits: Math.min(...Array.from(spellings, (code) => distance(normalized(typed), code))) }
+    })
+    .filter(({ edits }) => edits < Infinity)
+    .sort((a, b) => a.edits - b.edits)
+    .slice(0, maxMatches)
+    .map(({ entry }) => entry)
+}
+
 export const makeSite = (
   operations: ReadonlyArray<Operation>,
   formats: readonly [Format, ...ReadonlyArray<Format>],
@@ -69,7 +116,7 @@ export const makeSite = (
     /\/$/,
     ""
   )
-  // At the root the pages would take every unknown path of one segment.
+  // At `/`, the route `/:code` would answer every unknown path of one segment.
   if (!/^\/./.test(base)) throw new Error(`HttpErrors.reference needs a path such as "/errors", not "${base || "/"}".`)
   const root = base as `/${string}`
   const { declared, general } = entriesOf(operations, formats[0])
@@ -84,7 +131,7 @@ export const makeSite = (
     })
 
   const page = (code: string, form: Form): Page | undefined => {
-    // Someone who looks a code up has the one that was sent, which a format may spell its own way.
+    // A format may send a code in its own spelling, and that is the one that a caller will look up.
     const entries = [all.filter((entry) => entry.code === code), all.filter((entry) => entry.sentAs === code)].find(
       (found) => found.length > 0
     )
@@ -110,7 +157,7 @@ export const makeSite = (
     return (
       page(name, negotiate<Form>(forms, accept)) ??
       (form && page(code, form)) ??
-      // A browser names HTML. A program that takes anything gets an error that it can read.
+      // JSON comes first here, so that a program which accepts anything gets an error. A browser asks for HTML by name.
       missing(code, form ?? negotiate<Form>([json, html, markdown], accept))
     )
   }

@@ -1,4 +1,4 @@
-// What the HTML and the Markdown say in the same words.
+// The texts and tables of the reference, which html.ts and markdown.ts both render.
 import { statusPhrase } from "../wire/catalog.js"
 import type { Entry, Example } from "./entries.js"
 import type { Guide } from "./guide.js"
@@ -37,7 +37,7 @@ const retryAdvice = ({ retryable, status }: Entry): string => {
 /** The code in a response, where the format has its own name for the error. */
 export const otherCode = ({ code, sentAs }: Entry): string | undefined => (sentAs === code ? undefined : sentAs)
 
-export const factsOf = (entry: Entry): ReadonlyArray<readonly [label: string, value: string]> => {
+export const summaryOf = (entry: Entry): ReadonlyArray<readonly [label: string, value: string]> => {
   const sentAs = otherCode(entry)
   return [
     ["HTTP status", `${entry.status} ${statusPhrase(entry.status)}`],
