@@ -65,3 +65,13 @@ it("the error reporters hear of a check that crashes, and not of a bad payload",
     ["InvalidArgument", "Unknown"]
   ])
 })
+
+it("a check that crashes is reported also for a notification, which gets no answer", async () => {
+  const group = RpcErrors.group(groupOf({ id: long.check(Schema.makeFilter((id) => BigInt(id) > 0)) }))
+  const server = await serveRpc(group, { save: () => Effect.void })
+  const call = { _tag: "Request", id: "", isNotification: true, tag: "save", payload: { id: "one" }, headers: [] }
+  await (await fetch(`${server.url}/rpc`, { method: "POST", body: `${JSON.stringify(call)}\n` })).text()
+  expect(server.seen.map(({ error, cause }) => [error._tag, Cause.squash(cause).name])).toEqual([
+    ["Unknown", "SyntaxError"]
+  ])
+})

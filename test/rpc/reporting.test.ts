@@ -57,6 +57,7 @@ const leaves = {
   "our 5xx": (name) => Effect.fail(new Errors.Unavailable({ cause: new Error(name) })),
   "ours after orDie": (name) => Effect.orDie(Effect.fail(new Errors.Internal({ cause: new Error(name) }))),
   "a declared 5xx": (name) => Effect.fail(new Down({ message: name })),
+  "a declared 5xx, wrapped": (name) => ApiError.withContext(Effect.fail(new Down({ message: name })), "saving"),
   "a declared 4xx": (name) => Effect.fail(new Refused({ message: name })),
   "our 4xx": (name) => Effect.fail(new Errors.NotFound({ message: name })),
   "a declared string": (name) => Effect.fail(name)
@@ -97,7 +98,7 @@ describe.each(ways)("over %s (stream: %s)", (protocol, stream) => {
     await fc.assert(property, {
       seed: 36,
       numRuns: 60,
-      examples: [[["a declared 5xx", "our 4xx", "a declared string"]]]
+      examples: [[["a declared 5xx, wrapped"]], [["a declared 5xx", "our 4xx", "a declared string"]]]
     })
   })
 

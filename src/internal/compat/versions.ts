@@ -70,6 +70,7 @@ interface Twins {
     }
     interruptionOfFiber: Effect<ReadonlyArray<Leaf>>
     runDetached: (fiber: Fiber, effect: Effect<unknown>) => void
+    onceWaiting: (fiber: Fiber, task: () => void) => void
   }
   readonly telemetry: {
     logsDebug: (fiber: Fiber) => boolean

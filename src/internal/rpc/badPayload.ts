@@ -7,7 +7,7 @@
 //   with a `BadPayload`. RpcServer starts a call with it, and our middleware fails that call.
 //
 // A client loads this file, so it imports no server code.
-import * as Cause from "effect/Cause"
+import type * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type { Exit } from "effect/Exit"
@@ -15,6 +15,7 @@ import * as Option from "effect/Option"
 import { hasProperty, isTagged } from "effect/Predicate"
 import { leavesOf } from "../compat/cause.js"
 import { contextOf, type Fiber, runningFiber, serviceKey, withFiber } from "../compat/fiber.js"
+import type { ApiError } from "../error/model.js"
 import type { SearchBudget } from "../validation/budget.js"
 import type { Found, RefusedValue } from "../validation/search.js"
 import { callOf, currentCall } from "./call.js"
@@ -28,6 +29,8 @@ export interface RefusedPayload {
   readonly refused: (budget: SearchBudget) => Effect.Effect<RefusedValue, unknown>
   /** The context that it was decoded in, which has the services of its schema. */
   readonly context: Context.Context<never>
+  /** The error to send, once the payload has been reported. */
+  answer?: ApiError
 }
 
 const BadPayloadId = Symbol.for("effect-errdetail/BadPayload")
@@ -72,11 +75,13 @@ export interface Decoding {
   readonly crashIssue: () => Issue
   /** Gives the {@link BadPayload} that RpcServer is to start a call with, where it may. */
   readonly startCall?: ((payload: RefusedPayload) => Effect.Effect<BadPayload> | undefined) | undefined
+  /** Reports a check that has crashed at once, where RpcServer may never encode an answer. */
+  readonly reportCrash?: (payload: RefusedPayload) => Effect.Effect<unknown> | undefined
 }
 
 const onFailure = (decoding: Decoding, cause: Cause.Cause<Issue>): Effect.Effect<unknown, Issue> =>
   withFiber((fiber) => {
-    const { tag, refusedWith, crashIssue, startCall } = decoding
+    const { tag, refusedWith, crashIssue, startCall, reportCrash } = decoding
     const [first, ...others] = leavesOf(cause)
     const isRefusal = first?._tag === "Fail" && others.every(({ _tag }) => _tag !== "Die")
     const isServer = isServerDecoding(fiber, tag)
@@ -90,7 +95,9 @@ const onFailure = (decoding: Decoding, cause: Cause.Cause<Issue>): Effect.Effect
     const starting = isServer ? startCall?.(payload) : undefined
     if (starting !== undefined) return starting
     unanswered.set(fiber, { tag, payload })
-    return Effect.failCause(isRefusal ? cause : Cause.fail(crashIssue()))
+    return isRefusal
+      ? Effect.failCause(cause)
+      : Effect.flatMap(reportCrash?.(payload) ?? Effect.void, () => Effect.fail(crashIssue()))
   })
 
 const orDefect = (decode: Decoding["decode"]): Effect.Effect<unknown, Issue> => {

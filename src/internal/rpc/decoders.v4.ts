@@ -15,6 +15,7 @@ import { attempt } from "../wire/attempt.js"
 import { cached, once } from "../wire/cached.js"
 import { decodePayload } from "./badPayload.js"
 import type { Payload } from "./payload.js"
+import { answerOnce } from "./runningLayers.js"
 
 interface Serialization {
   readonly codecFor: (schema: AnySchema) => AnySchema
@@ -81,7 +82,9 @@ const install = ({ codecFor, searchable }: Serialization, { tag, ...schemas }: P
             tag,
             decode: () => decoder()(value, parseOptions),
             refusedWith: (issue, budget) => searchable({ schema: codec(), value, issue, parseOptions }, source, budget),
-            crashIssue: () => new SchemaIssue.InvalidValue({ message: "A check has crashed" })
+            crashIssue: () => new SchemaIssue.InvalidValue({ message: "A check has crashed" }),
+            // RpcServer drops a notification that it cannot decode.
+            reportCrash: (payload) => answerOnce(tag, payload)
           })
   })
 }

@@ -1,5 +1,6 @@
-// The server encodes a result after all middleware has run, and would send the ParseError, which quotes that result.
-// So the schemas of a bound RPC hand their failures to the call.
+// Binds a group on Effect 3. RpcServer encodes a result after all middleware has run, and if that fails it sends the text
+// of the ParseError, which quotes the result. So the schemas of a bound RPC catch their own failure, and have the call
+// report it and give the answer to send.
 import * as Rpc from "@effect/rpc/Rpc"
 import type * as RpcGroup from "@effect/rpc/RpcGroup"
 import * as RpcMiddleware from "@effect/rpc/RpcMiddleware"
@@ -42,6 +43,7 @@ type AnyRpc = Rpc.Rpc<string, AnySchema, Schema.Schema.Any, AnySchema, RpcMiddle
 
 type Encoding = Effect.Effect<unknown, ParseResult.ParseIssue>
 
+/** Runs an encoder. If it fails inside a call, that is reported, and `onAnswer` gets the Cause to send. */
 const orAnswer = (
   tag: string,
   encode: () => Encoding,
@@ -56,7 +58,10 @@ const orAnswer = (
     })
   )
 
-/** The server would stop the call too. If the element's encoding failed, it would first send a defect. */
+/**
+ * Interrupts a call whose stream has an element that cannot be encoded, so that its Exit carries our answer. If the
+ * encoding failed instead, RpcServer would send a defect before it interrupted the call.
+ */
 const stopCall = ({ fiber }: Call): Encoding =>
   Effect.suspend(() => {
     fiber.unsafeInterruptAsFork(FiberId.none)
@@ -73,7 +78,7 @@ const watchExit = (tag: string, exit: AnySchema, errors: AnySchema): AnySchema =
     encode: (encode) => (value, options) => {
       const send = (_: Call, cause: Cause.Cause<unknown>) => encode(Exit.failCause(cause), options)
       if (!Exit.isExit(value) || Exit.isSuccess(value)) return orAnswer(tag, () => encode(value, options), send)
-      // A call that was stopped has its interruption beside the answer.
+      // After `stopCall`, the Cause has an interruption too, and only the answer is sent.
       return withFiber((fiber) => encode(Exit.failCause(callOf(fiber, tag)?.answered ?? value.cause), options))
     }
   })

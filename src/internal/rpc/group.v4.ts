@@ -1,3 +1,5 @@
+// Binds a group on Effect 4. RpcServer decodes a payload before all middleware and encodes a result after it, and sends a
+// defect if either fails. So the schemas that encode a bound RPC's Exit and its defects put our answer in its place.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -54,7 +56,7 @@ const beforeEncoding = (schema: AnySchema, f: (value: unknown) => Effect.Effect<
     Schema.decodeTo(Schema.Unknown, { decode: SchemaGetter.passthrough(), encode: SchemaGetter.transformEffect(f) })
   )
 
-/** RpcServer encodes a defect for a payload, a result or an element that fails its schema, where no middleware sees it. */
+/** The Cause to send in place of RpcServer's defect, if that is about a result of this call or about a bad payload. */
 const answerTo = (tag: string, defect: unknown) =>
   withFiber<Cause.Cause<unknown> | undefined, never, never>((fiber) => {
     const call = callOf(fiber, tag)

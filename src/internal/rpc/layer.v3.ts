@@ -6,7 +6,7 @@ import { type CallOptions, serveCall } from "./serveCall.js"
 import { start } from "./start.js"
 
 const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> =>
-  // The middleware's failures are in the error schema of each bound RPC, and not in its own.
+  // Our middleware declares no error, so its type allows none. Binding has put its errors in each RPC's own schema.
   Layer.succeed(Middleware, (request) => serveCall(() => request.next, request, options) as Effect.Effect<never>)
 
 export const layer = (options: LayerOptions): Layer.Layer<ErrorLayer> =>

@@ -15,7 +15,10 @@ import { forEachPayload } from "./payload.js"
 import { type CallOptions, answering, serveCall } from "./serveCall.js"
 import { start } from "./start.js"
 
-/** The server waits for a handler's Deferred and encodes its result in a fiber that has no middleware and no call. */
+/**
+ * A handler may give a Deferred. RpcServer then waits for it and encodes its result in a new fiber, which no middleware
+ * is around. So RpcServer gets another Deferred, with a result that is known to encode or else with our answer.
+ */
 const answerLater = (call: Call, rpc: Rpc.AnyWithProps, result: Deferred.Deferred<unknown, unknown>) => {
   const checked = Effect.tap(Deferred.await(result), (value) =>
     Effect.flatMap(encodingFailure(Schema.toCodecJson(schemaOf(rpc.successSchema)), value), (failure) =>
@@ -33,7 +36,7 @@ const callLayer = (options: CallOptions): Layer.Layer<ErrorLayer> => {
       Effect.flatMap(handler, (result: unknown): Effect.Effect<unknown> =>
         Deferred.isDeferred(result) ? answerLater(call, request.rpc, result) : Effect.succeed(result)
       )
-    // The middleware's failures are in the error schema of each bound RPC, and not in its own.
+    // Our middleware declares no error, so its type allows none. Binding has put its errors in each RPC's own schema.
     return serveCall(handle, request, ofThisVersion) as Effect.Effect<never>
   })
 }

@@ -1,4 +1,5 @@
-// The payload schema of a bound RPC. A client loads this file, and only a server's layer makes the schema do anything.
+// The payload schema of a bound RPC is a copy of the declared one, so that decoders.v4.ts can give the copy a decoder of
+// ours. A client loads this file too, so the copies wait in a list until a server's layer asks for them.
 import type * as Schema from "effect/Schema"
 import { cached } from "../wire/cached.js"
 import { withAst } from "./badPayload.js"
@@ -7,7 +8,7 @@ export interface Payload {
   readonly tag: string
   /** The user's schema. */
   readonly source: Schema.Top
-  /** The bound RPC's. It is equal, so that what is derived from it stays the same. */
+  /** The bound RPC's schema. It has an equal AST of its own, so its JSON Schema and its binary layout are the same. */
   readonly copy: Schema.Top
 }
 

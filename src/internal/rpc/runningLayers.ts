@@ -43,10 +43,17 @@ export const addRunningLayer = (answers: PayloadAnswers): Effect.Effect<void, ne
 export const layerFor = ({ context }: RefusedPayload): PayloadAnswers | undefined =>
   running.findLast(({ memoMap }) => memoMap === memoMapIn(context)) ?? running.at(-1)
 
+/** Searches and reports a payload, unless that has been done, and gives the error to send. */
+export const answerOnce = (tag: string, payload: RefusedPayload): Effect.Effect<ApiError> | undefined => {
+  if (payload.answer !== undefined) return Effect.succeed(payload.answer)
+  const answering = layerFor(payload)?.answer(tag, payload)
+  return answering && Effect.map(answering, (error) => (payload.answer = error))
+}
+
 /** The answer to the payload that this fiber has just failed to decode, if it has. */
 export const answerToBadPayload = (fiber: Fiber, tag: string): Effect.Effect<ApiError> | undefined => {
   const payload = takeRefusedPayload(fiber, tag)
-  return payload && layerFor(payload)?.answer(tag, payload)
+  return payload && answerOnce(tag, payload)
 }
 
 /** The answer as one sentence, for a client that gets it as the text of a defect. */

@@ -7,6 +7,7 @@ import { type Fiber, interruptionOfFiber, runningFiber, withFiber } from "../com
 import { isInterruption, type Leaf } from "../compat/leaf.js"
 import { currentSpan, ignoredByReporters } from "../compat/telemetry.js"
 import * as Errors from "../error/ready.js"
+import { unwrapped } from "../error/wrapped.js"
 import { tellReporters } from "../report/reporters.js"
 import { foldForChannel } from "../server/channels/foldForChannel.js"
 import { readyToSend } from "../server/channels/readyToSend.js"
@@ -38,7 +39,7 @@ export interface CallOptions extends Pick<LayerOptions, "map" | "constraints"> {
   readonly readBadResult?: ReadBadResult
 }
 
-/** An RPC's declared error is an expected outcome, and has no status that would say otherwise. */
+/** What a declared error without a status is logged and counted as. It is an expected outcome, so it is no 5xx. */
 const foreignStatus = 400
 
 export const makeCall = (
@@ -83,7 +84,7 @@ export const failureOfPayload = ({ found }: BadPayload, { constraints }: CallOpt
     )
   })
 
-/** Runs an effect for a call, and fails with the answer to its failure. A call that is cancelled has not failed. */
+/** Runs an effect for a call, and replaces its failure with our answer. A call that is only cancelled is not reported. */
 export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>): Effect.Effect<A, unknown, R> => {
   const onFailure = (cause: Cause.Cause<unknown>) =>
     Effect.gen(function* () {
@@ -92,7 +93,8 @@ export const answering = <A, R>(call: Call, effect: Effect.Effect<A, unknown, R>
         return yield* Effect.failCause(call.answered ?? cause)
       const sent = yield* call.foldAndReport(cause)
       // RpcServer reports the Cause that is sent, which may be a part of the real one.
-      const isSent = (leaf: Leaf) => leavesOf(sent).some(({ original }) => original === leaf.original)
+      const isSent = (leaf: Leaf) =>
+        leavesOf(sent).some((each) => each._tag === leaf._tag && each.value === unwrapped(leaf).value)
       yield* tellReporters(leavesOf(cause).filter((leaf) => !isSent(leaf)))
       return yield* Effect.failCause(sent)
     })
