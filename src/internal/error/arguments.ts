@@ -41,6 +41,23 @@ const copyMembers = (target: Record<string, unknown>, source: object, names: Rea
   }
 }
 
+/** The fast path, for the usual argument. It gives nothing for a caught error, and throws if a getter does. */
+const readGiven = (input: Args, fieldNames: ReadonlyArray<string>): Record<string, unknown> | undefined => {
+  if (isCaught(input)) return undefined
+  const { message, details, retryAfter, cause } = input
+  const args: Record<string, unknown> = { message, details, retryAfter, cause }
+  for (const name of fieldNames) if (input[name] !== undefined) args[name] = input[name]
+  return args
+}
+
+const readCarefully = (input: object, fieldNames: ReadonlyArray<string>): Record<string, unknown> => {
+  const isCause = attempt(() => isCaught(input)) ?? true
+  const args: Record<string, unknown> = { cause: isCause ? input : attempt(() => Reflect.get(input, "cause")) }
+  copyMembers(args, input, fieldNames)
+  copyMembers(args, input, isCause ? shownOf(input) : publicMembers)
+  return args
+}
+
 /**
  * A string is the message, and an Error the cause. The rest may follow a message, as in `new Error(message, { cause
  * })`. It never throws: a member whose getter does is left out.
@@ -50,10 +67,7 @@ export const toArgs = (fieldNames: ReadonlyArray<string>, input: unknown, rest?:
   if (typeof input === "string")
     return { ...toArgs(fieldNames, typeof rest === "string" ? { cause: rest } : rest), message: input }
   if (typeof input !== "object") return { cause: input }
-  const isCause = attempt(() => isCaught(input)) ?? true
-  const args: Record<string, unknown> = { cause: isCause ? input : attempt(() => Reflect.get(input, "cause")) }
-  copyMembers(args, input, fieldNames)
-  copyMembers(args, input, isCause ? shownOf(input) : publicMembers)
+  const args = attempt(() => readGiven(input as Args, fieldNames)) ?? readCarefully(input, fieldNames)
   // `{ message: caught }` compiles where what was caught is `any`.
   if (typeof args["message"] === "object") args["cause"] ??= args["message"] ?? undefined
   return args

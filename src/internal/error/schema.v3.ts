@@ -2,7 +2,6 @@ import * as Either from "effect/Either"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
-import { jsonSchemaOf } from "../openapi/fieldSchema.js"
 import { attempt } from "../wire/attempt.js"
 import { once } from "../wire/cached.js"
 import type { Detail } from "../wire/detail.js"
@@ -58,7 +57,6 @@ const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
     isRequired: once(() => wireProperty(struct().ast)?.isOptional === false && decode(undefined) === invalid),
     encode: through(ParseResult.encodeUnknownEither, name, key),
     decode,
-    jsonSchema: (components) => jsonSchemaOf({ struct, schemaKey: key }, components),
     struct
   }
 }

@@ -1,7 +1,6 @@
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
 import * as SchemaParser from "effect/SchemaParser"
-import { jsonSchemaOf } from "../openapi/fieldSchema.js"
 import { attempt } from "../wire/attempt.js"
 import { once } from "../wire/cached.js"
 import type { Detail } from "../wire/detail.js"
@@ -50,7 +49,6 @@ const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
     isRequired: once(() => decode(undefined) === invalid),
     encode: through(SchemaParser.encodeUnknownResult),
     decode,
-    jsonSchema: (components) => jsonSchemaOf({ struct, schemaKey: name }, components),
     struct
   }
 }

@@ -47,10 +47,7 @@ const withDistinctIdentifiers = (root: AST.AST): AST.AST => {
 }
 
 /** Named schemas that it refers to are added to `components`. Throws if the field has no JSON Schema. */
-export const jsonSchemaOf = (
-  field: Pick<Field, "struct" | "schemaKey">,
-  components: Record<string, JsonObject>
-): JsonObject => {
+export const jsonSchemaOf = (field: Field, components: Record<string, JsonObject>): JsonObject => {
   const schema = JSONSchema.fromAST(withDistinctIdentifiers((field.struct() as Schema.Schema.Any).ast), {
     definitions: components as never,
     definitionPath: "#/components/schemas/",

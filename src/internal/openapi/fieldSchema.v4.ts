@@ -8,10 +8,7 @@ import type { Field } from "../wire/spec.js"
 export const identifierOf = (name: string): string => name
 
 /** Named schemas that it refers to are added to `components`. Throws if the field has no JSON Schema. */
-export const jsonSchemaOf = (
-  field: Pick<Field, "struct" | "schemaKey">,
-  components: Record<string, JsonObject>
-): JsonObject => {
+export const jsonSchemaOf = (field: Field, components: Record<string, JsonObject>): JsonObject => {
   const { schema, definitions } = Schema.toJsonSchemaDocument(field.struct() as Schema.Top)
   const document = JsonSchema.toMultiDocumentOpenApi3_1({ dialect: "draft-2020-12", schemas: [schema], definitions })
   Object.assign(components, document.definitions)

@@ -47,8 +47,13 @@ export const hiddenRuleOf = (detail: object): object | undefined => (detail as {
 /** Leaves out members that are empty or wrongly typed, and gives `undefined` if nothing is left. */
 const copyDetail = (input: Detail): JsonDetail | undefined => {
   const detail: Record<string, unknown> = {}
-  for (const member of textMembers) if (asText(input[member])) detail[member] = input[member]
-  const { meta } = input
+  // By name, since a loop over `textMembers` takes V8 several times as long.
+  const { domain, code, description, field, reason, meta } = input
+  if (asText(domain)) detail.domain = domain
+  if (asText(code)) detail.code = code
+  if (asText(description)) detail.description = description
+  if (asText(field)) detail.field = field
+  if (asText(reason)) detail.reason = reason
   if (isObject(meta) && (meta instanceof Map ? meta.size > 0 : !isEmpty(meta))) detail.meta = meta
   return isEmpty(detail) ? undefined : detail
 }

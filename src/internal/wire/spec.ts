@@ -17,7 +17,6 @@ export interface FieldCodec {
   readonly isRequired: () => boolean
   readonly encode: (value: unknown) => unknown
   readonly decode: (encoded: unknown) => unknown
-  readonly jsonSchema: (components: Record<string, never>) => unknown
   /** The Schema of a struct with this field alone. */
   readonly struct: () => unknown
 }

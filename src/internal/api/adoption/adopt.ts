@@ -11,6 +11,7 @@ import { fieldCodecs, type Fields } from "../../error/schema.js"
 import { withoutStack } from "../../error/stack.js"
 import { lookAlike } from "../../openapi/operation.js"
 import { noteEncodingFailure } from "../../report/encodingFailures.js"
+import { jsonSchemaOf } from "../../openapi/fieldSchema.js"
 import { attempt } from "../../wire/attempt.js"
 import { isErrorStatus, kindOfStatus } from "../../wire/catalog.js"
 import type { Format } from "../../wire/format.js"
@@ -58,7 +59,7 @@ export const adopter = (format: Format) => {
     const { fields, ...type } = specOf(Class)
     const shape = JSON.stringify([
       type,
-      fields.map((field) => [field.name, field.required, attempt(() => field.jsonSchema({}))])
+      fields.map((field) => [field.name, field.required, attempt(() => jsonSchemaOf(field, {}))])
     ])
     if (!byShape.has(shape)) byShape.set(shape, Class)
     return byShape.get(shape) ?? Class
