@@ -7,7 +7,7 @@
 import type { JsonDetail } from "./internal/wire/detail.js"
 import { asObject, asText, errorIn, type JsonObject } from "./internal/wire/json.js"
 import { defaultMaxReadBytes } from "./internal/wire/limits.js"
-import { collector } from "./internal/wire/reading/chunks.js"
+import { collector } from "./internal/wire/reading/body.js"
 import { detect, contentOf, type RawResponse, readers, toIncoming } from "./internal/wire/reading/response.js"
 
 export { fieldErrors, formErrors, type FormOptions, type WithDetails } from "./internal/wire/reading/formMessages.js"

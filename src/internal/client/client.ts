@@ -25,7 +25,7 @@ import { asUpstream } from "../error/upstream.js"
 import { type Decoded, type DecodeOptions, readError } from "../error/wire.js"
 import { attempt } from "../wire/attempt.js"
 import { type Limits, resolveLimits } from "../wire/limits.js"
-import { collector } from "../wire/reading/chunks.js"
+import { collector } from "../wire/reading/body.js"
 import type { ClientOptions } from "./options.js"
 import { explainRefusedRequest, isParseFailure } from "./refusedRequest.js"
 

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import { type Fiber, withFiber } from "../compat/fiber.js"
 import { isNodeRequest } from "../compat/nodeRequest.js"
 import type { HttpServerRequest } from "../compat/request.js"
-import { collector } from "../wire/reading/chunks.js"
+import { collector } from "../wire/reading/body.js"
 
 type Bytes = Uint8Array<ArrayBuffer>
 

@@ -48,8 +48,8 @@ const readPostgres = (error: DriverError): Names => {
   return { constraint, table, columns: /^Key \(([^]*?)\)=\(/.exec(detail)?.[1]?.split(", ") }
 }
 
-// "… a foreign key constraint fails (`shop`.`pets`, CONSTRAINT `owned` FOREIGN KEY (`owner`) REFERENCES …". It holds no
-// values, but the server cuts it short, so a name counts only if what follows it is there too.
+// "… a foreign key constraint fails (`shop`.`pets`, CONSTRAINT `owned` FOREIGN KEY (`owner`) REFERENCES …". It holds
+// no values, but the server cuts it short, so a name counts only if what follows it is there too.
 const foreignKeyOfMysql = new RegExp(
   String.raw`^[^(]*\(${name}\.(${name})(?: /\*[^]*?\*/)?, (?:CONSTRAINT (${name}) (?:FOREIGN KEY \((${nameList})\))?)?`
 )

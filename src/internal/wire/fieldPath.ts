@@ -60,7 +60,7 @@ export const toPointer = (field: string, encode: (token: string) => string = Str
     .join("")
 
 /**
- * The name that a field is under at the top: `ids` for `ids[1]`, and `page[size]` for `["page[size]"]`.
+ * The name of the parameter or header that holds a field: `ids` for `ids[1]`, and `page[size]` for `["page[size]"]`.
  * A field that is not in our notation is taken as such a name already.
  */
 export const firstKey = (field: string): string => {

@@ -16,7 +16,7 @@ export interface Limits {
 
 export type ResolvedLimits = { readonly [Name in keyof Limits]-?: number }
 
-/** By itself, so that `/plain` bundles no other limit. */
+/** It stands by itself, so that `/plain` bundles no other limit. */
 export const defaultMaxReadBytes = 1_048_576
 
 export const defaultLimits: ResolvedLimits = {

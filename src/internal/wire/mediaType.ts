@@ -35,7 +35,7 @@ export const negotiate = <A extends { readonly mediaType: string }>(
   if (offers.length === 1 || accept === undefined) return best
   const ranges = parseAccept(accept)
   const offersPlainJson = offers.some((offer) => essence(offer.mediaType) === "application/json")
-  let bestScore = 0
+  let bestMatch = { quality: 0, rank: 0 }
   for (const offer of offers) {
     const type = essence(offer.mediaType)
     // A client that asks for JSON can read any "+json" type.
@@ -47,10 +47,11 @@ export const negotiate = <A extends { readonly mediaType: string }>(
       ranges.find(({ range }) => range !== "*/*" && inRange(type, range)) ??
       ranges.find(({ range }) => range === "*/*")
     if (match === undefined || match.quality === 0) continue
-    const score = match.quality * 1e6 + (named ? 2 * maxRanges - ranges.indexOf(match) : match.range === "*/*" ? 0 : 1)
-    if (score > bestScore) {
+    // Between equal qualities, named types rank by their order, above a range such as `text/*` and last `*/*`.
+    const rank = named ? 2 * maxRanges - ranges.indexOf(match) : match.range === "*/*" ? 0 : 1
+    if (match.quality > bestMatch.quality || (match.quality === bestMatch.quality && rank > bestMatch.rank)) {
       best = offer
-      bestScore = score
+      bestMatch = { quality: match.quality, rank }
     }
   }
   return best

@@ -39,7 +39,7 @@ export const craftgo = (options: CraftgoOptions = {}): Format =>
     ...craftgoNaming(options),
     mediaType: "application/json",
     write: ({ type, message, fields, details }) => ({
-      // Under the key of a field that is not set, they would be read as that field.
+      // `message` and `details` are left out if a field has that key, since they would be read as that field.
       ...((fields === undefined || options.envelope) && {
         code: type.code,
         message: type.fieldKeys.includes("message") ? undefined : message

@@ -51,7 +51,10 @@ const isMember = (map: JsonObject, key: string) =>
 /** A map of strings has a field that is a list or an object as its JSON text. */
 const jsonLike = /^(\[["{]|\{")/
 
-/** A map does not say which of its two forms it has, so it is read by field only where that is the likelier one. */
+/**
+ * A map holds either the members of one detail or a reason for each field, and does not say which. By default it is read
+ * by field only in a bad request, and never if a key is the member of a detail.
+ */
 export const readDetailMap = (
   json: unknown,
   { status, fieldKeys, json: body }: Incoming,

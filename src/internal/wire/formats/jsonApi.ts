@@ -25,7 +25,7 @@ export const jsonApiReader: Reader = {
     return {
       code,
       message: asText(meta?.message),
-      // The one entry of an error without details has neither.
+      // An error without details is sent as one entry that has neither `meta` nor `source`, and that gives no detail.
       details: entries.flatMap((entry) => {
         const members = asObject(entry.meta)
         return members

@@ -5,7 +5,7 @@ import { asObject, asText, errorIn } from "../json.js"
 import { type DetailMapOptions, readDetailMap, writeDetailMap } from "./detailMap.js"
 import { constant, fieldProperties, object, string } from "./jsonSchema.js"
 
-/** An empty cell is the kind's own code, the code in lower case, or the kind's own category. */
+/** Where one is empty, the code is the kind's, the type is the code in lower case, and the category is the kind's. */
 type Names = readonly [code?: string, type?: string, category?: string]
 
 type Vocabulary = Readonly<Partial<Record<Kind, Names>>>

@@ -34,7 +34,7 @@ const writeEntry = (detail: JsonDetail): JsonObject => {
 
 const sources = ["pointer", "parameter", "header"]
 
-const readEntry = (json: Json, status: number): ReadonlyArray<JsonDetail> => {
+const readProblemEntry = (json: Json, status: number): ReadonlyArray<JsonDetail> => {
   const entry = asObject(json)
   const isOurs =
     entry &&
@@ -58,7 +58,7 @@ export const problemReader: Reader = {
   read: ({ json, status, fieldKeys }) => {
     const body = asObject(json)
     if (!body) return
-    // The members that other stacks may use for what we have under other names.
+    // In another service's problem, any member but a typed field may hold its code, its details or its request id.
     const others = isOurProblem(body) ? {} : filterKeys(body, (key) => !fieldKeys.includes(key))
     if (asObject(others.error)) return
     const hasDetail = asText(body.detail) && "status" in body
@@ -68,7 +68,7 @@ export const problemReader: Reader = {
       code: asText(body.code) ?? searchCode(others, []),
       message: asText(body._tag && body.message) ?? asText(body.detail) ?? asText(body.message) ?? asText(body.title),
       details: Array.isArray(errors)
-        ? errors.flatMap((entry: Json) => readEntry(entry, status))
+        ? errors.flatMap((entry: Json) => readProblemEntry(entry, status))
         : readProblems(errors, status),
       fields: { ...filterKeys(body, isExtension), ...asObject(body.data) },
       requestId: asText(body.requestId) ?? asText(others.traceId)

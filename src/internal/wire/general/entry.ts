@@ -15,9 +15,9 @@ export const codeInExtensions = ({ extensions }: JsonObject): string | undefined
 
 /** Reads an object as one problem of a response with this status. */
 export const readEntry = (entry: JsonObject, status: number): JsonDetail => {
-  // FastAPI's "loc" starts with the part of the request.
+  // FastAPI's "loc" starts with the part of the request, as in ["body", "name"].
   const domain = domainOfPart(asArray(entry.loc)[0])
-  // So may a "location": "body.name", or just "body".
+  // A "location" may start with one too, as in "body.name", or be just that.
   const [location = "", part, place] = /^(\w*)\.?(.*)/.exec(textNamed(entry, /^location$/) ?? "") ?? []
   const locationDomain = domainOfPart(part)
   const name = textNamed(entry, /^(name|key)$/)

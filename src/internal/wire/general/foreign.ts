@@ -1,3 +1,4 @@
+/** The readers for a response in none of our formats: any JSON, an HTML page, and plain text. */
 import { isDetailList, type JsonDetail, readDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
 import type { Reader } from "../format.js"
@@ -40,8 +41,7 @@ export const jsonReader: Reader = {
     const first = asObject(asArray(json)[0])
     const body = first?.error && !readEntry(first, status).field ? first : asObject(json)
     const error = errorIn(body) ?? asObject(body?.detail) ?? body ?? {}
-    // Details as we write them are all there are: what stands beside them is a field of the error, as in craftgo's
-    // bodies.
+    // A body with details in our own shape is not searched, since its other members are the error's fields (craftgo).
     const listed = isDetailList(body?.details) ? readDetails(body?.details) : []
     const details = listed.some(({ field }) => field)
       ? listed.map((detail) => ({ ...detail, field: normalizeField(detail.field ?? "") }))

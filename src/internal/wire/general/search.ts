@@ -1,5 +1,12 @@
-// The one search of a JSON body whose shape no reader knows. It goes by the names of members, not by vendor.
-
+/**
+ * The one search of a JSON body whose shape no reader knows. It goes by the names of members, not by vendor.
+ *
+ * Services list their problems in two ways. An *entry* is an object for one problem, such as
+ * `{ field: "email", message: "Is taken" }`, and a *map* has a key for each field, as in `{ email: ["Is taken"] }`. The
+ * two can look alike, since a form may have a field called "message". So where an entry is unlikely, an object needs
+ * more of an entry's members to count as one. Below a name such as "errors" a value is *listed*, and any text there is a
+ * problem. Elsewhere, only text that reads as a complaint is.
+ */
 import { type JsonDetail, sentenceOf, readDetails } from "../detail.js"
 import { normalizeField } from "../fieldPath.js"
 import {
@@ -32,7 +39,7 @@ import {
 
 const maxDepth = 16
 const maxValues = 10_000
-// Every detail below a field repeats its name.
+// Each detail below a field repeats its name, so a long name would multiply.
 const maxFieldLength = 2000
 
 type Details = ReadonlyArray<JsonDetail>
@@ -68,7 +75,7 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     )
   }
 
-  /** `listed` says that the value stands under a name such as "errors", where all text is a problem. */
+  /** The problems in a value that is about `field`. `isItem` says that the value stands in an array. */
   const visit = (
     value: Json | undefined,
     field: string,
@@ -80,7 +87,7 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     if (!isObject(value)) {
       if (asText(value)) return listed || isSentence(value) ? [{ field, reason: asText(value) }] : []
       return asArray(value).flatMap((item, index) => {
-        // A map for each item of the request, as in [{}, { sku: ["Needed"] }].
+        // Some services send a map for each item of the request, as in [{}, { sku: ["Needed"] }].
         const isMap =
           isObject(item) && !(item.msg ?? item.messages ?? item.error) && Object.values(item).every(isNested)
         return visit(item, isMap ? `${field}[${index}]` : field, depth + 1, listed, true)
@@ -96,7 +103,7 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     const entry = readEntry(value, status)
     const { reason, code } = entry
     const { constraints, message, messages, errors, children, data } = value
-    // Forms have fields called "name" and "title" too, so the less a place promises an entry, the more it takes.
+    // The cases go from the likeliest place for an entry, an item of a list of errors, to the least likely.
     let isEntry: unknown
     if (listed && isItem) isEntry = Object.values(entry).some(Boolean)
     else if (listed)
@@ -104,7 +111,7 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     else if (isItem && entry.field) isEntry = reason ?? asArray(messages ?? errors ?? message)[0]
     else if (isBadRequest && field)
       isEntry = isItem ? sentenceOf(entry) && size(value) < 4 : depth > 1 && reason && code
-    if (!isEntry) return (listed || (value.errors && value.properties) ? inMap : inUnknown)(value, field, depth + 1)
+    if (!isEntry) return (listed || (value.errors && value.properties) ? inMap : inUnlisted)(value, field, depth + 1)
 
     const own = (listed ? field || entry.field : entry.field || field) ?? ""
     // An entry without a sentence may have several, and entries for the members of its field.
@@ -118,18 +125,20 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     return [{ ...entry, field: own }, ...ofFields.filter((detail) => detail.field)]
   }
 
+  /** Each key names a field, except those that only give the map its structure. */
   const inMap = (map: JsonObject, field: string, depth: number): Details =>
     Object.entries(map).flatMap(([key, value]) => {
       const isStructure =
         ownProblemsName.test(plainName(key)) ||
         /^(errors?|fieldErrors|detail|msg)$/.test(key) ||
-        // Trees that keep a node's own problems apart from those of its members.
+        // Some trees keep a node's own problems apart from those of its members.
         (key === "messages" && field) ||
         (key === "children" ? isObject(value) : /^(properties|items)$/.test(key) && map.errors)
       return visit(value, isStructure ? field : joinFields(field, normalizeField(key)), depth, true)
     })
 
-  const inUnknown = (object: JsonObject, field: string, depth: number): Details => {
+  /** For an object that is not listed: finds the lists of problems in it, and members that complain about a field. */
+  const inUnlisted = (object: JsonObject, field: string, depth: number): Details => {
     const members = Object.entries(object).map(([key, value]) => [plainName(key), value, key] as const)
     const onlyNested = members.every(([, value]) => isNested(value))
     const hasList = members.some(
@@ -166,7 +175,7 @@ export const readProblems = (errors: Json | undefined, status: number): Details 
 
 /** The problems with fields that the members of an error list, for an error that is not ours. */
 export const listedFieldErrors = (error: object, status: number): Details => {
-  // Beside a message, only lists and maps of problems are searched.
+  // With a message in place, the search looks only at lists and maps of problems, and not at the other members.
   const json: Json = Array.isArray(error) ? error : { ...error, message: "-" }
   return searchDetails(json, status).filter((detail) => detail.field && sentenceOf(detail))
 }
@@ -205,7 +214,7 @@ const headsOf = (json: Json | undefined): ReadonlyArray<JsonObject> =>
 export const searchCode = (json: Json | undefined, [first]: Details): string | undefined =>
   headsOf(json).map(codeInExtensions).find(asText) ?? (first?.field ? undefined : first?.code)
 
-/** The id under which the server has logged the request. An id deeper in the body is likelier to be part of its data. */
+/** The id under which the server has logged the request. An id deeper in the body is likelier to be its data. */
 export const searchRequestId = (json: Json | undefined, headers: JsonObject): string | undefined =>
   objectsIn([...headsOf(json).flatMap((head) => [head, head.meta, head.extensions]), headers])
     .map((object) => textNamed(object, /^(x.*)?(request|correlation)id$/))

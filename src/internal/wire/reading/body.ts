@@ -1,14 +1,34 @@
+/** From the chunks of a body to its text and its JSON. A body that is cut off or wrongly encoded gives what it can. */
 import { attempt } from "../attempt.js"
 import { type Json, parseJson } from "../json.js"
 
 export type Body = string | Uint8Array | ArrayBuffer | null | undefined
 
+/** Gathers a body's chunks up to a limit, and keeps what arrived if the body breaks off. */
+export const collector = (maxBytes: number) => {
+  const chunks: Array<readonly [chunk: Uint8Array, offset: number]> = []
+  let length = 0
+  return {
+    /** Says whether the body is still within the limit. */
+    add: (chunk: Uint8Array): boolean => {
+      chunks.push([chunk, length])
+      return (length += chunk.length) <= maxBytes
+    },
+    bytes: (): Uint8Array<ArrayBuffer> => {
+      const bytes = new Uint8Array(length)
+      for (const [chunk, offset] of chunks) bytes.set(chunk, offset)
+      return bytes
+    }
+  }
+}
+
+/** UTF-16 shows in its byte-order mark, or in the zero byte of a first character that is ASCII. */
 const utf16Of = ([first, second]: Uint8Array): string | undefined => {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le"
   return (first === 0xfe && second === 0xff) || (first === 0 && second) ? "utf-16be" : undefined
 }
 
-// As a stream, so that a character which the end of the body cuts in two is no error.
+// It decodes as a stream, so that a character which the end of the body cuts in two is no error.
 const decodeAs = (encoding: string | undefined, bytes: Uint8Array, fatal = false): string | undefined =>
   encoding && attempt(() => new TextDecoder(encoding, { fatal }).decode(bytes, { stream: true }))
 

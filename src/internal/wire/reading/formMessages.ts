@@ -55,7 +55,7 @@ const sentenceFor = (caught: unknown): string =>
   attempt(() => {
     const error = openRejection(caught)
     const { message, title, status } = asObject(error) ?? { message: asText(error) }
-    // The titles of the two kinds of a crash say less than its status.
+    // "unknown" and "internal", the titles of a crash, say less than "Internal Server Error" does.
     const named = title === "unknown" || title === "internal" ? undefined : forPeople(title)
     return (
       forPeople(message) ??

@@ -22,20 +22,3 @@ export const retryAfterMillis = (headers: Readonly<Record<string, string>>): num
   const date = /\d\d:\d\d:\d\d/.test(value) ? Date.parse(/ \d{4}$/.test(value) ? `${value} GMT` : value) : NaN
   return Number.isNaN(date) ? undefined : Math.max(0, date - (Date.parse(headers["date"] ?? "") || Date.now()))
 }
-
-/**
- * The parameters of the Bearer challenge in WWW-Authenticate, by their lower-case names. A word without `=` starts the
- * next challenge: https://www.rfc-editor.org/rfc/rfc9110#section-11.6.1
- */
-export const bearerParameters = (header = ""): Readonly<Record<string, string>> => {
-  const parameters: Record<string, string> = {}
-  let isBearer = false
-  for (const [, name = "", quoted, bare] of header.matchAll(
-    /([^\s,=]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?/g
-  )) {
-    const value = quoted?.replace(/\\(.)/g, "$1") ?? bare
-    if (value === undefined) isBearer = /^bearer$/i.test(name)
-    else if (isBearer) parameters[name.toLowerCase()] ??= value
-  }
-  return parameters
-}

@@ -1,3 +1,12 @@
+/**
+ * Tells which of the declared classes a response is an error of.
+ *
+ * Most formats send a code, which settles it. But `craftgo` sends an error's fields alone and `text` its message alone,
+ * and a body of bare fields cannot even be recognised without knowing which fields to look for. So the response is read
+ * anew for each class of its status, in the format that was detected and in each that the caller expects. A class is a
+ * candidate if that reading has some {@link Evidence} for it and all its fields decode. The strongest evidence wins, and
+ * among equals the class that was declared first. Without a candidate, {@link kindOf} picks a ready class.
+ */
 import { attempt } from "../attempt.js"
 import { isErrorStatus, isKind, type Kind, kindOfStatus, statusPhrase } from "../catalog.js"
 import { findKind } from "../errorType.js"
@@ -29,7 +38,7 @@ export interface IdentifyOptions {
   readonly withoutHeaders?: boolean | undefined
 }
 
-// Only finding a class needs these, so they are kept apart from their readers: `/plain` bundles none of it.
+// How each format names the kinds. That is kept apart from the readers, so that `/plain` does not bundle it.
 const namings: Readonly<Record<string, Naming>> = {
   errdetail: errdetailNaming,
   bborbe: bborbeNaming,
@@ -74,11 +83,11 @@ const decodeField = (field: Field, spec: Spec, { reader, reading, response: { he
     const value = getKey(headers, field.header.toLowerCase())
     return decodeText(field, value && decodeHeaderValue(value))
   }
-  // A format that has no place for fields still has one for the message.
+  // A format without fields still sends the message, which an adopted error may have as its field `message`.
   const isMessageSet = field.required || reading.message !== spec.defaultMessage
   const fields = asObject(reading.fields) ?? { message: isMessageSet ? reading.message : undefined }
   const value = getKey(fields, keyIn(reader, spec, field))
-  // Where the fields are the whole body, the error's code stands in the place of a field `code` that is not set.
+  // Where the fields are the whole body, `code` may be the error's own code and not an optional field of that name.
   if (field.key === "code" && !field.required && fields === json && value === spec.code) return field.decode(undefined)
   return reading.fieldsAreText ? decodeText(field, value) : field.decode(value)
 }
@@ -91,45 +100,60 @@ const readBySchema = (reader: Reader, spec: Spec, response: Incoming): Found | u
   return isOfClass ? { reader, reading: readTagged(response), response } : undefined
 }
 
-/** How strongly a reading points to a class: 0 for not at all. */
-const evidence = (spec: Spec, { reader, reading }: Found): number => {
-  const code = attempt(() => sentCode(reader, spec))
-  if (reading.code === (code ?? spec.code)) return 1000
-  if (code !== undefined || (reading.code !== undefined && !spec.fieldKeys.includes("code"))) return 0
-  const fields = asObject(reading.fields)
-  if (fields) return spec.fieldKeys.filter((key) => Object.hasOwn(fields, key)).length
-  // With neither code nor fields only the message is left, and a bare status phrase is what ready classes send.
-  if (reading.message === spec.defaultMessage) return 2
-  return reading.message === statusPhrase(spec.status) ? 0 : 1
+/** What in a reading can point to a class, from the weakest to the strongest. */
+const clues = ["customMessage", "defaultMessage", "fields", "code"] as const
+
+interface Evidence {
+  readonly clue: (typeof clues)[number]
+  /** For the clue `fields`: how many of the class's fields the body has. */
+  readonly fieldCount?: number
 }
 
-const hasCodeOf = (spec: Spec, { reader, reading }: Found): boolean => {
+const evidenceFor = (spec: Spec, { reader, reading }: Found): Evidence | undefined => {
+  const code = attempt(() => sentCode(reader, spec))
+  if (reading.code === (code ?? spec.code)) return { clue: "code" }
+  // The class would have sent its code, or the body has that of another class.
+  if (code !== undefined || (reading.code !== undefined && !spec.fieldKeys.includes("code"))) return undefined
+  const fields = asObject(reading.fields)
+  if (fields) {
+    const fieldCount = spec.fieldKeys.filter((key) => Object.hasOwn(fields, key)).length
+    return fieldCount > 0 ? { clue: "fields", fieldCount } : undefined
+  }
+  if (reading.message === spec.defaultMessage) return { clue: "defaultMessage" }
+  // A bare status phrase is what the ready classes send.
+  return reading.message === statusPhrase(spec.status) ? undefined : { clue: "customMessage" }
+}
+
+const isStronger = (a: Evidence, b: Evidence): boolean =>
+  a.clue === b.clue ? (a.fieldCount ?? 0) > (b.fieldCount ?? 0) : clues.indexOf(a.clue) > clues.indexOf(b.clue)
+
+/** Whether the code that was read is the class's, or the class is sent without one. */
+const fitsCode = (spec: Spec, { reader, reading }: Found): boolean => {
   const code = attempt(() => sentCode(reader, spec))
   return code === undefined || code === reading.code
 }
 
-/** Finds which of the declared classes a response is an error of. Among equals, the first declared wins. */
 export const identify = (response: Incoming, { specs, formats, withoutHeaders }: IdentifyOptions): Identified => {
   const detected = detect(response, [...formats, ...namedReaders])
-  // A body of bare fields shows its format only to a reader that knows which fields to look for.
-  const others = formats.length > 0 ? formats : [{ ...craftgoReader(), ...craftgoNaming() }]
+  // Of the built-in formats, only craftgo can go undetected.
+  const expected = formats.length > 0 ? formats : [{ ...craftgoReader(), ...craftgoNaming() }]
   let best: Identified = { ...detected, spec: undefined, values: {} }
-  let bestEvidence = 0
+  let bestEvidence: Evidence | undefined
   for (const spec of specs) {
     if (spec.status !== response.status) continue
     const withKeys = { ...response, fieldKeys: spec.fieldKeys }
-    for (const reader of new Set([detected.reader, ...others])) {
+    for (const reader of new Set([detected.reader, ...expected])) {
       const bySchema = followsSchema(reader)
-      if (!bySchema && reader === detected.reader && !hasCodeOf(spec, detected)) continue
+      if (!bySchema && reader === detected.reader && !fitsCode(spec, detected)) continue
       const found = bySchema ? readBySchema(reader, spec, response) : readWith(reader, withKeys)
-      const weight = found ? evidence(spec, found) : 0
-      if (!found || weight <= bestEvidence) continue
+      const evidence = found && evidenceFor(spec, found)
+      if (!found || !evidence || (bestEvidence && !isStronger(evidence, bestEvidence))) continue
       const values = spec.fields
         .filter((field) => !withoutHeaders || isBodyField(field))
         .map((field) => [field.name, decodeField(field, spec, found)] as const)
       if (values.some(([, value]) => value === invalid)) continue
       best = { ...found, spec, values: Object.fromEntries(values.filter(([, value]) => value !== undefined)) }
-      bestEvidence = weight
+      bestEvidence = evidence
     }
   }
   return best

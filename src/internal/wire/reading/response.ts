@@ -1,4 +1,5 @@
 import { attempt } from "../attempt.js"
+import { bearerParameters } from "../challenge.js"
 import { type JsonDetail, readDetails } from "../detail.js"
 import { type Incoming, type Reader, type Reading } from "../format.js"
 import { bborbeReader } from "../formats/bborbe.js"
@@ -14,8 +15,8 @@ import { htmlReader, jsonReader, plainReader } from "../general/foreign.js"
 import { searchDetails, searchMessage, searchRequestId } from "../general/search.js"
 import { asObject, asText, errorIn } from "../json.js"
 import { requestIdHeader } from "../requestId.js"
-import { type Body, bodyJson, bodyText } from "./bodyText.js"
-import { bearerParameters, type HeadersInput, normalizeHeaders, retryAfterMillis } from "./headers.js"
+import { type Body, bodyJson, bodyText } from "./body.js"
+import { type HeadersInput, normalizeHeaders, retryAfterMillis } from "./headers.js"
 
 /** A response from any HTTP client. */
 export interface RawResponse {
@@ -85,17 +86,20 @@ export const readWith = (reader: Reader, response: Incoming): Found | undefined 
   return reading ? { reader, reading, response } : undefined
 }
 
-/** Other stacks have bodies that look like a format and hold more. In a body that we wrote, the search adds nothing. */
-const completed = ({ reader, reading, response }: Found): Found => {
+/**
+ * Another service's body can look like one of our formats and hold more than its reader knows, so it is searched for a
+ * message and details too. In a body that we wrote, the search finds nothing new.
+ */
+const withSearchResults = ({ reader, reading, response }: Found): Found => {
   const { json, status } = response
   if (isOurProblem(json)) return { reader, reading, response }
   const { details = [], fields, fieldsAreText } = reading
-  // Typed fields are no problems. Where they are sent as text, a list among them shows that the body is not ours.
+  // The error's typed fields are not searched, unless this format sends only text there and the body has something else.
   const skipped = fieldsAreText && Object.values(fields ?? {}).some((value) => !asText(value)) ? undefined : fields
   const found = details.some((detail) => detail.reason ?? detail.description)
     ? []
     : searchDetails({ ...asObject(json) }, status, skipped).filter(({ reason }) => reason && reason !== reading.message)
-  // The title of errdetail's envelope is no message.
+  // The search would take the title of errdetail's envelope for the message.
   const message =
     reading.message ?? (errorIn(json)?.title ? undefined : searchMessage(json, [...details, ...found], skipped))
   return { reader, response, reading: { ...reading, message, details: found.length > 0 ? found : details } }
@@ -105,7 +109,8 @@ const completed = ({ reader, reading, response }: Found): Found => {
 export const detect = (response: Incoming, candidates: ReadonlyArray<Reader>): Found => {
   for (const reader of candidates) {
     const found = readWith(reader, response)
-    if (found) return /^(errdetail|bborbe|problem|connect|craftgo)$/.test(reader.name) ? completed(found) : found
+    if (found)
+      return /^(errdetail|bborbe|problem|connect|craftgo)$/.test(reader.name) ? withSearchResults(found) : found
   }
   return { reader: plainReader, reading: {}, response }
 }

@@ -68,12 +68,14 @@ export const writeBody = (
 ): string => {
   const { details, fields, message } = error
   const { maxBodyBytes } = limits
+  // A UTF-16 code unit takes at most three bytes, so most bodies need not be encoded to be measured.
   const fits = (body: string) => body.length * 3 <= maxBodyBytes || byteLength(body) <= maxBodyBytes
   let body = render(
     format,
     totalDetails === details.length ? error : { ...error, details: withOmitted(details, totalDetails, reword) }
   )
-  // Formats differ in how often they repeat a part, so each part's allowance is halved until the whole fits.
+  // Formats differ in how often they repeat a text, so the allowance for the message, each field and the details is
+  // halved until the whole fits.
   for (let allowance = maxBodyBytes; allowance > 0 && !fits(body);) {
     const budget = (allowance = Math.floor(allowance / 2))
     body = render(format, {

@@ -1,3 +1,4 @@
+import { challengeFor } from "../challenge.js"
 import { writeCookie } from "../cookie.js"
 import { type Detail, omittedCode } from "../detail.js"
 import type { Format } from "../format.js"
@@ -9,7 +10,6 @@ import { ownBodyOf } from "../ownBody.js"
 import { requestIdHeader } from "../requestId.js"
 import { type Field, invalid, isBodyField, type Spec } from "../spec.js"
 import { reworded, toJsonDetail, writeBody } from "./body.js"
-import { challengeFor } from "./challenge.js"
 import { toSafeJson } from "./safeJson.js"
 
 /** The public side of one error. */

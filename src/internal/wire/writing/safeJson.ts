@@ -11,24 +11,24 @@ interface Walk {
 const isError = (u: unknown): boolean =>
   u instanceof Error || (typeof u === "object" && Object.prototype.toString.call(u) === "[object Error]")
 
-const members = (entries: Iterable<readonly [unknown, () => unknown]>, walk: Walk): Json => {
+const convertMembers = (entries: Iterable<readonly [unknown, () => unknown]>, walk: Walk): Json => {
   const object: Record<string, Json> = {}
   for (const [key, read] of entries) {
     if (walk.budget < 0) break
-    const value = guarded(read, walk)
+    const value = tryConvert(read, walk)
     if (value === undefined) continue
-    const name = typeof key === "object" && key !== null ? JSON.stringify(guarded(() => key, walk)) : String(key)
+    const name = typeof key === "object" && key !== null ? JSON.stringify(tryConvert(() => key, walk)) : String(key)
     walk.budget -= name.length
     setKey(object, name, value)
   }
   return object
 }
 
-const items = (values: Iterable<unknown>, walk: Walk): Json => {
+const convertItems = (values: Iterable<unknown>, walk: Walk): Json => {
   const array: Array<Json> = []
   for (const value of values) {
     if (walk.budget < 0) break
-    array.push(guarded(() => value, walk) ?? null)
+    array.push(tryConvert(() => value, walk) ?? null)
   }
   return array
 }
@@ -36,20 +36,20 @@ const items = (values: Iterable<unknown>, walk: Walk): Json => {
 const holdsError = (value: object): boolean =>
   Object.values(Object.getOwnPropertyDescriptors(value)).some((property) => isError(property.value))
 
-const container = (value: object, walk: Walk): Json => {
-  if (Array.isArray(value) || value instanceof Set || value instanceof Uint8Array) return items(value, walk)
+const convertContainer = (value: object, walk: Walk): Json => {
+  if (Array.isArray(value) || value instanceof Set || value instanceof Uint8Array) return convertItems(value, walk)
   if (value instanceof Map)
-    return members(
+    return convertMembers(
       Array.from(value, ([key, item]) => [key, () => item]),
       walk
     )
-  return members(
+  return convertMembers(
     Object.keys(value).map((key) => [key, () => Reflect.get(value, key)]),
     walk
   )
 }
 
-const object = (value: object, walk: Walk): Json | undefined => {
+const convertObject = (value: object, walk: Walk): Json | undefined => {
   if (isError(value)) return "[error]"
   if (walk.ancestors.includes(value)) return "[circular]"
   let view: unknown = value
@@ -63,7 +63,7 @@ const object = (value: object, walk: Walk): Json | undefined => {
   if (walk.ancestors.length >= walk.maxDepth) return "[too deep]"
   walk.ancestors.push(value)
   try {
-    return container(view as object, walk)
+    return convertContainer(view as object, walk)
   } finally {
     walk.ancestors.pop()
   }
@@ -80,13 +80,13 @@ const convert = (value: unknown, walk: Walk): Json | undefined => {
     case "bigint":
       return String(value)
     case "object":
-      return value === null ? null : object(value, walk)
+      return value === null ? null : convertObject(value, walk)
     default:
       return undefined
   }
 }
 
-const guarded = (read: () => unknown, walk: Walk): Json | undefined => {
+const tryConvert = (read: () => unknown, walk: Walk): Json | undefined => {
   try {
     return convert(read(), walk)
   } catch {
@@ -98,4 +98,4 @@ const guarded = (read: () => unknown, walk: Walk): Json | undefined => {
 export const toSafeJson = (value: unknown, limits: ResolvedLimits): Json | undefined =>
   typeof value === "string"
     ? value
-    : guarded(() => value, { ancestors: [], maxDepth: limits.maxMetaDepth, budget: limits.maxBodyBytes })
+    : tryConvert(() => value, { ancestors: [], maxDepth: limits.maxMetaDepth, budget: limits.maxBodyBytes })
