@@ -105,6 +105,9 @@ export const security = (scheme, failure, check) => {
   }
 }
 
+/** An endpoint's middleware cannot see its Cause on Effect 3. */
+export const endpointMiddleware = () => undefined
+
 /** The arguments of a client's method. */
 export const args = ({ params, query, ...rest }) => ({ ...rest, path: params, urlParams: query })
 

@@ -94,6 +94,12 @@ export const security = (scheme, error, check) => {
   return { tag: Auth, layer: Layer.succeed(Auth, byScheme(guard)) }
 }
 
+/** Middleware for `apiOf` that sees an endpoint's Cause before ours does. */
+export const endpointMiddleware = (wrap) => {
+  class Inner extends HttpApiMiddleware.Service()("Inner") {}
+  return { tag: Inner, layer: Layer.succeed(Inner, wrap) }
+}
+
 /** The arguments of a client's method. */
 export const args = (request) => request
 

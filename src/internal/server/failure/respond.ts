@@ -124,24 +124,25 @@ export const respondWithPlain500 = (failed: Failed, fault: unknown): Effect.Effe
 }
 
 /** Reports one of our errors, and gives its response. */
-export const respondWithError = /* @__PURE__ */ Effect.fnUntraced(function* (
+export const respondWithError = (
   failed: Failed,
   answer: ApiError,
   isTransformed = false
-): Effect.fn.Return<HttpServerResponse> {
+): Effect.Effect<HttpServerResponse> => {
+  const { exchange } = failed
   let prepared: ReturnType<typeof prepare>
   try {
-    prepared = prepare(answer, failed.exchange, isTransformed)
+    prepared = prepare(answer, exchange, isTransformed)
   } catch (fault) {
-    return yield* respondWithPlain500(failed, fault)
+    return respondWithPlain500(failed, fault)
   }
   const { error, wording, dropped, response } = prepared
-  yield* reportFailed(failed, error)
-  if (dropped.length > 0) yield* warnOfDropped(error, dropped)
-  if (configOf(failed.exchange).formats.length > 1) yield* varyOn("Accept")
-  if (wording) yield* Effect.andThen(logFaults(wording), varyOn("Accept-Language"))
-  return yield* withAddedHeaders(failed.exchange, error, response)
-})
+  let steps = reportFailed(failed, error)
+  if (dropped.length > 0) steps = Effect.andThen(steps, warnOfDropped(error, dropped))
+  if (configOf(exchange).formats.length > 1) steps = Effect.andThen(steps, varyOn("Accept"))
+  if (wording) steps = steps.pipe(Effect.andThen(logFaults(wording)), Effect.andThen(varyOn("Accept-Language")))
+  return Effect.flatMap(steps, () => withAddedHeaders(exchange, error, response))
+}
 
 /** Our response with the headers and the cookies of the one whose place it takes. */
 export const inPlaceOf = (replaced: HttpServerResponse, ours: HttpServerResponse): HttpServerResponse => {

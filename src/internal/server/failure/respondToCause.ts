@@ -74,12 +74,17 @@ const respondWithForeign = (failed: Failed, { error, response, leftToBuilder, is
  * HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place. A detail's
  * `reason` and `meta` may quote it too. The copy without them is made on demand, since most refusals are not logged.
  */
-const loggedRefusal = (answer: ApiError): Leaf => ({
-  _tag: "Fail",
-  get value() {
-    return copyError(answer, { details: answer.details.map(({ reason: _reason, meta: _meta, ...rest }) => rest) })
+class LoggedRefusal {
+  readonly _tag = "Fail"
+  readonly answer: ApiError
+  constructor(answer: ApiError) {
+    this.answer = answer
   }
-})
+  get value(): ApiError {
+    const details = this.answer.details.map(({ reason: _reason, meta: _meta, ...rest }) => rest)
+    return copyError(this.answer, { details })
+  }
+}
 
 /** Runs the hooks on an adopted error that HttpApiBuilder writes. If they change nothing, neither does its response. */
 const respondWithAdopted = /* @__PURE__ */ Effect.fnUntraced(function* (
@@ -115,6 +120,16 @@ const respondWithAdopted = /* @__PURE__ */ Effect.fnUntraced(function* (
   })
 })
 
+/** The direct path for a Cause whose only leaf is a refused request. With one answer there is nothing to rank or combine. */
+export const respondToRefused = (failed: Failed, leaf: Leaf): Response =>
+  Effect.flatMap(explainRefusal(failed.exchange, leaf), (refusal) => {
+    // The schema that failed was the handler's own or the response's, so the `map` option has a say.
+    if (refusal === undefined) return respondToCause(failed, new Map())
+    const { exchange, fiber, cause } = failed
+    const answer = answerToLeaf(leaf, { invalidRequest: configOf(exchange).api.invalidRequest }, { refusal })
+    return respondWithError({ exchange, fiber, cause, leaves: [new LoggedRefusal(answer)] }, answer)
+  })
+
 /** Folds the leaves, reports the failure, and gives its response. */
 export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
   failed: Failed,
@@ -136,7 +151,7 @@ export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
     return yield* respondWithPlain500(failed, faultOfMap)
   }
 
-  const logged = leaves.map((leaf, index) => (refusals[index] ? loggedRefusal(answers[index] as ApiError) : leaf))
+  const logged = leaves.map((leaf, index) => (refusals[index] ? new LoggedRefusal(answers[index] as ApiError) : leaf))
   const explained = { exchange, fiber, cause, leaves: logged }
   const theirs = winningForeign(leaves, answers, foreign)
   if (theirs === undefined) return yield* respondWithError(explained, combineAnswers(answers))

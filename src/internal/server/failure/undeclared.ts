@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import { causeOf, leavesOf } from "../../compat/cause.js"
 import { type Fiber, interruptionOfFiber } from "../../compat/fiber.js"
 import { isByClient, isInterruption, type Leaf } from "../../compat/leaf.js"
+import { isSchemaFailure, isServerError } from "../../compat/platformErrors.js"
 import { type HttpServerResponse, isResponse, traceStatus } from "../../compat/response.js"
 import { serverSpan } from "../../compat/telemetry.js"
 import { answerToLeaf, significantLeaves } from "../../error/fold.js"
@@ -14,7 +15,7 @@ import { failWithResponse, type FailWithResponse, replaceEmpty } from "./failWit
 import { finish } from "./finish.js"
 import { findForeignAnswers, isEmptyError, respondableAnswer } from "./foreign.js"
 import { type Failed, respondWithError } from "./respond.js"
-import { respondToCause } from "./respondToCause.js"
+import { respondToCause, respondToRefused } from "./respondToCause.js"
 
 /** The failures of a request, where some have become defects on their way out of the endpoint. */
 export interface Restored {
@@ -68,10 +69,12 @@ const wasSent = (leaves: ReadonlyArray<Leaf>): boolean => {
 const tooLate =
   "HttpErrors.middleware came after the response was sent. Apply it to the app itself, not as the middleware argument of serve."
 
-const failWithAnswer = /* @__PURE__ */ Effect.fnUntraced(function* (
-  { exchange, fiber, cause, leaves }: Failed,
-  options: UndeclaredOptions
-): Effect.fn.Return<HttpServerResponse, unknown> {
+const respondToUndeclared = (failed: Failed, unasked: ReadonlyArray<Leaf>): Response => {
+  const asked = failed.leaves.filter((leaf) => !unasked.includes(leaf.partOf ?? leaf))
+  return Effect.flatMap(findForeignAnswers(asked, respondableAnswer), (foreign) => respondToCause(failed, foreign))
+}
+
+const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: UndeclaredOptions): Response => {
   const arrived = leaves.filter((leaf) => !holdsResponse(leaf))
   const {
     happened = arrived,
@@ -86,17 +89,25 @@ const failWithAnswer = /* @__PURE__ */ Effect.fnUntraced(function* (
     leaves: significantLeaves(happened)
   }
 
-  const asked = failed.leaves.filter((leaf) => !unasked.includes(leaf.partOf ?? leaf))
-  const foreign = yield* findForeignAnswers(asked, respondableAnswer)
-  const response = yield* finish(exchange, fiber, yield* respondToCause(failed, foreign))
-  yield* traceStatus(serverSpan(fiber), response.status, undefined)
-
-  const all = exchange.faults ? [...outgoing, ...exchange.faults] : outgoing
-  if (response.status >= 500) yield* tellReporters(all.filter(({ value }) => !reported.includes(value)))
-  const isUnchanged = all.length === leaves.length && all.every((leaf, index) => leaf === leaves[index])
-  const fail = options.failWithResponse ?? failWithResponse
-  return yield* fail({ cause: isUnchanged ? cause : causeOf(all), leaves: all, response, fiber })
-})
+  const travelOn = (response: HttpServerResponse): Response => {
+    const all = exchange.faults ? [...outgoing, ...exchange.faults] : outgoing
+    const isUnchanged = all.length === leaves.length && all.every((leaf, index) => leaf === leaves[index])
+    const fail = options.failWithResponse ?? failWithResponse
+    const observed =
+      response.status < 500
+        ? traceStatus(serverSpan(fiber), response.status, undefined)
+        : tellReporters(all.filter(({ value }) => !reported.includes(value)))
+    return Effect.flatMap(observed, () =>
+      fail({ cause: isUnchanged ? cause : causeOf(all), leaves: all, response, fiber })
+    )
+  }
+  const only = happened.length === 1 ? happened[0] : undefined
+  const responded =
+    only && attempt(() => isSchemaFailure(only.value) && isServerError(only.value))
+      ? respondToRefused(failed, only)
+      : respondToUndeclared(failed, unasked)
+  return Effect.flatMap(responded, (response) => Effect.flatMap(finish(exchange, fiber, response), travelOn))
+}
 
 export const failUndeclared = (
   exchange: Exchange,
