@@ -3,10 +3,13 @@ import { leavesOf } from "../compat/cause.js"
 import { combineAll } from "../error/algebra.js"
 import { describe } from "../error/describe.js"
 import { isInstance } from "../error/encoded.js"
-import { type AnyClass, type ApiError, isApiError } from "../error/model.js"
-import { readError } from "../error/wire.js"
-import type { Formats } from "../wire/format.js"
-import type { RawResponse } from "../wire/reading/response.js"
+import { type AnyClass, type ApiError, isApiError, specOf } from "../error/model.js"
+import { offersOf, readError, writeError } from "../error/wire.js"
+import { attempt } from "../wire/attempt.js"
+import type { Format, Formats } from "../wire/format.js"
+import { defaultLimits } from "../wire/limits.js"
+import { identify } from "../wire/reading/identify.js"
+import { detect, type RawResponse, readers, toIncoming } from "../wire/reading/response.js"
 import { AssertionError, differences, show } from "./difference.js"
 
 /** Members that an error must have. Objects inside may have more members; arrays must have the same length. */
@@ -61,9 +64,31 @@ export const expectFailure = <E, R>(
   expected?: NoInfer<Expected<E>>
 ): Effect.Effect<void, never, R> => Effect.asVoid(assertFailure(effect, Class, expected))
 
+const incoming = (response: RawResponse) => toIncoming(response, defaultLimits.maxReadBytes)
+
+/** A reader takes what it can, also from a kindred format. So the body must look like one that the format writes. */
+const isInFormat = (response: RawResponse, error: ApiError, format: Format): boolean => {
+  const looksLike = (each: RawResponse) => detect(incoming(each), readers).reader.name
+  const written = attempt(() =>
+    writeError(error, { format, limits: defaultLimits, requestId: error.remote?.requestId })
+  )
+  return (
+    error.remote?.format === format.name &&
+    (!written || [looksLike(written), format.name].includes(looksLike(response)))
+  )
+}
+
+/** Any response also reads as the ready class of its status: a bare status, a proxy's page, and any other error. */
+const isOnlyByStatus = (response: RawResponse, Class: AnyClass, format: Formats | undefined): boolean => {
+  const formats = format ? offersOf(format) : []
+  const { spec, reader, reading } = identify(incoming(response), { specs: [specOf(Class)], formats })
+  const isBare = ["unknown", "html"].includes(reader.name) || (reader.name === "json" && !reading.message)
+  return isBare || (specOf(Class).ready && spec === undefined && reading.code !== undefined)
+}
+
 /**
- * Reads a fetch Response, or a status, headers and body, that must be an error of this class. It gives the error;
- * otherwise it rejects with an AssertionError that says what differs.
+ * Reads a fetch Response, or a status, headers and body, that must be an error of this class, and in `format` if
+ * that is given. It gives the error; otherwise it rejects with an AssertionError that says what differs.
  *
  * @example
  * await assertResponse(await handler(request), Errors.InvalidArgument, { details: [{ field: "email" }] })
@@ -79,15 +104,16 @@ export const assertResponse = async <E>(
       ? { status: response.status, headers: response.headers, body: await response.arrayBuffer() }
       : response
   const error: ApiError = readError(raw, { errors: [Class as AnyClass], format: options?.format })
-  // A bare status also reads as a ready class, but is not a well-formed answer.
-  const isBare = ["unknown", "html"].includes(error.remote?.format ?? "")
-  if (raw.status !== Class.status || isBare) {
-    throw new AssertionError(
-      `Expected ${Class.status} ${Class._tag}, got ${raw.status} with the body ${show(error.remote?.body)}`,
+  const refuse = (wanted: string) =>
+    new AssertionError(
+      `Expected ${Class.status} ${Class._tag}${wanted}, got ${raw.status} with the body ${show(error.remote?.body)}`,
       [],
       raw.status,
       Class.status
     )
-  }
+  if (raw.status !== Class.status || isOnlyByStatus(raw, Class as AnyClass, options?.format)) throw refuse("")
+  const formats = options?.format && offersOf(options.format)
+  if (formats && !formats.some((format) => isInFormat(raw, error, format)))
+    throw refuse(` in the format ${formats.map(({ name }) => name).join(" or ")}`)
   return checked(error, Class, expected)
 }

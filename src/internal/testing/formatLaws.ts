@@ -82,6 +82,10 @@ const holds = <A>(
  */
 export const checkFormat = (format: Format, options: FormatCheck = {}): void => {
   const { keeps = [], errors: own = [] } = options
+  // With either slip the laws would hold for any format.
+  if (!((options.runs ?? defaultRuns) >= 1)) throw new Error("checkFormat: runs must be at least 1.")
+  if (!keeps.every((kept) => ["message", "details", "fields"].includes(kept)))
+    throw new Error(`checkFormat: keeps may have "message", "details" and "fields", and is ${show(keeps)}.`)
   const errors: fc.Arbitrary<ApiError> = fc.oneof(arbitraryError(), ...own.map((Class) => arbitraryError(Class)))
   const write = (error: ApiError) => writeError(error, { format, limits: defaultLimits, requestId: "request-1" })
 
