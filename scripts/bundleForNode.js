@@ -29,6 +29,8 @@ export const bundleForNode = async (dist, entries) => {
     const [folder] = nameOf(id).split("/")
     if (folder === "wire") return folder
     const users = entriesOver(id, getModuleInfo).map((entry) => features[basename(entry, ".js")])
+    // Only an `import()` leads to it, because it needs a peer that its feature otherwise does not.
+    if (users.length === 0) return `${folder}/internal/onDemand`
     return `${folder}/internal/${users.includes(undefined) ? "core" : users.toSorted().join("-")}`
   }
   const bundle = await rollup({

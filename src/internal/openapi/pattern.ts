@@ -1,6 +1,7 @@
 import { attempt } from "../wire/attempt.js"
 
-const tokens = /\\p\{[^}]*\}|\\.|\[(?:\\.|[^\]\\])*\]|\(\?(?:[:=!]|<[=!]|<\w+>)|\{\d+,?\d*\}\??|[*+?]\??|[^]/g
+/** The atoms, groups and quantifiers of a regular expression. */
+export const tokens = /\\p\{[^}]*\}|\\.|\[(?:\\.|[^\]\\])*\]|\(\?(?:[:=!]|<[=!]|<\w+>)|\{\d+,?\d*\}\??|[*+?]\??|[^]/g
 
 const characters = [..."a1A-_.@ /:", ...Array.from({ length: 94 }, (_, index) => String.fromCharCode(33 + index))]
 

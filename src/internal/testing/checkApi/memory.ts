@@ -1,0 +1,166 @@
+// A request gets deep only if its ids exist and belong together: the account must be one of the company in the path.
+// So each value is remembered with the values that were seen beside it, and once a request has chosen a value, it
+// prefers others that do not contradict those.
+import { isObject } from "../../wire/json.js"
+import { isReference, keysOf, type Name, wordsOf } from "./names.js"
+import type { Random } from "./random.js"
+
+/** Values that were seen together, by the most exact key of their names. */
+type Company = ReadonlyMap<string, unknown>
+
+interface Sighting {
+  readonly value: unknown
+  readonly beside: Company
+}
+
+/** Finds a known value for a place in one request, in the first of its spellings that the place takes. */
+export type Recall = (name: Name, takes: (value: unknown) => boolean) => { readonly value: unknown } | undefined
+
+/** The known values that one request has taken, by the most exact key of their names. */
+export type Recalled = ReadonlyMap<string, { readonly values: ReadonlyArray<unknown>; readonly refers: boolean }>
+
+export interface Memory {
+  /** Remembers a request that succeeded, and its response. `owners` are what the endpoint may be about. */
+  readonly learn: (sent: ReadonlyArray<readonly [Name, unknown]>, received: unknown, owners: Owners) => void
+  /** For one request, which starts out with the values of `first`. `given` looks in the `values` option. */
+  readonly recall: (random: Random, first?: Recalled) => { readonly given: Recall; readonly learned: Recall }
+}
+
+export type Owners = ReadonlyArray<Name["owner"]>
+
+const maxSightings = 64
+const maxItems = 5
+const maxDepth = 4
+
+/** Members that wrap what a response is about and do not name it. */
+const wrappers = /^(data|item|result|value|row|record|node|edge|content|body|list|page)$/
+
+const isScalar = (value: unknown) => typeof value === "number" || (typeof value === "string" && value.length <= 2000)
+
+/** An id is a number in a body and a text in a path, and a given Date is a text on the wire. */
+const spellingsOf = (value: unknown): ReadonlyArray<unknown> => {
+  if (value instanceof Date) return [value.toJSON()]
+  if (typeof value === "bigint") return [String(value), Number(value)]
+  if (typeof value === "string") return /^-?\d{1,15}$/.test(value) ? [value, Number(value)] : [value]
+  return typeof value === "object" ? [value] : [value, String(value)]
+}
+
+export const makeMemory = (
+  values: Readonly<Record<string, ReadonlyArray<unknown>>>,
+  isSecret: (value: unknown) => boolean
+): Memory => {
+  const given = new Map<string, Array<unknown>>()
+  for (const [name, list] of Object.entries(values)) {
+    const key = wordsOf(name).join(" ")
+    given.set(key, [...(given.get(key) ?? []), ...list])
+  }
+  // What a thing calls its own is surer to exist than what it mentions, which may be an echo of our own invention.
+  const [owned, mentioned] = [new Map<string, Array<Sighting>>(), new Map<string, Array<Sighting>>()]
+
+  const keep = (store: typeof owned, name: Name, sighting: Sighting) => {
+    if (!isScalar(sighting.value) || isSecret(sighting.value)) return
+    for (const key of keysOf(name)) {
+      const sightings = store.get(key) ?? []
+      store.set(key, sightings)
+      if (sightings.some(({ value }) => value === sighting.value)) continue
+      // The first ones stay, since more has been built on them.
+      if (sightings.push(sighting) > maxSightings) sightings.splice(maxSightings / 2, 1)
+    }
+  }
+
+  const withValues = (company: Company, named: ReadonlyArray<readonly [Name, unknown]>): Company => {
+    const all = new Map(company)
+    for (const [name, value] of named) if (isScalar(value) && !isSecret(value)) all.set(keysOf(name)[0] ?? "", value)
+    return all
+  }
+
+  const learnFrom = (value: unknown, owners: Owners, outer: Company, depth: number): void => {
+    if (depth > maxDepth) return
+    if (Array.isArray(value)) {
+      for (const item of value.slice(0, maxItems)) learnFrom(item, owners, outer, depth + 1)
+      return
+    }
+    // A bare text or number may be the id of what was made.
+    const members = Object.entries(isObject(value) ? value : { id: value }).slice(0, 100)
+    const named = members.flatMap(([key, member]) => {
+      const own = wordsOf(key)
+      const items = Array.isArray(member) ? member.slice(0, maxItems) : [member]
+      return items.filter(isScalar).flatMap((item) => owners.map((owner) => [{ owner, own }, item] as const))
+    })
+    const beside = withValues(outer, named)
+    for (const [name, member] of named)
+      keep(isObject(value) && name.own.length === 1 ? owned : mentioned, name, { value: member, beside })
+    for (const [key, member] of members) {
+      if (!isObject(member) && !(Array.isArray(member) && isObject(member[0]))) continue
+      const own = wordsOf(key)
+      learnFrom(member, wrappers.test(own.join(" ")) ? owners : [own], beside, depth + 1)
+    }
+  }
+
+  const recall: Memory["recall"] = (random, first = new Map()) => {
+    const chosen = new Map<string, unknown>(Array.from(first, ([key, { values }]) => [key, values[0]]))
+    const agreeingIn = (sightings: ReadonlyArray<Sighting>, own: string) => {
+      const ids = [...chosen].filter(([key]) => key !== own && key.endsWith(" id"))
+      // The same id may have been seen as a number and as a text.
+      return sightings.filter(({ beside }) =>
+        ids.every(([key, id]) => !beside.has(key) || `${beside.get(key)}` === `${id}`)
+      )
+    }
+    const used = new Set<string>()
+    const firstTaken = (sightings: ReadonlyArray<Sighting>, takes: (value: unknown) => boolean) => {
+      for (const { value: known, beside } of sightings) {
+        const spelling = spellingsOf(known).filter(takes)
+        if (spelling.length === 0) continue
+        for (const [key, value] of beside) if (!chosen.has(key)) chosen.set(key, value)
+        return { value: spelling[0] }
+      }
+      return undefined
+    }
+
+    const fromGiven: Recall = (name, takes) => {
+      // Only an id stands in for a longer name: a `name` is no `fileName`.
+      const keys = keysOf(name).filter((key) => isReference(name) || key.split(" ").length >= name.own.length)
+      const sightings = [...keys, [...name.own, "id"].join(" ")].flatMap((key) =>
+        random.shuffled(given.get(key) ?? []).map((value) => ({ value, beside: new Map([[keys[0] ?? "", value]]) }))
+      )
+      return firstTaken(sightings, takes)
+    }
+
+    const learned: Recall = (name, takes) => {
+      const keys = keysOf(name)
+      const [exact = ""] = keys
+      // A second place of the same name, as in a list of lines, gets a value of its own.
+      const companion = used.has(exact)
+        ? undefined
+        : keys.slice(0, Math.max(keys.length - 1, 1)).find((key) => chosen.has(key))
+      used.add(exact)
+      const found = companion && firstTaken([{ value: chosen.get(companion), beside: new Map() }], takes)
+      if (found) return found
+      // A `customer` may be a customer's id. Now and then the most exact name is passed over, as it may mislead.
+      const tried = isReference(name) ? keys : [...keys, [...name.own, "id"].join(" ")]
+      for (const key of tried.length > 1 && random.chance(0.05) ? tried.slice(1) : tried) {
+        for (const store of random.chance(0.85) ? [owned, mentioned] : [mentioned, owned]) {
+          const all = store.get(key) ?? []
+          const agreeing = all.length > 1 ? agreeingIn(all, key) : all
+          const pool = agreeing.length > 0 ? agreeing : all
+          if (pool.length === 0) continue
+          // Half of the time the oldest, so that some things gain all that deeper endpoints need of them.
+          const oldest = random.chance(0.5) ? pool.slice(0, 1) : []
+          const taken = firstTaken([...oldest, random.pick(pool), random.pick(pool), random.pick(pool)], takes)
+          if (taken) return taken
+        }
+      }
+      return undefined
+    }
+    return { given: fromGiven, learned }
+  }
+
+  return {
+    recall,
+    learn: (sent, received, owners) => {
+      const beside = withValues(new Map(), sent)
+      learnFrom(received, owners, beside, 0)
+      for (const [name, value] of sent) keep(mentioned, name, { value, beside })
+    }
+  }
+}

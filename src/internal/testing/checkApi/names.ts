@@ -1,0 +1,47 @@
+// How the name of a parameter or a field is matched with the names under which values were seen.
+import { cached } from "../../wire/cached.js"
+
+const singular = (word: string): string =>
+  word
+    .replace(/(?<=[^aeiou])ies$/, "y")
+    .replace(/(?<=ss|x|ch|sh|tatus)es$/, "")
+    .replace(/(?<=\w[^su])s$/, "")
+
+const wordsByName = new Map<string, ReadonlyArray<string>>()
+
+/** The keys of a record in a response may be data, so the names have no end. */
+const maxNames = 10_000
+
+/** `order_ids`, `orderId` and `X-Order-ID` all end in "order" and "id". */
+export const wordsOf = (name: string): ReadonlyArray<string> => {
+  const words =
+    wordsByName.get(name) ??
+    name
+      .replace(/([a-z\d])([A-Z])/g, "$1 $2")
+      .toLowerCase()
+      .split(/[^\p{L}\d]+/u)
+      .filter((word) => word !== "")
+      .map(singular)
+  if (wordsByName.size >= maxNames) wordsByName.clear()
+  wordsByName.set(name, words)
+  return words
+}
+
+/** A name, and what it is a part of: the `id` of an `order`. */
+export interface Name {
+  readonly own: ReadonlyArray<string>
+  readonly owner: ReadonlyArray<string>
+}
+
+const endingsOf = (words: ReadonlyArray<string>) => words.map((_, index) => words.slice(index).join(" "))
+
+// A `customerId` is no more exact for being in an order.
+const keysByWords = cached((own: Name["own"]) =>
+  cached((owner: Name["owner"]) => endingsOf(own.length > 1 ? own : [...owner, ...own]))
+)
+
+/** From the most exact to the least: "journal entry id", "entry id", "id". */
+export const keysOf = ({ owner, own }: Name): ReadonlyArray<string> => keysByWords(own)(owner)
+
+/** Whether a value of this name is likely to stand for something that must exist. */
+export const isReference = ({ own }: Name): boolean => /^(id|uuid|guid)$/.test(own.at(-1) ?? "")
