@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import { causeOf } from "../../compat/cause.js"
 import type { Fiber } from "../../compat/fiber.js"
 import type { Leaf } from "../../compat/leaf.js"
-import { isServerError } from "../../compat/platformErrors.js"
+import { isServerError, refusalOf } from "../../compat/platformErrors.js"
 import {
   beforeSending,
   causeResponse,
@@ -51,13 +51,16 @@ const respondingWith = ({ leaves, response }: AnsweredCause, last: Leaf): Readon
     : [...responding, { _tag: last._tag === "Fail" ? "Fail" : "Die", value: responds }]
 }
 
+const isUnknownRoute = ({ value }: Leaf): boolean => attempt(() => refusalOf(value)?._tag) === "NoRoute"
+
 /**
  * The server reports the Cause, and its logger and its tracer print it. They get it without what is private, and in a
  * form that the reporters skip: those have had the leaves of a 5xx, and are to get no others.
  */
 const forServer = (answered: AnsweredCause): AnsweredCause => {
   const { leaves, response, fiber } = answered
-  const redacted = redactLeaves(leaves)
+  // An unknown route is common, and its error holds nothing private.
+  const redacted = response.status < 500 && leaves.every(isUnknownRoute) ? leaves : redactLeaves(leaves)
   const isKnown = (leaf: Leaf, index: number) =>
     response.status >= 500 && leaf === leaves[index] && canHaveMembers(leaf.value)
   const safe = hasReporters(fiber)
