@@ -64,8 +64,9 @@ export type InTransaction<A, E, R> = Effect.Effect<A, Exclude<E, SqlError> | Cla
  * @example
  * handlers.handle("place", ({ payload }) => SqlErrors.transaction(placeOrder(payload)))
  */
-export const transaction = <A, E, R>(effect: Effect.Effect<A, E, R>): InTransaction<A, E, R> =>
-  inTransaction(effect, { readOnly: false })
+export const transaction = <A, E, R>(
+  effect: Effect.Effect<A, E, R>
+): Effect.Effect<A, Exclude<E, SqlError> | Classified, R | SqlClient> => inTransaction(effect, { readOnly: false })
 
 /**
  * Runs an effect in a transaction in which the database refuses every write, on PostgreSQL, MySQL and SQLite. A write
@@ -75,5 +76,6 @@ export const transaction = <A, E, R>(effect: Effect.Effect<A, E, R>): InTransact
  * @example
  * handlers.handle("report", () => SqlErrors.readOnly(Effect.all([totals, latestOrders])))
  */
-export const readOnly = <A, E, R>(effect: Effect.Effect<A, E, R>): InTransaction<A, E, R> =>
-  inTransaction(effect, { readOnly: true })
+export const readOnly = <A, E, R>(
+  effect: Effect.Effect<A, E, R>
+): Effect.Effect<A, Exclude<E, SqlError> | Classified, R | SqlClient> => inTransaction(effect, { readOnly: true })

@@ -75,7 +75,8 @@ const gravity = (status: number): number => {
 export const gravest = <E extends { readonly status: number }>(errors: ReadonlyArray<E>): E =>
   errors.reduce((best, error) => (gravity(error.status) > gravity(best.status) ? error : best))
 
-const unheardOf = (error: ApiError): Rope<ApiError> => {
+/** The errors behind this one that no detail speaks for: itself, or those that it was combined from. */
+export const unheardOf = (error: ApiError): Rope<ApiError> => {
   const { unheard, details } = historyOf(error)
   return unheard ?? (Array.isArray(details) && details.length === 0 ? [error] : [])
 }

@@ -6,7 +6,10 @@ import { DetailSchema } from "./schema.js"
 // Made on first use, so that a bundle without `Outcome` leaves it out.
 const failed = /* @__PURE__ */ once(() => {
   const error = Schema.Struct({
-    status: Schema.Int.pipe(Schema.between(400, 599, { title: "status", description: descriptions.status })),
+    status: Schema.Number.pipe(
+      Schema.int(),
+      Schema.between(400, 599, { title: "status", description: descriptions.status })
+    ),
     code: Schema.String.annotations({ description: descriptions.code }),
     message: Schema.String.annotations({ description: descriptions.message }),
     details: Schema.Array(DetailSchema.annotations({ identifier: "OutcomeDetail" })),

@@ -6,7 +6,7 @@ import { type Json, setKey } from "../wire/json.js"
 import { defaultLimits } from "../wire/limits.js"
 import { isBodyField } from "../wire/spec.js"
 import { toSafeJson } from "../wire/writing/safeJson.js"
-import { gravest } from "./algebra.js"
+import { gravest, unheardOf } from "./algebra.js"
 import { copyError, historyOf, isUpstream } from "./history.js"
 import { type ApiError, isApiError, specOf } from "./model.js"
 import { flatten } from "./rope.js"
@@ -26,9 +26,12 @@ export const isVerdict = (u: unknown): u is ApiError => isApiError(u) && u.statu
 
 const ownDetail = (error: ApiError): Detail => ({ code: error.code, reason: error.message, meta: bodyFieldsOf(error) })
 
-/** Gives an error its own detail if `isBare`. A combined error gets that of each of its errors which had no details. */
-export const withOwnDetails = <E extends ApiError>(error: E, isBare = error.details.length === 0): E => {
-  const unheard = flatten(historyOf(error).unheard ?? (isBare ? [error] : []))
+/**
+ * Gives its own detail to an error that has none, and to a combined error that of each such error in it. `isBare` says
+ * that the details which it has are not its own.
+ */
+export const withOwnDetails = <E extends ApiError>(error: E, isBare = false): E => {
+  const unheard = flatten(isBare ? (historyOf(error).unheard ?? [error]) : unheardOf(error))
   if (unheard.length === 0 || !isVerdict(error)) return error
   return copyError(error, { details: [...toDetails(unheard.map(ownDetail)), ...error.details], unheard: undefined })
 }
