@@ -1,5 +1,4 @@
 import * as Cause from "effect/Cause"
-import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -119,7 +118,7 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
   const { transformClient = (httpClient) => httpClient, transformResponse: transformDecode = (decode) => decode } =
     options
   const typed =
-    (method: Method, endpoint: Endpoint, context: Context.Context<never>): Method =>
+    (method: Method, endpoint: Endpoint): Method =>
     (request) =>
       Effect.suspend(() => {
         const call: Call = { endpoint, hasResponse: false }
@@ -127,12 +126,11 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
         return Effect.tapError(sending, (error) =>
           call.hasResponse || !isParseFailure(error)
             ? Effect.void
-            : Effect.provide(explainRefusedRequest(error, endpoint.inputs, request, resolveLimits(limits)), context)
+            : Effect.sync(() => explainRefusedRequest(error, endpoint.inputs, request, resolveLimits(limits)))
         )
       })
 
   return Effect.gen(function* () {
-    const context = yield* Effect.context<never>()
     const stock = yield* makeClient(withoutOurs, {
       baseUrl: options.baseUrl,
       transformClient: (httpClient) => watched(transformClient(httpClient)),
@@ -142,7 +140,7 @@ export const client = (api: object, options: ClientOptions = {}): Effect.Effect<
       const [first, second] = endpoint.clientPath
       const [holder, name]: [object, string] =
         second === undefined ? [stock, first] : [Reflect.get(stock, first), second]
-      Reflect.set(holder, name, typed(Reflect.get(holder, name), endpoint, context))
+      Reflect.set(holder, name, typed(Reflect.get(holder, name), endpoint))
     }
     return stock
   })

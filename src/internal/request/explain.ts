@@ -13,8 +13,14 @@ import type { HttpServerRequest } from "../compat/request.js"
 import { JsonSyntaxError } from "../compat/requestJson.js"
 import { waitAtMost } from "../compat/waitAtMost.js"
 import type { SearchBudget } from "../validation/budget.js"
-import { detailsOfFindings, type Finding, required, type ValidationOptions } from "../validation/finding.js"
-import { findBadFields, findingsOf, type Found, withinMaxDetails } from "../validation/search.js"
+import {
+  detailsOfFindings,
+  type Finding,
+  required,
+  type ValidationOptions,
+  withinMaxDetails
+} from "../validation/finding.js"
+import { findBadFields, findingsOf, type Found } from "../validation/search.js"
 import type { Detail } from "../wire/detail.js"
 import { lacksBoundary, wrongPacking } from "./bodyType.js"
 import { hasOwnCheck } from "./ownChecks.js"

@@ -44,11 +44,13 @@ const pureGetters: ReadonlyArray<string> = ["Passthrough", "Transform", "Transfo
 export const isPureLink = ({ transformation }: AST.Link): boolean =>
   transformation._tag === "Transformation" && pureGetters.includes(transformation.decode._tag)
 
+/** Whether a declaration is that of a `Schema.Class`, which has no mark of its own. */
+export const isClass = ({ annotations }: AST.AST): boolean =>
+  builtInName(annotations) === "" && annotations?.identifier !== undefined && annotations.toCodec !== undefined
+
 /** Effect's own declarations and classes only hand on to their members. `Schema.declareConstructor` may do anything. */
-export const isOwnDeclaration = ({ _tag, annotations }: AST.AST): boolean =>
-  _tag === "Declaration" &&
-  builtInName(annotations) === "" &&
-  (annotations?.identifier === undefined || annotations.toCodec === undefined)
+export const isOwnDeclaration = (ast: AST.AST): boolean =>
+  ast._tag === "Declaration" && builtInName(ast.annotations) === "" && !isClass(ast)
 
 /** Whether decoding with a schema may run an effect of the service's. */
 export const mayRunEffects = cached((root: AST.AST): boolean =>

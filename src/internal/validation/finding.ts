@@ -1,4 +1,4 @@
-import { type Detail, toDetail } from "../wire/detail.js"
+import { type Detail, mayBeMore, toDetail } from "../wire/detail.js"
 import { formatPath, type Path } from "../wire/fieldPath.js"
 import { withoutRedacted } from "./redaction.js"
 import type { Shape } from "./shape.js"
@@ -120,15 +120,28 @@ const metaOf = (finding: Finding, { domain, echoValues, constraints }: Validatio
   return received === undefined ? rule && { ...rule } : { ...rule, received }
 }
 
-/** A detail for each finding. Each keeps the broken rule hidden, for a translator. */
+/** The detail keeps the broken rule hidden, for a translator. */
+export const detailOf = (finding: Finding, domain: string | undefined, meta?: Detail["meta"]): Detail => {
+  const { code, reason, rule } = finding
+  const members = { domain, code, field: fieldOf(finding), reason, meta }
+  return toDetail(members, rule) ?? members
+}
+
 export const detailsOfFindings = (
   findings: ReadonlyArray<Finding>,
   options: ValidationOptions = {}
 ): ReadonlyArray<Detail> =>
   findings.map((each) => {
-    const { domain } = options
-    const finding = domain === "request.query" ? asRepeated(each) : each
-    const { code, reason, rule } = finding
-    const members = { domain, code, field: fieldOf(finding), reason, meta: metaOf(finding, options) }
-    return toDetail(members, rule) ?? members
+    const finding = options.domain === "request.query" ? asRepeated(each) : each
+    return detailOf(finding, options.domain, metaOf(finding, options))
   })
+
+/** The details that fit, and after them one that says so if there may be more. */
+export const withinMaxDetails = (
+  details: ReadonlyArray<Detail>,
+  isPartial: boolean,
+  maxDetails: number
+): ReadonlyArray<Detail> =>
+  isPartial || details.length > maxDetails
+    ? [...details.slice(0, maxDetails), mayBeMore(Math.min(details.length, maxDetails))]
+    : details

@@ -18,38 +18,34 @@ export type Issue = ParseResult.ParseIssue
 type Subject = Tree.Subject<Issue>
 type Branch = Tree.Branch<Issue>
 
-/** How the parser was running at some place in the schema. */
-interface Run {
-  readonly options: AST.ParseOptions
-  readonly isEncoding: boolean
-}
+type Options = AST.ParseOptions
 
 const decoderOf = cached((ast: AST.AST) => ParseResult.decodeUnknown(Schema.make(ast)))
-const encoderOf = cached((ast: AST.AST) => ParseResult.encodeUnknown(Schema.make(ast)))
 
 /** A parse that gives an Either at once has met no effect. */
-const parse = (ast: AST.AST, value: unknown, { options, isEncoding }: Run, guard: Tree.Guard) => {
-  const parsing = (isEncoding ? encoderOf : decoderOf)(ast)(value, options)
+const parse = (ast: AST.AST, value: unknown, options: Options, guard: Tree.Guard) => {
+  const parsing = decoderOf(ast)(value, options)
   return Either.isEither(parsing as unknown) ? parsing : guard(parsing)
 }
 
 /** The annotation `parseOptions` holds for a schema and all that is inside it. */
-const entering = (ast: AST.AST, run: Run): Run => {
+const entering = (ast: AST.AST, outer: Options): Options => {
   const own = Option.getOrUndefined(AST.getParseOptionsAnnotation(ast))
-  const inner = own ? { ...run, options: { ...run.options, ...own } } : run
+  const inner = own ? { ...outer, ...own } : outer
   return ast._tag === "Suspend" ? entering(ast.f(), inner) : inner
 }
 
-const subjectOf = (ast: AST.AST, value: unknown, run: Run, issue?: Issue): Subject => ({
+const subjectOf = (ast: AST.AST, value: unknown, options: Options, issue?: Issue): Subject => ({
   ast,
   value,
   issue,
-  parse: (guard) => parse(ast, value, run, guard),
-  open: (found) => Effect.sync(() => (found ? openIssue(found, entering(ast, run)) : openValue(ast, value, run)))
+  parse: (guard) => parse(ast, value, options, guard),
+  open: (found) =>
+    Effect.sync(() => (found ? openIssue(found, entering(ast, options)) : openValue(ast, value, options)))
 })
 
-const subjectOfIssue = (issue: Issue, run: Run): Subject =>
-  subjectOf("ast" in issue && issue._tag !== "Missing" ? issue.ast : AST.unknownKeyword, issue.actual, run, issue)
+const subjectOfIssue = (issue: Issue, options: Options): Subject =>
+  subjectOf("ast" in issue && issue._tag !== "Missing" ? issue.ast : AST.unknownKeyword, issue.actual, options, issue)
 
 const at = (key: ParseResult.Path, container: unknown, subject: Subject): Subject => ({
   ...subject,
@@ -63,47 +59,53 @@ const structOf = cached((property: AST.PropertySignature) => new AST.TypeLiteral
 const recordOf = cached((ast: AST.TypeLiteral) => new AST.TypeLiteral([], ast.indexSignatures))
 
 /** A field is parsed in a struct of its own, so that the parser decides about missing and excess keys as ever. */
-const fieldOf = (alone: AST.TypeLiteral, type: AST.AST, input: object, key: PropertyKey, run: Run): Subject => ({
-  ...at(key, input, subjectOf(type, memberOf(input, key), run)),
+const fieldOf = (
+  alone: AST.TypeLiteral,
+  type: AST.AST,
+  input: object,
+  key: PropertyKey,
+  options: Options
+): Subject => ({
+  ...at(key, input, subjectOf(type, memberOf(input, key), options)),
   parse: (guard) =>
-    ParseResult.mapError(parse(alone, onlyMember(input, key), run, guard), (issue) => {
+    ParseResult.mapError(parse(alone, onlyMember(input, key), options, guard), (issue) => {
       const [first] = issue._tag === "Composite" ? issuesOf(issue) : []
       return first?._tag === "Pointer" ? first.issue : issue
     })
 })
 
-const unexpectedAt = (key: PropertyKey, input: object, run: Run): Subject =>
-  at(key, input, subjectOfIssue(new ParseResult.Unexpected(memberOf(input, key)), run))
+const unexpectedAt = (key: PropertyKey, input: object, options: Options): Subject =>
+  at(key, input, subjectOfIssue(new ParseResult.Unexpected(memberOf(input, key)), options))
 
 /** A field that is not in `output` was never reached, or its effectful check was still queued. */
 function* fieldsOf(
   ast: AST.TypeLiteral,
   input: object,
-  run: Run,
+  options: Options,
   failed?: ParseResult.Pointer,
   output: object = {}
 ): Iterable<Subject> {
   const refused = (type: AST.AST, { path, issue }: ParseResult.Pointer) =>
-    at(path, input, subjectOf(type, issue.actual, run, issue))
+    at(path, input, subjectOf(type, issue.actual, options, issue))
   const [signature, ...others] = ast.indexSignatures
   const undeclared = () => {
     const declared = new Set(ast.propertySignatures.map(({ name }) => String(name)))
     return Object.keys(input).filter((key) => !declared.has(key) && !Object.hasOwn(output, key))
   }
   // The parser looks for excess keys first.
-  const mayHaveExcess = failed ? failed.issue._tag === "Unexpected" : run.options.onExcessProperty === "error"
-  if (mayHaveExcess && signature === undefined) for (const key of undeclared()) yield unexpectedAt(key, input, run)
+  const mayHaveExcess = failed ? failed.issue._tag === "Unexpected" : options.onExcessProperty === "error"
+  if (mayHaveExcess && signature === undefined) for (const key of undeclared()) yield unexpectedAt(key, input, options)
   for (const property of ast.propertySignatures) {
     const { name, type } = property
     if (name === failed?.path) yield refused(type, failed)
-    else if (!Object.hasOwn(output, name)) yield fieldOf(structOf(property), type, input, name, run)
+    else if (!Object.hasOwn(output, name)) yield fieldOf(structOf(property), type, input, name, options)
   }
   if (signature === undefined) return
   const takesEveryKey = others.length === 0 && signature.parameter._tag === "StringKeyword"
   for (const key of undeclared()) {
     if (key === failed?.path) yield refused(signature.type, failed)
     else {
-      const field = fieldOf(recordOf(ast), signature.type, input, key, run)
+      const field = fieldOf(recordOf(ast), signature.type, input, key, options)
       // Only the parser can tell whether the signature applies to this key.
       yield takesEveryKey
         ? field
@@ -125,7 +127,7 @@ const acceptedItems = (input: ReadonlyArray<unknown>, failed: unknown, output: R
 function* itemsOf(
   { elements, rest }: AST.TupleType,
   input: ReadonlyArray<unknown>,
-  run: Run,
+  options: Options,
   failed?: ParseResult.Pointer,
   output: ReadonlyArray<unknown> = []
 ): Iterable<Subject> {
@@ -135,47 +137,45 @@ function* itemsOf(
   const tailStart = Math.max(input.length - tailLength, elements.length)
   for (let index = 0; index < Math.max(input.length, required); index++) {
     const item = elements[index] ?? rest[Math.max(0, index - tailStart + 1)]
-    if (item === undefined) yield unexpectedAt(index, input, run)
-    else if (index === failed?.path) yield at(index, input, subjectOf(item.type, input[index], run, failed.issue))
-    else if (index >= input.length) yield at(index, input, subjectOfIssue(new ParseResult.Missing(item), run))
-    else if (!isAccepted(index)) yield at(index, input, subjectOf(item.type, input[index], run))
+    if (item === undefined) yield unexpectedAt(index, input, options)
+    else if (index === failed?.path) yield at(index, input, subjectOf(item.type, input[index], options, failed.issue))
+    else if (index >= input.length) yield at(index, input, subjectOfIssue(new ParseResult.Missing(item), options))
+    else if (!isAccepted(index)) yield at(index, input, subjectOf(item.type, input[index], options))
   }
 }
 
-const insideOf = (composite: ParseResult.Composite, run: Run): Iterable<Subject> => {
+const insideOf = (composite: ParseResult.Composite, options: Options): Iterable<Subject> => {
   const { ast, actual, output } = composite
   const issues = issuesOf(composite)
   const [first] = issues
   // A filter's list of issues and a union's unknown tag have no `output`.
-  if (run.options.errors !== "all" && issues.length === 1 && first?._tag === "Pointer") {
+  if (options.errors !== "all" && issues.length === 1 && first?._tag === "Pointer") {
     if (ast._tag === "TypeLiteral" && isRecord(actual) && isRecord(output))
-      return fieldsOf(ast, actual, run, first, output)
+      return fieldsOf(ast, actual, options, first, output)
     if (ast._tag === "TupleType" && Array.isArray(actual) && Array.isArray(output))
-      return itemsOf(ast, actual, run, first, output)
+      return itemsOf(ast, actual, options, first, output)
   }
   return issues.map((issue) =>
     issue._tag === "Pointer"
-      ? at(issue.path, issue.actual, subjectOfIssue(issue.issue, run))
-      : subjectOfIssue(issue, run)
+      ? at(issue.path, issue.actual, subjectOfIssue(issue.issue, options))
+      : subjectOfIssue(issue, options)
   )
 }
 
-const openIssue = (issue: Issue, outer: Run): Branch | undefined => {
+const openIssue = (issue: Issue, outer: Options): Branch | undefined => {
   if (issue._tag !== "Composite" && issue._tag !== "Refinement" && issue._tag !== "Transformation") return undefined
   // The user's message stands for all that is inside.
   if (ownMessage(issue).override) return undefined
-  const run = entering(issue.ast, outer)
+  const options = entering(issue.ast, outer)
   const { actual } = issue
   if (issue._tag === "Composite")
     return {
-      inside: insideOf(issue, run),
+      inside: insideOf(issue, options),
       union: issue.ast._tag === "Union" ? { shape: shapeOf(issue.ast), value: actual } : undefined,
       combine: (issues) => new ParseResult.Composite(issue.ast, actual, issues, issue.output)
     }
-  // A function of the user's may hand on the issue of a schema that it ran, and when encoding, in either direction.
-  if (run.isEncoding && (issue.kind === "Predicate" || issue.kind === "Transformation")) return undefined
   return {
-    inside: [subjectOfIssue(issue.issue, run)],
+    inside: [subjectOfIssue(issue.issue, options)],
     combine: ([inner]) =>
       issue._tag === "Refinement"
         ? new ParseResult.Refinement(issue.ast, actual, issue.kind, inner)
@@ -183,40 +183,40 @@ const openIssue = (issue: Issue, outer: Run): Branch | undefined => {
   }
 }
 
-const openValue = (ast: AST.AST, value: unknown, outer: Run): Branch | undefined => {
-  const run = entering(ast, outer)
+const openValue = (ast: AST.AST, value: unknown, outer: Options): Branch | undefined => {
+  const options = entering(ast, outer)
   // A fallback may accept what the members refuse.
   if (Option.isSome(AST.getDecodingFallbackAnnotation(ast))) return undefined
   const combine: Branch["combine"] = (issues) => new ParseResult.Composite(ast, value, issues)
   switch (ast._tag) {
     case "Suspend":
-      return openValue(ast.f(), value, run)
+      return openValue(ast.f(), value, options)
     case "TypeLiteral":
-      return isRecord(value) ? { inside: fieldsOf(ast, value, run), combine } : undefined
+      return isRecord(value) ? { inside: fieldsOf(ast, value, options), combine } : undefined
     case "TupleType":
-      return Array.isArray(value) ? { inside: itemsOf(ast, value, run), combine } : undefined
+      return Array.isArray(value) ? { inside: itemsOf(ast, value, options), combine } : undefined
     case "Union":
       return {
-        inside: ast.types.map((member) => subjectOf(member, value, run)),
+        inside: ast.types.map((member) => subjectOf(member, value, options)),
         union: { shape: shapeOf(ast), value },
         combine
       }
     case "Refinement":
       return {
-        inside: [subjectOf(ast.from, value, run)],
+        inside: [subjectOf(ast.from, value, options)],
         hasOwnChecks: true,
         combine: ([inner]) => new ParseResult.Refinement(ast, value, "From", inner)
       }
     case "Transformation":
       return {
-        inside: [subjectOf(run.isEncoding ? ast.to : ast.from, value, run)],
+        inside: [subjectOf(ast.from, value, options)],
         hasOwnChecks: true,
-        combine: ([inner]) => new ParseResult.Transformation(ast, value, run.isEncoding ? "Type" : "Encoded", inner)
+        combine: ([inner]) => new ParseResult.Transformation(ast, value, "Encoded", inner)
       }
     default:
       return undefined
   }
 }
 
-export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.Searched<Issue>): Subject =>
-  subjectOf(schema.ast, value, { options: parseOptions ?? {}, isEncoding: direction === "encode" }, issue)
+export const rootOf = ({ schema, value, issue, parseOptions }: Tree.Searched<Issue>): Subject =>
+  subjectOf(schema.ast, value, parseOptions ?? {}, issue)

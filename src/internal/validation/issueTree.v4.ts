@@ -273,9 +273,9 @@ const openValue = (ast: AST.AST, value: unknown, options: Options): Branch | und
   return members && composite(ast, value, options, members)
 }
 
-export const rootOf = ({ schema, value, issue, direction, parseOptions }: Tree.Searched<Issue>): Subject => {
-  const given = direction === "encode" ? AST.flip(schema.ast) : schema.ast
-  // HttpApiBuilder and the clients make their own union of an endpoint's payloads, and their own codecs.
+export const rootOf = ({ schema, value, issue, parseOptions }: Tree.Searched<Issue>): Subject => {
+  const given = schema.ast
+  // HttpApiBuilder makes its own union of an endpoint's payloads, and its own codecs.
   const ast = issue === undefined || isFrom(issue, given) ? given : (astOf(issue) ?? given)
   return subjectOf(ast, value, { ...parseOptions, reportInput: true }, issue)
 }

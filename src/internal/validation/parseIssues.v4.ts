@@ -6,7 +6,7 @@ import { type Finding, Findings } from "./finding.js"
 import { pathBehind, sentPath } from "./sentPath.js"
 import { anything, containersOf, memberOf, mismatchOf } from "./shape.js"
 import { builtInName, decodedShapeOf, isCollection, isRedacted, linkShapesOf, shapeOf, textIn } from "./shapeOf.js"
-import { explainUnion } from "./union.js"
+import { explainUnion, explainUnseen } from "./union.js"
 import {
   invalidFormat,
   invalidValue,
@@ -87,7 +87,8 @@ const walkUnion = (issue: SchemaIssue.AnyOf, path: Path, received: unknown, find
       shape: shapeOfIssue(member),
       explain: (into: Findings) => walk(member, { path, value }, into)
     }))
-  if (!explainUnion({ shape, path, value, attempts, message: textIn(ast.annotations) }, findings))
+  const explain = value === undefined ? explainUnseen : explainUnion
+  if (!explain({ shape, path, value, attempts, message: textIn(ast.annotations) }, findings))
     findings.add(path, received, withMessage(mismatchOf(shape), doorMessage(ast)))
 }
 

@@ -7,20 +7,17 @@
 // same way. One that would cost too much to parse whole, or whose effect cannot be run, is taken apart unparsed. What
 // is found is put together as one issue of the parser's own kind, which `findingsOfParseError` turns into words.
 //
-// `issueTree` knows each version's issues, `cost.ts` estimates a parse, and `budget.ts` has the bounds. Clients search
-// too, so nothing here imports the server.
+// `issueTree` knows each version's issues, `cost.ts` estimates a parse, and `budget.ts` has the bounds.
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { leavesOf } from "../compat/cause.js"
 import { isWithin } from "../compat/requestJson.js"
 import { attempt } from "../wire/attempt.js"
-import { type Detail, mayBeMore } from "../wire/detail.js"
-import { beforeDeadline, effectsPerField, makeBudget, type SearchBudget } from "./budget.js"
+import { beforeDeadline, effectsPerField, type SearchBudget } from "./budget.js"
 import { costOf, stepsToExplain } from "./cost.js"
-import { detailsOfFindings, type Finding, movedTo, type ValidationOptions } from "./finding.js"
+import type { Finding } from "./finding.js"
 import { type Issue, rootOf } from "./issueTree.js"
 import { findingsOfParseError } from "./parseIssues.js"
-import { sentPath } from "./sentPath.js"
 import type { Shape } from "./shape.js"
 import { shapeOf } from "./shapeOf.js"
 import type * as Tree from "./subject.js"
@@ -205,15 +202,8 @@ const searchUnion = (branch: Branch, union: Union, outcome: Outcome, search: Sea
  * The findings of one issue, without a search. If it cannot be understood, they are one finding that says nothing of
  * the value.
  */
-export const findingsOf = (
-  { schema, value, direction }: Searched,
-  issue: Issue,
-  maxFields: number
-): ReadonlyArray<Finding> => {
-  // An encoder's issues go by the names that the program knows.
-  const asSent = (finding: Finding) =>
-    direction === "encode" ? movedTo(finding, sentPath(shapeOf(schema.ast), finding.path, undefined)) : finding
-  const findings = attempt(() => findingsOfParseError({ issue }, value, maxFields).map(asSent)) ?? []
+export const findingsOf = ({ value }: Searched, issue: Issue, maxFields: number): ReadonlyArray<Finding> => {
+  const findings = attempt(() => findingsOfParseError({ issue }, value, maxFields)) ?? []
   return findings.length > 0 ? findings : [{ ...invalidValue, path: [] }]
 }
 
@@ -246,25 +236,3 @@ export const findBadFields = /* @__PURE__ */ Effect.fnUntraced(function* (
   const isPartial = search.isPartial || wasFull || budget.fields <= 0
   return { findings, isPartial, isConclusive: search.isConclusive && !isPartial && Exit.isSuccess(ended) }
 }) as (searched: Searched, budget: SearchBudget) => Effect.Effect<Found>
-
-/** The details that fit, and after them one that says so if there may be more. */
-export const withinMaxDetails = (
-  details: ReadonlyArray<Detail>,
-  isPartial: boolean,
-  maxDetails: number
-): ReadonlyArray<Detail> =>
-  isPartial || details.length > maxDetails
-    ? [...details.slice(0, maxDetails), mayBeMore(Math.min(details.length, maxDetails))]
-    : details
-
-/** A detail for each bad field of a value that a schema has refused. Without a budget, it has one to itself. */
-export const detailsOfRefusal = (
-  refused: RefusedValue,
-  options: ValidationOptions & { readonly budget?: SearchBudget | undefined } = {}
-): Effect.Effect<ReadonlyArray<Detail>> =>
-  Effect.suspend(() => {
-    const { budget = makeBudget() } = options
-    return Effect.map(findBadFields(refused, budget), ({ findings, isPartial }) =>
-      withinMaxDetails(detailsOfFindings(findings, options), isPartial, budget.limits.maxDetails)
-    )
-  })

@@ -11,8 +11,6 @@ export interface Searched<Issue> {
   readonly value: unknown
   /** The one at which the parser stopped. Absent if the parser was never given the value. */
   readonly issue?: Issue | undefined
-  /** Default: `"decode"`. */
-  readonly direction?: "decode" | "encode" | undefined
   readonly parseOptions?: ParseOptions | undefined
 }
 

@@ -1,5 +1,11 @@
-// Explains why a value is no member of a union: by the member that its tags name, or else the one that it fits best.
-// A tag is a field that takes only constants.
+// Explains why a value is no member of a union.
+//
+// The parser reports what each member that it tried has against the value, and most of that is false advice: a card
+// payment does not lack an IBAN. So one member is taken as the one that was meant, and only its findings are given.
+// Tags decide first, where a tag is a field that takes only constants. Without them the member wins that knows most of
+// the value's keys, then the one whose types fit best, then the one that misses least. If a wrong tag leaves several
+// members open, the finding is about that tag alone, and lists what they take. Members that tie are told apart by their
+// findings, in closest.ts. All this reads shapes and runs no check, so the search can ask before it looks into a member.
 import { cached } from "../wire/cached.js"
 import type { Path } from "../wire/fieldPath.js"
 import { best, closest, fewestFindings } from "./closest.js"
@@ -216,7 +222,6 @@ const evidenceOf = ({ shape, path }: FailedUnion, attempt: Attempt, findings: Fi
   return { found, deciding: right(deciding), fixed: right(fixed), known: most(({ fields }) => count(fields, isThere)) }
 }
 
-/** The findings for a value that is not known, which happens on Effect 4 alone. */
 const unseenFindings = (union: FailedUnion, findings: Findings): ReadonlyArray<Finding> => {
   const { shape, attempts, path } = union
   const { deciding, fixed } = tagKeysOf(shape)
@@ -238,14 +243,16 @@ const unseenFindings = (union: FailedUnion, findings: Findings): ReadonlyArray<F
   return tag.code === "required" ? [tag] : unknownTag(deciding[0])
 }
 
+/** {@link explainUnion} for a value that is not known, which happens on Effect 4 alone. */
+export const explainUnseen = (union: FailedUnion, findings: Findings): boolean => {
+  const found = unseenFindings(union, findings)
+  findings.addAll(found)
+  return found.length > 0
+}
+
 /** Adds the findings of the member that was meant. Gives false, and adds none, if no member is of the value's type. */
 export const explainUnion = (union: FailedUnion, findings: Findings): boolean => {
   const { shape, value, path, attempts } = union
-  if (value === undefined) {
-    const found = unseenFindings(union, findings)
-    findings.addAll(found)
-    return found.length > 0
-  }
   const members = candidatesOf(shape, value)
   const meant = meantMembers(shape, members, value)
   const undecided = meant[0] && undecidedTags(union, members, meant[0])
