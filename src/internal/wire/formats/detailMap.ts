@@ -3,6 +3,7 @@ import { normalizeField } from "../fieldPath.js"
 import type { Incoming, Outgoing, Reading } from "../format.js"
 import {
   asObject,
+  asText,
   errorIn,
   filterKeys,
   getKey,
@@ -73,7 +74,7 @@ export const readDetailMap = (
   const isReason = (key: string) => typeof map[key] === "string" && !jsonLike.test(map[key])
   const named = byField && !isOneDetail ? keys.filter(isReason) : []
   const rest = named.length > 0 ? filterKeys(map, (key) => !isReason(key)) : map
-  const field = typeof rest.field === "string" ? normalizeField(rest.field) : undefined
+  const field = normalizeField(asText(rest.field) ?? "")
   const details = readDetails([
     ...named.map((key) => ({ field: normalizeField(key), reason: map[key] })),
     { ...rest, field, meta: filterKeys(rest, (key) => !isMember(rest, key)) }

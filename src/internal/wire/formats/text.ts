@@ -1,10 +1,11 @@
-import { type Format, makeFormat, type Reader } from "../format.js"
+import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
 
 const prefix = "request failed: "
 
+export const textNaming: Naming = { code: () => undefined }
+
 export const textReader: Reader = {
   name: "text",
-  code: () => undefined,
   // Go's http.Error ends the line.
   read: ({ text }) =>
     text.startsWith(prefix) ? { message: text.slice(prefix.length).replace(/\r?\n$/, "") } : undefined
@@ -14,6 +15,7 @@ export const textReader: Reader = {
 export const text = (): Format =>
   makeFormat({
     ...textReader,
+    ...textNaming,
     mediaType: "text/plain; charset=utf-8",
     headers: { "x-content-type-options": "nosniff" },
     write: ({ message }) => prefix + message,

@@ -5,13 +5,13 @@ import { codeName, errorName, fieldName, messageNames, textNamed } from "./vocab
 
 /** Our domain for the name that another stack gives to a part of the request. */
 export const domainOfPart = (part: unknown): string | undefined => {
-  const match = /^(?:(body|payload)|(query)(?:string)?|(path|params)|headers?|cookie)$/.exec(asText(part) ?? "")
-  return match ? `request.${match[1] ? "body" : match[2] ? "query" : match[3] ? "path" : "headers"}` : undefined
+  const [isPart, body, query, path] =
+    /^(?:(body|payload)|(query|querystring)|(path|params)|headers?|cookie)$/.exec(asText(part) ?? "") ?? []
+  return isPart && `request.${body ? "body" : query ? "query" : path ? "path" : "headers"}`
 }
 
 /** The code among the members that GraphQL and some writers of RFC 9457 keep under `extensions`. */
-export const codeInExtensions = ({ extensions }: JsonObject): string | undefined =>
-  textNamed(asObject(extensions) ?? {}, codeName)
+export const codeInExtensions = ({ extensions }: JsonObject): string | undefined => textNamed(extensions, codeName)
 
 /** Reads an object as one problem of a response with this status. */
 export const readEntry = (entry: JsonObject, status: number): JsonDetail => {
@@ -28,9 +28,9 @@ export const readEntry = (entry: JsonObject, status: number): JsonDetail => {
     (key) => typeof key === "string" || typeof key === "number"
   )
   // With any other status, a "path" that starts with a slash is that of the request's URL.
-  const isUrl = !isAboutFields && asText(entry.path)?.[0] === "/"
+  const isUrl = !isAboutFields && asText(entry.path)?.startsWith("/")
   const field =
-    textNamed(asObject(entry.source) ?? {}, fieldName, /^header$/) ??
+    textNamed(entry.source, fieldName, /^header$/) ??
     textNamed(entry, /^field$/, fieldName, isUrl ? /^$/ : /^(instance|data)?path$/, /^target$/) ??
     asText(locationDomain ? place : location) ??
     (namesField ? name : undefined) ??

@@ -96,8 +96,8 @@ export const searchDetails = (json: Json | undefined, status: number, skipped?: 
     // Rails repeats every problem as a whole sentence, which counts only where nothing else says it.
     const repeated = value.full_messages ?? value.fullMessages
     if (repeated) {
-      const others = filterKeys(value, (key) => value[key] !== repeated)
-      const found = visit(asObject(value.messages) ?? others, field, depth + 1, listed, isItem)
+      const others = asObject(value.messages) ?? filterKeys(value, (key) => value[key] !== repeated)
+      const found = visit(others, field, depth + 1, listed, isItem)
       return found.length > 0 ? found : visit(repeated, field, depth + 1, true)
     }
     const entry = readEntry(value, status)
@@ -216,6 +216,6 @@ export const searchCode = (json: Json | undefined, [first]: Details): string | u
 
 /** The id under which the server has logged the request. An id deeper in the body is likelier to be its data. */
 export const searchRequestId = (json: Json | undefined, headers: JsonObject): string | undefined =>
-  objectsIn([...headsOf(json).flatMap((head) => [head, head.meta, head.extensions]), headers])
+  [...headsOf(json).flatMap((head) => [head, head.meta, head.extensions]), headers]
     .map((object) => textNamed(object, /^(x.*)?(request|correlation)id$/))
     .find(asText)

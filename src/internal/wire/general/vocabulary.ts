@@ -1,14 +1,15 @@
 // What error bodies call things. The patterns are for a member's name as `plainName` spells it.
 
-import { asText, type JsonObject } from "../json.js"
+import { asObject, asText } from "../json.js"
 
 /** One spelling for `errorMessage`, `error_message` and `ErrorMessage`. A leading underscore stays. */
 export const plainName = (key: string): string => key.toLowerCase().replace(/(?!^)[_-]/g, "")
 
 const maxMembers = 1000
 
-/** The text of the member that matches the earliest of these patterns. */
-export const textNamed = (object: JsonObject, ...patterns: ReadonlyArray<RegExp>): string | undefined => {
+/** The text of the member that matches the earliest of these patterns, if the value is an object. */
+export const textNamed = (u: unknown, ...patterns: ReadonlyArray<RegExp>): string | undefined => {
+  const object = asObject(u) ?? {}
   const keys = Object.keys(object).slice(0, maxMembers)
   for (const pattern of patterns) {
     for (const key of keys) if (asText(object[key]) && pattern.test(plainName(key))) return asText(object[key])

@@ -33,18 +33,14 @@ const decodeAs = (encoding: string | undefined, bytes: Uint8Array, fatal = false
   encoding && attempt(() => new TextDecoder(encoding, { fatal }).decode(bytes, { stream: true }))
 
 /** UTF-8 with a stray byte still has whole characters beyond ASCII, which text in a code page hardly ever does. */
-const mostlyUtf8 = (bytes: Uint8Array): string | undefined => {
-  const text = decodeAs("utf-8", bytes) ?? ""
-  return /[\u00A0-\uFFFC]/.test(text) ? text : undefined
-}
+const isMostlyUtf8 = (bytes: Uint8Array): boolean => /[\xA0-\uFFFC]/.test(decodeAs("utf-8", bytes) ?? "")
 
 /** The bytes outrank the header: a declared charset counts only for bytes that are not valid UTF-8. */
 const decodeText = (bytes: Uint8Array, contentType = ""): string =>
   decodeAs(utf16Of(bytes), bytes) ??
   decodeAs("utf-8", bytes, true) ??
   decodeAs(/charset\s*=\s*"?([\w-]+)/i.exec(contentType)?.[1], bytes) ??
-  mostlyUtf8(bytes) ??
-  decodeAs("windows-1252", bytes) ??
+  decodeAs(isMostlyUtf8(bytes) ? "utf-8" : "windows-1252", bytes) ??
   ""
 
 export const bodyText = (body: Body, contentType: string | undefined, maxBytes: number): string => {

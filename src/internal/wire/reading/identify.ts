@@ -18,6 +18,7 @@ import { errdetailNaming } from "../formats/errdetail.js"
 import { connectNaming, googleNaming } from "../formats/google.js"
 import { plumegoNaming } from "../formats/plumego.js"
 import { followsSchema, isTaggedBody, keyIn, readTagged, taggedNaming } from "../formats/tagged.js"
+import { textNaming } from "../formats/text.js"
 import { decodeHeaderValue } from "../headerText.js"
 import { asObject, asText, getKey, parseJson } from "../json.js"
 import { ownBodyOf } from "../ownBody.js"
@@ -47,7 +48,8 @@ const namings: Readonly<Record<string, Naming>> = {
   connect: connectNaming,
   plumego: plumegoNaming(false),
   plumegoReference: plumegoNaming(true),
-  tagged: taggedNaming()
+  tagged: taggedNaming(),
+  text: textNaming
 }
 
 const namedReaders = readers.map((reader): Reader => ({ ...reader, ...namings[reader.name] }))

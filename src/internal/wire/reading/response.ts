@@ -90,9 +90,8 @@ export const readWith = (reader: Reader, response: Incoming): Found | undefined 
  * Another service's body can look like one of our formats and hold more than its reader knows, so it is searched for a
  * message and details too. In a body that we wrote, the search finds nothing new.
  */
-const withSearchResults = ({ reader, reading, response }: Found): Found => {
-  const { json, status } = response
-  if (isOurProblem(json)) return { reader, reading, response }
+const withSearchResults = (reading: Reading, { json, status }: Incoming): Reading => {
+  if (isOurProblem(json)) return reading
   const { details = [], fields, fieldsAreText } = reading
   // The error's typed fields are not searched, unless this format sends only text there and the body has something else.
   const skipped = fieldsAreText && Object.values(fields ?? {}).some((value) => !asText(value)) ? undefined : fields
@@ -102,7 +101,7 @@ const withSearchResults = ({ reader, reading, response }: Found): Found => {
   // The search would take the title of errdetail's envelope for the message.
   const message =
     reading.message ?? (errorIn(json)?.title ? undefined : searchMessage(json, [...details, ...found], skipped))
-  return { reader, response, reading: { ...reading, message, details: found.length > 0 ? found : details } }
+  return { ...reading, message, details: found.length > 0 ? found : details }
 }
 
 /** Reads a response with the first of these readers that recognises it. */
@@ -110,7 +109,9 @@ export const detect = (response: Incoming, candidates: ReadonlyArray<Reader>): F
   for (const reader of candidates) {
     const found = readWith(reader, response)
     if (found)
-      return /^(errdetail|bborbe|problem|connect|craftgo)$/.test(reader.name) ? withSearchResults(found) : found
+      return ["errdetail", "bborbe", "problem", "connect", "craftgo"].includes(reader.name)
+        ? { ...found, reading: withSearchResults(found.reading, response) }
+        : found
   }
   return { reader: plainReader, reading: {}, response }
 }
