@@ -8,6 +8,7 @@ import {
   modes,
   S,
   start,
+  version,
   webHandler
 } from "#harness"
 import { Cause, Effect, Schema } from "effect"
@@ -35,7 +36,8 @@ const cases = {
   timeoutOrDie: () => Effect.orDie(Effect.timeout(Effect.never, 1)),
   wrappedTimeout: () => ApiError.withContext(Effect.timeout(Effect.never, 1), secret),
   badResponse: () => Effect.succeed({ passwordHash: secret }),
-  parseError: () => Effect.fail(S.failureOf(Schema.Number, secret)),
+  // Effect 3 makes of a failure the HttpApiDecodeError with which a handler refuses input.
+  parseError: () => (version === 3 ? Effect.die : Effect.fail)(S.failureOf(Schema.Number, secret)),
   parallel: () =>
     both(
       Cause.fail(new Errors.Required({ details: [{ field: "a" }] })),

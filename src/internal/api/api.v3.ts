@@ -1,4 +1,4 @@
-import type * as HttpApi from "@effect/platform/HttpApi"
+import * as HttpApi from "@effect/platform/HttpApi"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import { HttpApiDecodeError } from "@effect/platform/HttpApiError"
 import type { HttpApiGroup } from "@effect/platform/HttpApiGroup"
@@ -15,6 +15,7 @@ import * as AST from "effect/SchemaAST"
 import { classOfAst } from "../error/encoded.js"
 import { statusOf } from "../error/errorSchemas.js"
 import type { InvalidArgument } from "../error/ready.js"
+import type { Document } from "../openapi/openApi.js"
 import { beforeDecoding, type Mark, marksOf } from "../request/requestMarks.js"
 import { essence } from "../wire/mediaType.js"
 import { adopter } from "./adoption/adopt.js"
@@ -44,7 +45,7 @@ export interface ErrorLayer extends HttpApiMiddleware.HttpApiMiddleware.AnyId {
 export type Bind = <Id extends string, Groups extends HttpApiGroup.Any, E, R, Invalid = InvalidArgument>(
   api: HttpApi.HttpApi<Id, Groups, E, R>,
   options?: ApiOptions<Invalid>
-) => HttpApi.HttpApi<Id, Groups, Exclude<E, HttpApiDecodeError> | Implied<Invalid>, R | ErrorLayer>
+) => HttpApi.HttpApi<Id, Groups, E | Implied<Invalid>, R | ErrorLayer>
 
 export type AnyApi = HttpApi.HttpApi.AnyWithProps
 
@@ -139,6 +140,17 @@ const refuseChangedStatus = (ast: AST.AST): void => {
   if (Class !== undefined && status !== Class.status) throw changedStatus(Class, status)
 }
 
+const sampleName = "effect-errdetail.Sample"
+
+const sample = /* @__PURE__ */ Schema.Struct({ a: Schema.String }).annotations({ identifier: sampleName })
+
+/** A transform is not told the options of `OpenApi.fromApi`, so it takes a struct out of the document that shows them. */
+const optionsOf = ({ components: { schemas } }: Document) => {
+  const allowsMore = schemas[sampleName]?.additionalProperties === true
+  delete schemas[sampleName]
+  return { additionalPropertiesStrategy: allowsMore ? "allow" : "strict" } as const
+}
+
 export const serviceTag = <Service>(key: string): Context.Tag<ErrorLayer, Service> =>
   Context.GenericTag<ErrorLayer, Service>(key)
 
@@ -203,11 +215,20 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     )
   })
   const ownTransform = Option.getOrUndefined(Context.getOption(api.annotations, OpenApi.Transform))
-  const transform = openApiTransform(endpoints, settings.formats, () => OpenApi.fromApi(withoutOurs), ownTransform)
+  const transform = openApiTransform(
+    endpoints,
+    settings.formats,
+    (document) => OpenApi.fromApi(withoutOurs, optionsOf(document)),
+    ownTransform
+  )
+  const additional = [...Context.getOrElse(api.annotations, HttpApi.AdditionalSchemas, () => []), sample]
   const bound = copyWith(api, {
     groups: Record.map(groups, bindGroup),
     errorSchema: Schema.Never,
-    annotations: Context.add(api.annotations, OpenApi.Transform, transform),
+    annotations: api.annotations.pipe(
+      Context.add(OpenApi.Transform, transform),
+      Context.add(HttpApi.AdditionalSchemas, additional)
+    ),
     // The last is the outermost.
     middlewares: new Set([...api.middlewares, serviceTag(settings.serviceKey)])
   })

@@ -55,7 +55,9 @@ interface Declared {
   readonly status: number
 }
 
-const statusOf = AST.resolveAt<number>("httpApiStatus")
+/** Some releases of `HttpApiSchema.status` annotate the key, and not the schema. */
+const statusOf = (ast: AST.AST): number | undefined =>
+  AST.resolveAt<number>("httpApiStatus")(ast) ?? (ast.context?.annotations?.httpApiStatus as number | undefined)
 
 const holdsOurs = (ast: AST.AST): boolean =>
   classOfAst(ast) !== undefined || (ast._tag === "Union" && ast.types.some(holdsOurs))
@@ -79,7 +81,7 @@ const membersOf = (declared: Declared, adopt: boolean): ReadonlyArray<Declared> 
     : [declared]
 }
 
-/** A union without our errors. It keeps its annotations, from which HttpApiBuilder takes the status of all the rest. */
+/** A union without our errors. It keeps its annotations, such as its encoding. */
 const foreignPartOf = (ast: AST.AST): ReadonlyArray<Schema.Top> => {
   if (!holdsOurs(ast)) return [Schema.make(ast)]
   const rest = ast._tag === "Union" ? ast.types.flatMap(foreignPartOf) : []
@@ -89,7 +91,10 @@ const foreignPartOf = (ast: AST.AST): ReadonlyArray<Schema.Top> => {
 /** What HttpApiBuilder is to write of a declared error, where it writes all that are not ours. */
 const asOnStock = (declared: Declared): ReadonlyArray<Declared> =>
   holdsOurs(declared.schema.ast)
-    ? foreignPartOf(declared.schema.ast).map((schema) => ({ schema, status: declared.status }))
+    ? foreignPartOf(declared.schema.ast).map((rest) => ({
+        ...declared,
+        schema: rest.pipe(HttpApiSchema.status(declared.status))
+      }))
     : [declared]
 
 /** `HttpApi.reflect` groups errors by status, while HttpApiBuilder takes the first declared that encodes a value. */
@@ -103,6 +108,12 @@ const inDeclaredOrder = ({ endpoint, errors }: Reflected): ReadonlyArray<Declare
     order.indexOf(order.includes(schema) ? schema : Reflect.get(schema, "schema")) >>> 0
   return listed.sort((a, b) => rank(a) - rank(b))
 }
+
+/** The AST of a `WithHeaders` takes any body with any headers. */
+const schemaOfValues = (schema: Schema.Top) =>
+  schemaOf(
+    HttpApiSchema.isWithHeaders(schema) ? Schema.Struct({ body: schema.schema, headers: schema.headers }) : schema
+  )
 
 const leftToOthers = /* @__PURE__ */ Symbol()
 
@@ -210,7 +221,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       serviceKey: settings.serviceKey,
       events,
       annotations: reflected.mergedAnnotations,
-      foreignStatuses: new Map(foreign.map(({ schema, status }) => [schemaOf(schema), status]))
+      foreignStatuses: new Map(foreign.map(({ schema, status }) => [schemaOfValues(schema), status]))
     }
     // A middleware's errors are now among the endpoint's own, so its key must no longer list them.
     const middlewares = [...source.middlewares].map((key) => Object.create(key, { error: { value: new Set() } }))
@@ -256,13 +267,11 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     })
   const withoutOurs = variant("withoutOurs", Context.omit(OpenApi.Transform)(api.annotations))
   const ownTransform = Context.getOrUndefined(api.annotations, OpenApi.Transform)
-  const transform = openApiTransform(
-    endpoints,
-    settings.formats,
-    () => OpenApi.fromApi(withoutOurs),
-    ownTransform,
-    withoutCarriers
-  )
+  const documentWithoutOurs = (document: object) => {
+    withoutCarriers(document)
+    return OpenApi.fromApi(withoutOurs)
+  }
+  const transform = openApiTransform(endpoints, settings.formats, documentWithoutOurs, ownTransform)
   refuseUnreadableParts(partsIn(joined), endpoints, settings.formats)
   return {
     bound: variant("bound", Context.add(api.annotations, OpenApi.Transform, transform)),

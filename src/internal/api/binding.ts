@@ -114,20 +114,19 @@ const ownTransforms = new WeakMap<Transform, Transform | undefined>()
 export const ownTransformOf = (transform: Transform | undefined): Transform | undefined =>
   transform && ownTransforms.has(transform) ? ownTransforms.get(transform) : transform
 
-/** The OpenAPI transform of a bound API. The user's own runs after it. */
+/** The OpenAPI transform of a bound API. `withoutOurs` may tidy the document, and the user's own runs last. */
 export const openApiTransform = (
   endpoints: ReadonlyArray<Endpoint>,
   formats: FormatList,
-  withoutOurs: () => object,
-  own: Transform | undefined,
-  prepare?: (document: object) => void
+  withoutOurs: (document: Document) => object,
+  own: Transform | undefined
 ): Transform => {
   const transform: Transform = (document) => {
     // On a group, `OpenApi.fromApi` gives a transform the group's tag.
     if (document.paths === undefined)
       throw new Error("HttpErrors.api: an API that is not bound holds a bound one. Bind the outer API too.")
-    prepare?.(document)
-    describeErrors(document as object as Document, withoutOurs() as Document, endpoints, formats)
+    const bound = document as object as Document
+    describeErrors(bound, withoutOurs(bound) as Document, endpoints, formats)
     return own ? own(document) : document
   }
   ownTransforms.set(transform, own)

@@ -27,14 +27,16 @@ const decodeOnly = <A>(
       ParseResult.fail(new ParseResult.Forbidden(ast, error, "HttpErrors.layer answers this error"))
   }).annotations(annotations).ast
 
-const foreignMember = (ast: AST.AST): AST.AST =>
-  decodeOnly(
-    Schema.make(ast),
-    Option.some,
-    HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations })
-  )
+/** The responses in the document are replaced, but it would keep a component that stock has not. */
+const undocumented = { [AST.JSONSchemaAnnotationId]: { type: "string" } }
 
-const bytes = Schema.Uint8ArrayFromSelf.annotations({ jsonSchema: { type: "string" } })
+const foreignMember = (ast: AST.AST): AST.AST =>
+  decodeOnly(Schema.make(ast), Option.some, {
+    ...HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations }),
+    ...(HttpApiSchema.isVoid(ast) && undocumented)
+  })
+
+const bytes = Schema.Uint8ArrayFromSelf.annotations(undocumented)
 
 const ourMember = ({ status, read }: StatusReader): AST.AST =>
   decodeOnly(bytes, read, {

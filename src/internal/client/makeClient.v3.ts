@@ -1,5 +1,6 @@
 import type * as HttpApi from "@effect/platform/HttpApi"
 import type * as HttpApiClient from "@effect/platform/HttpApiClient"
+import type { HttpApiDecodeError } from "@effect/platform/HttpApiError"
 import type { HttpApiGroup } from "@effect/platform/HttpApiGroup"
 import type { HttpApiMiddleware } from "@effect/platform/HttpApiMiddleware"
 import type * as HttpClient from "@effect/platform/HttpClient"
@@ -13,7 +14,7 @@ export type MakeClient = <Id extends string, Groups extends HttpApiGroup.Any, E,
   api: HttpApi.HttpApi<Id, Groups, E, R>,
   options?: ClientOptions
 ) => Effect.Effect<
-  Simplify<HttpApiClient.Client<Groups, E | Errors.Any, never>>,
+  Simplify<HttpApiClient.Client<Groups, Exclude<E, HttpApiDecodeError> | Errors.Any, never>>,
   never,
   HttpApiMiddleware.Without<R | HttpApiGroup.ClientContext<Groups>> | HttpClient.HttpClient
 >

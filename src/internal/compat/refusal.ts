@@ -5,6 +5,8 @@ import { JsonSyntaxError } from "./requestJson.js"
 export interface Refusal {
   readonly _tag: "BadFields" | "BadJson" | "WrongBodyType" | "TooLarge" | "NoRoute" | "WrongMethod" | "NoUpgrade"
   readonly details: ReadonlyArray<Detail>
+  /** Set where a handler has refused input that it decoded itself. */
+  readonly isByHandler?: boolean
 }
 
 const ofBody = (_tag: Refusal["_tag"], code: string, reason: string): Refusal => ({

@@ -153,7 +153,7 @@ export const describeErrors = (
     const foreign = operationIn(withoutOurs, operation)?.responses ?? {}
     const responses = {
       ...target.responses,
-      ...Object.fromEntries(Object.entries(foreign).filter(([status]) => Number(status) >= 400))
+      ...Object.fromEntries(Object.entries(foreign).filter(([status]) => Number(status) >= 300))
     }
     const specs = operation.specs.filter((spec) => !formats.every((format) => keptBody(spec, format)))
     for (const status of new Set(specs.map((spec) => spec.status))) {

@@ -18,6 +18,7 @@ import { makeLayerConfig, type LayerConfig } from "./config/layerConfig.js"
 import type { LayerOptions, MiddlewareOptions } from "./config/options.js"
 import { makeRoutes, type Route } from "./config/routes.js"
 import { declarationsOf } from "./endpoint/declarations.js"
+import { refusalOfInput } from "./endpoint/refusedInput.js"
 import { notingRoutes } from "./endpoint/requestNotes.js"
 import { type Declarations, respondIfDeclared } from "./failure/declared.js"
 import { currentExchange, noteReached } from "./failure/exchange.js"
@@ -61,7 +62,7 @@ export const layer: MakeLayer = (api, options = {}) => {
         : yield* FiberRef.get(HttpRouter.currentRouterConfig)
     const routes = makeRoutes(notingRoutes(api as AnyApi), routerConfig)
     const { track, isStopping } = yield* trackUntilShutdown(options.shutdownGrace)
-    const config = { ...makeLayerConfig(binding.options, options, routes), isStopping }
+    const config = { ...makeLayerConfig(binding.options, options, routes), isStopping, refusalOfInput }
     const declarations = yield* declarationsOf(binding)
     const outermost: ServeOptions = { onEnter: (_, fiber) => track(fiber) }
 

@@ -1,5 +1,6 @@
 import { formatsOf } from "../../api/binding.js"
 import type { ApiOptions } from "../../api/options.js"
+import type { Refusal } from "../../compat/refusal.js"
 import type { FormatList } from "../../error/wire.js"
 import { isHeaderValue } from "../../wire/headerText.js"
 import { checkLimits, type ResolvedLimits, resolveLimits } from "../../wire/limits.js"
@@ -17,6 +18,8 @@ export interface LayerConfig {
   readonly translator: Translator | undefined
   /** Given where the server does not itself close the connections of the requests that outlast it. */
   readonly isStopping?: () => boolean
+  /** Given where HttpApi has an error with which a handler may refuse input that it has decoded itself. */
+  readonly refusalOfInput?: (error: unknown) => Refusal | undefined
 }
 
 const functionOptions = {

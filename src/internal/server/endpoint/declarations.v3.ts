@@ -17,6 +17,7 @@ import type { Declarations } from "../failure/declared.js"
 import { endpointOf } from "../failure/exchange.js"
 import { answeredWith } from "../failure/foreign.js"
 import { answerToOwnError, mayBeDeclared, type OwnErrors } from "../failure/ownErrors.js"
+import { hasIssues } from "./refusedInput.js"
 
 /** `context` is the layer's. A schema may need its services, or those that were provided to `HttpApiBuilder.api`. */
 const ownErrorsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>, context: Context.Context<never>): OwnErrors => {
@@ -48,10 +49,12 @@ export const declarationsOf = (binding: Binding<AnyApi>): Effect.Effect<Declarat
     const ownErrors = once(() => ownErrorsOf(binding, context))
     return {
       besideDefects: true,
-      hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : isSchemaFailure(value)),
+      hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : hasIssues(value)),
       foreignAnswer: (leaf, exchange, _fiber, wasWrapped) => {
         const { value } = leaf
-        if (isSchemaFailure(value)) return Effect.succeed(undefined)
+        // Once the platform has refused the request, one that is made by hand is the service's own answer to that.
+        const refusesInput = leaf._tag === "Fail" && hasIssues(value) && exchange.decoding?.refusal === undefined
+        if (refusesInput || isSchemaFailure(value)) return Effect.succeed(undefined)
         const all = ownErrors()
         if (!mayBeDeclared(leaf, wasWrapped, all)) return Effect.succeed(undefined)
         const adopted = all.adopted.length === 0 ? [] : [...(endpointOf(exchange)?.adopted ?? []), ...all.adopted]

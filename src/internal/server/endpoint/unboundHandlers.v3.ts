@@ -18,11 +18,14 @@ const isAbout = ({ message }: HttpApiDecodeError, ast: AST.AST): boolean =>
   AST.MessageAnnotationId in ast.annotations ||
   AST.ParseIssueTitleAnnotationId in ast.annotations
 
+/** Whether Effect wrote an issue's message, which may then quote the value. */
+export const isEffectsMessage = (message: string): boolean =>
+  /, actual |^is (missing|unexpected)/.test(message) || isBuiltInMessage(message)
+
 /** An issue with the place and the message of the error's first. Effect's own messages are left out. */
 const issueOf = ({ issues: [first] }: HttpApiDecodeError, value: unknown): ParseResult.ParseIssue => {
   const { path = [], message = "" } = first ?? {}
-  const isEffects = /, actual |^is (missing|unexpected)/.test(message) || isBuiltInMessage(message)
-  const saying = isEffects ? Schema.Unknown : Schema.Unknown.annotations({ message: () => message })
+  const saying = isEffectsMessage(message) ? Schema.Unknown : Schema.Unknown.annotations({ message: () => message })
   return new ParseResult.Pointer(path as ParseResult.Path, value, new ParseResult.Forbidden(saying.ast, undefined))
 }
 

@@ -51,7 +51,7 @@ export const answerToOwnError = /* @__PURE__ */ Effect.fnUntraced(function* (
   const found = (yield* adoptValue(sentAs, value)) ?? (yield* adoptValue(adopted, value))
   if (found === undefined || stock.error.status < 400) return { ...stock, isKept }
   const { error } = found
-  if (stock.response && stock.response.status !== error.status) setPrivate(error, "status", stock.response.status)
+  if (error.status !== stock.error.status) setPrivate(error, "status", stock.error.status)
   const withMessage = (message: string) =>
     Effect.matchCauseEffect(found.withMessage(message), {
       onSuccess: onStock,

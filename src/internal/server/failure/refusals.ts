@@ -77,7 +77,11 @@ export const explainRefusal = (exchange: Exchange, leaf: Leaf): Effect.Effect<Re
     const isWrongMethod = matchOf(exchange) === undefined && otherMethods(exchange).length > 0
     return Effect.succeed(isWrongMethod ? wrongMethod : refusal)
   }
-  if (refusal === undefined)
-    return isSchemaFailure(value) ? explainSchemaFailure(exchange, value) : Effect.succeed(undefined)
+  if (refusal === undefined) {
+    const ofHandler = () => (leaf._tag === "Fail" ? configOf(exchange).refusalOfInput?.(value) : undefined)
+    return isSchemaFailure(value)
+      ? Effect.map(explainSchemaFailure(exchange, value), (ofRequest) => ofRequest ?? ofHandler())
+      : Effect.succeed(ofHandler())
+  }
   return refusal._tag === "TooLarge" ? Effect.succeed(refusal) : explainUnreadable(exchange, leaf, refusal)
 }

@@ -86,6 +86,10 @@ class LoggedRefusal {
   }
 }
 
+/** A handler's own refusal is logged as it is, less the values, since it may be about the server's data after all. */
+const loggedAs = (leaf: Leaf, refusal: Refusal | undefined, answer: ApiError): Leaf =>
+  refusal === undefined || refusal.isByHandler ? leaf : new LoggedRefusal(answer)
+
 /** Runs the hooks on an adopted error that HttpApiBuilder writes. If they change nothing, neither does its response. */
 const respondWithAdopted = /* @__PURE__ */ Effect.fnUntraced(function* (
   failed: Failed,
@@ -127,7 +131,7 @@ export const respondToRefused = (failed: Failed, leaf: Leaf): Response =>
     if (refusal === undefined) return respondToCause(failed, new Map())
     const { exchange, fiber, cause } = failed
     const answer = answerToLeaf(leaf, { invalidRequest: configOf(exchange).api.invalidRequest }, { refusal })
-    return respondWithError({ exchange, fiber, cause, leaves: [new LoggedRefusal(answer)] }, answer)
+    return respondWithError({ exchange, fiber, cause, leaves: [loggedAs(leaf, refusal, answer)] }, answer)
   })
 
 /** Folds the leaves, reports the failure, and gives its response. */
@@ -151,7 +155,7 @@ export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (
     return yield* respondWithPlain500(failed, faultOfMap)
   }
 
-  const logged = leaves.map((leaf, index) => (refusals[index] ? new LoggedRefusal(answers[index] as ApiError) : leaf))
+  const logged = leaves.map((leaf, index) => loggedAs(leaf, refusals[index], answers[index] as ApiError))
   const explained = { exchange, fiber, cause, leaves: logged }
   const theirs = winningForeign(leaves, answers, foreign)
   if (theirs === undefined) return yield* respondWithError(explained, combineAnswers(answers))

@@ -2,6 +2,7 @@ import { createServer } from "node:http"
 import {
   HttpApiBuilder,
   HttpApiClient,
+  HttpApiError,
   HttpClient,
   HttpLayerRouter,
   HttpRouter,
@@ -10,7 +11,7 @@ import {
 } from "@effect/platform"
 import { NodeHttpServer, NodeRuntime } from "@effect/platform-node"
 import type { SqlError } from "@effect/sql"
-import { Effect, Layer } from "effect"
+import { Effect, Layer, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
 import { SqlErrors } from "effect-errdetail/sql"
 import { Api, apis } from "./api.js"
@@ -35,6 +36,10 @@ export const ways = () => {
   // @ts-expect-error An error that the endpoint does not declare.
   HttpApiBuilder.group(Api, "users", (handlers) => handlers.handle("create", () => new SlowDown()))
   HttpApiBuilder.group(Api, "users", (handlers) => handlers.handle("create", () => new Errors.InvalidArgument()))
+  const refused = Schema.decodeUnknown(Schema.Never)(null).pipe(
+    Effect.catchAll(HttpApiError.HttpApiDecodeError.refailParseError)
+  )
+  HttpApiBuilder.group(Api, "users", (handlers) => handlers.handle("create", () => refused))
 
   const router = HttpRouter.empty.pipe(HttpRouter.get("/", Effect.as(new SlowDown(), HttpServerResponse.empty())))
   const plain: Layer.Layer<never, never, HttpServer.HttpServer> = router.pipe(
@@ -51,7 +56,7 @@ export const stock = Effect.flatMap(HttpApiClient.make(Api), (client) =>
 )
 same<
   Extract<TagOf<FailureOf<typeof stock>>, "EmailTaken" | "InvalidArgument" | "BadGateway" | "HttpApiDecodeError">,
-  "EmailTaken" | "InvalidArgument"
+  "EmailTaken" | "InvalidArgument" | "HttpApiDecodeError"
 >()
 
 export const failing = Effect.flatMap(HttpClient.HttpClient, (client) =>
