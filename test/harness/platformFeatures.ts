@@ -16,6 +16,8 @@ export const platformHas = {
   bodyLimitForWebRequests: since("4.1.0"),
   everyCookieInHeaders: since("4.1.7"),
   rpcPrefixes: since("3.18.0"),
+  // The oldest releases drop a JSON-RPC batch (3), or hang on a request with more than 16 early answers (4).
+  rpcBatches: since("3.22.0", "4.2.0"),
   exitsForBadRpcResults: since("4.1.0"),
   problemErrors: since("4.1.0")
 }

@@ -66,7 +66,7 @@ describe("Effect still", () => {
     }
   )
 
-  it("decodes the calls of one request in one fiber", async () => {
+  it.runIf(platformHas.rpcBatches)("decodes the calls of one request in one fiber", async () => {
     const server = await serveRpc(declare(), handlersOf())
     const call = (id) =>
       `${JSON.stringify({ _tag: "Request", id: `${id}`, tag: "payload", payload: {}, headers: [] })}\n`

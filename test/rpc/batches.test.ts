@@ -6,6 +6,7 @@ import { Effect, Schema } from "effect"
 import { RpcErrors } from "effect-errdetail/rpc"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { WebSocket } from "ws"
+import { platformHas } from "../harness/platformFeatures.js"
 import { serveRpc } from "./serving.js"
 
 const times = (length, f) => Array.from({ length }, (_, index) => f(index))
@@ -63,7 +64,7 @@ describe.each([false, true])("with middleware: %s", (hasMiddleware) => {
   const formats = Object.keys(serializations).filter((format) => version === 4 || format !== "json")
   const carriers = ["http", "websocket"].flatMap((protocol) => formats.map((format) => [protocol, format]))
 
-  it.each(carriers)(
+  it.runIf(platformHas.rpcBatches).each(carriers)(
     "the calls of one %s message in %s share 100 details, and the next has its own",
     async (protocol, format) => {
       const { send } = await serve(
