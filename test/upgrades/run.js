@@ -11,7 +11,7 @@ const root = fileURLToPath(new URL("../..", import.meta.url))
 const picked = changes.filter(({ version, what }) => `Effect ${version}: ${what}`.includes(process.argv[2] ?? ""))
 
 const silent = new Writable({ write: (_chunk, _encoding, done) => done() })
-const options = { root, watch: false, maxWorkers: 1, reporters: [{}], silent: true, testTimeout: 10_000 }
+const options = { root, watch: false, maxWorkers: 1, reporters: [{}], silent: true }
 
 const escaped = (text) => text.replace(/[^\w ]/g, "\\$&")
 
