@@ -84,8 +84,8 @@ export const isUnanswered = ({ status, text, headers }) =>
 
 /**
  * The differences that binding may make. Each takes what it allows out of both responses, and what is left must be
- * equal. The other two of docs/migrating.md need their own set-up: the limits and the byte-order mark are tested in
- * request.test.ts, and `shutdownGrace` in lifecycle.test.ts.
+ * equal. The others of docs/migrating.md need their own set-up: the limits and the byte-order mark are tested in
+ * request.test.ts, `shutdownGrace` in lifecycle.test.ts, and OpenAPI in differentialErrors.test.ts.
  */
 const allowedDifferences = {
   "a failure that the service left unanswered gets the status of the fold and a body in the format": (
