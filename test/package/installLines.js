@@ -23,6 +23,8 @@ const linesOf = (page) =>
 
 const isForEffect4 = (line) => /(effect|@effect\/[\w-]+)@4/.test(line)
 
+const isForEffect3 = (line) => /@effect\/[\w-]+@0\./.test(line)
+
 const use = async (folder) => {
   // It fails if a package lacks a peer, or has one outside its range.
   await run(folder, "npm", ["ls", "--all"])
@@ -48,11 +50,12 @@ export const checkInstallLines = async (tarball) => {
   assert.ok(!isForEffect4(forV3) && isForEffect4(forV4), "The README has an install line for each version")
 
   const installed = new Map()
-  /** A line that does not name the package adds to a project that the README's line for Effect 4 has set up. */
+  /** A line that does not name the package adds to a project that the README's line for its version has set up. */
   const install = async (line) => {
     if (installed.has(line)) return installed.get(line)
     const folder = mkdtempSync(join(scratch, "install-"))
-    if (!ourName.test(line)) cpSync(await install(forV4), folder, { recursive: true, verbatimSymlinks: true })
+    if (!ourName.test(line))
+      cpSync(await install(isForEffect3(line) ? forV3 : forV4), folder, { recursive: true, verbatimSymlinks: true })
     // Without a package.json of its own, npm would look for one in the folders above.
     else write(join(folder, "package.json"), "{}")
     await run(folder, "bash", ["-ec", line.replace(ourName, JSON.stringify(tarball))], { npm_config_audit: "false" })

@@ -19,7 +19,7 @@ export const route = (name, methodAndPath, parts = {}, handle = () => "ok") => (
 /** Serves the routes and checks them. It gives the report or the AssertionError, with the requests that were sent. */
 export const checked = async (
   routes,
-  { binding = {}, auth, change = (api) => api, wrap = (f) => f, ...options } = {}
+  { binding = {}, auth, layers = auth, change = (api) => api, wrap = (f) => f, ...options } = {}
 ) => {
   const source = apiOf(
     routes.map(({ declared }) => declared),
@@ -27,7 +27,7 @@ export const checked = async (
   )
   const api = change(binding ? HttpErrors.api(source, binding) : source)
   const handlers = Object.fromEntries(routes.map(({ handler }) => handler))
-  const { handler, dispose } = webHandler({ api, handlers, auth, withoutLayer: !binding })
+  const { handler, dispose } = webHandler({ api, handlers, auth: layers, withoutLayer: !binding })
   const [sent, warned] = [[], []]
   const recording = async (request) => {
     const { method, url, headers } = request

@@ -47,7 +47,7 @@ it.each(seeds)("finds a crash at each edge, and shrinks it (seed %i)", async (se
   expect(Object.values(shrunk).map(({ name, note }) => [name, note])).toEqual(findings.map(() => ["a", undefined]))
   expect(Object.fromEntries(Object.entries(shrunk).map(([name, { value }]) => [name, value]))).toEqual({
     empty: [],
-    long: "a".repeat(256),
+    long: expect.stringMatching(/^[a ]{256}$/),
     large: 2 ** 31,
     top: 7000,
     bottom: -70,

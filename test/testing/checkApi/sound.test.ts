@@ -88,6 +88,9 @@ const hard = {
   record: S.record(S.between(1, 2)),
   password: S.pattern(/^(?=.*[A-Z])(?=.*\d)(?=.*[^\w]).{10,}$/),
   foreignLetters: S.pattern(/^[^ -~]{2,}$/),
+  backtracking: S.pattern(/^\w+([.-]?\w+)*@\w+([.-]?\w+)*(\.\w{2,3})+$/),
+  hiddenBacktracking: S.filter(Schema.String, (text) => /^\w+([.-]?\w+)*@\w+\.\w+$/.test(text)),
+  ordered: S.filter(Schema.Struct({ low: Schema.Int, high: Schema.Int }), ({ low, high }) => low < high),
   email: S.filter(Schema.String, (text) => text.includes("@")),
   checkDigit: S.filter(S.pattern(/^\d{8}$/), (text) => Number(text) % 3 === 0),
   range: S.filter(Schema.Struct({ start: S.date, end: S.date }), ({ start, end }) => start < end),
@@ -131,13 +134,14 @@ it("names an endpoint that cannot be generated, and goes on", async () => {
   const routes = [
     route("never", "POST /never", { payload: Schema.Struct({ words: S.nonEmpty(Never) }) }),
     route("endless", "POST /endless", { payload: Endless }),
+    route("declared", "POST /declared", { payload: Schema.Struct({ cache: Schema.instanceOf(WeakMap) }) }),
     route("optional", "POST /optional", { payload: Schema.Struct({ word: Schema.optional(Never) }) })
   ]
   const { warned, statuses } = await checked(routes, { runs: 6 })
   expect(warned[0]).toMatch(
     /main\.never: not checked.*`words\[0\]` in its payload.*`values`[^]*main\.endless: not checked/
   )
-  expect(statuses).toEqual({ never: {}, endless: {}, optional: { 200: 6 } })
+  expect(statuses).toEqual({ never: {}, endless: {}, declared: {}, optional: { 200: 6 } })
   expect((await checked(routes, { runs: 6, values: { words: ["open sesame"] } })).statuses.never).toEqual({ 200: 6 })
 })
 

@@ -125,8 +125,12 @@ export const checkApi = async (
   const report = { endpoints, warnings: warningsOf(outcomes), seed }
   const findings = outcomes.flatMap((outcome) => outcome.findings.map(({ finding }) => finding))
   const text = reportText(outcomes, report, credentials)
-  if (findings.length > 0)
-    throw Object.assign(new AssertionError(text, [], undefined, undefined), { findings, ...report })
+  if (findings.length > 0) {
+    const error = Object.assign(new AssertionError(text, [], undefined, undefined), { findings })
+    // Test runners print an error's enumerable members, which would bury the message.
+    for (const [key, value] of Object.entries(report)) Object.defineProperty(error, key, { value })
+    throw error
+  }
   if (report.warnings.length > 0) warn(text)
   return report
 }

@@ -19,10 +19,14 @@ export interface Credentials {
 /** The shell variable that stands for a value in a curl line. */
 export const variableFor = (name: string): string => `$${name.toUpperCase().replace(/\W/g, "_")}`
 
-/** A request without credentials keeps the other headers, such as a tenant's, or it might fail for lack of those. */
+/** Whether a security scheme reads this header. */
+export const isSchemeHeader = (header: string, schemes: ReadonlyArray<Scheme>): boolean =>
+  schemes.some((scheme) => header.toLowerCase() === (scheme.in === "cookie" ? "cookie" : scheme.key.toLowerCase()))
+
+/** A request without credentials keeps the other given headers, such as a tenant's, or it might fail for lack of those. */
 export const isCredential = (header: string, schemes: ReadonlyArray<Scheme>): boolean =>
-  /auth|cookie|token|key|secret|session|signature|password/i.test(header) ||
-  schemes.some((scheme) => scheme.key.toLowerCase() === header.toLowerCase())
+  /auth|cookie|token|(?<!idempotency-)key|secret|session|signature|password/i.test(header) ||
+  isSchemeHeader(header, schemes)
 
 /** Hiding a shorter text would garble the report. */
 const minHiddenLength = 3

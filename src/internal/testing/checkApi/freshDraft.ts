@@ -20,7 +20,8 @@ export interface Supplies {
 const files = [
   ["note.txt", "text/plain", "some text"],
   ["table.csv", "text/csv", "name,amount\r\na,1"],
-  ["data.json", "application/json", "{}"],
+  // The platform would take a part of the type application/json for a field.
+  ["data.json", "application/octet-stream", "{}"],
   ["image.png", "image/png", "PNG"],
   ["photo.jpg", "image/jpeg", "JPEG"],
   ["page.pdf", "application/pdf", "%PDF-1.4"]

@@ -7,7 +7,7 @@ import type { Memory, Recalled } from "./memory.js"
 import type { Member, Model } from "./model.js"
 import { isReference, keysOf, type Name, wordsOf } from "./names.js"
 import type { Random } from "./random.js"
-import { type Edge, edgeNumbers, edgeTexts, typicalNumbers, typicalTexts, wellKnownTexts } from "./scalars.js"
+import { type Edge, edgeNumbers, edgeTexts, harmless, typicalNumbers, typicalTexts, wellKnownTexts } from "./scalars.js"
 
 /** How one request is filled in. The numbers are probabilities, for each place. */
 export interface Style {
@@ -80,7 +80,8 @@ export const generator = (random: Random, memory: Memory, experience: Experience
   const recalled = new Map<string, { values: Array<unknown>; refers: boolean }>()
   let [style, steps] = [wanted, 0]
   // Equal numbers and pairs satisfy many rules across fields, such as that debits and credits balance.
-  const sharedNumber = random.chance(0.4) ? random.int(1, 9) : undefined
+  const drawSharedNumber = () => (random.chance(0.4) ? random.int(1, 9) : undefined)
+  let sharedNumber = drawSharedNumber()
 
   const edgeHere = () => (style.edge && random.chance(style.edge.rate) ? style.edge.kind : undefined)
   const isCramped = ({ within }: Place) => steps > roomySteps || within.length > maxRecursion
@@ -97,10 +98,14 @@ export const generator = (random: Random, memory: Memory, experience: Experience
   const remembered = (model: Model, place: Place) => {
     const [key = "", refers] = [keysOf(place.name)[0], place.carrier.refers || isReference(place.name)]
     const isNeeded = refers || (style.like?.recalled.has(key) === true && random.chance(style.known))
-    const wantsKnown = random.chance(refers ? style.known : style.edge && !isNeeded ? 0.2 : 0.85)
+    const wantsKnown = random.chance(refers ? style.known : style.edge && !isNeeded ? 0.2 : 0.85 * style.known)
     const wantsLearned = !isContainer(model) && (refers ? wantsKnown : isNeeded || random.chance(style.reuse))
-    const sources = [wantsKnown && recall.given, wantsLearned && recall.learned].filter((source) => source !== false)
-    for (const source of random.chance(0.6) ? sources : sources.toReversed()) {
+    const sources = [
+      wantsLearned && random.chance(0.3) && recall.exact,
+      wantsKnown && recall.given,
+      wantsLearned && recall.learned
+    ]
+    for (const source of sources.filter((each) => each !== false)) {
       const found = source(place.name, takes(model, place))
       if (found === undefined) continue
       recalled.set(key, { values: [...(recalled.get(key)?.values ?? []), found.value], refers })
@@ -112,14 +117,14 @@ export const generator = (random: Random, memory: Memory, experience: Experience
   function* scalarProposals(model: Model, place: Place, isHopeless: boolean): Iterable<unknown> {
     const [edge, name] = [edgeHere(), place.name.own.join(" ")]
     const sample = () => orStuck(() => model.sample(random), place)
-    if (model.kind === "string" && edge) yield* edgeTexts(random, model.bounds, edge)
+    if (model.kind === "string" && edge) yield* harmless(model.bounds, edgeTexts(random, model.bounds, edge))
     const asKind = (number: number) => (model.kind === "bigint" ? BigInt(Math.trunc(number)) : number + 0)
     const isNumeric = model.kind === "number" || model.kind === "bigint"
     if (isNumeric && edge) yield* edgeNumbers(random, model.bounds, edge).filter(Number.isFinite).map(asKind)
     if (model.kind === "opaque") yield* place.carrier.binaries(random, edge)
     if (isHopeless) return
     if (model.prefersSample && random.chance(0.6)) yield sample()
-    if (model.kind === "string") yield* typicalTexts(random, model.bounds, name)
+    if (model.kind === "string") yield* harmless(model.bounds, typicalTexts(random, model.bounds, name))
     else if (isNumeric) {
       for (const number of typicalNumbers(random, model.bounds, name, sharedNumber ?? random.int(1, 9)))
         if (Number.isFinite(number)) yield asKind(number)
@@ -238,8 +243,10 @@ export const generator = (random: Random, memory: Memory, experience: Experience
     let stuck = new Stuck(place.path)
     try {
       for (let attempt = 0; attempt < (isHopeless ? 1 : maxAttempts) && steps < maxSteps; attempt++) {
-        if (attempt > 0)
+        if (attempt > 0) {
           style = { ...outer, optional: random.pick([0, 0.5, 0.5, 1]), edge: attempt < 3 ? outer.edge : undefined }
+          sharedNumber = drawSharedNumber()
+        }
         const compound = compoundProposals(model, place)
         let wasRefused = false
         for (const value of compound ?? scalarProposals(model, place, isHopeless)) {

@@ -1,4 +1,5 @@
 // Holds a response against its endpoint's contract.
+import { hasProperty } from "effect/Predicate"
 import { type Foreign, nameOf } from "../../api/adoption/adopted.js"
 import { bodyForms } from "../../api/adoption/foreignSchema.js"
 import type { Part } from "../../api/parts.js"
@@ -46,6 +47,11 @@ export interface Verdict {
 const undeclared = (reason: string): Breach => ({ check: "undeclared", reason })
 const malformed = (reason: string): Breach => ({ check: "malformed", reason })
 
+/** Whether an issue says that the schema does not decode at all, which is no fault of the value. */
+const isForbidden = (issue: unknown): boolean =>
+  hasProperty(issue, "_tag") &&
+  (issue._tag === "Forbidden" || [Reflect.get(issue, "issue"), Reflect.get(issue, "issues")].flat().some(isForbidden))
+
 const explained = (issue: unknown): string => {
   const [detail] = attempt(() => detailsOfFindings(findingsOfParseError({ issue } as ParseFailure))) ?? []
   return `The body does not fit its schema${detail?.reason ? `: ${detail.field ? `${detail.field}: ` : ""}${detail.reason}` : "."}`
@@ -70,7 +76,7 @@ const misfitFinder = (schema: Foreign): ((answer: Answer) => string | undefined)
       return wrong && `The body does not fit its schema at ${wrong}.`
     }
     const issue = issueIn(body)
-    if (issue === undefined || (text === "" && issueIn(null) === undefined)) return undefined
+    if (issue === undefined || isForbidden(issue) || (text === "" && issueIn(null) === undefined)) return undefined
     return body === undefined && isJson(mediaType)
       ? `The body is ${text === "" ? "empty" : "not JSON"}.`
       : explained(mayBeText && !isJson(mediaType) ? issueIn(text) : issue)
@@ -183,7 +189,8 @@ export const judgeOf = (contract: Contract): Judge => {
       if (isUpgrade(answer, draft)) return { seen: [], isUpgrade: true }
       const reading = read(answer, draft)
       const seen = "check" in reading ? [] : reading
-      if (answer.status >= 500) return { seen, breach: { check: "server_error", reason: "The service failed." } }
+      if (answer.status >= 500)
+        return { seen, breach: { check: "server_error", reason: "The service failed, and its log should say why." } }
       return "check" in reading ? { seen, breach: reading } : { seen }
     }
   }

@@ -1,6 +1,7 @@
 // A request gets deep only if its ids exist and belong together: the account must be one of the company in the path.
 // So each value is remembered with the values that were seen beside it, and once a request has chosen a value, it
 // prefers others that do not contradict those.
+import { cached } from "../../wire/cached.js"
 import { isObject } from "../../wire/json.js"
 import { isReference, keysOf, type Name, wordsOf } from "./names.js"
 import type { Random } from "./random.js"
@@ -22,8 +23,11 @@ export type Recalled = ReadonlyMap<string, { readonly values: ReadonlyArray<unkn
 export interface Memory {
   /** Remembers a request that succeeded, and its response. `owners` are what the endpoint may be about. */
   readonly learn: (sent: ReadonlyArray<readonly [Name, unknown]>, received: unknown, owners: Owners) => void
-  /** For one request, which starts out with the values of `first`. `given` looks in the `values` option. */
-  readonly recall: (random: Random, first?: Recalled) => { readonly given: Recall; readonly learned: Recall }
+  /**
+   * For one request, which starts out with the values of `first`. `given` looks in the `values` option, `learned` in
+   * what has succeeded, and `exact` there under the whole name only.
+   */
+  readonly recall: (random: Random, first?: Recalled) => Readonly<Record<"given" | "exact" | "learned", Recall>>
 }
 
 export type Owners = ReadonlyArray<Name["owner"]>
@@ -97,6 +101,13 @@ export const makeMemory = (
     }
   }
 
+  // Each endpoint, known by its Random, takes the given values of a name in turn, so that none is missed.
+  const turnsOf = cached((_: Random) => new Map<string, number>())
+  const givenInTurn = (random: Random, key: string) => {
+    const [list = [], turn = 0] = [given.get(key), turnsOf(random).get(key)]
+    return list.map((_, index) => list[(turn + index) % list.length])
+  }
+
   const recall: Memory["recall"] = (random, first = new Map()) => {
     const chosen = new Map<string, unknown>(Array.from(first, ([key, { values }]) => [key, values[0]]))
     const agreeingIn = (sightings: ReadonlyArray<Sighting>, own: string) => {
@@ -120,14 +131,24 @@ export const makeMemory = (
     const fromGiven: Recall = (name, takes) => {
       // Only an id stands in for a longer name: a `name` is no `fileName`.
       const keys = keysOf(name).filter((key) => isReference(name) || key.split(" ").length >= name.own.length)
-      const sightings = [...keys, [...name.own, "id"].join(" ")].flatMap((key) =>
-        random.shuffled(given.get(key) ?? []).map((value) => ({ value, beside: new Map([[keys[0] ?? "", value]]) }))
-      )
-      return firstTaken(sightings, takes)
+      for (const key of [...keys, [...name.own, "id"].join(" ")]) {
+        const sightings = givenInTurn(random, key).map((value) => ({
+          value,
+          beside: new Map([[keys[0] ?? "", value]])
+        }))
+        const found = firstTaken(sightings, takes)
+        if (found === undefined) continue
+        turnsOf(random).set(key, (turnsOf(random).get(key) ?? 0) + 1)
+        return found
+      }
+      return undefined
     }
 
-    const learned: Recall = (name, takes) => {
-      const keys = keysOf(name)
+    const learnedUnder = (
+      keys: ReadonlyArray<string>,
+      takes: (value: unknown) => boolean,
+      more: ReadonlyArray<string> = []
+    ) => {
       const [exact = ""] = keys
       // A second place of the same name, as in a list of lines, gets a value of its own.
       const companion = used.has(exact)
@@ -136,8 +157,8 @@ export const makeMemory = (
       used.add(exact)
       const found = companion && firstTaken([{ value: chosen.get(companion), beside: new Map() }], takes)
       if (found) return found
-      // A `customer` may be a customer's id. Now and then the most exact name is passed over, as it may mislead.
-      const tried = isReference(name) ? keys : [...keys, [...name.own, "id"].join(" ")]
+      // Now and then the most exact name is passed over, as it may mislead.
+      const tried = [...keys, ...more]
       for (const key of tried.length > 1 && random.chance(0.05) ? tried.slice(1) : tried) {
         for (const store of random.chance(0.85) ? [owned, mentioned] : [mentioned, owned]) {
           const all = store.get(key) ?? []
@@ -152,7 +173,13 @@ export const makeMemory = (
       }
       return undefined
     }
-    return { given: fromGiven, learned }
+    return {
+      given: fromGiven,
+      exact: (name, takes) => learnedUnder(keysOf(name).slice(0, 1), takes),
+      // A `customer` may be a customer's id.
+      learned: (name, takes) =>
+        learnedUnder(keysOf(name), takes, isReference(name) ? [] : [[...name.own, "id"].join(" ")])
+    }
   }
 
   return {

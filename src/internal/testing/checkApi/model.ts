@@ -58,11 +58,6 @@ export type Model = Structure & {
   readonly prefersSample: boolean
 }
 
-/** Whether an issue says that the schema does not decode at all, which is no fault of the value. */
-const isForbidden = (issue: unknown): boolean =>
-  hasProperty(issue, "_tag") &&
-  (issue._tag === "Forbidden" || [Reflect.get(issue, "issue"), Reflect.get(issue, "issues")].flat().some(isForbidden))
-
 /**
  * Gives the issue that a decoder finds in a value, or `undefined` if it finds none or cannot say. It cannot say if it
  * needs a service, throws or waits. One that has waited, as for a database, is stopped and never run again.
@@ -73,7 +68,7 @@ export const issueFinder = <A>(decode: (value: A) => Effect.Effect<unknown, unkn
     if (waits) return undefined
     const exit = attempt(() => Effect.runSyncExit(decode(value)))
     const [leaf] = exit?._tag === "Failure" ? leavesOf(exit.cause) : []
-    if (leaf?._tag === "Fail") return isForbidden(leaf.value) ? undefined : leaf.value
+    if (leaf?._tag === "Fail") return leaf.value
     const fiber = hasProperty(leaf?.value, "fiber") ? leaf.value.fiber : undefined
     if (Fiber.isFiber(fiber)) {
       waits = true

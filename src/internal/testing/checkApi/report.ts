@@ -41,21 +41,26 @@ export interface ApiReport {
 /** All that is known of an endpoint after its requests. */
 export interface Outcome extends EndpointReport {
   readonly findings: ReadonlyArray<{ readonly finding: Finding; readonly written: Written }>
-  /** The statuses of the requests that were valid and had the credentials. */
-  readonly reached: ReadonlySet<number>
+  /** How often each status came for a request that was valid and had the credentials. */
+  readonly reached: ReadonlyMap<number, number>
   /** Why no request could be made, or why they stopped. */
   readonly obstacle: string | undefined
   /** The names of the values that may have caused a 404. */
   readonly references: ReadonlyArray<string>
 }
 
-const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`
+/** For the shell. The variables that stand for hidden values stay outside the quotes, where it fills them in. */
+const quoting = (variables: ReadonlyArray<string>) => (text: string) =>
+  `'${text.replaceAll("'", "'\\''")}'`.replace(/\$[A-Z\d_]+/g, (name) =>
+    variables.includes(name) ? `'"${name}"'` : name
+  )
 
 // oxlint-disable-next-line no-control-regex
 const controls = /[\x00-\x1f\x7f]/g
 
 const curlLine = (written: Written, { request }: Finding): string => {
   const { method, url, body } = request
+  const quoted = quoting(written.secretHeaders.map(([name]) => variableFor(name)))
   const key = written.secretQuery.map(([name]) => `${encodeURIComponent(name)}=${variableFor(name)}`).join("&")
   const hasControls = body !== undefined && body.search(controls) >= 0
   const curl = [
@@ -98,17 +103,28 @@ const advice = {
   other: "never succeeded. Pass what the service accepts in `values`, or raise `runs`"
 }
 
-/** The furthest that an endpoint got: a 404 comes from a request that has passed the 401 and the 403. */
-const adviceFor = ({ reached, findings }: Outcome): keyof typeof advice | undefined => {
-  if (reached.size === 0 || [...reached].some((status) => status < 400)) return undefined
-  const barrier = ([426, 404, 403, 401] as const).find((status) => reached.has(status))
+const barriers = [401, 403, 404, 426] as const
+
+const hasSucceeded = ({ reached }: Outcome) => [...reached.keys()].some((status) => status < 400)
+
+/** Of several barriers the most frequent is named: an invented id may get a 404 where a real one gets a 403. */
+const adviceFor = (outcome: Outcome): keyof typeof advice | undefined => {
+  const { reached, findings } = outcome
+  if (reached.size === 0 || hasSucceeded(outcome)) return undefined
+  const met = barriers.filter((status) => reached.has(status))
+  const gotPast = [...reached.keys()].some(
+    (status) => status > 400 && status < 500 && !met.some((each) => each === status)
+  )
+  const [barrier] = gotPast ? [] : met.sort((a, b) => (reached.get(b) ?? 0) - (reached.get(a) ?? 0))
   return barrier ?? (findings.length > 0 ? undefined : "other")
 }
 
 export const warningsOf = (outcomes: ReadonlyArray<Outcome>): ReadonlyArray<string> => [
   ...Object.entries(advice).flatMap(([kind, text]) => {
     const stopped = outcomes.filter((outcome) => String(adviceFor(outcome)) === kind)
-    const names = stopped.map(({ name, reached }) => (kind === "other" ? `${name} (${[...reached].join(", ")})` : name))
+    const names = stopped.map(({ name, reached }) =>
+      kind === "other" ? `${name} (${[...reached.keys()].join(", ")})` : name
+    )
     const references = kind === "404" ? [...new Set(stopped.flatMap((each) => each.references))].slice(0, 8) : []
     const hint = references.length > 0 ? `, such as for ${references.join(", ")}` : ""
     return stopped.length === 0 ? [] : [`${names.join(", ")}: ${text}${hint}.`]
@@ -121,7 +137,7 @@ const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 
 export const reportText = (outcomes: ReadonlyArray<Outcome>, report: ApiReport, credentials: Credentials): string => {
   const findings = outcomes.flatMap((outcome) => outcome.findings)
   const requests = outcomes.flatMap(({ statuses }) => Object.values(statuses)).reduce((sum, count) => sum + count, 0)
-  const succeeded = outcomes.filter(({ reached }) => [...reached].some((status) => status < 400))
+  const succeeded = outcomes.filter(hasSucceeded)
   return [
     `checkApi: ${counted(findings.length, "finding")} in ${counted(requests, "response")}. ${succeeded.length} of ${counted(outcomes.length, "endpoint")} succeeded at least once.`,
     ...findings.map((each) => findingText(each, credentials)),

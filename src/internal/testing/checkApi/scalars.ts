@@ -49,9 +49,9 @@ const wellKnown: ReadonlyArray<readonly [names: RegExp, make: (random: Random, n
   [/\b(at|time|timestamp|datetime)$/, (random, name) => `${day(random, name)}T12:00:00.000Z`],
   [/\b(date|day|from|to|since|until|on)$/, day],
   [/\b(birth|birthday|birthdate|born|dob)$/, (random) => day(random, "birth")],
-  [/\b(id|uuid|guid)$/, uuid],
   [/\b(e ?mail|email address)$/, (random) => `${letters(random, 8)}@example.com`],
   [/\b(url|uri|link|website|href)$/, (random) => `https://example.invalid/${letters(random, 6)}`],
+  [/\b(id|uuid|guid)$/, uuid],
   [/\b(amount|price|total|rate|balance)$/, (random) => `${random.int(1, 99)}.50`],
   [/\b(limit|offset|page|count|size|quantity|number)$/, (random) => String(random.int(1, 9))],
   [/\bpassword$/, (random) => `Aa1!${letters(random, 10)}`],
@@ -73,9 +73,21 @@ const wellKnown: ReadonlyArray<readonly [names: RegExp, make: (random: Random, n
   [/\b(code|sku)$/, (random) => letters(random, 6).toUpperCase()]
 ]
 
+/** In words, since many a regular expression takes for ever to refuse a long run of letters. */
+export const longText = (length: number): string => "".padEnd(length, "aaaaaaaaaa ").replace(/ $/, "a")
+
+const maxRun = 24
+
 const ofLength = (random: Random, { minLength = 0, maxLength = Infinity }: Bounds, wanted: number): string => {
   const length = Math.min(Math.max(wanted, minLength), maxLength, 100_000)
-  return letters(random, Math.min(length, 10)).padEnd(length, "a")
+  const start = letters(random, Math.min(length, 10))
+  return length <= maxRun ? start.padEnd(length, "a") : start + longText(length).slice(start.length)
+}
+
+/** Leaves out the long texts if a pattern repeats a repeat, as `(\w+\.?)*` does. Refusing one may take it years. */
+export function* harmless({ patterns = [], minLength = 0 }: Bounds, texts: Iterable<string>): Iterable<string> {
+  const mayBacktrack = patterns.some((pattern) => /[+*][^()]*\)[+*]/.test(pattern))
+  for (const text of texts) if (!mayBacktrack || text.length <= Math.max(maxRun, minLength)) yield text
 }
 
 /** The well-known kinds of text, with those first that the name suggests. */
@@ -111,7 +123,7 @@ export const edgeTexts = (random: Random, bounds: Bounds, edge: Edge): ReadonlyA
   if (edge === "empty" || edge === "least") return [ofLength(random, bounds, 0), "0001-01-01", ...matching(0)]
   if (edge === "most") {
     // A pattern may take for ever to refuse a long text that was not made for it.
-    const lengths = bounds.patterns ? [] : [bounds.maxLength ?? random.pick([300, 300, 5000]), 100]
+    const lengths = bounds.patterns ? [] : [bounds.maxLength ?? random.pick([300, 300, 5000]), 300, 80]
     const longest = lengths.map((length) => ofLength(random, bounds, length))
     return [...longest, ...matching(bounds.maxLength ?? 300), "9999-12-31"]
   }

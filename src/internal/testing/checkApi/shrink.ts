@@ -1,6 +1,7 @@
 // fast-check shrinks a value by replaying how it was drawn. A draft also holds learned values and changes made later,
 // so it is shrunk as the plain data that it is: place by place, from the outside in, until nothing smaller fails.
 import { type Draft, isKnownIn, isRecord, isValidAt, type Path, placesIn, valueAt, withValueAt } from "./draft.js"
+import { longText } from "./scalars.js"
 
 /** Sends a draft. It gives `undefined` once no more may be sent. */
 export type StillFails = (draft: Draft) => Promise<boolean | undefined>
@@ -18,7 +19,7 @@ const simplerThan = (value: unknown): ReadonlyArray<unknown> => {
   if (typeof value === "number") return [0, 1, Math.trunc(value)].filter((each) => Math.abs(each) < Math.abs(value))
   if (typeof value !== "string") return value === true ? [false] : []
   const odd = [...new Set(value.match(/[^a-z\d]/giu))].slice(0, 8)
-  const plain = ["", "a", "0", "1", ...odd, "a".repeat(value.length)]
+  const plain = ["", "a", "0", "1", ...odd, longText(value.length)]
   return plain
     .slice(0, plain.includes(value) ? plain.indexOf(value) : undefined)
     .filter(({ length }) => length <= value.length)

@@ -5,7 +5,7 @@ import { type Draft, isRecord, isValidAt, placesIn, valueAt, withValueAt } from 
 import { freshDrafts, type Supplies } from "./freshDraft.js"
 import type { Style } from "./generate.js"
 import type { Random } from "./random.js"
-import { type Edge, edges } from "./scalars.js"
+import { type Edge, edges, longText } from "./scalars.js"
 import { type Target, write, type Written } from "./write.js"
 
 export interface Ready {
@@ -38,7 +38,7 @@ const laterTurns: ReadonlyArray<Turn> = [
   "oneEdge"
 ]
 
-const wrongValues = [undefined, null, "", "a", -1, 0.5, 2 ** 53, true, [], {}, "a".repeat(1000), [null]]
+const wrongValues = [undefined, null, "", "a", -1, 0.5, 2 ** 53, true, [], {}, longText(1000), [null]]
 
 const maxSuccesses = 8
 

@@ -40,7 +40,7 @@ export const trialOf = (target: Target, run: Run): Trial => {
   const [strategy, send] = [strategyFor(target, randomFor(run.seed, name), run), sender(run.handler)]
   const { tags, judge } = judgeOf(contract)
   const statuses: Record<number, number> = {}
-  const [seen, reached, references] = [new Set<string>(), new Set<number>(), new Set<string>()]
+  const [seen, reached, references] = [new Set<string>(), new Map<number, number>(), new Set<string>()]
   const findings = new Map<Check, Outcome["findings"][number]>()
   let [timeouts, hasSent] = [0, false]
   let whyNoRequest: string | undefined
@@ -96,7 +96,8 @@ export const trialOf = (target: Target, run: Run): Trial => {
     const { status } = answer
     const times = (statuses[status] = (statuses[status] ?? 0) + 1)
     if (draft.isAnonymous || draft.isBroken) return
-    reached.add(isUpgrade ? 426 : status)
+    const barrier = isUpgrade ? 426 : status
+    reached.set(barrier, (reached.get(barrier) ?? 0) + 1)
     strategy.hear(draft, status < 400)
     // A read soon stops telling anything new.
     const isNews = contract.hasBody || times <= 5 || times % 4 === 0

@@ -2,7 +2,7 @@
 import { attempt } from "../../wire/attempt.js"
 import { isHeaderName, isHeaderValue, maxHeaderLength } from "../../wire/headerText.js"
 import type { BodyEncoding, Contract } from "./contract.js"
-import { type Credentials, isCredential } from "./credentials.js"
+import { type Credentials, isCredential, isSchemeHeader } from "./credentials.js"
 import { type Draft, isRecord, Upload } from "./draft.js"
 import { pathFor, type Route } from "./route.js"
 
@@ -77,14 +77,16 @@ const bodyWriters: Readonly<Record<BodyEncoding, (value: unknown) => string | un
 const writeOrThrow = (draft: Draft, { contract, route, routes, baseUrl, credentials }: Target): Written | undefined => {
   const { inputs, payload, isAnonymous, accept } = draft
   const path = pathFor(route, isRecord(inputs.params) ? inputs.params : {}, routes)
-  const isSent = ([name]: Pairs[number]) => !isAnonymous || !isCredential(name, contract.schemes)
+
   const isKeyOf = (name: string) => contract.schemes.some((scheme) => scheme.in === "query" && scheme.key === name)
-  const secretHeaders = credentials.headers.filter(isSent)
+  const secretHeaders = credentials.headers.filter(([name]) => !isAnonymous || !isCredential(name, contract.schemes))
   const secretQuery = isAnonymous ? [] : credentials.queryFor(contract)
   const query = [...textsOf(inputs.query), ...(contract.hasBody ? [] : textsOf(inputs.payload))].filter(
     ([name]) => !isKeyOf(name) || (!isAnonymous && secretQuery.length === 0)
   )
-  const ownHeaders = textsOf(inputs.headers).filter((pair) => isSent(pair) && !transportHeaders.test(pair[0]))
+  const ownHeaders = textsOf(inputs.headers).filter(
+    ([name]) => !(isAnonymous && isSchemeHeader(name, contract.schemes)) && !transportHeaders.test(name)
+  )
   if (path === undefined || !ownHeaders.every(([name, text]) => isHeaderName(name) && isHeaderText(text))) return
   const body = contract.hasBody && payload ? bodyWriters[payload.encoding](inputs.payload) : undefined
   const contentType =
@@ -106,7 +108,8 @@ const writeOrThrow = (draft: Draft, { contract, route, routes, baseUrl, credenti
     hasCredentials:
       secretQuery.length > 0 ||
       query.some(([name]) => isKeyOf(name)) ||
-      [...given, ...ownHeaders].some(([name]) => isCredential(name, contract.schemes))
+      given.some(([name]) => isCredential(name, contract.schemes)) ||
+      ownHeaders.some(([name]) => isSchemeHeader(name, contract.schemes))
   }
 }
 
