@@ -73,6 +73,9 @@ const refusedFor =
 
 const refuseWith = (Class: AnyClass) => (fault: Fault) => construct(Class, { details: fault.refusal?.details })
 
+export const answerToBadFields = (details: Refusal["details"] | undefined, { invalidRequest }: FoldOptions): ApiError =>
+  construct(invalidRequest ?? Errors.InvalidArgument, { details })
+
 const hideBehind = (Class: AnyClass) => (fault: Fault) => causedBy(Class, fault.value)
 
 /** A declared error that has another service's as its cause is the service's own choice of answer. */
@@ -126,9 +129,7 @@ const answerToFault = Match.type<Fault>().pipe(
   // One of our errors, or a failure whose cause chain holds one
   Match.when({ leaf: { _tag: "Fail" }, ours: Match.defined }, ({ ours }) => ours),
   // A request that fails its schemas
-  Match.when(refusedFor("BadFields"), (fault) =>
-    refuseWith(fault.options.invalidRequest ?? Errors.InvalidArgument)(fault)
-  ),
+  Match.when(refusedFor("BadFields"), ({ refusal, options }) => answerToBadFields(refusal?.details, options)),
   // Unreadable JSON
   Match.when(refusedFor("BadJson"), refuseWith(Errors.InvalidJson)),
   // A body that is refused for its type or its Content-Encoding

@@ -2,13 +2,12 @@
 // values themselves. They are copied, never changed, and one with nothing private in it stays the same object.
 import { hasProperty, isObject } from "effect/Predicate"
 import type { Leaf } from "../compat/leaf.js"
-import { isSchemaFailure, isServerError } from "../compat/platformErrors.js"
+import { isServerError } from "../compat/platformErrors.js"
 import { JsonSyntaxError } from "../compat/requestJson.js"
 import { causeChain } from "../error/algebra.js"
 import { setPrivate } from "../error/privateMember.js"
 import { withoutStack } from "../error/stack.js"
 import { attempt } from "../wire/attempt.js"
-import { once } from "../wire/cached.js"
 import { formatPath } from "../wire/fieldPath.js"
 import { asText } from "../wire/json.js"
 import { openRejection } from "../wire/rejection.js"
@@ -147,23 +146,13 @@ const quotingMessagesIn = (value: unknown): Walk["quoting"] => {
   return quoting
 }
 
-const redactValue = (value: unknown): unknown =>
+export const redactValue = (value: unknown): unknown =>
   redact(value, { seen: new Map(), urls: new Set(), quoting: quotingMessagesIn(value) }, 0)
-
-/**
- * A fast path for Effect 4's HttpApiSchemaError, which goes on to the server for each bad request. Only its `cause` is
- * private, and most often nothing prints that.
- */
-const withLazyCause = (error: unknown): object | undefined => {
-  if (!isSchemaFailure(error) || !hasProperty(error, "kind") || !hasProperty(error, "cause")) return undefined
-  const copy = Object.assign(Object.create(Object.getPrototypeOf(error)), error)
-  return Object.defineProperty(copy, "cause", { enumerable: true, get: once(() => redactValue(error.cause)) })
-}
 
 /** Each leaf, without the credentials and query values of URLs, and without the data that a schema has refused. */
 export const redactLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> =>
   leaves.map((leaf) => {
     if (leaf._tag === "Interrupt") return leaf
-    const safe = attempt(() => withLazyCause(leaf.value)) ?? redactValue(leaf.value)
+    const safe = redactValue(leaf.value)
     return Object.is(safe, leaf.value) ? leaf : withValue(leaf, safe)
   })

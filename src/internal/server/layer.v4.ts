@@ -20,9 +20,9 @@ import { mendRequest } from "./endpoint/earlyRequest.js"
 import { unlessInTest, withEndpointAnswers } from "./endpoint/endpointAnswers.js"
 import { withEventWriter } from "./endpoint/eventWriter.js"
 import { withRequestNotes } from "./endpoint/requestNotes.js"
+import { failWithSentRefusal } from "./endpoint/sentRefusal.js"
 import { restore } from "./endpoint/undeclaredFailures.js"
 import { noteReached } from "./failure/exchange.js"
-import { failWithResponse } from "./failure/failWithResponse.js"
 import { type App, type ServeOptions, serve } from "./failure/serve.js"
 import { addOutermost, mapAddedRoutes, originalOf } from "./router.js"
 import { type BuiltLayer, joinRouter, layerFor, routeKeyOf } from "./sharedRouter.js"
@@ -43,7 +43,11 @@ const unboundHandler = ({ id }: Endpoint): Error =>
     `HttpErrors.layer: the handler of "${id}" was built from an API that is not bound. Pass the API that HttpErrors.api returned to HttpApiBuilder.group. A plugin can bind an API of its own.`
   )
 
-const aroundRouter: ServeOptions = { failWithResponse: unlessInTest(failWithResponse), restore, onEnter: mendRequest }
+const aroundRouter: ServeOptions = {
+  failWithResponse: unlessInTest(failWithSentRefusal),
+  restore,
+  onEnter: mendRequest
+}
 
 export const layer: MakeLayer = (api, options = {}) => {
   const { source, endpoints, serviceKey, options: apiOptions } = bindingOf<AnyApi>(api, "layer")

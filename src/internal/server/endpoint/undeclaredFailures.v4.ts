@@ -4,6 +4,7 @@
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { isIgnored } from "effect/ErrorReporter"
+import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import { causeOf, leavesOf } from "../../compat/cause.js"
 import type { Fiber } from "../../compat/fiber.js"
 import { isInterruption, type Leaf } from "../../compat/leaf.js"
@@ -47,8 +48,23 @@ const isExpected = ({ _tag, value }: Leaf): boolean =>
   attempt(() => isIgnored(value) || (_tag === "Fail" && isApiError(value) && answerToFailure(value).status < 500)) ===
   true
 
-export const dieOfUndeclared = (exchange: Noted, fiber: Fiber, cause: Cause.Cause<unknown>): Effect.Effect<never> => {
+/** The same error stands for a response that fails its schema, and then the reporters do not ignore it. */
+export const isRefusedRequest = (u: unknown): u is HttpApiSchemaError =>
+  attempt(() => u instanceof HttpApiSchemaError && isIgnored(u)) === true
+
+export const dieOfUndeclared = (
+  exchange: Noted,
+  fiber: Fiber,
+  cause: Cause.Cause<unknown>
+): Effect.Effect<never, unknown> => {
   const all = leavesOf(cause)
+  // The direct path: HttpApiBuilder itself dies of a refused request, and reports nothing.
+  const only = all.length === 1 ? all[0] : undefined
+  if (only !== undefined && isRefusedRequest(only.value)) {
+    const defect: Leaf = { _tag: "Die", value: only.value }
+    exchange[Departures] = [{ happened: only, defect, seen: defect, isReported: false }]
+    return Effect.failCause(cause)
+  }
   // Beside a failure alone, HttpApiBuilder drops an interruption too.
   const onlyFails = all.some(({ _tag }) => _tag === "Fail") && !all.some(({ _tag }) => _tag === "Die")
   const leaves = onlyFails ? all.filter((leaf) => !isInterruption(leaf)) : all
@@ -60,7 +76,7 @@ export const dieOfUndeclared = (exchange: Noted, fiber: Fiber, cause: Cause.Caus
       seen: seen[index] ?? happened,
       isReported
     }))
-    return Effect.failCause(causeOf(seen) as Cause.Cause<never>)
+    return Effect.failCause(causeOf(seen))
   }
   if (!hasReporters(fiber)) return depart(defects, false)
   if (leaves.every(isExpected))
@@ -75,6 +91,15 @@ export const dieOfUndeclared = (exchange: Noted, fiber: Fiber, cause: Cause.Caus
 export const restore = (exchange: Noted, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
   const departures = exchange[Departures]
   if (departures === undefined) return undefined
+  // The end of the direct path above, unless middleware has changed the Cause.
+  const only = departures.length === 1 && arrived.length === 1 ? departures[0]?.happened : undefined
+  if (
+    only !== undefined &&
+    isRefusedRequest(only.value) &&
+    arrived[0]?._tag === "Die" &&
+    arrived[0].value === only.value
+  )
+    return { happened: [only], outgoing: arrived, unasked: [], reported: [] }
   const left = [...departures]
   const matches = arrived.map((leaf) => {
     const index = left.findIndex(({ seen }) => seen._tag === leaf._tag && Object.is(seen.value, leaf.value))

@@ -79,8 +79,6 @@ export const failWithResponse: FailWithResponse = (unredacted) => {
   const failResponding = () => Effect.failCause(causeOf(respondingWith(answered, last)))
   // A service's own Respondable has been asked once already, and may do more than respond.
   if (leaves.some(mayRespondItself)) return failResponding()
-  // For a refusal that has been copied in any case, this saves working out the server's response twice.
-  if (answered !== unredacted && response.status < 500 && canHaveMembers(last.value)) return failResponding()
   // A body of the server's own making could tell of the Cause.
   return Effect.flatMap(causeResponse(cause), ([{ status, body }]) =>
     status === response.status && body._tag === "Empty"

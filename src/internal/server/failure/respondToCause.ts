@@ -6,7 +6,7 @@ import type { Leaf } from "../../compat/leaf.js"
 import type { Refusal } from "../../compat/refusal.js"
 import { beforeSending, type HttpServerResponse, setHeader } from "../../compat/response.js"
 import { gravest } from "../../error/algebra.js"
-import { answerToLeaf } from "../../error/fold.js"
+import { answerToBadFields, answerToLeaf } from "../../error/fold.js"
 import { copyError } from "../../error/history.js"
 import { type ApiError, specOf } from "../../error/model.js"
 import { combineAnswers, unwrapped } from "../../error/wrapped.js"
@@ -130,7 +130,9 @@ export const respondToRefused = (failed: Failed, leaf: Leaf): Response =>
     // The schema that failed was the handler's own or the response's, so the `map` option has a say.
     if (refusal === undefined) return respondToCause(failed, new Map())
     const { exchange, fiber, cause } = failed
-    const answer = answerToLeaf(leaf, { invalidRequest: configOf(exchange).api.invalidRequest }, { refusal })
+    const { api } = configOf(exchange)
+    const answer =
+      refusal._tag === "BadFields" ? answerToBadFields(refusal.details, api) : answerToLeaf(leaf, api, { refusal })
     return respondWithError({ exchange, fiber, cause, leaves: [loggedAs(leaf, refusal, answer)] }, answer)
   })
 
