@@ -84,11 +84,12 @@ const build = (service) => {
 
 const membersOf = (schema) => schema.anyOf?.flatMap(membersOf) ?? [schema]
 
-const isRefusal = ({ $ref }) => componentsOfRefusals.includes($ref?.split("/").at(-1))
-
 const expectSameDocument = (stock, bound) => {
+  // On Effect 3, an error without content gets a component only in a union, such as that with HttpApiDecodeError.
+  const mayLeave = (name) =>
+    componentsOfRefusals.includes(name) || stock.components.schemas[name]?.$id === "/schemas/void"
   for (const [name, schema] of Object.entries(stock.components.schemas))
-    if (!componentsOfRefusals.includes(name)) expect(bound.components.schemas[name], name).toEqual(schema)
+    if (!mayLeave(name)) expect(bound.components.schemas[name], name).toEqual(schema)
   const added = Object.keys(bound.components.schemas).filter((name) => !(name in stock.components.schemas))
   expect(added.filter((name) => !/^(Unknown(Error)?|\w*Detail)$/.test(name))).toEqual([])
 
@@ -102,9 +103,8 @@ const expectSameDocument = (stock, bound) => {
       const response = bound.paths[path].get.responses[status]
       const theirs = Object.values(content).flatMap(({ schema }) => membersOf(schema))
       const listed = Object.values(response?.content ?? {}).flatMap(({ schema }) => membersOf(schema))
-      if (status === "500") expect(listed).toEqual(expect.arrayContaining(theirs))
-      // There stock has mixed them with HttpApiDecodeError, in a way that depends on their number.
-      else expect(listed.filter(isRefusal)).toEqual([])
+      const staying = theirs.filter(({ $ref }) => !mayLeave($ref?.split("/").at(-1)))
+      expect(listed).toEqual(expect.arrayContaining(staying))
       expect(response?.headers ?? {}).toMatchObject(headers)
     }
   }

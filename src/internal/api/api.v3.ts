@@ -15,17 +15,18 @@ import * as AST from "effect/SchemaAST"
 import { classOfAst } from "../error/encoded.js"
 import { statusOf } from "../error/errorSchemas.js"
 import type { InvalidArgument } from "../error/ready.js"
-import type { Document } from "../openapi/openApi.js"
+import { type Document, operationsOf } from "../openapi/openApi.js"
 import { beforeDecoding, type Mark, marksOf } from "../request/requestMarks.js"
 import { essence } from "../wire/mediaType.js"
 import { adopter } from "./adoption/adopt.js"
 import { type Adopted, hasOwnBodies } from "./adoption/adopted.js"
 import { foreignSchemaOf } from "./adoption/readForeign.js"
 import { changedStatus, openApiTransform, type Rewrite, copyWith } from "./binding.js"
-import { clientErrors } from "./clientErrors.js"
+import { clientErrors, ourMember } from "./clientErrors.js"
 import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint } from "./endpoint.js"
 import type { ApiOptions } from "./options.js"
 import { refuseUnreadableParts } from "./parts.js"
+import { statusSchemas } from "./statusReaders.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
 
 /** The member under which a bound endpoint has its {@link BoundEndpoint}. */
@@ -151,6 +152,14 @@ const optionsOf = ({ components: { schemas } }: Document) => {
   return { additionalPropertiesStrategy: allowsMore ? "allow" : "strict" } as const
 }
 
+/** The bound API's error schemas only decode, so the responses are taken from the document of the API without our errors. */
+const takeResponsesFrom = (withoutOurs: Document, document: Document): void => {
+  const stock = operationsOf(withoutOurs)
+  for (const [index, operation] of operationsOf(document).entries())
+    operation.responses = { ...stock[index]?.responses }
+  document.components.schemas = { ...withoutOurs.components.schemas }
+}
+
 export const serviceTag = <Service>(key: string): Context.Tag<ErrorLayer, Service> =>
   Context.GenericTag<ErrorLayer, Service>(key)
 
@@ -158,6 +167,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const api = unbind(joined)
   const endpoints: Array<Endpoint> = []
   const readOptions = { formats: settings.formats, limits: settings.options.limits, endpoints }
+  const ourMembers = statusSchemas(readOptions, ourMember)
   const adopt = adopter(settings.formats[0])
   const schemaToAdopt = (ast: AST.AST) => (settings.options.adopt && isForeign(ast) ? foreignSchemaOf(ast) : undefined)
   const keepsAdopted = hasOwnBodies(settings.formats)
@@ -196,7 +206,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       }),
       middlewares: boundMiddlewares,
       ...Object.fromEntries(marks.map(({ member, marked }) => [member, Option.some(Schema.make(marked))])),
-      errorSchema: unionOf(clientErrors(endpoint, inClientOrder, errors, readOptions))
+      errorSchema: unionOf(clientErrors(endpoint, inClientOrder, errors, ourMembers))
     })
   }
 
@@ -218,7 +228,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const transform = openApiTransform(
     endpoints,
     settings.formats,
-    (document) => OpenApi.fromApi(withoutOurs, optionsOf(document)),
+    (document) => takeResponsesFrom(OpenApi.fromApi(withoutOurs, optionsOf(document)) as object as Document, document),
     ownTransform
   )
   const additional = [...Context.getOrElse(api.annotations, HttpApi.AdditionalSchemas, () => []), sample]

@@ -14,19 +14,22 @@ import * as AST from "effect/SchemaAST"
 import { classOfAst } from "../error/encoded.js"
 import { schemaOf } from "../error/errorSchemas.js"
 import type { InvalidArgument } from "../error/ready.js"
+import { type Document, operationsOf } from "../openapi/openApi.js"
 import { ownParseOptions, type PartKind } from "../request/parseOptions.js"
+import { isEmpty } from "../wire/json.js"
+import { essence } from "../wire/mediaType.js"
 import { adopter } from "./adoption/adopt.js"
 import { type Adopted, hasOwnBodies } from "./adoption/adopted.js"
 import { foreignSchemaOf } from "./adoption/readForeign.js"
 import { withAllHeaders } from "./adoption/withHeaders.js"
 import { changedStatus, openApiTransform, type Rewrite, copyWith } from "./binding.js"
 import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint } from "./endpoint.js"
-import { bindEventStream, withoutCarriers } from "./eventStreams.js"
+import { bindEventStream, carrierType } from "./eventStreams.js"
 import { Innermost, Outermost } from "./middlewareKeys.js"
 import type { ApiOptions } from "./options.js"
 import { refuseUnreadableParts } from "./parts.js"
 import { Plan } from "./plan.js"
-import { type StatusReader, statusReaders } from "./statusReaders.js"
+import { type StatusReader, statusSchemas } from "./statusReaders.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
 
 /** What a bound API's handlers need in order to be built. `HttpErrors.layer` provides it. */
@@ -117,21 +120,36 @@ const schemaOfValues = (schema: Schema.Top) =>
 
 const leftToOthers = /* @__PURE__ */ Symbol()
 
-/** A schema for the stock client to decode with. The server never encodes with it. */
-const ourSchema = ({ status, read }: StatusReader, contentType: string): Schema.Top => {
-  const body = Schema.Uint8Array.pipe(HttpApiSchema.asUint8Array({ contentType }), HttpApiSchema.status(status))
-  const transformation = {
-    decode: (response: { readonly body: Uint8Array; readonly headers: Readonly<Record<string, string>> }) =>
-      Option.getOrElse(read(response.body, response.headers), () => leftToOthers),
-    // Not bytes, so HttpApiBuilder refuses to encode an error that the endpoint does not declare, as it always did.
-    encode: () => ({ body: undefined as never, headers: {} })
+/** Makes the schemas for the stock client to decode with. The server never encodes with them. */
+const readerSchemas = (contentType: string) => {
+  const bytes = Schema.Uint8Array.pipe(HttpApiSchema.asUint8Array({ contentType }))
+  const anError = Schema.declare((u): u is unknown => u !== leftToOthers)
+  return ({ status, read }: StatusReader): Schema.Top => {
+    const transformation = {
+      decode: (response: { readonly body: Uint8Array; readonly headers: Readonly<Record<string, string>> }) =>
+        Option.getOrElse(read(response.body, response.headers), () => leftToOthers),
+      // Not bytes, so HttpApiBuilder refuses to encode an error that the endpoint does not declare, as it always did.
+      encode: () => ({ body: undefined as never, headers: {} })
+    }
+    const body = bytes.pipe(HttpApiSchema.status(status))
+    // `remote` holds all the headers.
+    return withAllHeaders(HttpApiSchema.encodeToWithHeaders({ body, headers: {} }, transformation)(anError))
   }
-  const schema = HttpApiSchema.encodeToWithHeaders(
-    { body, headers: {} },
-    transformation
-  )(Schema.declare((u): u is unknown => u !== leftToOthers))
-  // `remote` holds them all.
-  return withAllHeaders(schema)
+}
+
+/** Leaves the document as it is without our readers and, before Effect 4.2, the carriers of event streams. */
+const removeOurSchemas = (document: Document, readerType: string): void => {
+  for (const { responses } of operationsOf(document)) {
+    for (const [status, response] of Object.entries(responses)) {
+      delete response?.content?.[carrierType]
+      if (response?.content?.[readerType] === undefined) continue
+      delete response.content[readerType]
+      if (!isEmpty(response.content)) continue
+      delete response.content
+      // An error without content has a description of its own.
+      if (response.description === "Error" && response.headers === undefined) delete responses[status]
+    }
+  }
 }
 
 const inputsOf = (endpoint: Reflected["endpoint"], annotations: Context.Context<never>): ReadonlyArray<Input> => {
@@ -191,6 +209,9 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const adopts = settings.options.adopt === true
   const keepsAdopted = hasOwnBodies(settings.formats)
   const readOptions = { formats: settings.formats, limits: settings.options.limits, endpoints }
+  // HttpApiClient ignores the parameter, and the document lists it apart from the type of the service's own errors.
+  const readerType = `${essence(settings.formats[0].mediaType)}; reader=effect-errdetail`
+  const ourSchemas = statusSchemas(readOptions, readerSchemas(readerType))
   const adopt = adopter(settings.formats[0])
   const rewritten = new Map<string, Record<"bound" | "withoutOurs", HttpApiEndpoint.Top>>()
 
@@ -231,15 +252,13 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       middlewares: new Set(middlewares)
     })
     const statuses = [...new Set(endpoint.classes.map(({ status }) => status))]
-    const [before, after] = statusReaders(endpoint, statuses, readOptions).map((readers) =>
-      readers.map((reader) => ourSchema(reader, settings.formats[0].mediaType))
-    )
+    const [before, after] = ourSchemas(endpoint, statuses)
     // The last is the outermost.
     const boundMiddlewares = new Set([Innermost, ...middlewares, Outermost])
     const part = { endpoint, formats: settings.formats, source: { declaration: source, boundMiddlewares } }
     const bound = copyWith(withoutOurs, {
       success: served,
-      error: new Set([...(before ?? []), ...withoutOurs.error, ...(after ?? [])]),
+      error: new Set([...before, ...withoutOurs.error, ...after]),
       middlewares: boundMiddlewares,
       annotations: source.annotations.pipe(Context.add(Plan, plan), Context.add(PartKey, part))
     })
@@ -267,11 +286,8 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     })
   const withoutOurs = variant("withoutOurs", Context.omit(OpenApi.Transform)(api.annotations))
   const ownTransform = Context.getOrUndefined(api.annotations, OpenApi.Transform)
-  const documentWithoutOurs = (document: object) => {
-    withoutCarriers(document)
-    return OpenApi.fromApi(withoutOurs)
-  }
-  const transform = openApiTransform(endpoints, settings.formats, documentWithoutOurs, ownTransform)
+  const tidy = (document: Document) => removeOurSchemas(document, readerType)
+  const transform = openApiTransform(endpoints, settings.formats, tidy, ownTransform)
   refuseUnreadableParts(partsIn(joined), endpoints, settings.formats)
   return {
     bound: variant("bound", Context.add(api.annotations, OpenApi.Transform, transform)),

@@ -114,11 +114,11 @@ const ownTransforms = new WeakMap<Transform, Transform | undefined>()
 export const ownTransformOf = (transform: Transform | undefined): Transform | undefined =>
   transform && ownTransforms.has(transform) ? ownTransforms.get(transform) : transform
 
-/** The OpenAPI transform of a bound API. `withoutOurs` may tidy the document, and the user's own runs last. */
+/** The OpenAPI transform of a bound API. It replaces what binding has declared, and the user's own runs after it. */
 export const openApiTransform = (
   endpoints: ReadonlyArray<Endpoint>,
   formats: FormatList,
-  withoutOurs: (document: Document) => object,
+  removeOurSchemas: (document: Document) => void,
   own: Transform | undefined
 ): Transform => {
   const transform: Transform = (document) => {
@@ -126,7 +126,8 @@ export const openApiTransform = (
     if (document.paths === undefined)
       throw new Error("HttpErrors.api: an API that is not bound holds a bound one. Bind the outer API too.")
     const bound = document as object as Document
-    describeErrors(bound, withoutOurs(bound) as Document, endpoints, formats)
+    removeOurSchemas(bound)
+    describeErrors(bound, endpoints, formats)
     return own ? own(document) : document
   }
   ownTransforms.set(transform, own)

@@ -4,9 +4,9 @@ import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
+import { cached } from "../wire/cached.js"
 import type { Endpoint } from "./endpoint.js"
-import type { ReadOptions } from "./reading.js"
-import { type StatusReader, statusReaders } from "./statusReaders.js"
+import type { StatusReader, StatusSchemas } from "./statusReaders.js"
 
 /**
  * The type side of a schema that only decodes. HttpApiBuilder would encode just one failure of a Cause before the layer
@@ -21,24 +21,27 @@ const decodeOnly = <A>(
   read: (value: A) => Option.Option<unknown>,
   annotations: AST.Annotations
 ): AST.AST =>
-  Schema.transformOrFail(from, neverEncoded, {
-    decode: (value, _, ast) => ParseResult.fromOption(read(value), () => new ParseResult.Type(ast, value)),
-    encode: (error, _, ast) =>
-      ParseResult.fail(new ParseResult.Forbidden(ast, error, "HttpErrors.layer answers this error"))
-  }).annotations(annotations).ast
+  new AST.Transformation(
+    from.ast,
+    neverEncoded.ast,
+    new AST.FinalTransformation(
+      (value, _, ast) => ParseResult.fromOption(read(value), () => new ParseResult.Type(ast, value)),
+      (error, _, ast) => ParseResult.fail(new ParseResult.Forbidden(ast, error, "HttpErrors.layer answers this error"))
+    ),
+    annotations
+  )
 
-/** The responses in the document are replaced, but it would keep a component that stock has not. */
-const undocumented = { [AST.JSONSchemaAnnotationId]: { type: "string" } }
+const foreignMember = /* @__PURE__ */ cached((ast: AST.AST): AST.AST =>
+  decodeOnly(
+    Schema.make(ast),
+    Option.some,
+    HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations })
+  )
+)
 
-const foreignMember = (ast: AST.AST): AST.AST =>
-  decodeOnly(Schema.make(ast), Option.some, {
-    ...HttpApiSchema.extractAnnotations({ ...(AST.isTransformation(ast) && ast.to.annotations), ...ast.annotations }),
-    ...(HttpApiSchema.isVoid(ast) && undocumented)
-  })
+const bytes = Schema.Uint8ArrayFromSelf.annotations({ jsonSchema: { type: "string" } })
 
-const bytes = Schema.Uint8ArrayFromSelf.annotations(undocumented)
-
-const ourMember = ({ status, read }: StatusReader): AST.AST =>
+export const ourMember = ({ status, read }: StatusReader): AST.AST =>
   decodeOnly(bytes, read, {
     [HttpApiSchema.AnnotationStatus]: status,
     [HttpApiSchema.AnnotationEncoding]: { kind: "Uint8Array", contentType: "application/octet-stream" }
@@ -49,7 +52,7 @@ export const clientErrors = (
   endpoint: Endpoint,
   foreign: ReadonlyArray<AST.AST>,
   written: ReadonlyArray<AST.AST>,
-  options: ReadOptions
+  ourMembers: StatusSchemas<AST.AST>
 ): ReadonlyArray<AST.AST> => {
   const isWithoutError = (status: number) => endpoint.statusesWithoutError.includes(status)
   const own = foreign.filter((ast) => written.includes(ast) || isWithoutError(HttpApiSchema.getStatusErrorAST(ast)))
@@ -59,6 +62,6 @@ export const clientErrors = (
   // An error without content decodes from any JSON, also from our answer to an unknown route.
   const empty = own.filter(HttpApiSchema.getEmptyDecodeable).map(HttpApiSchema.getStatusErrorAST)
   const statuses = new Set([...ours.map(({ status }) => status), ...empty.filter((status) => status === 404)])
-  const [before, after] = statusReaders(endpoint, [...statuses], options)
-  return [...before.map(ourMember), ...own.map(foreignMember), ...after.map(ourMember)]
+  const [before, after] = ourMembers(endpoint, [...statuses])
+  return [...before, ...own.map(foreignMember), ...after]
 }

@@ -13,7 +13,6 @@ import { isTagged } from "effect/Predicate"
 import type * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { type DeclaredErrors, declaredErrors } from "../error/declaredErrors.js"
-import type { Document } from "../openapi/openApi.js"
 import { copyWith } from "./binding.js"
 
 export interface EventStream {
@@ -49,12 +48,4 @@ export const bindEventStream = (successes: ReadonlySet<Schema.Top>, annotations:
   const carrier = withBody(success, { _tag: "StreamUint8Array", contentType: carrierType, contentTypes: [] })
   const events: EventStream = { declaration, errors, options }
   return { events, read: new Set(read), served: new Set([carrier, ...read]) }
-}
-
-/** Before Effect 4.2 a stream has just one content type, and the document lists the carrier's. */
-export const withoutCarriers = <D extends object>(document: D): D => {
-  const operations = Object.values((document as Document).paths).flatMap((path) => Object.values(path ?? {}))
-  for (const response of operations.flatMap((operation) => Object.values(operation?.responses ?? {})))
-    delete response?.content?.[carrierType]
-  return document
 }

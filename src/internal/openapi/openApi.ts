@@ -2,7 +2,7 @@ import { cached } from "../wire/cached.js"
 import { wordsOf } from "../wire/catalog.js"
 import { type Format, sentCode } from "../wire/format.js"
 import { keptBody } from "../wire/formats/tagged.js"
-import { asArray, asObject, isEmpty, type Json, type JsonObject, parseJson, setKey } from "../wire/json.js"
+import { asArray, asObject, isEmpty, type Json, type JsonObject, parseJson } from "../wire/json.js"
 import { essence, isJson } from "../wire/mediaType.js"
 import type { Spec } from "../wire/spec.js"
 import { type Components, refTo } from "./components.js"
@@ -93,19 +93,22 @@ const headerObjects = (lists: ReadonlyArray<ReadonlyArray<HeaderInfo>>): JsonObj
   )
 }
 
+/** A path's item has an operation for each method, beside other members. Effect 4 keeps QUERY in an extension. */
+export const operationsOf = ({ paths }: Document): ReadonlyArray<OperationObject> =>
+  Object.values(paths)
+    .flatMap((item) => Object.values<unknown>({ ...item, ...item?.["x-oai-additionalOperations"] }))
+    .filter((member): member is OperationObject => asObject(member)?.responses !== undefined)
+
 const operationIn = (document: Document, { id, method, path }: Operation): OperationObject | undefined =>
   document.paths[path.replace(/:(\w+)\??/g, "{$1}")]?.[method.toLowerCase()] ??
-  Object.values(document.paths)
-    .flatMap((item) => Object.values(item ?? {}))
-    .find((operation) => operation?.operationId === id)
+  operationsOf(document).find(({ operationId }) => operationId === id)
 
 /**
- * Describes our errors in a document of `OpenApi.fromApi`, in place. `withoutOurs` is the same API's document with
- * only the errors that HttpApiBuilder writes. They keep its responses, which ours join where they share a status.
+ * Describes our errors in a document of `OpenApi.fromApi`, in place. The errors that HttpApiBuilder writes keep their
+ * responses, which ours join where they share a status.
  */
 export const describeErrors = (
   document: Document,
-  withoutOurs: Document,
   operations: ReadonlyArray<Operation>,
   offered: ReadonlyArray<Format>
 ): void => {
@@ -113,9 +116,6 @@ export const describeErrors = (
     (format) => offered.find((each) => essence(each.mediaType) === essence(format.mediaType)) === format
   )
   const components = document.components.schemas
-  // The two documents name the same schemas, unless `OpenApi.fromApi` was given options, which no transform sees.
-  for (const [name, schema] of Object.entries(withoutOurs.components.schemas))
-    if (!Object.hasOwn(components, name)) setKey(components, name, schema)
   const bodiesOf = registry(components, formats)
 
   const responseOf = (specs: ReadonlyArray<Spec>, foreign: Response | undefined): Response => {
@@ -150,16 +150,12 @@ export const describeErrors = (
   for (const operation of operations) {
     const target = operation.hidden ? undefined : operationIn(document, operation)
     if (target === undefined) continue
-    const foreign = operationIn(withoutOurs, operation)?.responses ?? {}
-    const responses = {
-      ...target.responses,
-      ...Object.fromEntries(Object.entries(foreign).filter(([status]) => Number(status) >= 300))
-    }
+    const responses = { ...target.responses }
     const specs = operation.specs.filter((spec) => !formats.every((format) => keptBody(spec, format)))
     for (const status of new Set(specs.map((spec) => spec.status))) {
       responses[status] = responseOf(
         specs.filter((spec) => spec.status === status),
-        foreign[status]
+        responses[status]
       )
     }
     target.responses = responses

@@ -56,12 +56,19 @@ export const marksOf = (declaration: HttpApiEndpoint.AnyWithProps): ReadonlyArra
     return schema ? [markOf(declaration, member, schema.ast)] : []
   })
 
+/** Effect keeps one default value for each key. */
+const middlewareFor = (bodyDepth: number) =>
+  Context.Reference<never>()(`effect-errdetail/BeforeDecoding/${bodyDepth}`, {
+    defaultValue: () => Effect.sync(() => markListener.onDecoding?.(bodyDepth))
+  })
+
+const byDepth = /* @__PURE__ */ new Map<number, ReturnType<typeof middlewareFor>>()
+
 /** The innermost middleware of an endpoint that has something to decode. As a Reference it needs no layer. */
 export const beforeDecoding = (marks: ReadonlyArray<Mark>) => {
   const payload = marks.find(({ member }) => member === "payloadSchema")
   const bodyDepth = payload ? depthOf(shapeOf(payload.source)) : Infinity
-  // Effect keeps one default value for each key.
-  return Context.Reference<never>()(`effect-errdetail/BeforeDecoding/${bodyDepth}`, {
-    defaultValue: () => Effect.sync(() => markListener.onDecoding?.(bodyDepth))
-  })
+  const middleware = byDepth.get(bodyDepth) ?? middlewareFor(bodyDepth)
+  byDepth.set(bodyDepth, middleware)
+  return middleware
 }

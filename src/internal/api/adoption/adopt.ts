@@ -13,6 +13,7 @@ import { lookAlike } from "../../openapi/operation.js"
 import { noteEncodingFailure } from "../../report/encodingFailures.js"
 import { jsonSchemaOf } from "../../openapi/fieldSchema.js"
 import { attempt } from "../../wire/attempt.js"
+import { cached } from "../../wire/cached.js"
 import { isErrorStatus, kindOfStatus } from "../../wire/catalog.js"
 import type { Format } from "../../wire/format.js"
 import { listedFieldErrors } from "../../wire/general/search.js"
@@ -51,18 +52,24 @@ const makeClass = (schema: Foreign, showsTag: boolean): AnyClass => {
   return makeErrorClass(spec, fields)
 }
 
+const shapeOf = /* @__PURE__ */ cached((Class: AnyClass): string => {
+  const { fields, ...type } = specOf(Class)
+  return JSON.stringify([
+    type,
+    fields.map((field) => [field.name, field.required, attempt(() => jsonSchemaOf(field, {}))])
+  ])
+})
+
 /** Gives the function that adopts an endpoint's errors. A schema gets one class, however many endpoints declare it. */
 export const adopter = (format: Format) => {
-  const byShape = new Map<string, AnyClass>()
+  const byTag = new Map<string, ReadonlyArray<AnyClass>>()
   const byKey = new WeakMap<object, Map<string, AnyClass | undefined>>()
   const shared = (Class: AnyClass): AnyClass => {
-    const { fields, ...type } = specOf(Class)
-    const shape = JSON.stringify([
-      type,
-      fields.map((field) => [field.name, field.required, attempt(() => jsonSchemaOf(field, {}))])
-    ])
-    if (!byShape.has(shape)) byShape.set(shape, Class)
-    return byShape.get(shape) ?? Class
+    // A shape takes the JSON Schema of each field, so only classes with one tag are compared.
+    const namesakes = byTag.get(Class._tag) ?? []
+    const twin = namesakes.find((other) => shapeOf(other) === shapeOf(Class))
+    if (twin === undefined) byTag.set(Class._tag, [...namesakes, Class])
+    return twin ?? Class
   }
   const classOf = (schema: Foreign, showsTag: boolean): AnyClass | undefined => {
     const variants = byKey.get(schema.key) ?? new Map<string, AnyClass | undefined>()

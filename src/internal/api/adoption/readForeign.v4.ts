@@ -72,7 +72,9 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
     body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make<Schema.Top>(encoded) },
     headers: hasHeaders ? fieldsOf(memberOf(whole, "headers")) : {},
     form: formName,
-    contentType: contentTypeOf(wrapper?.schema ?? declared),
+    get contentType() {
+      return contentTypeOf(wrapper?.schema ?? declared)
+    },
     encode: (error) => Effect.map(Schema.encodeUnknownEffect(schema)(error), toParts),
     decode: ({ body: members, headers }) => {
       // As JSON, no content is `null`.

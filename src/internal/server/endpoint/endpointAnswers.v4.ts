@@ -101,7 +101,7 @@ export const withEndpointAnswers = (
   declaration: HttpApiEndpoint.Top,
   config: LayerConfig
 ): App => {
-  const declarations = declarationsOf(plan)
+  const declarations = once(() => declarationsOf(plan))
   const explained = (response: HttpServerResponse): App =>
     response.status < 400
       ? Effect.succeed(response)
@@ -110,24 +110,26 @@ export const withEndpointAnswers = (
     withFiber((fiber) => {
       const exchange = currentExchange.get(fiber)
       if (exchange === undefined) return Effect.failCause(cause)
-      return respondIfDeclared(exchange, fiber, cause, declarations, () => dieOfUndeclared(exchange, fiber, cause))
+      return respondIfDeclared(exchange, fiber, cause, declarations(), () => dieOfUndeclared(exchange, fiber, cause))
     })
   const answered = canRefuseByResponse(declaration)
     ? Effect.matchCauseEffect(app, { onSuccess: explained, onFailure })
     : Effect.catchCause(app, onFailure)
 
   // The layer was built with another router than the one that serves the endpoint, so this is the only place there is.
-  const alone = serve(Effect.flatMap(app, explained), config, {
-    declarations,
-    failWithResponse: unlessInTest(failAsDefect),
-    onEnter: (exchange, fiber) => {
-      noteReached(exchange, config, plan.endpoint)
-      mendRequest(exchange, fiber)
-    }
-  })
+  const alone = once(() =>
+    serve(Effect.flatMap(app, explained), config, {
+      declarations: declarations(),
+      failWithResponse: unlessInTest(failAsDefect),
+      onEnter: (exchange, fiber) => {
+        noteReached(exchange, config, plan.endpoint)
+        mendRequest(exchange, fiber)
+      }
+    })
+  )
   return withFiber((fiber) => {
     const exchange = currentExchange.get(fiber)
-    if (exchange === undefined) return alone
+    if (exchange === undefined) return alone()
     noteReached(exchange, config, plan.endpoint)
     return answered
   })

@@ -19,6 +19,7 @@ import { fromRefusedPart } from "../../request/part.js"
 import { type Part, partsOf, routedIn } from "../../request/requestParts.js"
 import { depthOf } from "../../validation/depth.js"
 import { shapeOf } from "../../validation/shapeOf.js"
+import { once } from "../../wire/cached.js"
 import type { LayerConfig } from "../config/layerConfig.js"
 import { currentExchange, noteDecoding } from "../failure/exchange.js"
 import { noteRefusal } from "../failure/refusals.js"
@@ -66,10 +67,10 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
   if (plan.endpoint.inputs.length === 0) return app
   const { payload } = declaration
   const { maxRequestDepth } = config.limits
-  const parts = partsOf(declaration, plan.annotations, maxRequestDepth)
+  const parts = once(() => partsOf(declaration, plan.annotations, maxRequestDepth))
   const noting = (counter?: LineCounter) => (cause: Cause.Cause<unknown>) =>
     withFiber((fiber) => {
-      const noted = note(fiber, cause, parts, plan.endpoint.bodyTypes, counter)
+      const noted = note(fiber, cause, parts(), plan.endpoint.bodyTypes, counter)
       return noted ? Effect.flatMap(noted, () => Effect.failCause(cause)) : Effect.failCause(cause)
     })
   const plain = Effect.catchCause(app, noting())
