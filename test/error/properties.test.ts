@@ -149,3 +149,13 @@ it("Wire.decode never throws, on any bytes or any JSON", () => {
     }
   )
 })
+
+it("the fast path of the default format writes the very text of its write", () => {
+  const fast = Format.errdetail()
+  const general = { ...fast, write: (error) => fast.write(error) }
+  check(
+    fc.oneof(arbitraryError(), arbitraryError(Rich), arbitraryError(EmailTaken)),
+    (error) => void expect(Wire.encode(error, { format: fast })).toEqual(Wire.encode(error, { format: general }))
+  )
+  expect(Wire.encode(new EmailTaken({ email: "a" }), { format: { ...fast, write: () => "own" } }).body).toBe("own")
+})

@@ -7,6 +7,7 @@ import * as All from "effect"
 import { Cause, Console, Effect, Equal, Exit, Fiber, Hash, HashSet, Logger, Option, Schema } from "effect"
 import { ApiError, Errors, Format, Wire } from "effect-errdetail"
 import { fieldErrors, formErrors } from "effect-errdetail/plain"
+import { assertFailure } from "effect-errdetail/testing"
 import { describe, expect, it, onTestFinished, vi } from "vitest"
 import { EmailTaken, secret } from "../harness/support.js"
 
@@ -231,6 +232,7 @@ describe("what runPromise rejects with", () => {
     expect(Option.getOrThrow(ApiError.find(u))).toBe(taken)
     expect(ApiError.match(u, { Conflict: (error) => error.email, orElse: () => "other" })).toBe("a@b.c")
     expect([ApiError.describe(u), Wire.encode(u)]).toEqual([taken.message, Wire.encode(taken)])
+    expect(Effect.runSync(assertFailure(Effect.fail(u), EmailTaken))).toBe(taken)
     expect([fieldErrors(u), formErrors(u)]).toEqual([{ email: ["In use"] }, ["Sorry"]])
   })
 

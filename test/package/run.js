@@ -100,11 +100,11 @@ await check("/plain bundles to under 8.5 kB, with no Effect", async () => {
   assert.ok(gzippedSize(code) < 8500, `${gzippedSize(code)} bytes`)
 })
 
-await check("a defined error adds under 12 kB to the stock client", async () => {
+await check("a defined error adds under 8.6 kB to the stock client", async () => {
   const stock = await bundle(projects.v3, browserPrograms["the stock client"])
   const ours = await bundle(projects.v3, browserPrograms["the stock client, with a defined error"])
   const added = gzippedSize(ours) - gzippedSize(stock)
-  assert.ok(added < 12_000, `${added} bytes`)
+  assert.ok(added < 8600, `${added} bytes`)
 })
 
 await check("the client by module adds under 56 kB, with nothing of the server or the reference", async () => {

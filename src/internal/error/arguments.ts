@@ -1,7 +1,6 @@
 // What an error's constructor takes from its argument.
 import { isCause } from "effect/Cause"
 import { attempt } from "../wire/attempt.js"
-import { asText } from "../wire/json.js"
 import { isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
 import { type CommonArgs, isApiError } from "./model.js"
 
@@ -15,9 +14,9 @@ const publicMembers = ["message", "details", "retryAfter"]
  * Only V8 starts a stack with the message.
  */
 const isSerialisedError = ({ name, message, stack }: Args): boolean => {
-  if (typeof stack !== "string" || !asText(message)) return false
+  if (typeof stack !== "string" || !message) return false
   const [hasName, hasFrame] = [/(error|exception)$/i.test(String(name)), /:\d+:\d+\)?$/m.test(stack)]
-  if (stack.includes(String(message))) return hasName || hasFrame
+  if (stack.includes(message)) return hasName || hasFrame
   return hasName && hasFrame && String(message).includes(/^\w+: (.*)/.exec(stack)?.[1] ?? "")
 }
 
@@ -34,13 +33,6 @@ const isCaught = (input: object): boolean =>
 const shownOf = (caught: unknown): ReadonlyArray<string> =>
   !isApiError(caught) || isUpstream(caught) ? [] : wrapsForeign(caught) ? ["details"] : publicMembers
 
-const copyMembers = (target: Record<string, unknown>, source: object, names: ReadonlyArray<string>): void => {
-  for (const name of names) {
-    const value: unknown = attempt(() => Reflect.get(source, name))
-    if (value !== undefined) target[name] = value
-  }
-}
-
 /** The fast path, for the usual argument. It gives nothing for a caught error, and throws if a getter does. */
 const readGiven = (input: Args, fieldNames: ReadonlyArray<string>): Record<string, unknown> | undefined => {
   if (isCaught(input)) return undefined
@@ -50,11 +42,13 @@ const readGiven = (input: Args, fieldNames: ReadonlyArray<string>): Record<strin
   return args
 }
 
-const readCarefully = (input: object, fieldNames: ReadonlyArray<string>): Record<string, unknown> => {
+const readCarefully = (input: Args, fieldNames: ReadonlyArray<string>): Record<string, unknown> => {
   const isCause = attempt(() => isCaught(input)) ?? true
-  const args: Record<string, unknown> = { cause: isCause ? input : attempt(() => Reflect.get(input, "cause")) }
-  copyMembers(args, input, fieldNames)
-  copyMembers(args, input, isCause ? shownOf(input) : publicMembers)
+  const args: Record<string, unknown> = isCause ? { cause: input } : {}
+  for (const name of [...fieldNames, ...(isCause ? shownOf(input) : [...publicMembers, "cause"])]) {
+    const value = attempt(() => input[name])
+    if (value !== undefined) args[name] = value
+  }
   return args
 }
 
@@ -67,7 +61,7 @@ export const toArgs = (fieldNames: ReadonlyArray<string>, input: unknown, rest?:
   if (typeof input === "string")
     return { ...toArgs(fieldNames, typeof rest === "string" ? { cause: rest } : rest), message: input }
   if (typeof input !== "object") return { cause: input }
-  const args = attempt(() => readGiven(input as Args, fieldNames)) ?? readCarefully(input, fieldNames)
+  const args = attempt(() => readGiven(input as Args, fieldNames)) ?? readCarefully(input as Args, fieldNames)
   // `{ message: caught }` compiles where what was caught is `any`.
   if (typeof args["message"] === "object") args["cause"] ??= args["message"] ?? undefined
   return args

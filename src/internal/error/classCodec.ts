@@ -15,10 +15,6 @@ export interface ClassCodec<Members> {
 
 /** The codec of a class itself, with what the other members of a `Schema.TaggedError` class need. */
 export interface OwnCodec<Members> extends ClassCodec<Members> {
-  readonly tag: string
-  /** What the constructor takes from an argument. */
-  readonly toArgs: (input: unknown) => Readonly<Record<string, unknown>>
-  readonly construct: (args: Readonly<Record<string, unknown>>) => object
   /** Extends a comparison of the fields to all public members. */
   readonly equivalence: (sameFields: (self: never, that: never) => boolean) => (self: object, that: object) => boolean
 }

@@ -1,66 +1,59 @@
+import type { LazyArbitrary } from "effect/Arbitrary"
 import * as ParseResult from "effect/ParseResult"
 import { pipeArguments } from "effect/Pipeable"
+import type { Pretty } from "effect/Pretty"
 import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { cached } from "../wire/cached.js"
 import { classAnnotation, type ClassCodec, type OwnCodec } from "./classCodec.js"
-import { type Fields, structOf, wireProperty } from "./schema.js"
-
-/** What a `Schema.TaggedError` class has as a Schema. `Args` is what its constructor takes. */
-export interface ErrorSchema<Self, Encoded, _Tag extends string, _F extends Fields, Args> extends Schema.Schema<
-  Self,
-  Encoded
-> {
-  readonly ast: AST.Transformation
-  annotations(annotations: Schema.Annotations.Schema<Self>): Schema.SchemaClass<Self, Encoded>
-  /** Like `new`, but it checks the fields, and throws if one does not fit its schema. */
-  make<Instance>(this: new (args: never) => Instance, args: Args, options?: Schema.MakeOptions): Instance
-  /** The same for a class with a constructor of its own. */
-  make<Own extends ReadonlyArray<unknown>, Instance>(this: new (...args: Own) => Instance, ...args: Own): Instance
-}
-
-/** A field whose name on the wire is taken by a common member goes by its own name in the encoded class. */
-const besideCommon = (common: Fields, name: string, field: Fields[string]): Fields[string] =>
-  Object.hasOwn(common, String(wireProperty(structOf({ [name]: field }).ast)?.name))
-    ? Schema.fromKey(field as Schema.PropertySignature.Any, name)
-    : field
+import { type Fields, givenKey } from "./schema.js"
 
 const ClassId = Symbol.for(classAnnotation)
 
 // The id of `HttpApiSchema.AnnotationStatus`, so that an API which is not bound still sends the right status.
 export const StatusId = Symbol.for("@effect/platform/HttpApiSchema/AnnotationStatus")
 
+type Values = Readonly<Record<string, unknown>>
+
+const described = (description: unknown): AST.Annotations =>
+  description === undefined ? {} : { [AST.DescriptionAnnotationId]: description }
+
+/** Of nodes and not of schemas, each of which is a class that takes long to make. */
 const makeAst = (
-  Class: object,
+  holder: object,
   codec: ClassCodec<Fields>,
   equivalence?: OwnCodec<Fields>["equivalence"]
 ): AST.Transformation => {
-  const { identifier, status, description, common, fields, fromMembers } = codec
-  const struct = structOf({
-    ...common,
-    ...Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, besideCommon(common, name, field)]))
-  })
-  const annotations = { [ClassId]: Class, [StatusId]: status, ...(description !== undefined && { description }) }
+  const { identifier, status, description, common, fields, fromMembers, toMembers } = codec
+  // A field whose name on the wire is taken by a common member goes by its own name in the encoded class.
+  const own = Object.entries(fields).map(([name, field]) => [
+    name,
+    Object.hasOwn(common, givenKey(field) ?? name) ? Schema.fromKey(field as Schema.PropertySignature.Any, name) : field
+  ])
+  const members = Schema.Struct({ ...common, ...Object.fromEntries(own) }).ast
+  const annotations = { [ClassId]: holder, [StatusId]: status, ...described(description) }
   const check = () => (u: unknown, _: AST.ParseOptions, ast: AST.AST) =>
-    codec.is(u) ? ParseResult.succeed(u as object) : ParseResult.fail(new ParseResult.Type(ast, u))
-  const instance = Schema.declare(
-    [Schema.typeSchema(structOf(fields))],
-    { decode: check, encode: check },
-    {
-      ...annotations,
-      identifier,
-      // Lets a union pick its member by the tag.
-      [AST.SurrogateAnnotationId]: AST.typeAST(struct.ast),
-      arbitrary: (values) => (fc) => values(fc).map(fromMembers),
-      pretty: (values) => (error) => `${identifier}(${values({ ...error })})`,
-      ...(equivalence && { equivalence })
-    }
+    codec.is(u) ? ParseResult.succeed(u) : ParseResult.fail(new ParseResult.Type(ast, u))
+  const instance = new AST.Declaration([AST.typeAST(Schema.Struct(fields).ast)], check, check, {
+    ...annotations,
+    [AST.IdentifierAnnotationId]: identifier,
+    // Lets a union pick its member by the tag.
+    [AST.SurrogateAnnotationId]: AST.typeAST(members),
+    [AST.ArbitraryAnnotationId]:
+      (values: LazyArbitrary<Values>): LazyArbitrary<object> =>
+      (fc) =>
+        values(fc).map(fromMembers),
+    [AST.PrettyAnnotationId]: (print: Pretty<object>) => (error: object) => `${identifier}(${print({ ...error })})`,
+    ...(equivalence && { [AST.EquivalenceAnnotationId]: equivalence })
+  })
+  const transformation = new AST.FinalTransformation(
+    (values) => ParseResult.succeed(fromMembers(values)),
+    (error) => ParseResult.succeed(toMembers(error as never))
   )
-  return Schema.transform(struct, instance, {
-    strict: false,
-    decode: fromMembers,
-    encode: (error) => codec.toMembers(error as never)
-  }).annotations({ ...annotations, [AST.JSONIdentifierAnnotationId]: identifier }).ast as AST.Transformation
+  return new AST.Transformation(members, instance, transformation, {
+    ...annotations,
+    [AST.JSONIdentifierAnnotationId]: identifier
+  })
 }
 
 /** The schema of a codec that is no class's own. */
@@ -70,20 +63,12 @@ export const schemaOfCodec = (codec: ClassCodec<Fields>): Schema.Schema<unknown>
  * `Schema.pick` and `Schema.omit` take the members from a surrogate. `JSONSchema.make` then reads only that, so a copy
  * with other annotations must go without.
  */
-const withSurrogate = (ast: AST.Transformation): AST.AST => {
-  const description = ast.annotations[AST.DescriptionAnnotationId]
-  const members =
-    description === undefined ? ast.from : AST.annotations(ast.from, { [AST.DescriptionAnnotationId]: description })
-  return new AST.Transformation(ast.from, ast.to, ast.transformation, {
-    ...ast.annotations,
-    [AST.SurrogateAnnotationId]: members
-  })
+const withSurrogate = ({ from, to, transformation, annotations }: AST.Transformation): AST.AST => {
+  const members = AST.annotations(from, described(annotations[AST.DescriptionAnnotationId]))
+  return new AST.Transformation(from, to, transformation, { ...annotations, [AST.SurrogateAnnotationId]: members })
 }
 
 type Class = (new (...args: ReadonlyArray<unknown>) => object) & { readonly fields: Fields }
-
-const isUnchecked = (options: Schema.MakeOptions | undefined): boolean =>
-  options === true || (typeof options === "object" && options?.disableValidation === true)
 
 /** Makes each class that extends `Root` a Schema. */
 export const addSchemaMembers = (Root: object, codecOf: (Class: never) => OwnCodec<Fields>): void => {
@@ -93,14 +78,14 @@ export const addSchemaMembers = (Root: object, codecOf: (Class: never) => OwnCod
     return makeAst(Class, codec, codec.equivalence)
   })
   const astOf = cached((Class: object) => withSurrogate(plainAstOf(Class)))
-  const checkOf = cached((Class: Class) => ParseResult.validateSync(structOf(Class.fields)))
+  const structOfClass = cached((Class: Class) => Schema.Struct(Class.fields))
   Object.defineProperty(Root, "ast", {
     get(this: object) {
       return astOf(this)
     }
   })
   Object.assign(Root, {
-    [Schema.TypeId]: Schema.Void[Schema.TypeId],
+    [Schema.TypeId]: Schema.String[Schema.TypeId],
     pipe(this: object) {
       return pipeArguments(this, arguments)
     },
@@ -112,7 +97,8 @@ export const addSchemaMembers = (Root: object, codecOf: (Class: never) => OwnCod
     },
     make(this: Class, ...args: ReadonlyArray<unknown>) {
       const error = new this(...args)
-      if (!isUnchecked(args[1] as Schema.MakeOptions | undefined)) checkOf(this)({ ...error })
+      // The second argument may be for the class's own constructor, or else is the options of `make`.
+      structOfClass(this).make({ ...error }, args[1] as Schema.MakeOptions)
       return error
     }
   })

@@ -5,7 +5,6 @@ import { once } from "../wire/cached.js"
 import { defaultLimits } from "../wire/limits.js"
 import type { Remote } from "../wire/reading/response.js"
 import { toJsonDetail } from "../wire/writing/body.js"
-import { toArgs } from "./arguments.js"
 import type { OwnCodec } from "./classCodec.js"
 import { classBehind } from "./classSchema.js"
 import { sameCommonMembers } from "./equality.js"
@@ -58,7 +57,7 @@ const fromMembers = (Class: AnyClass, members: { readonly _upstream?: Origin }):
 }
 
 const hasFieldsOf = (Class: AnyClass<unknown>, error: ApiError): boolean =>
-  Object.keys(Class.fields).every((name) => specOf(error).fields.some((field) => field.name === name))
+  specOf(Class).fields.every(({ name }) => specOf(error).fields.some((field) => field.name === name))
 
 /**
  * Unlike `instanceof`, it knows the class when a second copy of the module that defines it made the error. A class from
@@ -68,13 +67,12 @@ export const isInstance = (Class: AnyClass<unknown>, u: unknown): u is ApiError 
   isApiError(u) &&
   u._tag === Class._tag &&
   u.code === Class.code &&
-  (specOf(Class).isExtension !== true || hasFieldsOf(Class, u))
+  (specOf(Class).identifier === undefined || hasFieldsOf(Class, u))
 
-export const classCodec = (Class: AnyClass & { readonly identifier?: string }): OwnCodec<Fields> => {
-  const { tag, status, description } = specOf(Class)
+export const classCodec = (Class: AnyClass): OwnCodec<Fields> => {
+  const { tag, identifier = tag, status, description } = specOf(Class)
   return {
-    tag,
-    identifier: specOf(Class).isExtension ? String(Class.identifier) : tag,
+    identifier,
     status,
     description,
     common: { _tag: Schema.Literal(tag), ...sharedMembers() },
@@ -82,8 +80,6 @@ export const classCodec = (Class: AnyClass & { readonly identifier?: string }): 
     is: (u) => isInstance(Class, u),
     fromMembers: (members) => fromMembers(Class, members),
     toMembers,
-    toArgs: (input) => toArgs(Object.keys(Class.fields), input),
-    construct: (args) => construct(Class, args),
     equivalence: (sameFields) => (self, that) =>
       sameCommonMembers(self as ApiError, that as ApiError) && sameFields(self as never, that as never)
   }

@@ -12,15 +12,9 @@ export const publicMembers = (error: ApiError): Record<string, unknown> => ({
   code: error.code
 })
 
-const commonMembers = ({ _tag, status, message, details, retryAfter }: ApiError) => [
-  _tag,
-  status,
-  message,
-  details,
-  retryAfter
-]
+const commonMembers = (error: ApiError) => [error.status, error.message, error.details, error.retryAfter]
 
-/** Whether two errors are equal apart from their fields. */
+/** Whether two errors of one class are equal apart from their fields. */
 export const sameCommonMembers = (self: ApiError, that: ApiError): boolean =>
   sameStructure(commonMembers(self), commonMembers(that))
 
@@ -31,8 +25,12 @@ export const equalityMembers = {
 
   /** Of the texts and numbers alone, because Effect 3 hashes an object by its identity. A copy has another key order. */
   [Hash.symbol](this: ApiError): number {
-    const values = [this, ...this.details].flatMap((each) => Object.values(each))
-    const simple = values.filter((value) => typeof value === "string" || typeof value === "number")
-    return Hash.string(simple.toSorted().join())
+    const values = [this, ...this.details].flatMap(Object.values)
+    return Hash.string(
+      values
+        .filter((value) => /string|number/.test(typeof value))
+        .toSorted()
+        .join()
+    )
   }
 }

@@ -7,7 +7,7 @@ import { once } from "../wire/cached.js"
 import type { Kind } from "../wire/catalog.js"
 import { toDetails } from "../wire/detail.js"
 import { asText } from "../wire/json.js"
-import { definitionError, notFields, readySpec, type Spec, withCodecs } from "../wire/spec.js"
+import { definitionError, makeSpec, notFields, readySpec, type Spec } from "../wire/spec.js"
 import { toArgs } from "./arguments.js"
 import { addSchemaMembers } from "./classSchema.js"
 import { classCodec } from "./encoded.js"
@@ -32,20 +32,16 @@ const DefinitionId = Symbol("Definition")
 
 type Defined = AnyClass & { readonly [DefinitionId]: Definition }
 
-const defineClass = (
-  Class: Constructor,
-  identifier: string,
-  fields: Fields,
-  given: Pick<Definition, "spec" | "Base" | "alwaysStack">
-) => {
+const defineClass = (Class: Constructor, fields: Fields, given: Pick<Definition, "spec" | "Base" | "alwaysStack">) => {
   const { spec } = given
+  const { identifier = spec.tag } = spec
   const definition: Definition = {
     ...given,
     fieldNames: Object.keys(fields),
     withDefaults: constructorDefaults(fields)
   }
-  Object.assign(Class.prototype, { [SpecId]: spec })
-  Object.defineProperty(Class, "name", { value: identifier })
+  setPrivate(Class.prototype, SpecId, spec)
+  setPrivate(Class, "name", identifier)
   return Object.assign(Class, { [SpecId]: spec, [DefinitionId]: definition, identifier, fields })
 }
 
@@ -84,8 +80,7 @@ const rootClass = /* @__PURE__ */ once(() => {
       for (const name of fieldNames) if (values[name] !== undefined) this[name] = values[name]
       this.details = toDetails(args.details)
       const retryAfter = args.retryAfter === undefined ? undefined : toDuration(args.retryAfter)
-      if (retryAfter !== undefined && overrides.retryAfter) setPublic(this, "retryAfter", retryAfter)
-      else if (retryAfter !== undefined) this.retryAfter = retryAfter
+      if (retryAfter !== undefined) setPublic(this, "retryAfter", retryAfter)
       if (args.cause !== undefined) setPrivate(this, "cause", args.cause)
       overrides.onMade?.(this)
     }
@@ -96,14 +91,14 @@ const rootClass = /* @__PURE__ */ once(() => {
         if (isSchema(added)) throw definitionError(identifier, notFields)
         const definition = this[DefinitionId]
         const fields = { ...this.fields, ...added }
-        const spec = withCodecs(definition.spec, fieldCodecs(identifier, fields))
-        return defineClass(class extends this {}, identifier, fields, { ...definition, spec })
+        const spec = { ...makeSpec(this._tag, definition.spec.options, fieldCodecs(identifier, fields)), identifier }
+        return defineClass(class extends this {}, fields, { ...definition, spec })
       }
     }
   }
 
-  for (const members of [equalityMembers, printingMembers])
-    for (const key of Reflect.ownKeys(members)) setPrivate(Root.prototype, key, Reflect.get(members, key))
+  const members = { ...equalityMembers, ...printingMembers }
+  for (const key of Reflect.ownKeys(members)) setPrivate(Root.prototype, key, Reflect.get(members, key))
   addSchemaMembers(Root, (Class: Defined) => {
     // An API uses the class as a Schema when it is declared, so an override that cannot work stops the start-up.
     overridesOf(Class, Class[DefinitionId])
@@ -125,7 +120,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   // What `super.message` gives in a getter.
   setPrivate(Base.prototype, "message", spec.defaultMessage)
   Object.assign(Base, { _tag: tag, kind, status, code })
-  return defineClass(Base, tag, fields, { spec, Base, alwaysStack }) as never
+  return defineClass(Base, fields, { spec, Base, alwaysStack }) as never
 }
 
 export const readyClass = <Self, K extends Kind>(kind: K): ErrorClass<Self, K, K, {}> =>

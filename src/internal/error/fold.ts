@@ -1,7 +1,7 @@
 // The fold: from everything that went wrong to the one error that answers for it.
 import * as Match from "effect/Match"
 import { isTagged } from "effect/Predicate"
-import { isTimeout, withoutSpan } from "../compat/cause.js"
+import { isTimeout } from "../compat/cause.js"
 import { isByClient, isInterruption, type Leaf } from "../compat/leaf.js"
 import { isHttpClientError, refusalOf } from "../compat/platformErrors.js"
 import type { Refusal } from "../compat/refusal.js"
@@ -17,7 +17,7 @@ import { type AnyClass, type ApiError, construct, isApiError } from "./model.js"
 import { setPrivate } from "./privateMember.js"
 import * as Errors from "./ready.js"
 import { withoutStack } from "./stack.js"
-import { combineAnswers, isCombined, noteAnswerToPart, splitCombined, unwrapped } from "./wrapped.js"
+import { combineAnswers, isCombined, openRejected, noteAnswerToPart, splitCombined, unwrapped } from "./wrapped.js"
 
 /** Turns an error that is not ours into one that is, or gives `undefined` to leave it a 500. */
 export type MapForeign = (error: unknown) => ApiError | undefined
@@ -93,15 +93,8 @@ const isInterrupted = ({ leaf }: Fault): boolean => isInterruption(leaf)
 
 const isRejection = ({ value, declared }: Fault): boolean => declared === undefined && rejectedIn(value).length > 0
 
-/** The answer to the Cause in a FiberFailure. If that was thrown as a defect, so was all that is in it. */
 const answerToRejection = ({ leaf, value, options }: Fault): ApiError =>
-  fold(
-    rejectedIn(value).map((each) => ({
-      _tag: leaf._tag === "Die" ? "Die" : each._tag,
-      value: withoutSpan(each.value)
-    })),
-    options
-  )
+  fold(openRejected({ _tag: leaf._tag === "Die" ? "Die" : "Fail", value }), options)
 
 /** Whether the way from a failure to the error of ours in its `cause` chain leads through a fiber that has died. */
 const leadsThroughDefect = (failure: unknown): boolean => {

@@ -5,8 +5,7 @@ import type { Category, Kind } from "../wire/catalog.js"
 import type { Detail } from "../wire/detail.js"
 import type { Remote } from "../wire/reading/response.js"
 import type { notFields, ReservedName, Spec } from "../wire/spec.js"
-import type { ErrorSchema } from "./classSchema.js"
-import type { Fields, FieldsEncoded, FieldsInput, FieldsServices, FieldsType } from "./schema.js"
+import type { ErrorSchema, Fields, FieldsEncoded, FieldsInput, FieldsServices, FieldsType } from "./schema.js"
 
 /** Holds the class's Spec, on every error and on its class. Registered, so that a second copy of the package agrees. */
 export const SpecId: unique symbol = Symbol.for("effect-errdetail/ApiError")

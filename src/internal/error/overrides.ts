@@ -1,15 +1,15 @@
 // What a class that extends one of ours may replace. It is worked out once for each class.
 
 import { attempt } from "../wire/attempt.js"
-import { asText } from "../wire/json.js"
+import { asText, getKey } from "../wire/json.js"
 import { definitionError, type Spec } from "../wire/spec.js"
+import { setPrivate } from "./privateMember.js"
 
 export type Constructor = new (args: never) => object
 
 /** The members that a class computes itself. */
 interface Getters {
   readonly message?: ((this: object) => unknown) | undefined
-  readonly retryAfter?: boolean
 }
 
 const option = (name: string) => `Use the option "${name}" of ApiError.define`
@@ -28,7 +28,7 @@ const fixedMembers = {
 }
 
 const refuse = ({ tag }: Spec, name: string, form: string): never => {
-  const advice = Object.entries(fixedMembers).find(([member]) => member === name)?.[1]
+  const advice = getKey(fixedMembers, name)
   const otherwise =
     name === "message" ? "Write it as `get message()`" : "Remove that, or mark a class field with `declare`"
   throw definitionError(tag, `its class cannot replace "${name}" with ${form}. ${advice ?? otherwise}`)
@@ -43,10 +43,12 @@ const memberOf = (classes: ReadonlyArray<Constructor>, name: string): PropertyDe
 
 const assignedNames = (spec: Spec) => ["message", ...spec.fields.map((field) => field.name)]
 
+const guardedNames = (spec: Spec) => [...Object.keys(fixedMembers), ...assignedNames(spec)]
+
 /** Refuses getters, methods and static members that cannot work, and gives the getters that can. */
 const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters => {
   const classes = lineageOf(Class, Base)
-  for (const name of [...Object.keys(fixedMembers), ...assignedNames(spec)]) {
+  for (const name of guardedNames(spec)) {
     const member = memberOf(classes, name)
     if (member && !(name === "message" && member.get)) {
       refuse(spec, name, member.get ? "a getter" : member.set ? "a setter" : "a method")
@@ -55,7 +57,7 @@ const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters =
   for (const name of ["_tag", "kind", "status", "code"]) {
     if (Reflect.get(Class, name) !== Reflect.get(Base, name)) refuse(spec, name, "a static member")
   }
-  return { message: memberOf(classes, "message")?.get, retryAfter: !!memberOf(classes, "retryAfter")?.get }
+  return { message: memberOf(classes, "message")?.get }
 }
 
 /**
@@ -63,7 +65,7 @@ const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters =
  * constructor one more time, and so is kept for a class whose source looks as if it has such a field.
  */
 const mayHaveClashingField = (Class: Constructor, Base: Constructor, spec: Spec): boolean => {
-  const names = [...Object.keys(fixedMembers), ...assignedNames(spec)].map((name) => name.replace(/\W/g, "\\$&"))
+  const names = guardedNames(spec).map((name) => name.replace(/\W/g, "\\$&"))
   const name = `(${names.join("|")})`
   // As JavaScript has a class field, and as compilers rewrite one.
   const field = new RegExp(`[\\s;{}]${name}\\s*(=[^=>]|;|\\n|})|this\\.${name}\\s*=[^=]|this, ?["']${name}["']`)
@@ -141,9 +143,9 @@ export const useMessageGetter = (
       return asText(getter.call(error)) ?? defaultMessage
     } catch (cause) {
       // The error must still get its answer. As its cause, the fault reaches the log.
-      const value = new Error(`The message getter of ${tag} threw`, { cause })
-      if (error.cause === undefined)
-        Reflect.defineProperty(error, "cause", { value, writable: true, configurable: true })
+      const fault = new Error(`The message getter of ${tag} threw`, { cause })
+      // A frozen error takes no cause.
+      if (error.cause === undefined) attempt(() => setPrivate(error, "cause", fault))
       return defaultMessage
     }
   })

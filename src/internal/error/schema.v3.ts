@@ -1,7 +1,7 @@
 import * as Either from "effect/Either"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
-import * as AST from "effect/SchemaAST"
+import type * as AST from "effect/SchemaAST"
 import { attempt } from "../wire/attempt.js"
 import { once } from "../wire/cached.js"
 import type { Detail } from "../wire/detail.js"
@@ -12,6 +12,19 @@ export type FieldsType<F extends Fields> = Schema.Struct.Type<F>
 export type FieldsInput<F extends Fields> = Schema.Struct.Constructor<F>
 export type FieldsEncoded<F extends Fields> = Schema.Struct.Encoded<F>
 export type FieldsServices<F extends Fields> = Schema.Struct.Context<F>
+
+/** What a `Schema.TaggedError` class has as a Schema. `Args` is what its constructor takes. */
+export interface ErrorSchema<Self, Encoded, _Tag extends string, _F extends Fields, Args> extends Schema.Schema<
+  Self,
+  Encoded
+> {
+  readonly ast: AST.Transformation
+  annotations(annotations: Schema.Annotations.Schema<Self>): Schema.SchemaClass<Self, Encoded>
+  /** Like `new`, but it checks the fields, and throws if one does not fit its schema. */
+  make<Instance>(this: new (args: never) => Instance, args: Args, options?: Schema.MakeOptions): Instance
+  /** The same for a class with a constructor of its own. */
+  make<Own extends ReadonlyArray<unknown>, Instance>(this: new (...args: Own) => Instance, ...args: Own): Instance
+}
 
 type Values = Readonly<Record<string, unknown>>
 
@@ -32,18 +45,19 @@ export const DetailSchema: Schema.Schema<Detail> = Schema.Struct({
   )
 }).annotations({ identifier: "Detail" })
 
-export const Millis = Schema.NonNegative.pipe(Schema.finite())
+/** One filter, since `Schema.NonNegative` and `Schema.finite` add 0.2 kB to a bundle. */
+export const Millis = Schema.Number.pipe(
+  Schema.filter((millis) => millis >= 0 && millis < Infinity, { jsonSchema: { minimum: 0 } })
+)
 
-export const wireProperty = (ast: AST.AST): AST.PropertySignature | undefined => {
-  const encoded = AST.isTransformation(ast) ? ast.from : ast
-  return AST.isTypeLiteral(encoded) ? encoded.propertySignatures[0] : undefined
-}
+/** The name on the wire that `Schema.fromKey` has given a field, if any. */
+export const givenKey = ({ ast }: Fields[string]): string | undefined =>
+  ast._tag === "PropertySignatureTransformation" ? ast.from.fromKey?.toString() : undefined
 
 /** Most errors of a large API never happen, so a field's parsers are built on first use. */
 const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
   const struct = once(() => structOf({ [name]: field }))
-  // Only a property signature can have another name on the wire.
-  const key = Schema.isPropertySignature(field) ? String(wireProperty(struct().ast)?.name ?? name) : name
+  const key = givenKey(field) ?? name
   const through = (parserOf: typeof ParseResult.decodeUnknownEither<Values, Values>, from: string, to: string) => {
     const parser = once(() => parserOf(struct()))
     return (value: unknown) => {
@@ -54,7 +68,7 @@ const fieldCodec = (name: string, field: Fields[string]): FieldCodec => {
   const decode = through(ParseResult.decodeUnknownEither, key, name)
   return {
     key,
-    isRequired: once(() => wireProperty(struct().ast)?.isOptional === false && decode(undefined) === invalid),
+    isRequired: once(() => decode(undefined) === invalid),
     encode: through(ParseResult.encodeUnknownEither, name, key),
     decode,
     struct

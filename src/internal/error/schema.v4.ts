@@ -1,5 +1,9 @@
+import type * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
 import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
+import type * as AST from "effect/SchemaAST"
+import type { Issue } from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { attempt } from "../wire/attempt.js"
 import { once } from "../wire/cached.js"
@@ -12,6 +16,29 @@ export type FieldsType<F extends Fields> = Schema.Struct.Type<F>
 export type FieldsInput<F extends Fields> = Schema.Struct.MakeIn<F>
 export type FieldsEncoded<F extends Fields> = Schema.Struct.Encoded<F>
 export type FieldsServices<F extends Fields> = Schema.Struct.DecodingServices<F> | Schema.Struct.EncodingServices<F>
+
+/** What a `Schema.TaggedError` class has as a Schema. `Args` is what its constructor takes. */
+export interface ErrorSchema<Self, Encoded, Tag extends string, F extends Fields, Args> extends Schema.BottomWithoutNew<
+  Self,
+  Encoded,
+  never,
+  never,
+  AST.AST,
+  Schema.Codec<Self, Encoded>,
+  Self | FieldsInput<F>,
+  Self,
+  readonly [],
+  Self
+> {
+  /** Like `new`, but it checks the fields, and throws if one does not fit its schema. */
+  make(input: Args | this["~type.make.in"], options?: Schema.MakeOptions): Self
+  /** Like `make`, with `None` in place of throwing. */
+  makeOption(input: Args | this["~type.make.in"], options?: Schema.MakeOptions): Option.Option<Self>
+  /** Like `make`, with a failure in place of throwing. */
+  makeEffect(input: Args | this["~type.make.in"], options?: Schema.MakeOptions): Effect.Effect<Self, Issue>
+  /** A struct of the tag and the fields, as `f` changes them. */
+  readonly mapFields: Schema.TaggedStruct<Tag, F>["mapFields"]
+}
 
 type Values = Readonly<Record<string, unknown>>
 

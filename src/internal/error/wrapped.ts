@@ -3,6 +3,7 @@
 import { withoutSpan } from "../compat/cause.js"
 import type { Leaf } from "../compat/leaf.js"
 import type { Detail } from "../wire/detail.js"
+import { rejectedIn } from "../wire/rejection.js"
 import { combineAll } from "./algebra.js"
 import { copyError, historyOf, partsOf, wrapsForeign } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
@@ -14,6 +15,15 @@ export const unwrapped = (leaf: Leaf): Leaf => {
   const { _tag, value } = leaf
   if (_tag === "Interrupt" || !isApiError(value) || !wrapsForeign(value)) return leaf
   return { _tag, value: withoutSpan(value.cause) }
+}
+
+/** The leaves in a FiberFailure. If that was thrown as a defect, so was all that is in it. Any other leaf stays. */
+export const openRejected = (leaf: Leaf): ReadonlyArray<Leaf> => {
+  const inner = rejectedIn(leaf.value)
+  if (inner.length === 0) return [leaf]
+  return inner.flatMap(({ _tag, value }) =>
+    openRejected({ _tag: leaf._tag === "Die" ? "Die" : _tag, value: withoutSpan(value) })
+  )
 }
 
 /** Details that `wrap` added to a combined error. Each part carries them, since any part may answer. */

@@ -5,6 +5,7 @@ import { describe } from "../error/describe.js"
 import { isInstance } from "../error/encoded.js"
 import { type AnyClass, type ApiError, isApiError, specOf } from "../error/model.js"
 import { offersOf, readError, writeError } from "../error/wire.js"
+import { openRejected } from "../error/wrapped.js"
 import { attempt } from "../wire/attempt.js"
 import type { Format, Formats } from "../wire/format.js"
 import { defaultLimits } from "../wire/limits.js"
@@ -44,7 +45,9 @@ export const assertFailure = <E, R>(
     const refuse = (what: string) =>
       new AssertionError(`Expected ${Class._tag}, but the effect ${what}`, [], what, Class._tag)
     if (exit._tag === "Success") throw refuse(`succeeded with ${show(exit.value)}`)
-    const leaves = leavesOf(exit.cause).filter((leaf) => leaf._tag !== "Interrupt")
+    const leaves = leavesOf(exit.cause)
+      .flatMap(openRejected)
+      .filter((leaf) => leaf._tag !== "Interrupt")
     if (leaves.length === 0) throw refuse("was interrupted")
     const stray = leaves.find((leaf) => leaf._tag === "Die" || !isApiError(leaf.value))
     if (stray) throw refuse(`${stray._tag === "Die" ? "died" : "failed"} with: ${describe(stray.value)}`)

@@ -17,20 +17,22 @@ export interface ErrorType {
   readonly fieldKeys: ReadonlyArray<string>
 }
 
+export const titleOf = (kind: Kind): string => catalog[kind].title ?? wordsOf(kind).join(" ").toLowerCase()
+
 const readyTypes = new Map<Kind, ErrorType>()
 
 /** The type of a kind's class in `Errors`. */
 export const readyType = (kind: Kind): ErrorType => {
   let type = readyTypes.get(kind)
   if (type === undefined) {
-    const { status, category, retryable = false, title = wordsOf(kind).join(" ").toLowerCase() } = catalog[kind]
+    const { status, category, retryable = false } = catalog[kind]
     const defaultMessage = statusPhrase(status)
     type = {
       tag: kind,
       kind,
       status,
       code: codeOf(kind),
-      title,
+      title: titleOf(kind),
       category,
       retryable,
       defaultMessage,

@@ -93,6 +93,12 @@ export type Formats = Format | ReadonlyArray<Format>
 export const sentCode = (reader: Reader, type: ErrorType): string | undefined =>
   reader.code ? reader.code(type) : type.code
 
+/**
+ * Fast paths: for a format's `write`, a function that gives the JSON text of its result. They go by the function, so a
+ * format that a user has derived with another `write` has none.
+ */
+export const textWriters = /* @__PURE__ */ new WeakMap<Format["write"], (error: Outgoing) => string>()
+
 export const makeFormat = (definition: Definition): Format => {
   const { name, mediaType, write, read, headers } = definition
   const refuse = (problem: string) => {

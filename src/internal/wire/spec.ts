@@ -1,7 +1,7 @@
 import { catalog, codeOf, isErrorStatus, isKind, type Kind, kinds, kindWithStatus, statusPhrase } from "./catalog.js"
 import { type Cookie, cookieProblem } from "./cookie.js"
 import { type Detail, toDetails } from "./detail.js"
-import { type ErrorType, readyType } from "./errorType.js"
+import { type ErrorType, titleOf } from "./errorType.js"
 import { isHeaderName } from "./headerText.js"
 import { getKey } from "./json.js"
 import { kindsByHttpName } from "./kindNames.js"
@@ -37,8 +37,10 @@ export interface Spec extends ErrorType {
   readonly description: string | undefined
   readonly remedy: string | undefined
   readonly exampleDetails?: ReadonlyArray<Detail> | undefined
-  /** Whether `extend` made it from the Spec of another class. */
-  readonly isExtension?: boolean
+  /** What it was made from, for `extend`. */
+  readonly options: SpecOptions
+  /** The name of its class and its Schema, if `extend` has given it one beside the tag. */
+  readonly identifier?: string
 }
 
 export interface SpecOptions {
@@ -170,35 +172,23 @@ export const makeSpec = (tag: string, options: SpecOptions, codecs: Readonly<Rec
     refuse("exampleDetails must be a list of details, each with a domain, code, description, field, reason or meta")
   }
 
-  const ofKind = readyType(kind)
   return {
     tag,
     kind,
     status,
     code,
-    title: options.title ?? ofKind.title,
-    category: ofKind.category,
-    retryable: options.retryable ?? ofKind.retryable,
+    title: options.title ?? titleOf(kind),
+    category: catalog[kind].category,
+    retryable: options.retryable ?? catalog[kind].retryable ?? false,
     defaultMessage: options.message || statusPhrase(status),
     ready: false,
     fieldKeys: fields.filter(isBodyField).map((field) => field.key),
     fields,
     description: options.description,
     remedy: options.remedy,
-    exampleDetails
+    exampleDetails,
+    options
   }
 }
 
 export const readySpec = (kind: Kind): Spec => ({ ...makeSpec(kind, { kind }, {}), ready: true })
-
-/** The same error with more fields, or with other schemas for them. Those that it had stay where they were sent. */
-export const withCodecs = (spec: Spec, codecs: Readonly<Record<string, FieldCodec>>): Spec => {
-  const byName = <A>(get: (field: Field) => A) =>
-    Object.fromEntries(spec.fields.map((field) => [field.name, get(field)]))
-  const places = {
-    headers: byName((field) => field.header),
-    cookies: byName((field) => field.cookie),
-    wireNames: byName((field) => (field.key === field.schemaKey ? undefined : field.key))
-  }
-  return { ...makeSpec(spec.tag, { ...spec, message: spec.defaultMessage, ...places }, codecs), isExtension: true }
-}

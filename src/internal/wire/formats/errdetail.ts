@@ -1,5 +1,7 @@
+import { cached } from "../cached.js"
 import { readDetails } from "../detail.js"
-import { type Format, makeFormat, type Naming, type Reader } from "../format.js"
+import type { ErrorType } from "../errorType.js"
+import { type Format, makeFormat, type Naming, type Outgoing, type Reader, textWriters } from "../format.js"
 import { asObject, asText, errorIn, type Json } from "../json.js"
 import { constant, detailList, fieldProperties, fieldsMember, object, string } from "./jsonSchema.js"
 
@@ -33,9 +35,18 @@ export const errdetailReader: Reader = {
   }
 }
 
+const namesOf = /* @__PURE__ */ cached(({ title, code }: ErrorType) => JSON.stringify({ title, code }).slice(1, -1))
+
+/** The fast path of the default format, which serialises what a class's errors share only once. */
+const writeText = ({ type, status, fields, details }: Outgoing): string => {
+  const data = fields === undefined ? "" : `,"data":${JSON.stringify(fields)}`
+  const list = details.length === 0 ? "" : `,"details":${JSON.stringify(details)}`
+  return `{"error":{"status":${status},${namesOf(type)}${data}${list}}}`
+}
+
 /** `{ error: { status, title, code, data?, details? } }`, the envelope of the Go library errdetail. The default. */
-export const errdetail = (options: ErrdetailOptions = {}): Format =>
-  makeFormat({
+export const errdetail = (options: ErrdetailOptions = {}): Format => {
+  const format = makeFormat({
     ...errdetailReader,
     ...errdetailNaming,
     mediaType: "application/json",
@@ -64,3 +75,6 @@ export const errdetail = (options: ErrdetailOptions = {}): Format =>
       })
     }
   })
+  if (!options.message && !options.requestId) textWriters.set(format.write, writeText)
+  return format
+}

@@ -1,5 +1,5 @@
 import { type Detail, type JsonDetail, omittedCode } from "../detail.js"
-import type { Format, Outgoing } from "../format.js"
+import { type Format, type Outgoing, textWriters } from "../format.js"
 import { asObject, filterKeys, type Json, unlessEmpty } from "../json.js"
 import type { ResolvedLimits } from "../limits.js"
 import { toSafeJson } from "./safeJson.js"
@@ -53,7 +53,7 @@ const shortened = (message: string, length: number): string =>
   message.length <= length ? message : `${message.slice(0, length).replace(/\p{Cs}$/u, "")}…`
 
 const render = (format: Format, error: Outgoing): string => {
-  const body = format.write(error)
+  const body = textWriters.get(format.write)?.(error) ?? format.write(error)
   if (body === undefined) throw new Error(`The format "${format.name}" wrote no body.`)
   return typeof body === "string" ? body : JSON.stringify(body)
 }

@@ -1,6 +1,6 @@
 import { challengeFor } from "../challenge.js"
 import { writeCookie } from "../cookie.js"
-import { type Detail, omittedCode } from "../detail.js"
+import { type Detail, type JsonDetail, omittedCode } from "../detail.js"
 import type { Format } from "../format.js"
 import { keyIn } from "../formats/tagged.js"
 import { encodeHeaderValue, maxHeaderLength } from "../headerText.js"
@@ -109,7 +109,9 @@ export const writeResponse = (answer: Answer, options: WriteOptions): Written =>
 
   const isCutAlready = details.length === limits.maxDetails + 1 && details.at(-1)?.code === omittedCode
   const shown = details.length > limits.maxDetails && !isCutAlready ? details.slice(0, limits.maxDetails) : details
-  const safeDetails = shown.map((detail) => toJsonDetail(reworded(detail, wording?.reason), limits))
+  // Optimised, `map` gives an array that V8 marks as having holes, and `JSON.stringify` then takes its slow path.
+  const safeDetails: Array<JsonDetail> = []
+  for (const detail of shown) safeDetails.push(toJsonDetail(reworded(detail, wording?.reason), limits))
   const outgoing = { type: spec, status, message, details: safeDetails, fields, retryAfterMillis, requestId }
   return {
     status,
