@@ -91,3 +91,27 @@ it.each(seeds)("learns numbers, slugs, a Location and what it has sent (seed %i)
   expect([message, warnings]).toEqual([undefined, []])
   expect(sent.slice(-25).every(({ url }) => url.endsWith("/logout"))).toBe(true)
 })
+
+it.each(seeds)("tries each id at an edge while the others exist (seed %i)", async (seed) => {
+  const Made = Schema.Struct({ id: Schema.Int })
+  const params = { teamId: S.numberFromString, boardId: S.numberFromString, id: S.numberFromString }
+  const reading = (name) =>
+    route(name, `GET /${name}/:teamId/:boardId/cards/:id`, { params, errors: [Errors.NotFound] }, ({ params: ids }) => {
+      for (const [key, id] of Object.entries({ teamId: 501, boardId: 502, id: 503 }))
+        if (crashIf(key === name && ids[key] >= 2 ** 31) && ids[key] !== id) return new Errors.NotFound()
+      return "ok"
+    })
+  const making = (name, id) => route(name, `POST /${name}`, { success: Made }, () => ({ id }))
+  const routes = [
+    ...Object.keys(params).map(reading),
+    making("teams", 501),
+    making("boards", 502),
+    making("cards", 503)
+  ]
+  const { findings } = await checked(routes, { seed, runs: 25 })
+  expect(findings.map(({ request }) => request.url)).toEqual([
+    expect.stringContaining("/teamId/2147483648/"),
+    expect.stringContaining("/boardId/501/2147483648/"),
+    "http://localhost/id/501/502/cards/2147483648"
+  ])
+})

@@ -58,7 +58,7 @@ const roomySteps = 300
 const maxAttempts = 24
 const maxRecursion = 3
 /** How often a search through all proposals may fail for a schema that has never accepted one. */
-const maxFailures = 4
+const maxFailures = 8
 
 const anyJson = ["text", 1, true, { key: "value" }, [1], null, {}, [], ""]
 
@@ -117,7 +117,8 @@ export const generator = (random: Random, memory: Memory, experience: Experience
   function* scalarProposals(model: Model, place: Place, isHopeless: boolean): Iterable<unknown> {
     const [edge, name] = [edgeHere(), place.name.own.join(" ")]
     const sample = () => orStuck(() => model.sample(random), place)
-    if (model.kind === "string" && edge) yield* harmless(model.bounds, edgeTexts(random, model.bounds, edge))
+    if (model.kind === "string" && edge)
+      yield* harmless(model.bounds, edgeTexts(random, model.bounds, edge, style.edge?.rate !== 1))
     const asKind = (number: number) => (model.kind === "bigint" ? BigInt(Math.trunc(number)) : number + 0)
     const isNumeric = model.kind === "number" || model.kind === "bigint"
     if (isNumeric && edge) yield* edgeNumbers(random, model.bounds, edge).filter(Number.isFinite).map(asKind)
@@ -239,13 +240,14 @@ export const generator = (random: Random, memory: Memory, experience: Experience
 
   /** Rules across fields want this or that member set, and may refuse an edge, so each attempt has another style. */
   const attempts = (model: Model, place: Place, isHopeless: boolean): unknown => {
-    const [outer, isTaken] = [style, takes(model, place)]
+    const [outer, outerNumber, isTaken] = [style, sharedNumber, takes(model, place)]
     let stuck = new Stuck(place.path)
     try {
       for (let attempt = 0; attempt < (isHopeless ? 1 : maxAttempts) && steps < maxSteps; attempt++) {
         if (attempt > 0) {
           style = { ...outer, optional: random.pick([0, 0.5, 0.5, 1]), edge: attempt < 3 ? outer.edge : undefined }
-          sharedNumber = drawSharedNumber()
+          // A rule further out may be what needs the equal numbers.
+          if (outerNumber === undefined || attempt > maxAttempts / 3) sharedNumber = drawSharedNumber()
         }
         const compound = compoundProposals(model, place)
         let wasRefused = false
@@ -259,6 +261,7 @@ export const generator = (random: Random, memory: Memory, experience: Experience
       return stuck
     } finally {
       style = outer
+      sharedNumber = outerNumber
     }
   }
 

@@ -74,7 +74,11 @@ export const makeMemory = (
 
   const withValues = (company: Company, named: ReadonlyArray<readonly [Name, unknown]>): Company => {
     const all = new Map(company)
-    for (const [name, value] of named) if (isScalar(value) && !isSecret(value)) all.set(keysOf(name)[0] ?? "", value)
+    for (const [name, value] of named) {
+      if (!isScalar(value) || isSecret(value)) continue
+      // The `password` of a user is also that of a session, but the `id` of one thing is not that of another.
+      for (const key of isReference(name) ? keysOf(name).slice(0, 1) : keysOf(name)) all.set(key, value)
+    }
     return all
   }
 
@@ -151,9 +155,7 @@ export const makeMemory = (
     ) => {
       const [exact = ""] = keys
       // A second place of the same name, as in a list of lines, gets a value of its own.
-      const companion = used.has(exact)
-        ? undefined
-        : keys.slice(0, Math.max(keys.length - 1, 1)).find((key) => chosen.has(key))
+      const companion = used.has(exact) ? undefined : keys.find((key) => chosen.has(key))
       used.add(exact)
       const found = companion && firstTaken([{ value: chosen.get(companion), beside: new Map() }], takes)
       if (found) return found

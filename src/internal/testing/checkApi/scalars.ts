@@ -117,8 +117,8 @@ const oddTexts: Partial<Record<Edge, ReadonlyArray<string>>> = {
   plain: ["a", "0", "-1", "1.5", "A-b_c", "NaN"]
 }
 
-/** Proposals at an edge. A schema may take none of them. */
-export const edgeTexts = (random: Random, bounds: Bounds, edge: Edge): ReadonlyArray<string> => {
+/** Proposals at an edge, with the oddest first unless they are varied. A schema may take none of them. */
+export const edgeTexts = (random: Random, bounds: Bounds, edge: Edge, isVaried: boolean): ReadonlyArray<string> => {
   const matching = (extra: number) => (bounds.patterns ?? []).map((each) => textForPattern(each, random, extra))
   if (edge === "empty" || edge === "least") return [ofLength(random, bounds, 0), "0001-01-01", ...matching(0)]
   if (edge === "most") {
@@ -128,7 +128,7 @@ export const edgeTexts = (random: Random, bounds: Bounds, edge: Edge): ReadonlyA
     return [...longest, ...matching(bounds.maxLength ?? 300), "9999-12-31"]
   }
   const odd = oddTexts[edge] ?? []
-  const texts = random.chance(0.6) ? odd : random.shuffled(odd)
+  const texts = isVaried ? random.shuffled(odd) : odd
   return texts.map((text) => text.padEnd(Math.min(bounds.minLength ?? 0, 100_000), "a"))
 }
 

@@ -1,6 +1,6 @@
 // fast-check shrinks a value by replaying how it was drawn. A draft also holds learned values and changes made later,
 // so it is shrunk as the plain data that it is: place by place, from the outside in, until nothing smaller fails.
-import { type Draft, isKnownIn, isRecord, isValidAt, type Path, placesIn, valueAt, withValueAt } from "./draft.js"
+import { type Draft, isKnownIn, isRecord, isValidAt, type Path, placesIn, withValueAt } from "./draft.js"
 import { longText } from "./scalars.js"
 
 /** Sends a draft. It gives `undefined` once no more may be sent. */
@@ -9,7 +9,7 @@ export type StillFails = (draft: Draft) => Promise<boolean | undefined>
 /** Drafts that the schemas refuse cost no request, and there may be very many. */
 const maxCandidates = 3000
 
-const isIntegerText = (value: unknown) => typeof value === "string" && /^-?[1-9]\d{0,15}$/.test(value)
+const isIntegerText = (value: unknown) => typeof value === "string" && /^-?[1-9]\d{0,30}(e\+\d+)?$/.test(value)
 
 /** Simpler values to try at once, the simplest first. */
 const simplerThan = (value: unknown): ReadonlyArray<unknown> => {
@@ -28,11 +28,11 @@ const simplerThan = (value: unknown): ReadonlyArray<unknown> => {
 /** How large a value is, and how to make it with a lesser size. The least size that fails is found by halving. */
 const scaleOf = (value: unknown): readonly [size: number, resize: (size: number) => unknown] | undefined => {
   if (Array.isArray(value)) return [value.length, (size) => value.slice(0, size)]
-  if (Number.isSafeInteger(value) || isIntegerText(value)) {
-    const signed = (size: number) => Math.sign(Number(value)) * size + 0
-    return [Math.abs(Number(value)), (size) => (typeof value === "string" ? String(signed(size)) : signed(size))]
+  if (Number.isInteger(value) || isIntegerText(value)) {
+    const signed = (size: number) => Math.sign(Number(value)) * size
+    const size = Math.min(Math.abs(Number(value)), 2 ** 53)
+    return [size, (less) => (typeof value === "string" ? String(signed(less)) : signed(less))]
   }
-  if (typeof value === "number" && Math.abs(value) > 1) return [2 ** 53, (size) => Math.sign(value) * size + 0]
   if (typeof value !== "string") return undefined
   const characters = [...value]
   return [characters.length, (size) => characters.slice(0, size).join("")]
@@ -53,9 +53,14 @@ export const shrink = async (failing: Draft, stillFails: StillFails): Promise<vo
     return (failing.isBroken || isValidAt(draft, path)) && keeps(draft)
   }
 
+  // With another id the request might fail for another reason.
+  const isKnown = (value: unknown) => isKnownIn(failing, value)
+
+  /** Gives true if it has removed the place. */
   const simplify = async (path: Path, value: unknown) => {
-    for (const simpler of [...(path.length > 1 ? [undefined] : []), ...(isKnown(value) ? [] : simplerThan(value))])
-      if (await keepsAt(path, simpler)) return
+    if (path.length > 1 && (await keepsAt(path, undefined))) return true
+    for (const simpler of isKnown(value) ? [] : simplerThan(value)) if (await keepsAt(path, simpler)) break
+    return false
   }
   const halve = async (path: Path, value: unknown) => {
     const [size = 0, resize] = isKnown(value) ? [] : (scaleOf(value) ?? [])
@@ -67,23 +72,16 @@ export const shrink = async (failing: Draft, stillFails: StillFails): Promise<vo
       if (await keepsAt(path, resize(middle))) fails = middle
       else passes = middle
     }
+    return false
   }
-  // With another id the request might fail for another reason.
-  const isKnown = (value: unknown) => isKnownIn(failing, value)
 
   if (best.accept !== undefined) await keeps({ ...best, accept: undefined })
   for (const step of [simplify, halve, simplify]) {
     for (let index = 0; left > 0; index++) {
-      const [before, places] = [best, placesIn(best.inputs)]
-      const [path, value] = places[index] ?? []
+      const [path, value] = placesIn(best.inputs)[index] ?? []
       if (path === undefined) break
-      await step(path, value)
       // Where a place was removed, the next one now has its index.
-      const wasRemoved =
-        best !== before &&
-        placesIn(valueAt(best.inputs, path.slice(0, -1))).length <
-          placesIn(valueAt(before.inputs, path.slice(0, -1))).length
-      if (wasRemoved && step === simplify) index--
+      if (await step(path, value)) index--
     }
   }
 }

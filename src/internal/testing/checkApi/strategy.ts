@@ -1,9 +1,10 @@
 // Which request comes next for an endpoint. Typical requests get it to succeed. Each edge is then tried in all places
 // at once, with the ids that have worked, so that few requests miss none. Where the service refuses that, one place may
 // hide the fault of another, so the edge is tried again in fewer places, and in one place of a request that succeeded.
-import { type Draft, isRecord, isValidAt, placesIn, valueAt, withValueAt } from "./draft.js"
+import { type Draft, isRecord, isValidAt, type Path, placesIn, valueAt, withValueAt } from "./draft.js"
 import { freshDrafts, type Supplies } from "./freshDraft.js"
 import type { Style } from "./generate.js"
+import { isReference, wordsOf } from "./names.js"
 import type { Random } from "./random.js"
 import { type Edge, edges, longText } from "./scalars.js"
 import { type Target, write, type Written } from "./write.js"
@@ -20,23 +21,42 @@ export interface Strategy {
   readonly hear: (draft: Draft, hasSucceeded: boolean) => void
 }
 
-type Turn = "smallest" | "fullest" | "typical" | "unknownIds" | "edge" | "oneEdge" | "broken" | "anonymous"
+type Turn =
+  | "smallest"
+  | "fullest"
+  | "typical"
+  | "unknownIds"
+  | "reusing"
+  | "edge"
+  | "oneEdge"
+  | "oddId"
+  | "broken"
+  | "anonymous"
 
-const firstTurns: ReadonlyArray<Turn> = ["smallest", "edge", "fullest", "anonymous", "unknownIds"]
+const firstTurns: ReadonlyArray<Turn> = ["smallest", "edge", "fullest", "anonymous", "unknownIds", "reusing"]
 const laterTurns: ReadonlyArray<Turn> = [
+  "edge",
+  "oddId",
   "edge",
   "typical",
   "edge",
   "broken",
   "edge",
   "oneEdge",
+  "oddId",
   "edge",
   "typical",
   "oneEdge",
-  "edge",
   "anonymous",
   "oneEdge"
 ]
+
+/** The first is both a text that is no UUID and a number too large for its column. */
+const edgesOfIds: ReadonlyArray<Edge> = ["most", "nul", "plain", "least"]
+
+const isId = (path: Path): boolean =>
+  path[0] === "params" ||
+  isReference({ owner: [], own: wordsOf(path.findLast((step) => typeof step === "string") ?? "") })
 
 const wrongValues = [undefined, null, "", "a", -1, 0.5, 2 ** 53, true, [], {}, longText(1000), [null]]
 
@@ -46,7 +66,7 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
   const { contract } = target
   const fresh = freshDrafts(target, random, supplies)
   const [successes, refusedEdges, triedAlone] = [new Array<Draft>(), new Set<Edge>(), new Set<string>()]
-  let [turns, edgeTurns] = [0, 0]
+  let [turns, edgeTurns, spentEdgesOfIds] = [0, 0, 0]
 
   /** The success that has needed the fewest known values shows which places must have one. */
   const likeSuccess = (repeatsValues: boolean): Style["like"] => {
@@ -56,7 +76,7 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
 
   const typical = (): Style => ({
     optional: random.pick([0, 0, 0.5, 1]),
-    reuse: random.pick(successes.length > 0 ? [0, 0, 0.3, 1] : [0, 0.3, 0.5, 1]),
+    reuse: random.pick(successes.length > 0 ? [0, 0, 0.3, 1] : [0, 0.3, 0.5, 0.5, 1, 1]),
     known: random.pick([1, 1, 1, 1, 1, 0.5]),
     like: random.chance(0.5) ? likeSuccess(random.chance(0.5)) : undefined
   })
@@ -71,26 +91,40 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
     return { optional: random.pick([0, 0.5, 1]), reuse: 0, known: random.pick([1, 0.5]), like, edge }
   }
 
+  /** Moves one value into `base` from a draft that is all edges, at a place that has not yet had this edge alone. */
+  const withEdgeFrom = (base: Draft, other: Draft | string, isWanted: (path: Path) => boolean): Draft | undefined => {
+    if (typeof other === "string" || other.payload !== base.payload) return undefined
+    const leaves = placesIn(other.inputs).filter(([path, value]) => isWanted(path) && placesIn(value).length === 0)
+    for (const [path, value] of random.shuffled(leaves).slice(0, 20)) {
+      const [holder, key] = [valueAt(base.inputs, path.slice(0, -1)), `${other.edge} ${path.join(".")}`]
+      const hasPlace = isRecord(holder) || (Array.isArray(holder) && Number(path.at(-1)) < holder.length)
+      if (!hasPlace || valueAt(base.inputs, path) === value || triedAlone.has(key)) continue
+      triedAlone.add(key)
+      const draft = withValueAt(base, path, value)
+      if (isValidAt(draft, path)) return { ...draft, edge: other.edge }
+    }
+    return undefined
+  }
+
   const withOneEdge = (base: Draft): Draft | string => {
-    const kind = someEdge()
     const other = fresh({
       optional: 1,
       reuse: 0,
-      known: random.pick([1, 1, 0]),
+      known: 1,
       like: likeSuccess(true),
-      edge: { kind, rate: 1 }
+      edge: { kind: someEdge(), rate: 1 }
     })
-    if (typeof other === "string" || other.payload !== base.payload) return other
-    const leaves = placesIn(other.inputs).filter(([, value]) => placesIn(value).length === 0)
-    for (const [path, value] of random.shuffled(leaves).slice(0, 20)) {
-      const [holder, trial] = [valueAt(base.inputs, path.slice(0, -1)), `${kind} ${path.join(".")}`]
-      if (!(isRecord(holder) || Array.isArray(holder)) || valueAt(base.inputs, path) === value || triedAlone.has(trial))
-        continue
-      triedAlone.add(trial)
-      const changed = withValueAt(base, path, value)
-      if (isValidAt(changed, path)) return { ...changed, edge: kind }
+    return withEdgeFrom(base, other, () => true) ?? other
+  }
+
+  /** The other ids stay, since the first that is unknown may end the request. */
+  const withOddId = (base: Draft): Draft | string => {
+    for (const kind of edgesOfIds.slice(spentEdgesOfIds)) {
+      const draft = withEdgeFrom(base, fresh({ optional: 1, reuse: 0, known: 0, edge: { kind, rate: 1 } }), isId)
+      if (draft) return draft
+      spentEdgesOfIds++
     }
-    return other
+    return successes.length > 0 ? withOneEdge(base) : fresh(typical())
   }
 
   const withOneRuleBroken = (base: Draft): Draft => {
@@ -121,8 +155,11 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
     if (turn === "smallest" || turn === "fullest")
       return fresh({ optional: Number(turn === "fullest"), reuse: 0, known: 1 })
     if (turn === "unknownIds") return fresh({ optional: 0, reuse: 0, known: 0 })
-    if (turn === "edge") return fresh(nextEdge())
+    if (turn === "reusing") return fresh({ optional: 0, reuse: 1, known: 1 })
+    // Once each edge has been tried, more of them are of little use to an endpoint that lets nothing in.
+    if (turn === "edge" && (success || edgeTurns < edges.length)) return fresh(nextEdge())
     if (turn === "oneEdge" && success) return changed(likelySuccess(), withOneEdge)
+    if (turn === "oddId") return changed(likelySuccess(), withOddId)
     if (turn === "broken") return changed(fresh(typical()), withOneRuleBroken)
     if (turn === "anonymous" && contract.needsCredentials)
       return changed(likelySuccess(), (draft) => ({ ...draft, isAnonymous: true }))
@@ -147,7 +184,8 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
       if (!hasSucceeded || (draft.edge && successes.length > 0)) return
       // The edges that were tried before the first success may never have reached the handler.
       if (successes.length === 0 && turns > firstTurns.length) {
-        edgeTurns = 0
+        edgeTurns = spentEdgesOfIds = 0
+        triedAlone.clear()
         refusedEdges.clear()
       }
       if (successes.push(draft) > maxSuccesses) successes.splice(1, 1)

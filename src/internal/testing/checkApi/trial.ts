@@ -108,9 +108,17 @@ export const trialOf = (target: Target, run: Run): Trial => {
     for (const { key } of suspects) references.add(key)
   }
 
+  const nextRequest = () => {
+    try {
+      return strategy.next()
+    } catch (error) {
+      return `its schema threw ${credentials.hide(String(error))}`
+    }
+  }
+
   const step = async () => {
     if (timeouts > 0) return
-    const ready = strategy.next()
+    const ready = nextRequest()
     if (typeof ready === "string") return void (whyNoRequest = ready)
     hasSent = true
     const { answer, found, tags: seenTags = [], isUpgrade = false } = await exchange(ready)
