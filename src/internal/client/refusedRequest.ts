@@ -14,6 +14,7 @@ import { memberOf } from "../validation/shape.js"
 import { shapeOf } from "../validation/shapeOf.js"
 import { couldTake, meantAmong } from "../validation/union.js"
 import { attempt } from "../wire/attempt.js"
+import type { Detail } from "../wire/detail.js"
 import type { Path } from "../wire/fieldPath.js"
 import { isObject } from "../wire/json.js"
 import type { ResolvedLimits } from "../wire/limits.js"
@@ -79,13 +80,12 @@ const findBadFields = ({ schema, parseOptions }: Input, whole: unknown, limits: 
     : { findings, isDecided, isPartial: visits > limits.maxCheckedValues }
 }
 
-/** Gives the error of a call that has sent nothing a detail for each bad field, in all parts of the request. */
-export const explainRefusedRequest = (
+const detailsOf = (
   error: ParseFailure,
   inputs: ReadonlyArray<Input>,
   request: unknown,
   limits: ResolvedLimits
-): void => {
+): ReadonlyArray<Detail> => {
   const parts = inputs.flatMap((input) => {
     const value = memberOf(request, input.key)
     const found = findBadFields(input, value, limits)
@@ -105,5 +105,9 @@ export const explainRefusedRequest = (
   }
   const details = parts.flatMap(({ domain, findings }) => findings.list.map((finding) => detailOf(finding, domain)))
   const isPartial = parts.some((part) => part.isPartial)
-  noteRefusedInput(error, withinMaxDetails(details, isPartial, limits.maxDetails))
+  return withinMaxDetails(details, isPartial, limits.maxDetails)
 }
+
+/** Gives the error of a call that has sent nothing a detail for each bad field, in all parts of the request. */
+export const explainRefusedRequest = (...refused: Parameters<typeof detailsOf>): void =>
+  noteRefusedInput(refused[0], attempt(() => detailsOf(...refused)) ?? [])

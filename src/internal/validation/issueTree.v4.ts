@@ -8,9 +8,9 @@ import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { cached } from "../wire/cached.js"
 import { isObject } from "../wire/json.js"
-import { mayRunEffects } from "./effectful.js"
+import { mayRunEffects, someSchema } from "./effectful.js"
 import { containersOf, memberOf, onlyMember } from "./shape.js"
-import { decodedShapeOf, isRedacted } from "./shapeOf.js"
+import { builtInName, decodedShapeOf, isRedacted, shapeOf } from "./shapeOf.js"
 import type * as Tree from "./subject.js"
 import { wireLayoutOf } from "./wireLayout.js"
 
@@ -273,9 +273,32 @@ const openValue = (ast: AST.AST, value: unknown, options: Options): Branch | und
   return members && composite(ast, value, options, members)
 }
 
+const hasOneBuiltInCheck = ({ checks }: AST.AST): boolean =>
+  checks === undefined ||
+  (checks.length === 1 && checks[0]._tag === "Filter" && builtInName(checks[0].annotations) !== "")
+
+const isPlain = (ast: AST.AST): boolean => {
+  const shape = shapeOf(ast)
+  if (ast._tag === "Objects")
+    return shape.kind === "container" && ast.indexSignatures.length === 0 && ast.checks === undefined
+  const isSimple =
+    shape.kind === "union" ? containersOf(shape).length === 0 : shape.kind === "scalar" || shape.kind === "constant"
+  return isSimple && hasOneBuiltInCheck(ast)
+}
+
+/**
+ * Whether `errors: "all"` is harmless: the schema has only structs and scalars, so it bounds the work by itself, and
+ * none of them has code of the service's or a second check.
+ */
+const suitsOnePass = cached((ast: AST.AST) => !someSchema(ast, (each) => !isPlain(each)) && !mayRunEffects(ast))
+
 export const rootOf = ({ schema, value, issue, parseOptions }: Tree.Searched<Issue>): Subject => {
   const given = schema.ast
   // HttpApiBuilder makes its own union of an endpoint's payloads, and its own codecs.
   const ast = issue === undefined || isFrom(issue, given) ? given : (astOf(issue) ?? given)
-  return subjectOf(ast, value, { ...parseOptions, reportInput: true }, issue)
+  if (parseOptions !== undefined || !suitsOnePass(ast))
+    return subjectOf(ast, value, { ...parseOptions, reportInput: true }, issue)
+  // The fast path: one more parse finds what the search would, field by field.
+  const parse = () => decoderOf(ast)(value, { errors: "all", reportInput: true })
+  return { ast, value, parse, open: () => Effect.succeed(undefined) }
 }
