@@ -189,7 +189,7 @@ it.each([
       const { stock, bound, label } = await compare(`/e${index}`, asJson(value), () => ([ofStock, calls] = [calls, []]))
       expect(bound.status, label).toBe(stock.status)
       // The search begins only once HttpApiBuilder has refused the request.
-      const untilThen = bound.status === 400 ? calls.slice(0, ofStock.length) : calls
+      const untilThen = [400, 422].includes(bound.status) ? calls.slice(0, ofStock.length) : calls
       expect(untilThen, label).toEqual(ofStock)
       if (isPlain) {
         const onTexts = calls.filter((call) => /\d"$/.test(call))

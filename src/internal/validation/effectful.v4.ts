@@ -1,6 +1,12 @@
 // Effect 4's parser returns an effect that has yet to run for many pure schemas too: `wrapEncoding` makes one of every
 // refusal inside an encoding. So only the schema can tell that running it is harmless.
-import type * as AST from "effect/SchemaAST"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Schema from "effect/Schema"
+import * as AST from "effect/SchemaAST"
+import * as SchemaGetter from "effect/SchemaGetter"
+import * as SchemaParser from "effect/SchemaParser"
+import * as SchemaTransformation from "effect/SchemaTransformation"
 import { cached } from "../wire/cached.js"
 import { builtInName } from "./shapeOf.js"
 
@@ -56,3 +62,29 @@ export const isOwnDeclaration = (ast: AST.AST): boolean =>
 export const mayRunEffects = cached((root: AST.AST): boolean =>
   someSchema(root, (ast) => isOwnDeclaration(ast) || ast.encoding?.every(isPureLink) === false)
 )
+
+/** The same link, which dies where its getter gives an effect that has yet to run. */
+const withoutWaiting = (link: AST.Link): AST.Link | undefined => {
+  const { to, transformation } = link
+  if (mayRunEffects(to)) return undefined
+  if (isPureLink(link)) return link
+  if (transformation._tag !== "Transformation" || transformation.decode._tag !== "TransformEffect") return undefined
+  const { decode, encode } = transformation
+  const atOnce = SchemaGetter.transformEffect((input, options) => {
+    const result = decode.transform(input, options)
+    return Exit.isExit(result as unknown) ? result : Effect.die(undefined)
+  })
+  return new AST.Link(to, new SchemaTransformation.Transformation(atOnce, encode))
+}
+
+/**
+ * Effect's own schemas for URLs, dates and bigints have getters that could run an effect, and never do. This tells so
+ * for one value, by decoding it with links that cannot wait.
+ */
+export const gettersEndAtOnce = (ast: AST.AST, value: unknown, options: AST.ParseOptions): boolean => {
+  if (value === undefined || isOwnDeclaration(ast) || schemasIn(ast).some(mayRunEffects)) return false
+  const [first, ...others] = ast.encoding?.map(withoutWaiting) ?? []
+  if (first === undefined || !others.every((link) => link !== undefined)) return false
+  const links = Schema.make<Schema.Codec<unknown>>(new AST.Unknown(undefined, undefined, [first, ...others]))
+  return Exit.isSuccess(Effect.runSyncExit(Effect.option(SchemaParser.decodeUnknownEffect(links)(value, options))))
+}

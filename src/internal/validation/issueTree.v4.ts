@@ -8,7 +8,7 @@ import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { cached } from "../wire/cached.js"
 import { isObject } from "../wire/json.js"
-import { mayRunEffects, someSchema } from "./effectful.js"
+import { gettersEndAtOnce, mayRunEffects, someSchema } from "./effectful.js"
 import { containersOf, memberOf, onlyMember } from "./shape.js"
 import { builtInName, decodedShapeOf, isRedacted, shapeOf } from "./shapeOf.js"
 import type * as Tree from "./subject.js"
@@ -24,9 +24,12 @@ type Options = AST.ParseOptions
 
 const decoderOf = cached((ast: AST.AST) => SchemaParser.decodeUnknownEffect(Schema.make<Schema.Codec<unknown>>(ast)))
 
-const parse = (ast: AST.AST, value: unknown, options: Options, guard: Guard) => {
+/** `member` is what the verdict is about, where the schema is only a container around that. */
+const parse = (ast: AST.AST, value: unknown, options: Options, guard: Guard, member = { ast, value }) => {
   const parsing = decoderOf(ast)(value, options)
-  return Exit.isExit(parsing) || !mayRunEffects(ast) ? parsing : guard(parsing)
+  return Exit.isExit(parsing) || !mayRunEffects(ast)
+    ? parsing
+    : guard(parsing, () => gettersEndAtOnce(member.ast, member.value, options))
 }
 
 const subjectOf = (ast: AST.AST, value: unknown, options: Options, issue?: Issue): Subject => ({
@@ -81,7 +84,7 @@ const alone = (
   value,
   issue: undefined,
   parse: (guard) =>
-    Effect.mapErrorEager(parse(container, input, options, guard), (issue) =>
+    Effect.mapErrorEager(parse(container, input, options, guard, { ast, value }), (issue) =>
       issue._tag === "Composite" && issue.issues[0]._tag === "Pointer" ? issue.issues[0].issue : issue
     ),
   open,

@@ -64,9 +64,9 @@ const unfinished = Symbol()
 
 const guardOf =
   (search: Search, checks: number): Tree.Guard =>
-  (parsing) => {
+  (parsing, isPure) => {
     const { budget } = search
-    if (!budget.runsEffects) return Effect.die(unfinished)
+    if (!budget.runsEffects) return isPure && attempt(isPure) ? parsing : Effect.die(unfinished)
     budget.effects -= checks
     return Effect.flatMap(beforeDeadline(parsing, budget), (exit) => {
       search.isPartial ||= exit === undefined

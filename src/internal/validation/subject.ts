@@ -18,8 +18,11 @@ export interface RefusedValue<Issue> extends Searched<Issue> {
   readonly issue: Issue
 }
 
-/** Is put around a parse that may run an effect of the service's, so that the search decides whether and how long. */
-export type Guard = <A, E, R>(parsing: Effect<A, E, R>) => Effect<A, E, R>
+/**
+ * Is put around a parse that may run an effect of the service's, so that the search decides whether and how long.
+ * `isPure` takes a closer look, which is worth its cost only where the parse would otherwise be left out.
+ */
+export type Guard = <A, E, R>(parsing: Effect<A, E, R>, isPure?: () => boolean) => Effect<A, E, R>
 
 /** A value, or a part of one, with the schema that it has to satisfy. */
 export interface Subject<Issue> {
