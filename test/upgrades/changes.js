@@ -228,7 +228,8 @@ const http4 = http(4, [
     module: /http-api\/HttpApi(Endpoint|Middleware)\.js$/,
     from: /(?<=of key|self)\.error\b/g,
     to: ".errors",
-    breaks: "a middleware's errors"
+    breaks: "a middleware's errors",
+    refuses: true
   },
   {
     what: "an endpoint's first middleware is its outermost",
