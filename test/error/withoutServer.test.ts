@@ -154,6 +154,15 @@ describe("logFailure", () => {
   })
 })
 
+it("gives a logger of the user's nothing that logFailure has redacted", async () => {
+  const error = new Errors.Internal({ cause: new Error(`https://example.com/pay?key=${secret}`) })
+  let text = ""
+  const logger = Logger.make(({ cause }) => (text += All.Inspectable.toStringUnknown([cause, Cause.squash(cause)])))
+  await Effect.fail(error).pipe(logFailure, withLogger(logger), Effect.runPromiseExit)
+  expect(text).toContain("https://example.com/pay")
+  expect(text).not.toContain(secret)
+})
+
 describe("Equal", () => {
   const fields = { at: S.date, tags: Schema.Array(Schema.String), bytes: Schema.Uint8ArrayFromBase64 }
   class Late extends ApiError.define()("Late", { kind: "Unavailable", fields }) {}

@@ -17,7 +17,8 @@ import { setPrivate } from "./privateMember.js"
 type Printable = { toJSON(key?: string): object } & ApiError
 
 // `Cause.pretty` throws on a cycle of causes, and on a getter that throws.
-const textOf = (error: unknown): string => attempt(() => prettyError(error)) ?? "[unreadable]"
+const textOf = (error: unknown): string =>
+  attempt(() => prettyError(error)) ?? attempt(() => (error as Error).stack) ?? "[unreadable]"
 
 const viewOf = (error: Printable): object => {
   const { stack, cause } = error

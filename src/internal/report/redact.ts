@@ -5,6 +5,7 @@ import type { Leaf } from "../compat/leaf.js"
 import { isServerError } from "../compat/platformErrors.js"
 import { JsonSyntaxError } from "../compat/requestJson.js"
 import { causeChain } from "../error/algebra.js"
+import { isApiError } from "../error/model.js"
 import { setPrivate } from "../error/privateMember.js"
 import { withoutStack } from "../error/stack.js"
 import { attempt } from "../wire/attempt.js"
@@ -98,8 +99,10 @@ const redactMembers = (value: object, walk: Walk, depth: number): object => {
   if (!isChanged) return value
   const copy = Object.defineProperties(blankLike(value), members)
   // A class may write its JSON from hidden members, as Effect's errors do from the arguments that they were made with.
+  // Ours do not, and their JSON leads a logger back to the error that wrote it.
   const toJSON: unknown = Reflect.get(value, "toJSON")
-  if (typeof toJSON === "function") setPrivate(copy, "toJSON", () => redact(toJSON.call(value), walk, depth))
+  if (typeof toJSON === "function" && !isApiError(value))
+    setPrivate(copy, "toJSON", () => redact(toJSON.call(value), walk, depth))
   return copy
 }
 
