@@ -38,7 +38,9 @@ const settings = {
     {
       map: () => new Errors.Conflict(),
       transform: (error) =>
-        error.status === 423 ? undefined : ApiError.update(error, { message: `${error.message}!` }),
+        error.status === 423 || (error.status === 422 && error.details.length > 1)
+          ? undefined
+          : ApiError.update(error, { message: `${error.message}!` }),
       headers: ({ code }) => ({ "x-code": code }),
       logLevel: ({ status }) => (status === 422 ? "info" : undefined),
       languages: { de: { message: ({ code }) => `Fehler ${code}` } },

@@ -19,10 +19,11 @@ import { makeRoutes, routeOf } from "./config/routes.js"
 import { mendRequest } from "./endpoint/earlyRequest.js"
 import { unlessInTest, withEndpointAnswers } from "./endpoint/endpointAnswers.js"
 import { withEventWriter } from "./endpoint/eventWriter.js"
+import { failRefused } from "./endpoint/refusedRequest.js"
 import { withRequestNotes } from "./endpoint/requestNotes.js"
-import { failWithSentRefusal } from "./endpoint/sentRefusal.js"
 import { restore } from "./endpoint/undeclaredFailures.js"
 import { noteReached } from "./failure/exchange.js"
+import { failWithResponse } from "./failure/failWithResponse.js"
 import { type App, type ServeOptions, serve } from "./failure/serve.js"
 import { addOutermost, mapAddedRoutes, originalOf } from "./router.js"
 import { type BuiltLayer, joinRouter, layerFor, routeKeyOf } from "./sharedRouter.js"
@@ -44,7 +45,8 @@ const unboundHandler = ({ id }: Endpoint): Error =>
   )
 
 const aroundRouter: ServeOptions = {
-  failWithResponse: unlessInTest(failWithSentRefusal),
+  failWithResponse: unlessInTest(failWithResponse),
+  direct: failRefused,
   restore,
   onEnter: mendRequest
 }

@@ -91,15 +91,6 @@ export const dieOfUndeclared = (
 export const restore = (exchange: Noted, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
   const departures = exchange[Departures]
   if (departures === undefined) return undefined
-  // The end of the direct path above, unless middleware has changed the Cause.
-  const only = departures.length === 1 && arrived.length === 1 ? departures[0]?.happened : undefined
-  if (
-    only !== undefined &&
-    isRefusedRequest(only.value) &&
-    arrived[0]?._tag === "Die" &&
-    arrived[0].value === only.value
-  )
-    return { happened: [only], outgoing: arrived, unasked: [], reported: [] }
   const left = [...departures]
   const matches = arrived.map((leaf) => {
     const index = left.findIndex(({ seen }) => seen._tag === leaf._tag && Object.is(seen.value, leaf.value))

@@ -6,7 +6,7 @@ import type { Leaf } from "../../compat/leaf.js"
 import type { Refusal } from "../../compat/refusal.js"
 import { beforeSending, type HttpServerResponse, setHeader } from "../../compat/response.js"
 import { gravest } from "../../error/algebra.js"
-import { answerToBadFields, answerToLeaf } from "../../error/fold.js"
+import { answerToLeaf } from "../../error/fold.js"
 import { copyError } from "../../error/history.js"
 import { type ApiError, specOf } from "../../error/model.js"
 import { combineAnswers, unwrapped } from "../../error/wrapped.js"
@@ -74,7 +74,7 @@ const respondWithForeign = (failed: Failed, { error, response, leftToBuilder, is
  * HttpApiBuilder's error for a refused request quotes the request, so the log gets our answer in its place. A detail's
  * `reason` and `meta` may quote it too. The copy without them is made on demand, since most refusals are not logged.
  */
-class LoggedRefusal {
+export class LoggedRefusal {
   readonly _tag = "Fail"
   readonly answer: ApiError
   constructor(answer: ApiError) {
@@ -123,18 +123,6 @@ const respondWithAdopted = /* @__PURE__ */ Effect.fnUntraced(function* (
     error
   })
 })
-
-/** The direct path for a Cause whose only leaf is a refused request. With one answer there is nothing to rank or combine. */
-export const respondToRefused = (failed: Failed, leaf: Leaf): Response =>
-  Effect.flatMap(explainRefusal(failed.exchange, leaf), (refusal) => {
-    // The schema that failed was the handler's own or the response's, so the `map` option has a say.
-    if (refusal === undefined) return respondToCause(failed, new Map())
-    const { exchange, fiber, cause } = failed
-    const { api } = configOf(exchange)
-    const answer =
-      refusal._tag === "BadFields" ? answerToBadFields(refusal.details, api) : answerToLeaf(leaf, api, { refusal })
-    return respondWithError({ exchange, fiber, cause, leaves: [loggedAs(leaf, refusal, answer)] }, answer)
-  })
 
 /** Folds the leaves, reports the failure, and gives its response. */
 export const respondToCause = /* @__PURE__ */ Effect.fnUntraced(function* (

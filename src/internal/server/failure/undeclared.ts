@@ -4,7 +4,6 @@ import * as Effect from "effect/Effect"
 import { causeOf, leavesOf } from "../../compat/cause.js"
 import { type Fiber, interruptionOfFiber } from "../../compat/fiber.js"
 import { isByClient, isInterruption, type Leaf } from "../../compat/leaf.js"
-import { isSchemaFailure, isServerError } from "../../compat/platformErrors.js"
 import { type HttpServerResponse, isResponse, traceStatus } from "../../compat/response.js"
 import { serverSpan } from "../../compat/telemetry.js"
 import { answerToLeaf, significantLeaves } from "../../error/fold.js"
@@ -15,7 +14,7 @@ import { failWithResponse, type FailWithResponse, replaceEmpty } from "./failWit
 import { finish } from "./finish.js"
 import { findForeignAnswers, isEmptyError, respondableAnswer } from "./foreign.js"
 import { type Failed, respondWithError } from "./respond.js"
-import { respondToCause, respondToRefused } from "./respondToCause.js"
+import { respondToCause } from "./respondToCause.js"
 
 /** The failures of a request, where some have become defects on their way out of the endpoint. */
 export interface Restored {
@@ -32,6 +31,10 @@ export interface Restored {
 export interface UndeclaredOptions {
   /** Default: the Cause travels on to the server. */
   readonly failWithResponse?: FailWithResponse | undefined
+  /** A shorter way for some Causes. It gives `undefined` for the others. */
+  readonly direct?:
+    | ((exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>) => Response | undefined)
+    | undefined
   /** Default: nothing was changed. */
   readonly restore?: ((exchange: Exchange, arrived: ReadonlyArray<Leaf>) => Restored | undefined) | undefined
 }
@@ -69,11 +72,6 @@ const wasSent = (leaves: ReadonlyArray<Leaf>): boolean => {
 const tooLate =
   "HttpErrors.middleware came after the response was sent. Apply it to the app itself, not as the middleware argument of serve."
 
-const respondToUndeclared = (failed: Failed, unasked: ReadonlyArray<Leaf>): Response => {
-  const asked = failed.leaves.filter((leaf) => !unasked.includes(leaf.partOf ?? leaf))
-  return Effect.flatMap(findForeignAnswers(asked, respondableAnswer), (foreign) => respondToCause(failed, foreign))
-}
-
 const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: UndeclaredOptions): Response => {
   const arrived = leaves.filter((leaf) => !holdsResponse(leaf))
   const {
@@ -101,11 +99,10 @@ const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: Und
       fail({ cause: isUnchanged ? cause : causeOf(all), leaves: all, response, fiber })
     )
   }
-  const only = happened.length === 1 ? happened[0] : undefined
-  const responded =
-    only && attempt(() => isSchemaFailure(only.value) && isServerError(only.value))
-      ? respondToRefused(failed, only)
-      : respondToUndeclared(failed, unasked)
+  const asked = failed.leaves.filter((leaf) => !unasked.includes(leaf.partOf ?? leaf))
+  const responded = Effect.flatMap(findForeignAnswers(asked, respondableAnswer), (foreign) =>
+    respondToCause(failed, foreign)
+  )
   return Effect.flatMap(responded, (response) => Effect.flatMap(finish(exchange, fiber, response), travelOn))
 }
 
@@ -115,6 +112,8 @@ export const failUndeclared = (
   cause: Cause.Cause<unknown>,
   options: UndeclaredOptions
 ): Response => {
+  const direct = options.direct?.(exchange, fiber, cause)
+  if (direct !== undefined) return direct
   const leaves = leavesOf(cause)
   const failed = { exchange, fiber, cause, leaves }
   if (leaves.length === 0) return failWithAnswer(failed, options)
