@@ -15,6 +15,8 @@ export const platformHas = {
   undeclaredRespondables: since("4.0.6"),
   bodyLimitForWebRequests: since("4.1.0"),
   everyCookieInHeaders: since("4.1.7"),
+  // It may have come earlier. Platform 0.90 hands its tracer only the last leaf.
+  wholeCausesInSpans: since("3.22.0"),
   rpcPrefixes: since("3.18.0"),
   // The oldest releases drop a JSON-RPC batch (3), or hang on a request with more than 16 early answers (4).
   rpcBatches: since("3.22.0", "4.2.0"),

@@ -65,6 +65,9 @@ const plainRouter = (handler) => (settings) => {
   return listen(Router.serve(app, { disableListenLog: true }), settings)
 }
 
+/** Effect 3 makes of a ParseError among the failures the HttpApiDecodeError with which a handler refuses input. */
+const failWith = (error) => (error._tag === "ParseError" ? Cause.die(error) : Cause.fail(error))
+
 const after = (first, cause) => Stream.concat(Stream.make(first), Stream.failCause(cause))
 
 describe("each 5xx reaches the span, the log and the reporters once, as what really happened", () => {
@@ -83,7 +86,7 @@ describe("each 5xx reaches the span, the log and the reporters once, as what rea
     (name) => new Down({ message: name }),
     (name) => ApiError.wrap(new RangeError(name), "loading")
   )
-  const leaves = fc.array(fc.tuple(fc.constantFrom(Cause.fail, Cause.die), values), { minLength: 1, maxLength: 3 })
+  const leaves = fc.array(fc.tuple(fc.constantFrom(failWith, Cause.die), values), { minLength: 1, maxLength: 3 })
 
   const handlersAlone = (run) => (settings) => {
     const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run", { errors })]))
@@ -118,11 +121,9 @@ describe("each 5xx reaches the span, the log and the reporters once, as what rea
     let cause
     const observe = await observing(open(() => cause))
     const property = fc.asyncProperty(leaves, fc.boolean(), async (generated, isInterrupted) => {
-      // Effect 3 itself keeps only one leaf of a Stream's Cause, and of a handler's that has failed with a ParseError.
-      const hasParseError = generated.some(
-        ([toCause, make]) => toCause === Cause.fail && make("")._tag === "ParseError"
-      )
-      const parts = version === 3 && (channel.includes("stream") || hasParseError) ? generated.slice(0, 1) : generated
+      // A Stream of Effect 3 itself keeps only the first failure of a Cause.
+      const isWhole = platformHas.wholeCausesInSpans && (version === 4 || !channel.includes("stream"))
+      const parts = isWhole ? generated : generated.slice(0, 1)
       const names = parts.map((_, index) => `leaf${index}`)
       const made = parts.map(([toCause, make], index) => toCause(make(names[index])))
       cause = [...made, ...(isInterrupted ? [causes.interrupt] : [])].reduce(causes.both)
@@ -245,7 +246,7 @@ describe("no observer gets a value that a schema has refused", () => {
 
   it.each([
     ["a response", { success: Schema.Struct({ pin: quoting }) }, () => Effect.succeed(bad)],
-    ["a handler's own schema", {}, () => Effect.fail(failure())],
+    ["a handler's own schema", {}, () => Effect.failCause(failWith(failure()))],
     ["a bare issue", {}, () => Effect.fail(failure().issue)],
     ["a constructor", {}, () => Effect.sync(() => new Account(bad))],
     ["a declared 5xx's cause", { errors: [Errors.Internal] }, () => new Errors.Internal({ cause: failure() })],
