@@ -227,7 +227,7 @@ describe("no observer gets a value that a schema has refused", () => {
     expect(status).toBe(400)
     // The tracer itself notes a request's headers.
     expect(init.headers === bad ? printed(logs) : all).not.toContain(secret)
-    if (platformHas.unreportedBadRequests) expect(reported).toEqual([])
+    expect(reported).toEqual([])
   })
 
   it("of a body that a plain route reads as JSON", async () => {

@@ -3,6 +3,7 @@
 // error reporters. test/server/directPath.test.ts holds it equal to the general path in failure/undeclared.ts.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import { ignore } from "effect/ErrorReporter"
 import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import { isHttpClientRequest } from "effect/http/HttpClientRequest"
 import { causeOf, leavesOf } from "../../compat/cause.js"
@@ -34,6 +35,10 @@ const sentRefusalClass = /* @__PURE__ */ once(() => {
     /** Most often nothing prints it. */
     get cause(): unknown {
       return redactValue(this.#cause)
+    }
+
+    get [ignore](): boolean {
+      return true
     }
 
     [respondableKey]() {

@@ -43,14 +43,15 @@ const toDefect = (leaf: Leaf): Leaf =>
       )
     : leaf
 
-/** A 4xx of ours is an expected outcome, whether or not it is declared. Effect says the same of a refused request. */
-const isExpected = ({ _tag, value }: Leaf): boolean =>
-  attempt(() => isIgnored(value) || (_tag === "Fail" && isApiError(value) && answerToFailure(value).status < 500)) ===
-  true
-
-/** The same error stands for a response that fails its schema, and then the reporters do not ignore it. */
+/** The same error also stands for a response that fails its schema. */
 export const isRefusedRequest = (u: unknown): u is HttpApiSchemaError =>
-  attempt(() => u instanceof HttpApiSchemaError && isIgnored(u)) === true
+  attempt(() => u instanceof HttpApiSchemaError && u.kind !== "Body" && u.kind !== "ResponseHeaders") === true
+
+/** A refused request or a 4xx of ours is an expected outcome, whether or not it is declared. */
+const isExpected = ({ _tag, value }: Leaf): boolean =>
+  isRefusedRequest(value) ||
+  attempt(() => isIgnored(value) || (_tag === "Fail" && isApiError(value) && answerToFailure(value).status < 500)) ===
+    true
 
 export const dieOfUndeclared = (
   exchange: Noted,
@@ -58,9 +59,9 @@ export const dieOfUndeclared = (
   cause: Cause.Cause<unknown>
 ): Effect.Effect<never, unknown> => {
   const all = leavesOf(cause)
-  // The direct path: HttpApiBuilder itself dies of a refused request, and reports nothing.
+  // The direct path: HttpApiBuilder itself dies of a refused request, and since 4.0.1 does not report it.
   const only = all.length === 1 ? all[0] : undefined
-  if (only !== undefined && isRefusedRequest(only.value)) {
+  if (only !== undefined && isRefusedRequest(only.value) && isIgnored(only.value)) {
     const defect: Leaf = { _tag: "Die", value: only.value }
     exchange[Departures] = [{ happened: only, defect, seen: defect, isReported: false }]
     return Effect.failCause(cause)
