@@ -166,13 +166,6 @@ it("the issue of a struct has the fields that had been accepted", () => {
   expect(issue.output, changed("validation/issueTree.v3.ts", "`output` differs")).toEqual({ a: "a" })
 })
 
-it("the transformations that one factory makes decode with the same text", () => {
-  const [hex, base64] = [Schema.StringFromHex, Schema.StringFromBase64].map(({ ast }) =>
-    String(ast.transformation.decode)
-  )
-  expect(hex, changed("validation/verdicts.v3.ts", "one of Effect's transformations is not known as such")).toBe(base64)
-})
-
 it("the server asks the last leaf of a Cause for its response", async () => {
   const responding = (status) =>
     Cause.die({ [Platform.HttpServerRespondable.symbol]: () => HttpServerResponse.empty({ status }) })

@@ -41,9 +41,8 @@ describe.each(modes)("served by %s", (mode) => {
     expect([body.error.details, lookUps]).toMatchObject([[{ domain: "request.query", field: "by" }], ["free", "taken"]])
   })
 
-  it("the handler's own ParseError is still a 500", async () => {
-    const Row = Schema.Struct({ email: Schema.Boolean })
-    const { call, lookUps } = await serve(true, () => Schema.decodeUnknown(Row)({ email: secret }))
+  it("a response that fails its schema is still a 500", async () => {
+    const { call, lookUps } = await serve(true, () => Effect.succeed({ email: secret }))
     expect([(await call("/?by=free&n=1", { json: good })).body, lookUps]).toEqual([unknownBody, ["free", "free"]])
   })
 
