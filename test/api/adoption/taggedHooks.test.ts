@@ -1,6 +1,20 @@
 // Under `tagged` Effect writes an adopted error. These are the things that adoption still does for it.
-import { apiOf, counted, endpoint, modes, OpenApi, S, security, start, version } from "#harness"
-import { Effect, Schema } from "effect"
+import {
+  apiOf,
+  counted,
+  endpoint,
+  handlersOf,
+  listen,
+  modes,
+  OpenApi,
+  Router,
+  routesOf,
+  S,
+  security,
+  start,
+  version
+} from "#harness"
+import { Effect, Layer, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { EmailTaken, secret, using } from "../../harness/support.js"
@@ -93,6 +107,18 @@ it.runIf(version === 3)("its schema in the document follows the options of fromA
     return [paths["/{name}"].get.responses[402], components.schemas.KeptExpired]
   }
   expect(responseOf(api)).toEqual(responseOf(source))
+})
+
+it.runIf(version === 4)("it has a request id also from a layer that was built with another router", async () => {
+  const serving = Router.serve(routesOf(api), { disableLogger: true, disableListenLog: true }).pipe(
+    Layer.provide(handlersOf(api, handlers)),
+    Layer.provide([auth.layer, HttpErrors.layer(api)]),
+    Layer.provide(Layer.fresh(Router.layer))
+  )
+  expect(await (await using(listen(serving))).call("/expired")).toMatchObject({
+    body: ownBody,
+    headers: { "x-request-id": expect.any(String) }
+  })
 })
 
 describe.runIf(version === 4)("a union that also holds one of ours", () => {

@@ -50,7 +50,7 @@ export const declarationsOf = (binding: Binding<AnyApi>): Effect.Effect<Declarat
     return {
       besideDefects: true,
       hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : hasIssues(value)),
-      foreignAnswer: (leaf, exchange, _fiber, wasWrapped) => {
+      foreignAnswer: (leaf, exchange, wasWrapped) => {
         const { value } = leaf
         // Once the platform has refused the request, one that is made by hand is the service's own answer to that.
         const refusesInput = leaf._tag === "Fail" && hasIssues(value) && exchange.decoding?.refusal === undefined

@@ -13,12 +13,14 @@ import { type Fiber, withFiber } from "../../compat/fiber.js"
 import { asDefects } from "../../compat/leaf.js"
 import { isSchemaFailure, isServerError } from "../../compat/platformErrors.js"
 import { requestIn } from "../../compat/request.js"
-import { type HttpServerResponse, isResponse } from "../../compat/response.js"
+import { beforeSending, type HttpServerResponse, isResponse } from "../../compat/response.js"
 import { answerToLeaf, errorOfStatus } from "../../error/fold.js"
 import { isApiError } from "../../error/model.js"
 import { schemaThatEncodes } from "../../report/encodingFailures.js"
 import { once } from "../../wire/cached.js"
+import { requestIdHeader } from "../../wire/requestId.js"
 import type { LayerConfig } from "../config/layerConfig.js"
+import { withDefaultHeader } from "../failure/addedHeaders.js"
 import { type Declarations, respondIfDeclared } from "../failure/declared.js"
 import { currentExchange, noteReached } from "../failure/exchange.js"
 import { failWithResponse, type FailWithResponse } from "../failure/failWithResponse.js"
@@ -60,7 +62,7 @@ const declarationsOf = ({ endpoint, foreignStatuses, annotations }: Plan): Decla
   return {
     besideDefects: catchesBesideDefects(),
     hasOurAnswer: ({ _tag, value }) => _tag === "Fail" && (isApiError(value) ? isDeclared(value) : respondsHere(value)),
-    foreignAnswer: (leaf, exchange, _, wasWrapped) => {
+    foreignAnswer: (leaf, exchange, wasWrapped) => {
       if (leaf._tag !== "Fail" || isSchemaFailure(leaf.value) || isResponse(leaf.value))
         return Effect.succeed(undefined)
       const declared = mayBeDeclared(leaf, wasWrapped, own)
@@ -72,6 +74,18 @@ const declarationsOf = ({ endpoint, foreignStatuses, annotations }: Plan): Decla
     }
   }
 }
+
+/** For a layer with no middleware further out, which would see the response that HttpApiBuilder writes. */
+const withRequestIdWhenSent = (declarations: Declarations): Declarations => ({
+  ...declarations,
+  foreignAnswer: (leaf, exchange, wasWrapped) =>
+    Effect.tap(declarations.foreignAnswer(leaf, exchange, wasWrapped), (answer) => {
+      const { id } = exchange
+      return answer?.leftToBuilder && id !== undefined
+        ? beforeSending((response) => withDefaultHeader(response, requestIdHeader, id))
+        : Effect.void
+    })
+})
 
 /** HttpApiBuilder would encode a failure that is Respondable, where it makes a defect of an undeclared one. */
 const failAsDefect: FailWithResponse = (answered) => {
@@ -119,7 +133,7 @@ export const withEndpointAnswers = (
   // The layer was built with another router than the one that serves the endpoint, so this is the only place there is.
   const alone = once(() =>
     serve(Effect.flatMap(app, explained), config, {
-      declarations: declarations(),
+      declarations: withRequestIdWhenSent(declarations()),
       failWithResponse: unlessInTest(failAsDefect),
       onEnter: (exchange, fiber) => {
         noteReached(exchange, config, plan.endpoint)

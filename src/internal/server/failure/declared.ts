@@ -27,7 +27,6 @@ export interface Declarations {
   readonly foreignAnswer: (
     leaf: Leaf,
     exchange: Exchange,
-    fiber: Fiber,
     wasWrapped: boolean
   ) => Effect.Effect<ForeignAnswer | undefined>
 }
@@ -53,11 +52,11 @@ const respondToLeaves = /* @__PURE__ */ Effect.fnUntraced(function* (
   declarations: Declarations,
   orElse: () => Response
 ): Effect.fn.Return<HttpServerResponse, unknown> {
-  const { exchange, fiber, leaves } = failed
+  const { exchange, leaves } = failed
   if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return yield* orElse()
 
   const foreign = yield* findForeignAnswers(leaves, (leaf, wasWrapped) =>
-    declarations.foreignAnswer(leaf, exchange, fiber, wasWrapped)
+    declarations.foreignAnswer(leaf, exchange, wasWrapped)
   )
   const isDeclared = (leaf: Leaf) => foreign.has(leaf) || attempt(() => declarations.hasOurAnswer(leaf))
   if (!decidingLeaves(leaves).some(isDeclared)) return yield* orElse()
