@@ -23,7 +23,7 @@ export const variableFor = (name: string): string => `$${name.toUpperCase().repl
 export const isSchemeHeader = (header: string, schemes: ReadonlyArray<Scheme>): boolean =>
   schemes.some((scheme) => header.toLowerCase() === (scheme.in === "cookie" ? "cookie" : scheme.key.toLowerCase()))
 
-/** A request without credentials keeps the other given headers, such as a tenant's, or it might fail for lack of those. */
+/** A request without credentials keeps the other given headers, such as a tenant's, which it may need. */
 export const isCredential = (header: string, schemes: ReadonlyArray<Scheme>): boolean =>
   /auth|cookie|token|(?<!idempotency-)key|secret|session|signature|password/i.test(header) ||
   isSchemeHeader(header, schemes)

@@ -115,8 +115,10 @@ export const freshDrafts = (
     const inputs: { -readonly [Input in keyof Inputs]: unknown } = {}
     for (const [input, model] of models) {
       const value = generate(model, input === "payload" ? payloadCarrier : carriers[input])
-      if (value instanceof Stuck)
-        return `no value was found that ${value.field ? `\`${value.field}\` in its` : "the schema of its"} ${inputNames[input]} accepts`
+      if (value instanceof Stuck) {
+        const place = value.field ? `\`${value.field}\` in its` : "the schema of its"
+        return `no value was found that ${place} ${inputNames[input]} accepts`
+      }
       inputs[input] = value
     }
     const accept = mediaTypes.length > 1 && random.chance(0.5) ? `${random.pick(mediaTypes)}, */*;q=0.1` : undefined

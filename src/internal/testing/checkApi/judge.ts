@@ -54,7 +54,7 @@ const isForbidden = (issue: unknown): boolean =>
 
 const explained = (issue: unknown): string => {
   const [detail] = attempt(() => detailsOfFindings(findingsOfParseError({ issue } as ParseFailure))) ?? []
-  return `The body does not fit its schema${detail?.reason ? `: ${detail.field ? `${detail.field}: ` : ""}${detail.reason}` : "."}`
+  return ["The body does not fit its schema", detail?.field, detail?.reason].filter(Boolean).join(": ")
 }
 
 /** Gives the function that says why a body is not one of this schema, if it is not. */

@@ -1,6 +1,6 @@
 import { fc } from "../fastCheck.js"
 
-/** fast-check's seeded generator. What a request holds depends on earlier answers, so values are drawn one at a time. */
+/** fast-check's seeded generator. A request depends on earlier answers, so values are drawn one at a time. */
 export interface Random {
   /** Both bounds are included. */
   readonly int: (min: number, max: number) => number
