@@ -346,8 +346,10 @@ export const fromCause = (cause: Cause.Cause<unknown>, options?: { readonly map?
  * other service's headers and cookies still stay behind. It also takes an error that is not ours, such as an adopted
  * one.
  *
- * @example
+ * @example v3
  * client.users.get({ path: { id } }).pipe(Effect.catchTag("UserNotFound", ApiError.forward))
+ * @example v4
+ * client.users.get({ params: { id } }).pipe(Effect.catchTag("UserNotFound", ApiError.forward))
  */
 export const forward = <E>(error: E): E => forwardError(error) as E
 

@@ -23,8 +23,12 @@ export const Detail = DetailSchema
  * One detail for each field that a Schema rejected. Decode with `{ errors: "all" }` to get more than the first, and
  * on Effect 4 with `reportInput: true` too, which lets the value decide among the members of a union.
  *
- * @example
+ * @example v3
  * Schema.decodeUnknown(NewUser, { errors: "all" })(input).pipe(
+ *   Effect.mapError((error) => new Errors.InvalidArgument({ details: Detail.fromParseError(error) }))
+ * )
+ * @example v4
+ * Schema.decodeUnknownEffect(NewUser, { errors: "all", reportInput: true })(input).pipe(
  *   Effect.mapError((error) => new Errors.InvalidArgument({ details: Detail.fromParseError(error) }))
  * )
  */
@@ -35,7 +39,7 @@ export const fromParseError = (error: ParseFailure, options?: ValidationOptions)
  * One detail for each field that a Standard Schema validator rejected.
  *
  * @example
- * const result = NewUser.safeParse(input)
+ * const result = SignUp.safeParse(input)
  * if (!result.success) yield* new Errors.InvalidArgument({ details: Detail.fromIssues(result.error.issues) })
  */
 export const fromIssues = (issues: ReadonlyArray<Issue>, options?: ValidationOptions): ReadonlyArray<Detail> =>

@@ -54,8 +54,10 @@ export const api: Bind = (source, options = {}) => bind(source as never, options
 /**
  * Answers every failure of a bound API, and logs, counts and traces it. It also gives each request an id.
  *
- * @example
+ * @example v3
  * const ApiLive = HttpApiBuilder.api(Api).pipe(Layer.provide(UsersLive), Layer.provide(HttpErrors.layer(Api)))
+ * @example v4
+ * const ApiLive = HttpApiBuilder.layer(Api).pipe(Layer.provide(UsersLive), Layer.provide(HttpErrors.layer(Api)))
  */
 export const layer: MakeLayer = makeLayer
 
@@ -63,8 +65,10 @@ export const layer: MakeLayer = makeLayer
  * What {@link layer} does, for a plain HttpApp or router. Apply it to the app: as the middleware argument of `serve`
  * it would come after the response is sent.
  *
- * @example
+ * @example v3
  * router.pipe(HttpErrors.middleware({ format: Format.problem() }), HttpServer.serve())
+ * @example v4
+ * HttpRouter.middleware(HttpErrors.middleware({ format: Format.problem() }), { global: true })
  */
 export const middleware: (options?: MiddlewareOptions) => Middleware = makeMiddleware
 
@@ -123,7 +127,9 @@ export const failOnError: {
  * Serves the API's error reference: an index at `/errors` and a page for each code at `/errors/CODE`. With `.md` or
  * `.json` appended, each gives the same content as Markdown or JSON.
  *
- * @example
+ * @example v3
  * HttpApiBuilder.serve().pipe(Layer.provide(HttpErrors.reference(Api)), Layer.provide(ApiLive))
+ * @example v4
+ * HttpRouter.serve(Layer.merge(ApiLive, HttpErrors.reference(Api)))
  */
 export const reference: MakeReference = makeReference

@@ -16,7 +16,7 @@ export type { Failure, LayerOptions }
  * handlers and the client from it, and serve it with {@link layer}: without that the program does not compile.
  *
  * @example
- * const Users = RpcErrors.group(RpcGroup.make(Rpc.make("get", { payload: { id: Schema.String }, success: User })))
+ * const UserRpcs = RpcErrors.group(RpcGroup.make(Rpc.make("get", { payload: { id: Schema.String }, success: User })))
  */
 export const group: Bind = bindGroup
 
@@ -24,6 +24,6 @@ export const group: Bind = bindGroup
  * Answers every failure of the bound groups that it is provided to, and logs and counts it.
  *
  * @example
- * RpcServer.layer(Users).pipe(Layer.provide([UsersLive, RpcErrors.layer()]))
+ * RpcServer.layer(UserRpcs).pipe(Layer.provide([UsersLive, RpcErrors.layer()]))
  */
 export const layer = (options: LayerOptions = {}): Layer.Layer<ErrorLayer> => makeLayer(options)

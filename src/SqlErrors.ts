@@ -44,8 +44,8 @@ export const classify: (error: unknown) => Classified = failures.classify
  * constraint. For a foreign key, SQLite names nothing. The result never holds a value of the row.
  *
  * @example
- * SqlErrors.transaction(addMember(member)).pipe(
- *   Effect.mapError((error) => (SqlErrors.violation(error)?.columns.includes("email") ? new EmailTaken() : error))
+ * SqlErrors.transaction(addUser(user)).pipe(
+ *   Effect.mapError((error) => (SqlErrors.violation(error)?.columns.includes("email") ? new EmailTaken(user) : error))
  * )
  */
 export const violation: (error: unknown) => Violation | undefined = violationOf
@@ -62,7 +62,7 @@ export type InTransaction<A, E, R> = Effect.Effect<A, Exclude<E, SqlError> | Cla
  * On Effect 3, whose repositories make a defect of an SqlError, a defect that {@link classify} knows becomes its error.
  *
  * @example
- * handlers.handle("place", ({ payload }) => SqlErrors.transaction(placeOrder(payload)))
+ * const placed = yield* SqlErrors.transaction(Effect.forEach(orders, placeOrder))
  */
 export const transaction = <A, E, R>(
   effect: Effect.Effect<A, E, R>
@@ -74,7 +74,7 @@ export const transaction = <A, E, R>(
  * is not read-only, on a remote libsql server and in a Durable Object.
  *
  * @example
- * handlers.handle("report", () => SqlErrors.readOnly(Effect.all([totals, latestOrders])))
+ * const report = yield* SqlErrors.readOnly(Effect.all({ totals, latestOrders }))
  */
 export const readOnly = <A, E, R>(
   effect: Effect.Effect<A, E, R>

@@ -8,6 +8,7 @@ import { check } from "./check.js"
 import { checkPage, hasCode, pages } from "./docs.js"
 import { checkExamples } from "./examples.js"
 import { checkExportsTable } from "./exportsTable.js"
+import { checkHoverExamples } from "./hoverExamples.js"
 import { checkInstallLines } from "./installLines.js"
 import { checkLaws } from "./laws.js"
 import { checkLinks } from "./links.js"
@@ -62,6 +63,7 @@ for (const [version, project] of Object.entries(projects)) {
     assert.deepEqual(withoutHover(project, version), [])
   )
   await check(`${version}: a result shows on hover as a plain Effect`, () => checkResultHovers(project, version))
+  await check(`${version}: the examples in doc comments compile`, () => checkHoverExamples(project, version))
   await check(`${version}: the compiler names common mistakes`, () => checkCompilerMessages(project, version))
   await check(`${version}: a client bundles for browsers`, async () => {
     const entry = version === "v4" ? "effect-errdetail/v4" : "effect-errdetail"

@@ -2,7 +2,7 @@
 // An argument picks checks by name. With OLDEST=folder the installs are kept there, and the same variable then runs
 // any test on them: `OLDEST=folder npx vitest run test/server`.
 import assert from "node:assert/strict"
-import { mkdtempSync } from "node:fs"
+import { mkdtempSync, readdirSync } from "node:fs"
 import { join, resolve } from "node:path"
 import { check } from "../package/check.js"
 import { checkDeclarations, compilePrograms, copyPrograms } from "../package/programs.js"
@@ -36,8 +36,9 @@ for (const [version, project] of Object.entries(projects)) {
   })
 }
 
-await check("oldest v3 and v4: the tests of errors, features and bindings", async () => {
-  const folders = ["test/versions", "test/errors", "test/features", "test/bindings"]
+await check("oldest v3 and v4: the tests of each concern that uses Effect", async () => {
+  const concerns = readdirSync(join(root, "src/internal")).filter((name) => name !== "wire")
+  const folders = ["versions", ...concerns].map((name) => `test/${name}/`)
   const printed = await node(root, ["node_modules/vitest/vitest.mjs", "run", "--reporter=dot", ...folders], { OLDEST })
   console.log(/^ *Tests .*/m.exec(printed)?.[0] ?? assert.fail(printed))
 })
