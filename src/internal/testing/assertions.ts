@@ -69,7 +69,10 @@ export const expectFailure = <E, R>(
 
 const incoming = (response: RawResponse) => toIncoming(response, defaultLimits.maxReadBytes)
 
-/** A reader takes what it can, also from a kindred format. So the body must look like one that the format writes. */
+/**
+ * A format's reader also accepts the bodies of similar formats. So the body must be detected as the same format as one
+ * that this format writes.
+ */
 const isInFormat = (response: RawResponse, error: ApiError, format: Format): boolean => {
   const looksLike = (each: RawResponse) => detect(incoming(each), readers).reader.name
   const written = attempt(() =>
@@ -81,7 +84,10 @@ const isInFormat = (response: RawResponse, error: ApiError, format: Format): boo
   )
 }
 
-/** Any response also reads as the ready class of its status: a bare status, a proxy's page, and any other error. */
+/**
+ * Whether a response matches the class only by its status. `readError` gives a class of `Errors` for anything: a bare
+ * status, a proxy's page, or an error with another code.
+ */
 const isOnlyByStatus = (response: RawResponse, Class: AnyClass, format: Formats | undefined): boolean => {
   const formats = format ? offersOf(format) : []
   const { spec, reader, reading } = identify(incoming(response), { specs: [specOf(Class)], formats })

@@ -5,11 +5,12 @@ import { toSafeJson } from "../wire/writing/safeJson.js"
 
 export const show = (value: unknown): string => JSON.stringify(toSafeJson(value, defaultLimits)) ?? "undefined"
 
-const isReference = (u: unknown): u is object => typeof u === "object" && u !== null
+const isNonNullObject = (u: unknown): u is object => typeof u === "object" && u !== null
 
-const isPlain = (u: unknown): boolean => isReference(u) && [Object.prototype, null].includes(Object.getPrototypeOf(u))
+const isPlain = (u: unknown): boolean =>
+  isNonNullObject(u) && [Object.prototype, null].includes(Object.getPrototypeOf(u))
 
-/** By name, since a second copy of a package has classes of its own. */
+/** Classes are compared by name, since a second copy of a package has classes of its own. */
 const classOf = (value: object): string => (isPlain(value) ? "Object" : value.constructor?.name)
 
 /** What an instance holds. Its JSON would not do: that of an Error, a Map or a Redacted leaves out what differs. */
@@ -19,7 +20,7 @@ const contentOf = (value: object): unknown => {
   if (value instanceof Error) return { ...value, name: value.name, message: value.message, stack: undefined }
   if (value instanceof ArrayBuffer) return [...new Uint8Array(value)]
   if (value instanceof Set || value instanceof Map) return [...value].sort((a, b) => show(a).localeCompare(show(b)))
-  // Effect's Options are iterable too, for the sake of generators.
+  // An Option has an iterator only so that `yield*` works on it, so it is not read as a collection.
   if (Symbol.iterator in value && !("_op" in value || "_tag" in value)) return Array.from(value as Iterable<unknown>)
   return Object.keys(value).length > 0 ? { ...value } : [String(value), show(value)]
 }
@@ -44,7 +45,7 @@ export const differences = (
 ): ReadonlyArray<string> => {
   if (Object.is(actual, expected) || actual === expected || around.includes(expected)) return []
   const differs = (describe = show) => [`${path}: expected ${describe(expected)}, got ${describe(actual)}`]
-  if (!isReference(actual) || !isReference(expected)) return differs()
+  if (!isNonNullObject(actual) || !isNonNullObject(expected)) return differs()
   const inside = (keys: Iterable<string>) =>
     [...keys].flatMap((key) => {
       const place = Array.isArray(expected) ? `${path}[${key}]` : path ? `${path}.${key}` : key

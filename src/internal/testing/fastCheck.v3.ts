@@ -16,6 +16,6 @@ export const forEitherRunner = <A>(arbitrary: fc.Arbitrary<A>): Generated<A> => 
 /** Makes a counterexample show this value as `fc.stringify` does. On Effect 3 that is what prints it. */
 export const printLikeFastCheck = <A extends object>(value: A): A => value
 
-/** Sets what a counterexample shows for a Cause that was just made. The empty one is shared. */
+/** Sets what a counterexample shows for a Cause that was just made. `Cause.empty` is left alone, since all share it. */
 export const printCauseAs = <E>(cause: Cause.Cause<E>, value: () => string): Cause.Cause<E> =>
   Cause.isEmptyType(cause) ? cause : Object.defineProperty(cause, fc.toStringMethod, { value })

@@ -1,13 +1,17 @@
+// A run has these steps. `reflect` reads a contract for each endpoint. The endpoint's `strategy` chooses the next
+// request, `generate` fills it in from the schemas and from the values in `memory`, and `write` and `send` give it to
+// the handler. `judge` and `leaks` look at the response, `shrink` makes a failing request smaller, and `report` puts it
+// all in words.
 import { AssertionError } from "../difference.js"
 import { nameOfContract } from "./contract.js"
 import { makeCredentials } from "./credentials.js"
 import { leakFinder } from "./leaks.js"
 import { makeMemory } from "./memory.js"
-import { wordsOf } from "./names.js"
+import { wordsInName } from "./names.js"
 import { type ApiReport, type Finding, reportText, warningsOf } from "./report.js"
-import { routeOf } from "./route.js"
+import { routePatternOf } from "./route.js"
 import type { Handler } from "./send.js"
-import { type Run, type Trial, trialOf } from "./trial.js"
+import { type Run, type EndpointRun, endpointRunOf } from "./endpointRun.js"
 
 /** Options of {@link checkApi}. */
 export interface ApiCheck {
@@ -35,7 +39,7 @@ const refuse = (problem: string): never => {
   throw new Error(`checkApi: ${problem}.`)
 }
 
-const checkOptions = ({ runs = 1, timeout = 1, seed = 0, values = {}, baseUrl = "http://localhost" }: ApiCheck) => {
+const refuseBadOptions = ({ runs = 1, timeout = 1, seed = 0, values = {}, baseUrl = "http://localhost" }: ApiCheck) => {
   if (!Number.isInteger(runs) || runs < 1) refuse(`runs must be a whole number from 1 up, and is ${runs}`)
   if (!(timeout > 0 && timeout < 2 ** 29)) refuse(`timeout must be a number of milliseconds, and is ${timeout}`)
   if (!Number.isFinite(seed)) refuse(`seed must be a number, and is ${seed}`)
@@ -53,21 +57,21 @@ const retires = /\b((un)?(archive|lock|ban|suspend)|(de|re)activate|disable|enab
  * that make things go first in a turn, the outer before the inner. Putting things out of use and deleting them come
  * afterwards, from the inside out, and last what ends the session.
  */
-const stagesOf = (trials: ReadonlyArray<Trial>): ReadonlyArray<ReadonlyArray<Trial>> => {
-  const depthOf = ({ target }: Trial) => target.route.parameters.length
-  const stageOf = (trial: Trial) => {
-    const { method, endpoint, path } = trial.target.contract
-    const words = [...wordsOf(endpoint), ...wordsOf(path.split("/").at(-1) ?? "")].join(" ")
+const stagesOf = (endpointRuns: ReadonlyArray<EndpointRun>): ReadonlyArray<ReadonlyArray<EndpointRun>> => {
+  const depthOf = ({ target }: EndpointRun) => target.route.parameters.length
+  const stageOf = (endpointRun: EndpointRun) => {
+    const { method, endpoint, path } = endpointRun.target.contract
+    const words = [...wordsInName(endpoint), ...wordsInName(path.split("/").at(-1) ?? "")].join(" ")
     if (/\b(log ?(out|off)|sign ?out)\b/.test(words)) return 200
     if (method === "GET") return 0
-    if (method === "DELETE" || deletes.test(words)) return 100 - depthOf(trial)
-    return retires.test(words) ? 50 - depthOf(trial) : 0
+    if (method === "DELETE" || deletes.test(words)) return 100 - depthOf(endpointRun)
+    return retires.test(words) ? 50 - depthOf(endpointRun) : 0
   }
-  const turnOf = (trial: Trial) =>
-    depthOf(trial) + ({ POST: 0, PUT: 100, PATCH: 300 }[trial.target.contract.method] ?? 200)
-  const inTurn = trials.toSorted((a, b) => turnOf(a) - turnOf(b))
-  const stages = [...new Set(trials.map(stageOf))].sort((a, b) => a - b)
-  return stages.map((stage) => inTurn.filter((trial) => stageOf(trial) === stage))
+  const turnOf = (endpointRun: EndpointRun) =>
+    depthOf(endpointRun) + ({ POST: 0, PUT: 100, PATCH: 300 }[endpointRun.target.contract.method] ?? 200)
+  const inTurn = endpointRuns.toSorted((a, b) => turnOf(a) - turnOf(b))
+  const stages = [...new Set(endpointRuns.map(stageOf))].sort((a, b) => a - b)
+  return stages.map((stage) => inTurn.filter((endpointRun) => stageOf(endpointRun) === stage))
 }
 
 /**
@@ -87,7 +91,7 @@ export const checkApi = async (
 ): Promise<ApiReport> => {
   if (typeof api?.groups !== "object") refuse("the first argument must be an HttpApi")
   if (typeof handler !== "function") refuse("the second argument must be a function from a Request to a Response")
-  checkOptions(options)
+  refuseBadOptions(options)
   const { values = {}, runs = 50, skip = [], timeout = 5000, allow = () => false, warn = console.warn } = options
   const seed = options.seed ?? Math.floor(Math.random() * 2 ** 31)
   const baseUrl = (options.baseUrl ?? "http://localhost").replace(/\/+$/, "")
@@ -112,15 +116,15 @@ export const checkApi = async (
     experience: new Map(),
     leakIn: leakFinder()
   }
-  const routed = contracts.map((contract) => ({ contract, route: routeOf(contract) }))
+  const routed = contracts.map((contract) => ({ contract, route: routePatternOf(contract) }))
   const routes = routed.map(({ route }) => route)
-  const trials = routed
+  const endpointRuns = routed
     .filter(({ contract }) => !skip.includes(nameOfContract(contract)))
-    .map((each) => trialOf({ ...each, routes, baseUrl, credentials }, run))
-  for (const stage of stagesOf(trials))
-    for (let turn = 0; turn < runs; turn++) for (const trial of stage) await trial.step()
+    .map((each) => endpointRunOf({ ...each, routes, baseUrl, credentials }, run))
+  for (const stage of stagesOf(endpointRuns))
+    for (let turn = 0; turn < runs; turn++) for (const endpointRun of stage) await endpointRun.step()
 
-  const outcomes = trials.map((trial) => trial.outcome())
+  const outcomes = endpointRuns.map((endpointRun) => endpointRun.outcome())
   const endpoints = outcomes.map(({ name, statuses, unseen }) => ({ name, statuses, unseen }))
   const report = { endpoints, warnings: warningsOf(outcomes), seed }
   const findings = outcomes.flatMap((outcome) => outcome.findings.map(({ finding }) => finding))

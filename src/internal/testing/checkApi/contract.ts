@@ -12,7 +12,7 @@ export interface Payload {
 }
 
 /** One response that an endpoint lists. */
-export interface Listed {
+export interface ListedResponse {
   readonly status: number
   /** `undefined` for bytes, which may be anything. */
   readonly schema: Foreign | undefined
@@ -39,11 +39,11 @@ export interface Contract {
   readonly schemes: ReadonlyArray<Scheme>
   /** False without a scheme, and with one whose middleware is declared as optional. */
   readonly needsCredentials: boolean
-  readonly successes: ReadonlyArray<Listed>
+  readonly successes: ReadonlyArray<ListedResponse>
   /** Whether it may also answer with a stream or an upgrade, which have no listed status. */
   readonly streams: boolean
   /** The errors of an endpoint that is not bound. */
-  readonly errors: ReadonlyArray<Listed>
+  readonly errors: ReadonlyArray<ListedResponse>
   /** What the binding knows, if it is bound. */
   readonly bound: Part | undefined
 }

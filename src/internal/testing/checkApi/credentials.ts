@@ -31,8 +31,8 @@ export const isCredential = (header: string, schemes: ReadonlyArray<Scheme>): bo
 /** Hiding a shorter text would garble the report. */
 const minHiddenLength = 3
 
-/** A header's value, and the parts of it that a service may echo: a token, a cookie's value, a Basic password. */
-const formsOf = (name: string, value: string): ReadonlyArray<string> => {
+/** A header's value, and the pieces of it that a service may echo: a token, a cookie's value, a Basic password. */
+const echoesOf = (name: string, value: string): ReadonlyArray<string> => {
   const token = /^\w+ +(\S+)$/.exec(value)?.[1] ?? ""
   const basic = /^basic /i.test(value) ? (attempt(() => atob(token)) ?? "") : ""
   const cookies =
@@ -69,7 +69,7 @@ export const makeCredentials = (
       })
   const schemes = contracts.flatMap((contract) => contract.schemes)
   const hidden = [...new Map([...headers, ...contracts.flatMap(queryFor)])]
-    .flatMap(([name, value]) => formsOf(name, value).map((text) => ({ name, text })))
+    .flatMap(([name, value]) => echoesOf(name, value).map((text) => ({ name, text })))
     .sort((a, b) => b.text.length - a.text.length)
   const secrets = hidden.filter(({ name }) => isCredential(name, schemes))
   return {

@@ -38,31 +38,31 @@ export class Upload {
   ) {}
 }
 
-export type Path = ReadonlyArray<string | number>
+export type DraftPath = ReadonlyArray<string | number>
 
 export const isRecord = (value: unknown): value is Readonly<Record<string, unknown>> =>
   isObject(value) && !(value instanceof Upload) && !(value instanceof Uint8Array)
 
-const membersOf = (value: unknown): ReadonlyArray<readonly [string | number, unknown]> =>
+const entriesIn = (value: unknown): ReadonlyArray<readonly [string | number, unknown]> =>
   Array.isArray(value) ? [...value.entries()] : isRecord(value) ? Object.entries(value) : []
 
 /** Each place in a value, with the outer ones first. */
-export const placesIn = (value: unknown, path: Path = []): ReadonlyArray<readonly [Path, unknown]> =>
-  membersOf(value).flatMap(([step, member]) => [[[...path, step], member], ...placesIn(member, [...path, step])])
+export const placesIn = (value: unknown, path: DraftPath = []): ReadonlyArray<readonly [DraftPath, unknown]> =>
+  entriesIn(value).flatMap(([step, member]) => [[[...path, step], member], ...placesIn(member, [...path, step])])
 
-export const valueAt = (value: unknown, path: Path): unknown =>
-  path.reduce((holder, step) => membersOf(holder).find(([key]) => key === step)?.[1], value)
+export const valueAt = (value: unknown, path: DraftPath): unknown =>
+  path.reduce((holder, step) => entriesIn(holder).find(([key]) => key === step)?.[1], value)
 
-const replaced = (holder: unknown, [step, ...rest]: Path, value: unknown): unknown => {
+const replaced = (holder: unknown, [step, ...rest]: DraftPath, value: unknown): unknown => {
   if (step === undefined) return value
-  const members = new Map(membersOf(holder))
+  const members = new Map(entriesIn(holder))
   members.set(step, replaced(members.get(step), rest, value))
   if (members.get(step) === undefined) members.delete(step)
   return Array.isArray(holder) ? [...members.values()] : Object.fromEntries(members)
 }
 
 /** A copy with another value at a place. `undefined` removes the place. */
-export const withValueAt = (draft: Draft, path: Path, value: unknown): Draft => ({
+export const withValueAt = (draft: Draft, path: DraftPath, value: unknown): Draft => ({
   ...draft,
   inputs: replaced(draft.inputs, path, value) as Inputs
 })
@@ -72,5 +72,5 @@ export const isKnownIn = ({ recalled }: Draft, value: unknown): boolean =>
   [...recalled.values()].some(({ values, refers }) => refers && values.includes(value))
 
 /** Whether the schema of the input that holds this place accepts it. */
-export const isValidAt = ({ inputs, models }: Draft, [input]: Path): boolean =>
+export const isValidAt = ({ inputs, models }: Draft, [input]: DraftPath): boolean =>
   models.every(([key, model]) => key !== input || model.accepts(inputs[key]))

@@ -20,7 +20,7 @@ export interface Supplies {
 const files = [
   ["note.txt", "text/plain", "some text"],
   ["table.csv", "text/csv", "name,amount\r\na,1"],
-  // The platform would take a part of the type application/json for a field.
+  // Effect's Multipart parser would take a file of the type application/json for a field.
   ["data.json", "application/octet-stream", "{}"],
   ["image.png", "image/png", "PNG"],
   ["photo.jpg", "image/jpeg", "JPEG"],
@@ -30,20 +30,20 @@ const files = [
 const contentAt = (edge: Edge | undefined, typical: string) =>
   edge === "empty" || edge === "least" ? "" : edge === "nul" ? "a\0b" : edge === "script" ? "é😀" : typical
 
-const isJson = (value: unknown): boolean =>
+const isJsonValue = (value: unknown): boolean =>
   typeof value === "object"
     ? value === null ||
       ((Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype) &&
-        Object.values(value).every(isJson))
+        Object.values(value).every(isJsonValue))
     : typeof value === "number"
       ? Number.isFinite(value)
       : ["string", "boolean", "undefined"].includes(typeof value)
 
 const carriersOf = ({ route }: Target, fileBrand: object) => {
-  const plain: Carrier = { carries: isJson, binaries: () => [], ownerOf: () => ownerIn(route), refers: false }
+  const plain: Carrier = { carries: isJsonValue, binaries: () => [], ownerOf: () => ownerIn(route), refers: false }
   const texts = (isCarried: (text: string, key: string) => boolean): Carrier => ({
     ...plain,
-    carries: (value, key) => (typeof value === "string" ? isCarried(value, key) : isJson(value))
+    carries: (value, key) => (typeof value === "string" ? isCarried(value, key) : isJsonValue(value))
   })
   const binary = (binaries: Carrier["binaries"]): Carrier => ({ ...plain, carries: () => true, binaries })
   const bodies: Partial<Record<BodyEncoding, Carrier>> = {
@@ -57,7 +57,7 @@ const carriersOf = ({ route }: Target, fileBrand: object) => {
   }
   return {
     params: { ...texts((text, key) => fitsIn(route, key, text)), ownerOf: (key) => ownerIn(route, key), refers: true },
-    // A server refuses a URL that is much longer.
+    // Node refuses a request whose URL and headers exceed 16 KiB, so the values in a query stay short.
     query: texts((text) => text.length <= 1000),
     headers: texts(isHeaderText),
     payload: (encoding: BodyEncoding) => bodies[encoding] ?? plain
@@ -65,7 +65,7 @@ const carriersOf = ({ route }: Target, fileBrand: object) => {
 }
 
 /** Adds the parameters of the path that the endpoint has no schema for. */
-const paramsOf = ({ contract: { params }, route }: Target): Model | undefined => {
+const paramsModelOf = ({ contract: { params }, route }: Target): Model | undefined => {
   if (params !== undefined && params.kind !== "object") return params
   const members = route.parameters.map(({ name, isOptional, pattern }) => {
     const { model = plainModel({ kind: "string" }) } = params?.members.find((each) => each.name === name) ?? {}
@@ -80,8 +80,8 @@ const paramsOf = ({ contract: { params }, route }: Target): Model | undefined =>
   return members.length === 0 ? params : { ...(params ?? plainModel(structure)), ...structure }
 }
 
-/** Takes the headers that the user gives as they are. */
-const headersOf = ({ contract: { headers }, credentials }: Target): Model | undefined => {
+/** The model of the headers, without those that the `headers` option supplies. */
+const headersModelOf = ({ contract: { headers }, credentials }: Target): Model | undefined => {
   if (headers?.kind !== "object") return headers
   const members = headers.members.filter(({ name }) => !credentials.headers.some(([given]) => given === name))
   const accepts = (value: unknown) => headers.accepts({ ...Object(value), ...Object.fromEntries(credentials.headers) })
@@ -98,7 +98,7 @@ export const freshDrafts = (
 ): ((style: Style) => Draft | string) => {
   const { contract } = target
   const carriers = carriersOf(target, fileBrand)
-  const [params, headers] = [paramsOf(target), headersOf(target)]
+  const [params, headers] = [paramsModelOf(target), headersModelOf(target)]
   const mediaTypes = contract.bound?.formats.map(({ mediaType }) => essence(mediaType)) ?? []
   return (style) => {
     const { generate, recalled } = generator(random, memory, experience, style)

@@ -4,19 +4,19 @@
 import { formatPath } from "../../wire/fieldPath.js"
 import { setKey } from "../../wire/json.js"
 import type { Memory, Recalled } from "./memory.js"
-import type { Member, Model } from "./model.js"
-import { isReference, keysOf, type Name, wordsOf } from "./names.js"
+import type { ModelMember, Model } from "./model.js"
+import { isIdName, lookupKeysOf, type Name, wordsInName } from "./names.js"
 import type { Random } from "./random.js"
 import { type Edge, edgeNumbers, edgeTexts, harmless, typicalNumbers, typicalTexts, wellKnownTexts } from "./scalars.js"
 
-/** How one request is filled in. The numbers are probabilities, for each place. */
+/** How one request is filled in. `optional` is the probability that an optional member is set. */
 export interface Style {
   readonly optional: number
-  /** That a place which is no reference takes a learned value. */
+  /** The probability that a field which is not an id takes a value that was learned from an earlier success. */
   readonly reuse: number
-  /** That a reference takes a known value. */
+  /** The probability that an id or a path parameter takes a learned or given value, and not an invented one. */
   readonly known: number
-  /** A request that has succeeded. The places that had a known value in it count as references. */
+  /** The known values of a request that has succeeded. Fields that had one there get one again, as ids do. */
   readonly like?: { readonly recalled: Recalled; readonly repeatsValues: boolean } | undefined
   readonly edge?: { readonly kind: Edge; readonly rate: number } | undefined
 }
@@ -26,7 +26,7 @@ export interface Carrier {
   readonly carries: (value: unknown, key: string) => boolean
   /** Values for a schema that takes no JSON: files or bytes. */
   readonly binaries: (random: Random, edge: Edge | undefined) => ReadonlyArray<unknown>
-  /** What the member of this key is a part of. */
+  /** The name of the thing that the member with this key belongs to, such as "order" for the `id` in `/orders/:id`. */
   readonly ownerOf: (key: string) => Name["owner"]
   /** Whether all its members stand for something that must exist, as in a path. */
   readonly refers: boolean
@@ -37,7 +37,7 @@ interface Place {
   readonly key: string
   readonly name: Name
   readonly carrier: Carrier
-  /** The recursive schemas that it is inside of. */
+  /** The suspended schemas around this place, which are counted so that recursion ends. */
   readonly within: ReadonlyArray<Model>
   /** False below a transformation, whose values are not those of the wire. */
   readonly isOnWire: boolean
@@ -74,7 +74,7 @@ export interface Generator {
   readonly recalled: Recalled
 }
 
-/** For one request. */
+/** Makes the generator for one request. Its inputs share the ids that it chooses and one budget of steps. */
 export const generator = (random: Random, memory: Memory, experience: Experience, wanted: Style): Generator => {
   const recall = memory.recall(random, wanted.like?.repeatsValues ? wanted.like.recalled : undefined)
   const recalled = new Map<string, { values: Array<unknown>; refers: boolean }>()
@@ -96,7 +96,7 @@ export const generator = (random: Random, memory: Memory, experience: Experience
   }
 
   const remembered = (model: Model, place: Place) => {
-    const [key = "", refers] = [keysOf(place.name)[0], place.carrier.refers || isReference(place.name)]
+    const [key = "", refers] = [lookupKeysOf(place.name)[0], place.carrier.refers || isIdName(place.name)]
     const isNeeded = refers || (style.like?.recalled.has(key) === true && random.chance(style.known))
     const wantsKnown = random.chance(refers ? style.known : style.edge && !isNeeded ? 0.2 : 0.85 * style.known)
     const wantsLearned = !isContainer(model) && (refers ? wantsKnown : isNeeded || random.chance(style.reuse))
@@ -141,9 +141,10 @@ export const generator = (random: Random, memory: Memory, experience: Experience
       return decoded instanceof Stuck ? decoded : orStuck(() => model.encode(decoded), place)
     }
     const isOpaqueText = model.decoded.kind === "opaque" && model.wire.kind === "string"
-    // Many texts decode to some Date, and the one to send is the well-known kind.
+    // `new Date` accepts almost any text, so well-known forms such as ISO 8601 are proposed first.
     if (isOpaqueText && style === wanted && !edgeHere()) yield* wellKnownTexts(random, place.name.own.join(" "))
-    // The names that values are known by are those of the wire, and a scalar's bounds are those of its decoded side.
+    // A struct is built on its wire side, whose field names are those that values are learned under. A scalar is built
+    // on its decoded side, which has its bounds.
     const isNamed = isContainer(model.wire) || (model.decoded.kind === "opaque" && !isOpaqueText)
     const isWireFirst = isNamed ? style === wanted || random.chance(0.8) : random.chance(style.edge ? 0.3 : 0)
     yield isWireFirst ? fromWire() : fromDecoded()
@@ -157,22 +158,22 @@ export const generator = (random: Random, memory: Memory, experience: Experience
     path: [...place.path, step],
     ...(typeof step === "string" && {
       key: step,
-      name: { own: wordsOf(step), owner: place.path.length === 0 ? place.carrier.ownerOf(step) : place.name.own }
+      name: { own: wordsInName(step), owner: place.path.length === 0 ? place.carrier.ownerOf(step) : place.name.own }
     })
   })
 
-  const isWanted = ({ isOptional }: Member, place: Place) =>
+  const isWanted = ({ isOptional }: ModelMember, place: Place) =>
     !isOptional || (!isCramped(place) && random.chance(style.optional))
 
   const buildObject = (model: Model & { kind: "object" }, place: Place): unknown => {
     const object: Record<string, unknown> = {}
-    // The last id of a path is the one that knows the others.
+    // A path is filled from its end, because an inner id was learned together with the ids of its parents.
     for (const member of place.carrier.refers ? model.members.toReversed() : model.members) {
       if (!isWanted(member, place)) continue
       const at = inside(place, member.name)
       const value = valueFor(member.model, at)
-      // An id that may be left out is better left out than invented.
-      const isInvented = isReference(at.name) && !recalled.has(keysOf(at.name)[0] ?? "")
+      // An invented id would probably get the request a 404, so an optional one is left out.
+      const isInvented = isIdName(at.name) && !recalled.has(lookupKeysOf(at.name)[0] ?? "")
       if (member.isOptional && isInvented && style.known === 1 && style === wanted) continue
       if (value instanceof Stuck && !member.isOptional) return value
       if (!(value instanceof Stuck) && value !== undefined) setKey(object, member.name, value)
@@ -222,7 +223,7 @@ export const generator = (random: Random, memory: Memory, experience: Experience
     model.kind === "encoded" ? isAbsence(model.decoded) : model.kind === "constants" && model.values[0] == null
 
   function* unionProposals(options: ReadonlyArray<Model>, place: Place): Iterable<unknown> {
-    // A null is to a union what leaving it out is to an optional member.
+    // A union chooses null about as often as an optional member is left out.
     const wantsAbsence = isCramped(place) || !random.chance(Math.max(style.optional, 0.1)) || edgeHere() === "blank"
     const rank = (option: Model) => Number(isAbsence(option) !== wantsAbsence)
     for (const option of random.shuffled(options).toSorted((a, b) => rank(a) - rank(b))) yield build(option, place)
@@ -238,7 +239,10 @@ export const generator = (random: Random, memory: Memory, experience: Experience
     return [isTooDeep ? new Stuck(place.path) : build(model.get(), { ...place, within: [...place.within, model] })]
   }
 
-  /** Rules across fields want this or that member set, and may refuse an edge, so each attempt has another style. */
+  /**
+   * Proposes values until one is accepted. A filter across fields may need other members, or refuse an edge, so each
+   * attempt has another style.
+   */
   const attempts = (model: Model, place: Place, isHopeless: boolean): unknown => {
     const [outer, outerNumber, isTaken] = [style, sharedNumber, takes(model, place)]
     let stuck = new Stuck(place.path)
@@ -246,7 +250,7 @@ export const generator = (random: Random, memory: Memory, experience: Experience
       for (let attempt = 0; attempt < (isHopeless ? 1 : maxAttempts) && steps < maxSteps; attempt++) {
         if (attempt > 0) {
           style = { ...outer, optional: random.pick([0, 0.5, 0.5, 1]), edge: attempt < 3 ? outer.edge : undefined }
-          // A rule further out may be what needs the equal numbers.
+          // A filter on an enclosing value may need the equal numbers, so the first attempts keep them.
           if (outerNumber === undefined || attempt > maxAttempts / 3) sharedNumber = drawSharedNumber()
         }
         const compound = compoundProposals(model, place)

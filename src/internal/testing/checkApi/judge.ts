@@ -17,10 +17,10 @@ import { essence, isJson } from "../../wire/mediaType.js"
 import { identify } from "../../wire/reading/identify.js"
 import { toIncoming } from "../../wire/reading/response.js"
 import { invalid, type Spec } from "../../wire/spec.js"
-import type { Contract, Listed } from "./contract.js"
+import type { Contract, ListedResponse } from "./contract.js"
 import type { Draft } from "./draft.js"
 import { issueFinder } from "./model.js"
-import type { Answer } from "./send.js"
+import type { Received } from "./send.js"
 
 export interface Breach {
   readonly check: "server_error" | "undeclared" | "malformed"
@@ -28,15 +28,15 @@ export interface Breach {
 }
 
 /** The tags of the listed errors that a response may be, or how it breaks the contract. */
-type Reading = ReadonlyArray<string> | Breach
+type TagsOrBreach = ReadonlyArray<string> | Breach
 
 export interface Judge {
   /** The tags of the errors that the endpoint declares. */
   readonly tags: ReadonlyArray<string>
-  readonly judge: (answer: Answer, draft: Draft) => Verdict
+  readonly judge: (answer: Received, draft: Draft) => Judgement
 }
 
-export interface Verdict {
+export interface Judgement {
   /** The tags of the listed errors that the response may be. */
   readonly seen: ReadonlyArray<string>
   readonly breach?: Breach
@@ -58,10 +58,11 @@ const explained = (issue: unknown): string => {
 }
 
 /** Gives the function that says why a body is not one of this schema, if it is not. */
-const misfitFinder = (schema: Foreign): ((answer: Answer) => string | undefined) => {
+const misfitFinder = (schema: Foreign): ((answer: Received) => string | undefined) => {
   const [{ form }, mediaType] = [schema, essence(schema.contentType)]
   const issueIn = issueFinder((body) => schema.decode({ body: bodyForms[form].toMembers(body), headers: {} }))
-  // The schema of a response with headers would also decode those, which are texts here and may not be there.
+  // For a response that declares headers, only the members of the body are checked, since its whole schema needs the
+  // headers too.
   const fields = isEmpty(schema.headers) ? undefined : Object.entries(fieldCodecs(nameOf(schema), schema.body))
   return ({ text, status }) => {
     if (form === "empty") return text === "" || status < 400 ? undefined : "The contract lists it without a body."
@@ -83,10 +84,10 @@ const misfitFinder = (schema: Foreign): ((answer: Answer) => string | undefined)
   }
 }
 
-/** Effect 3 declares it on every API, and sends it for a bad request. */
+/** `HttpApi.make` of Effect 3 declares this error on every API, and HttpApiBuilder sends it for a bad request. */
 const platformRefusal = "HttpApiDecodeError"
 
-const tagsOf = (listed: ReadonlyArray<Listed>): ReadonlyArray<string> =>
+const listedTags = (listed: ReadonlyArray<ListedResponse>): ReadonlyArray<string> =>
   listed.flatMap(({ schema }) => (schema && nameOf(schema) !== platformRefusal ? [nameOf(schema)] : []))
 
 /** Whether a format writes an error so that it can be told by its body. `Format.text` sends neither code nor fields. */
@@ -99,7 +100,7 @@ const isRecognisable = (spec: Spec, format: Format): boolean =>
     )
   }) === true
 
-const readInFormat = ({ endpoint, formats }: Part, response: Incoming, mediaType: string): Reading => {
+const readInFormat = ({ endpoint, formats }: Part, response: Incoming, mediaType: string): TagsOrBreach => {
   const specs = endpoint.specs.filter(({ status }) => status === response.status)
   const offered = formats.filter((format) => essence(format.mediaType) === mediaType)
   const { spec, reader, reading } = identify(response, { specs, formats: offered, withoutHeaders: true })
@@ -129,9 +130,9 @@ export const judgeOf = (contract: Contract): Judge => {
   ])
   const misfitIn = cached(misfitFinder)
 
-  const readBySchemas = (listed: ReadonlyArray<Listed>, answer: Answer): Reading => {
+  const readBySchemas = (listed: ReadonlyArray<ListedResponse>, answer: Received): TagsOrBreach => {
     const misfits = listed.map(({ schema }) => schema && misfitIn(schema)(answer))
-    if (misfits.includes(undefined)) return tagsOf(listed.filter((_, index) => misfits[index] === undefined))
+    if (misfits.includes(undefined)) return listedTags(listed.filter((_, index) => misfits[index] === undefined))
     const tag = asText(asObject(parseJson(answer.text))?._tag)
     const meant = listed.findIndex(({ schema }) => tag !== undefined && schema?.encodedTag === tag)
     return tag !== undefined && meant < 0 && answer.status >= 400
@@ -139,8 +140,9 @@ export const judgeOf = (contract: Contract): Judge => {
       : malformed(misfits[Math.max(meant, 0)] ?? "The body is none that the contract lists.")
   }
 
-  const readError = (answer: Answer): Reading => {
-    // The status of a union's member may be that of the union.
+  const readError = (answer: Received): TagsOrBreach => {
+    // HttpApiBuilder may send a member of a union with the status of the union, so a tagged member is tried under that
+    // too.
     const isForeign = bound?.endpoint.foreignStatuses.includes(answer.status)
     const listed = errors.filter(({ status, schema }) => status === answer.status || (isForeign && schema?.encodedTag))
     const bySchemas = readBySchemas(listed, answer)
@@ -153,19 +155,22 @@ export const judgeOf = (contract: Contract): Judge => {
   }
 
   /** Whether the platform has refused a request in its own way, which no contract lists. */
-  const isStockRefusal = ({ status, text }: Answer, { models, isBroken }: Draft): boolean =>
+  const isStockRefusal = ({ status, text }: Received, { models, isBroken }: Draft): boolean =>
     status === 400 &&
     (asObject(parseJson(text))?._tag === platformRefusal || (!bound && models.length > 0 && (isBroken || text === "")))
 
-  /** Where a handler calls `request.upgrade`, that fails as the reading of a body does, though a GET has none. */
-  const isUpgrade = ({ status, text }: Answer, { models }: Draft): boolean => {
+  /**
+   * Whether the endpoint wanted an upgrade. A declared one answers 426. `HttpServerRequest.upgrade` fails with the
+   * RequestError of an unreadable body, which a GET has no other cause for.
+   */
+  const isUpgrade = ({ status, text }: Received, { models }: Draft): boolean => {
     if (status === 426) return contract.streams
     if (status !== 400 || contract.method !== "GET") return false
     if (bound) return unreadableBody().details.some(({ reason }) => reason !== undefined && text.includes(reason))
     return text === "" && models.length === 0 && successes.every(({ schema }) => schema?.form === "empty")
   }
 
-  const read = (answer: Answer, draft: Draft): Reading => {
+  const read = (answer: Received, draft: Draft): TagsOrBreach => {
     const { status, end, mediaType } = answer
     if (isStockRefusal(answer, draft)) return []
     const isStream = contract.streams && status < 300
@@ -184,7 +189,7 @@ export const judgeOf = (contract: Contract): Judge => {
   }
 
   return {
-    tags: [...new Set([...(bound?.endpoint.declared ?? []).map((Class) => specOf(Class).tag), ...tagsOf(errors)])],
+    tags: [...new Set([...(bound?.endpoint.declared ?? []).map((Class) => specOf(Class).tag), ...listedTags(errors)])],
     judge: (answer, draft) => {
       if (isUpgrade(answer, draft)) return { seen: [], isUpgrade: true }
       const reading = read(answer, draft)

@@ -3,18 +3,18 @@
 // prefers others that do not contradict those.
 import { cached } from "../../wire/cached.js"
 import { isObject } from "../../wire/json.js"
-import { isReference, keysOf, type Name, wordsOf } from "./names.js"
+import { isIdName, lookupKeysOf, type Name, wordsInName } from "./names.js"
 import type { Random } from "./random.js"
 
 /** Values that were seen together, by the most exact key of their names. */
-type Company = ReadonlyMap<string, unknown>
+type SeenTogether = ReadonlyMap<string, unknown>
 
 interface Sighting {
   readonly value: unknown
-  readonly beside: Company
+  readonly beside: SeenTogether
 }
 
-/** Finds a known value for a place in one request, in the first of its spellings that the place takes. */
+/** Finds a learned or given value for a name, which `takes` accepts as a text or as a number. */
 export type Recall = (name: Name, takes: (value: unknown) => boolean) => { readonly value: unknown } | undefined
 
 /** The known values that one request has taken, by the most exact key of their names. */
@@ -36,7 +36,7 @@ const maxSightings = 64
 const maxItems = 5
 const maxDepth = 4
 
-/** Members that wrap what a response is about and do not name it. */
+/** The names of envelope members, as in `{ data: { id } }`, which do not say what the id belongs to. */
 const wrappers = /^(data|item|result|value|row|record|node|edge|content|body|list|page)$/
 
 const isScalar = (value: unknown) => typeof value === "number" || (typeof value === "string" && value.length <= 2000)
@@ -55,34 +55,35 @@ export const makeMemory = (
 ): Memory => {
   const given = new Map<string, Array<unknown>>()
   for (const [name, list] of Object.entries(values)) {
-    const key = wordsOf(name).join(" ")
+    const key = wordsInName(name).join(" ")
     given.set(key, [...(given.get(key) ?? []), ...list])
   }
-  // What a thing calls its own is surer to exist than what it mentions, which may be an echo of our own invention.
+  // An object's own `id` surely exists. A `customerId` that it mentions may only repeat a value that we invented, so
+  // the two kinds are stored apart.
   const [owned, mentioned] = [new Map<string, Array<Sighting>>(), new Map<string, Array<Sighting>>()]
 
   const keep = (store: typeof owned, name: Name, sighting: Sighting) => {
     if (!isScalar(sighting.value) || isSecret(sighting.value)) return
-    for (const key of keysOf(name)) {
+    for (const key of lookupKeysOf(name)) {
       const sightings = store.get(key) ?? []
       store.set(key, sightings)
       if (sightings.some(({ value }) => value === sighting.value)) continue
-      // The first ones stay, since more has been built on them.
+      // The oldest values are kept, because later requests have created the most under them.
       if (sightings.push(sighting) > maxSightings) sightings.splice(maxSightings / 2, 1)
     }
   }
 
-  const withValues = (company: Company, named: ReadonlyArray<readonly [Name, unknown]>): Company => {
-    const all = new Map(company)
+  const withValues = (together: SeenTogether, named: ReadonlyArray<readonly [Name, unknown]>): SeenTogether => {
+    const all = new Map(together)
     for (const [name, value] of named) {
       if (!isScalar(value) || isSecret(value)) continue
       // The `password` of a user is also that of a session, but the `id` of one thing is not that of another.
-      for (const key of isReference(name) ? keysOf(name).slice(0, 1) : keysOf(name)) all.set(key, value)
+      for (const key of isIdName(name) ? lookupKeysOf(name).slice(0, 1) : lookupKeysOf(name)) all.set(key, value)
     }
     return all
   }
 
-  const learnFrom = (value: unknown, owners: Owners, outer: Company, depth: number): void => {
+  const learnFrom = (value: unknown, owners: Owners, outer: SeenTogether, depth: number): void => {
     if (depth > maxDepth) return
     if (Array.isArray(value)) {
       for (const item of value.slice(0, maxItems)) learnFrom(item, owners, outer, depth + 1)
@@ -91,7 +92,7 @@ export const makeMemory = (
     // A bare text or number may be the id of what was made.
     const members = Object.entries(isObject(value) ? value : { id: value }).slice(0, 100)
     const named = members.flatMap(([key, member]) => {
-      const own = wordsOf(key)
+      const own = wordsInName(key)
       const items = Array.isArray(member) ? member.slice(0, maxItems) : [member]
       return items.filter(isScalar).flatMap((item) => owners.map((owner) => [{ owner, own }, item] as const))
     })
@@ -100,7 +101,7 @@ export const makeMemory = (
       keep(isObject(value) && name.own.length === 1 ? owned : mentioned, name, { value: member, beside })
     for (const [key, member] of members) {
       if (!isObject(member) && !(Array.isArray(member) && isObject(member[0]))) continue
-      const own = wordsOf(key)
+      const own = wordsInName(key)
       learnFrom(member, wrappers.test(own.join(" ")) ? owners : [own], beside, depth + 1)
     }
   }
@@ -134,7 +135,7 @@ export const makeMemory = (
 
     const fromGiven: Recall = (name, takes) => {
       // Only an id stands in for a longer name: a `name` is no `fileName`.
-      const keys = keysOf(name).filter((key) => isReference(name) || key.split(" ").length >= name.own.length)
+      const keys = lookupKeysOf(name).filter((key) => isIdName(name) || key.split(" ").length >= name.own.length)
       for (const key of [...keys, [...name.own, "id"].join(" ")]) {
         const sightings = givenInTurn(random, key).map((value) => ({
           value,
@@ -159,7 +160,7 @@ export const makeMemory = (
       used.add(exact)
       const found = companion && firstTaken([{ value: chosen.get(companion), beside: new Map() }], takes)
       if (found) return found
-      // Now and then the most exact name is passed over, as it may mislead.
+      // The most exact name is sometimes skipped, since it may match values of another kind of thing.
       const tried = [...keys, ...more]
       for (const key of tried.length > 1 && random.chance(0.05) ? tried.slice(1) : tried) {
         for (const store of random.chance(0.85) ? [owned, mentioned] : [mentioned, owned]) {
@@ -167,7 +168,8 @@ export const makeMemory = (
           const agreeing = all.length > 1 ? agreeingIn(all, key) : all
           const pool = agreeing.length > 0 ? agreeing : all
           if (pool.length === 0) continue
-          // Half of the time the oldest, so that some things gain all that deeper endpoints need of them.
+          // The oldest value is preferred half of the time, so that one parent collects all the children that deeper
+          // endpoints need.
           const oldest = random.chance(0.5) ? pool.slice(0, 1) : []
           const taken = firstTaken([...oldest, random.pick(pool), random.pick(pool), random.pick(pool)], takes)
           if (taken) return taken
@@ -177,10 +179,10 @@ export const makeMemory = (
     }
     return {
       given: fromGiven,
-      exact: (name, takes) => learnedUnder(keysOf(name).slice(0, 1), takes),
-      // A `customer` may be a customer's id.
+      exact: (name, takes) => learnedUnder(lookupKeysOf(name).slice(0, 1), takes),
+      // A field called `customer` may hold the id of a customer.
       learned: (name, takes) =>
-        learnedUnder(keysOf(name), takes, isReference(name) ? [] : [[...name.own, "id"].join(" ")])
+        learnedUnder(lookupKeysOf(name), takes, isIdName(name) ? [] : [[...name.own, "id"].join(" ")])
     }
   }
 

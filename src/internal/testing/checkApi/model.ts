@@ -19,7 +19,7 @@ export interface Bounds {
   readonly patterns?: ReadonlyArray<string> | undefined
 }
 
-export interface Member {
+export interface ModelMember {
   readonly name: string
   readonly model: Model
   readonly isOptional: boolean
@@ -31,11 +31,11 @@ export type Structure =
   | { readonly kind: "constants"; readonly values: ReadonlyArray<unknown> }
   | {
       readonly kind: "object"
-      readonly members: ReadonlyArray<Member>
+      readonly members: ReadonlyArray<ModelMember>
       readonly entries: ReadonlyArray<readonly [key: Model, value: Model]>
     }
   /** The first of `rest` is repeated, and the others end the list. */
-  | { readonly kind: "array"; readonly members: ReadonlyArray<Member>; readonly rest: ReadonlyArray<Model> }
+  | { readonly kind: "array"; readonly members: ReadonlyArray<ModelMember>; readonly rest: ReadonlyArray<Model> }
   | { readonly kind: "union"; readonly options: ReadonlyArray<Model> }
   | { readonly kind: "lazy"; readonly get: () => Model }
   /** A transformation. `encode` takes a value of `decoded` to the wire, and throws if it cannot. */

@@ -5,7 +5,7 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { cached, once } from "../../wire/cached.js"
 import { asArray, asObject } from "../../wire/json.js"
-import { acceptedBy, type Bounds, type Member, type Model, narrowed, type Structure } from "./model.js"
+import { acceptedBy, type Bounds, type ModelMember, type Model, narrowed, type Structure } from "./model.js"
 import type { Random } from "./random.js"
 
 const maxRejections = 50
@@ -15,9 +15,9 @@ const withoutChecks = (ast: AST.AST): AST.AST => (ast._tag === "Refinement" ? wi
 const annotation = (ast: AST.AST, id: symbol): unknown =>
   ast.annotations[id] ?? (ast._tag === "Refinement" ? annotation(ast.from, id) : undefined)
 
-const boundsOf = (ast: AST.AST, outer: Bounds): Bounds =>
+const boundsFromChecks = (ast: AST.AST, outer: Bounds): Bounds =>
   ast._tag === "Refinement"
-    ? boundsOf(ast.from, narrowed(outer, asObject(ast.annotations[AST.JSONSchemaAnnotationId]) ?? {}))
+    ? boundsFromChecks(ast.from, narrowed(outer, asObject(ast.annotations[AST.JSONSchemaAnnotationId]) ?? {}))
     : outer
 
 /** The bounds of a Date or a bigint, which have no JSON Schema and which `Arbitrary.make` does not always read. */
@@ -68,7 +68,7 @@ const isSafeToSample = (ast: AST.AST, { patterns }: Bounds): boolean => {
 
 /** Gives the function that models a schema. Its models remember what a run has found out, so each run makes its own. */
 export const modeller = (): ((ast: AST.AST) => Model) => {
-  const memberOf = (name: PropertyKey, { type, isOptional }: AST.OptionalType): Member => ({
+  const memberOf = (name: PropertyKey, { type, isOptional }: AST.OptionalType): ModelMember => ({
     name: String(name),
     model: modelOf(type),
     isOptional
@@ -129,7 +129,7 @@ export const modeller = (): ((ast: AST.AST) => Model) => {
   }
 
   const modelWithin = (ast: AST.AST, outer: Bounds): Model => {
-    const [schema, base, bounds] = [once(() => Schema.make(ast)), withoutChecks(ast), boundsOf(ast, outer)]
+    const [schema, base, bounds] = [once(() => Schema.make(ast)), withoutChecks(ast), boundsFromChecks(ast, outer)]
     const decode = once(() => ParseResult.decodeUnknown(schema()))
     const examples = asArray(annotation(ast, AST.ExamplesAnnotationId))
     const hasArbitrary = base._tag !== "Declaration" && annotation(ast, AST.ArbitraryAnnotationId) !== undefined

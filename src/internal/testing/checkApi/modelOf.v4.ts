@@ -5,12 +5,12 @@ import * as AST from "effect/SchemaAST"
 import * as SchemaParser from "effect/SchemaParser"
 import { cached, once } from "../../wire/cached.js"
 import { asArray, asObject, objectsIn } from "../../wire/json.js"
-import { acceptedBy, type Bounds, type Member, type Model, narrowed, type Structure } from "./model.js"
+import { acceptedBy, type Bounds, type ModelMember, type Model, narrowed, type Structure } from "./model.js"
 
 const maxDiscards = 30
 
 /** The server has whatever services the schema needs. Here, a decoder that needs one cannot say. */
-const schemaOf = (ast: AST.AST) => Schema.make<Schema.Codec<unknown, unknown>>(ast)
+const asCodec = (ast: AST.AST) => Schema.make<Schema.Codec<unknown, unknown>>(ast)
 
 /** Those of the schema and of each of its checks. */
 const annotationsOf = (node: AST.AST | AST.Check<unknown>): ReadonlyArray<Readonly<Record<string, unknown>>> => [
@@ -18,7 +18,7 @@ const annotationsOf = (node: AST.AST | AST.Check<unknown>): ReadonlyArray<Readon
   ...("checks" in node ? (node.checks ?? []) : []).flatMap(annotationsOf)
 ]
 
-const boundsOf = (ast: AST.AST): Bounds =>
+const boundsFromChecks = (ast: AST.AST): Bounds =>
   annotationsOf(ast)
     .flatMap(({ arbitraryConstraint, representation }) => [
       asObject(arbitraryConstraint) ?? {},
@@ -29,7 +29,7 @@ const boundsOf = (ast: AST.AST): Bounds =>
 
 /** Gives the function that models a schema. Its models remember what a run has found out, so each run makes its own. */
 export const modeller = (): ((ast: AST.AST) => Model) => {
-  const memberOf = (name: PropertyKey, ast: AST.AST): Member => ({
+  const memberOf = (name: PropertyKey, ast: AST.AST): ModelMember => ({
     name: String(name),
     model: modelOf(ast),
     isOptional: AST.isOptional(AST.toEncoded(ast))
@@ -38,7 +38,7 @@ export const modeller = (): ((ast: AST.AST) => Model) => {
   const structureOf = (ast: AST.AST): Structure => {
     const wire = ast.encoding?.at(-1)?.to
     if (wire !== undefined) {
-      const encode = (value: unknown) => SchemaParser.encodeUnknownSync(schemaOf(ast))(value)
+      const encode = (value: unknown) => SchemaParser.encodeUnknownSync(asCodec(ast))(value)
       return { kind: "encoded", wire: modelOf(wire), decoded: modelOf(AST.toType(ast)), encode }
     }
     switch (ast._tag) {
@@ -88,7 +88,7 @@ export const modeller = (): ((ast: AST.AST) => Model) => {
   }
 
   const modelOf: (ast: AST.AST) => Model = cached((ast) => {
-    const schema = once(() => schemaOf(ast))
+    const schema = once(() => asCodec(ast))
     const decode = once(() => SchemaParser.decodeUnknownEffect(schema()))
     const arbitrary = once(() => Arbitrary.schema(schema()))
     const examples = annotationsOf(ast).flatMap((annotations) => asArray(annotations.examples))
@@ -96,7 +96,7 @@ export const modeller = (): ((ast: AST.AST) => Model) => {
       Effect.runSync(Arbitrary.sampleEffect(arbitrary(), { count: 1, seed, size: 5, maxDiscards }))[0]
     return {
       ...structureOf(ast),
-      bounds: boundsOf(ast),
+      bounds: boundsFromChecks(ast),
       accepts: acceptedBy((value) => decode()(value)),
       isChecked: ast.checks !== undefined || ast.encoding !== undefined || ast._tag === "Union",
       sample: (random) =>

@@ -9,11 +9,11 @@ const singular = (word: string): string =>
 
 const wordsByName = new Map<string, ReadonlyArray<string>>()
 
-/** The keys of a record in a response may be data, so the names have no end. */
+/** The cache is emptied at this size, because the keys of a record in a response may be any data. */
 const maxNames = 10_000
 
 /** `order_ids`, `orderId` and `X-Order-ID` all end in "order" and "id". */
-export const wordsOf = (name: string): ReadonlyArray<string> => {
+export const wordsInName = (name: string): ReadonlyArray<string> => {
   const words =
     wordsByName.get(name) ??
     name
@@ -27,7 +27,7 @@ export const wordsOf = (name: string): ReadonlyArray<string> => {
   return words
 }
 
-/** A name, and what it is a part of: the `id` of an `order`. */
+/** The words of a name and of the thing that it belongs to: the `id` of an `order`. */
 export interface Name {
   readonly own: ReadonlyArray<string>
   readonly owner: ReadonlyArray<string>
@@ -35,13 +35,13 @@ export interface Name {
 
 const endingsOf = (words: ReadonlyArray<string>) => words.map((_, index) => words.slice(index).join(" "))
 
-// A `customerId` is no more exact for being in an order.
+// A name of several words, such as `customerId`, already says what it belongs to, so its owner is not added.
 const keysByWords = cached((own: Name["own"]) =>
   cached((owner: Name["owner"]) => endingsOf(own.length > 1 ? own : [...owner, ...own]))
 )
 
-/** From the most exact to the least: "journal entry id", "entry id", "id". */
-export const keysOf = ({ owner, own }: Name): ReadonlyArray<string> => keysByWords(own)(owner)
+/** The keys that a value is stored and looked up under, the most exact first: "journal entry id", "entry id", "id". */
+export const lookupKeysOf = ({ owner, own }: Name): ReadonlyArray<string> => keysByWords(own)(owner)
 
 /** Whether a value of this name is likely to stand for something that must exist. */
-export const isReference = ({ own }: Name): boolean => /^(id|uuid|guid)$/.test(own.at(-1) ?? "")
+export const isIdName = ({ own }: Name): boolean => /^(id|uuid|guid)$/.test(own.at(-1) ?? "")

@@ -9,12 +9,14 @@ import type * as AST from "effect/SchemaAST"
 import { foreignSchemaOf } from "../../api/adoption/readForeign.js"
 import { sourceOf } from "../../api/binding.js"
 import { PartKey, unbind } from "../../api/unbind.js"
-import { type Contract, type Listed, type Reflection, schemeOf } from "./contract.js"
+import { type Contract, type ListedResponse, type Reflection, schemeOf } from "./contract.js"
 import { modeller } from "./modelOf.js"
 
 const encodings = { Json: "json", UrlParams: "form", Text: "text", Uint8Array: "bytes" } as const
 
-const listedOf = (byStatus: ReadonlyMap<number, { readonly ast: Option.Option<AST.AST> }>): ReadonlyArray<Listed> =>
+const listedOf = (
+  byStatus: ReadonlyMap<number, { readonly ast: Option.Option<AST.AST> }>
+): ReadonlyArray<ListedResponse> =>
   [...byStatus].flatMap(([status, { ast }]) => {
     const whole = Option.getOrElse(ast, () => HttpApiSchema.NoContent.ast)
     return (whole._tag === "Union" ? whole.types : [whole]).map((each) => ({ status, schema: foreignSchemaOf(each) }))

@@ -10,7 +10,7 @@ import { foreignSchemaOf } from "../../api/adoption/readForeign.js"
 import { sourceOf } from "../../api/binding.js"
 import { PartKey, unbind } from "../../api/unbind.js"
 import { isJson } from "../../wire/mediaType.js"
-import { type Contract, type Listed, type Payload, type Reflection, schemeOf } from "./contract.js"
+import { type Contract, type ListedResponse, type Payload, type Reflection, schemeOf } from "./contract.js"
 import { type Model, plainModel } from "./model.js"
 import { modeller } from "./modelOf.js"
 
@@ -35,7 +35,7 @@ const payloadsOf = ({ payload }: HttpApiEndpoint.Top, modelOf: (ast: AST.AST) =>
   )
 
 /** A union of errors is taken apart, so that each member is known by its tag. */
-const errorsIn = (schema: Schema.Top, status: number): ReadonlyArray<Listed> => {
+const errorsIn = (schema: Schema.Top, status: number): ReadonlyArray<ListedResponse> => {
   const [{ ast }, whole] = [schema, foreignSchemaOf(schema, status)]
   return ast._tag === "Union" && ast.encoding === undefined && isJson(whole?.contentType ?? "")
     ? ast.types.flatMap((member) => errorsIn(Schema.make(member), status))

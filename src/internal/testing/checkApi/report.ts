@@ -1,11 +1,11 @@
 // What a person reads: the findings, each with a line that repeats it, and what the run did not reach.
 import { type Credentials, variableFor } from "./credentials.js"
-import type { Written } from "./write.js"
+import type { WireRequest } from "./write.js"
 
 /** What `checkApi` looks for. `no_response` is a request that timed out, or for which the handler threw. */
 export type Check = "server_error" | "undeclared" | "malformed" | "ignored_auth" | "leak" | "no_response"
 
-/** One fault of one endpoint. The values of the `headers` option are in no part of it. */
+/** One fault of one endpoint. It never holds a value of the `headers` option. */
 export interface Finding {
   readonly check: Check
   /** As `group.endpoint`. */
@@ -39,8 +39,8 @@ export interface ApiReport {
 }
 
 /** All that is known of an endpoint after its requests. */
-export interface Outcome extends EndpointReport {
-  readonly findings: ReadonlyArray<{ readonly finding: Finding; readonly written: Written }>
+export interface EndpointResult extends EndpointReport {
+  readonly findings: ReadonlyArray<{ readonly finding: Finding; readonly written: WireRequest }>
   /** How often each status came for a request that was valid and had the credentials. */
   readonly reached: ReadonlyMap<number, number>
   /** Why no request could be made, or why they stopped. */
@@ -49,7 +49,10 @@ export interface Outcome extends EndpointReport {
   readonly references: ReadonlyArray<string>
 }
 
-/** For the shell. The variables that stand for hidden values stay outside the quotes, where it fills them in. */
+/**
+ * Quotes a text for the shell. The variables that stand for hidden values stay outside the quotes, so that the shell
+ * fills them in.
+ */
 const quoting = (variables: ReadonlyArray<string>) => (text: string) =>
   `'${text.replaceAll("'", "'\\''")}'`.replace(/\$[A-Z\d_]+/g, (name) =>
     variables.includes(name) ? `'"${name}"'` : name
@@ -58,7 +61,7 @@ const quoting = (variables: ReadonlyArray<string>) => (text: string) =>
 // oxlint-disable-next-line no-control-regex
 const controls = /[\x00-\x1f\x7f]/g
 
-const curlLine = (written: Written, { request }: Finding): string => {
+const curlLine = (written: WireRequest, { request }: Finding): string => {
   const { method, url, body } = request
   const quoted = quoting(written.secretHeaders.map(([name]) => variableFor(name)))
   const key = written.secretQuery.map(([name]) => `${encodeURIComponent(name)}=${variableFor(name)}`).join("&")
@@ -78,13 +81,13 @@ const curlLine = (written: Written, { request }: Finding): string => {
   return `printf %b ${quoted(body.replaceAll("\\", "\\\\").replace(controls, octal))} | ${curl}`
 }
 
-/** A response's text stays on its line, and cannot steer the terminal. */
+/** Cuts a text and escapes its control characters, so that it stays on one line and cannot steer the terminal. */
 const oneLine = (text: string, length: number): string =>
   (text.length > length ? `${text.slice(0, length)}…` : text).replace(controls, (each) =>
     JSON.stringify(each).slice(1, -1)
   )
 
-const findingText = ({ finding, written }: Outcome["findings"][number], { hide }: Credentials): string => {
+const findingText = ({ finding, written }: EndpointResult["findings"][number], { hide }: Credentials): string => {
   const { check, endpoint, status, reason, response, requestId } = finding
   const headers = written.headers.map(([name, value]) => [name, name === "content-type" ? value : hide(value)] as const)
   return [
@@ -105,10 +108,10 @@ const advice = {
 
 const barriers = [401, 403, 404, 426] as const
 
-const hasSucceeded = ({ reached }: Outcome) => [...reached.keys()].some((status) => status < 400)
+const hasSucceeded = ({ reached }: EndpointResult) => [...reached.keys()].some((status) => status < 400)
 
 /** Of several barriers the most frequent is named: an invented id may get a 404 where a real one gets a 403. */
-const adviceFor = (outcome: Outcome): keyof typeof advice | undefined => {
+const adviceFor = (outcome: EndpointResult): keyof typeof advice | undefined => {
   const { reached, findings } = outcome
   if (reached.size === 0 || hasSucceeded(outcome)) return undefined
   const met = barriers.filter((status) => reached.has(status))
@@ -119,7 +122,7 @@ const adviceFor = (outcome: Outcome): keyof typeof advice | undefined => {
   return barrier ?? (findings.length > 0 ? undefined : "other")
 }
 
-export const warningsOf = (outcomes: ReadonlyArray<Outcome>): ReadonlyArray<string> => [
+export const warningsOf = (outcomes: ReadonlyArray<EndpointResult>): ReadonlyArray<string> => [
   ...Object.entries(advice).flatMap(([kind, text]) => {
     const stopped = outcomes.filter((outcome) => String(adviceFor(outcome)) === kind)
     const names = stopped.map(({ name, reached }) =>
@@ -134,7 +137,11 @@ export const warningsOf = (outcomes: ReadonlyArray<Outcome>): ReadonlyArray<stri
 
 const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`
 
-export const reportText = (outcomes: ReadonlyArray<Outcome>, report: ApiReport, credentials: Credentials): string => {
+export const reportText = (
+  outcomes: ReadonlyArray<EndpointResult>,
+  report: ApiReport,
+  credentials: Credentials
+): string => {
   const findings = outcomes.flatMap((outcome) => outcome.findings)
   const requests = outcomes.flatMap(({ statuses }) => Object.values(statuses)).reduce((sum, count) => sum + count, 0)
   const succeeded = outcomes.filter(hasSucceeded)

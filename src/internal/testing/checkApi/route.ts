@@ -2,7 +2,7 @@
 // `/users/me` in `/users/:id`. Another endpoint, or none, would then answer, and be judged by this one's contract.
 import { attempt } from "../../wire/attempt.js"
 import type { Contract } from "./contract.js"
-import { type Name, wordsOf } from "./names.js"
+import { type Name, wordsInName } from "./names.js"
 
 interface Parameter {
   readonly name: string
@@ -12,11 +12,11 @@ interface Parameter {
 
 type Segment = ReadonlyArray<string | Parameter>
 
-export interface Route {
+export interface RoutePattern {
   readonly method: string
   readonly segments: ReadonlyArray<Segment>
   readonly parameters: ReadonlyArray<Parameter>
-  /** Matches the paths that it serves, as the router does: in any case. */
+  /** Matches the paths that it serves. Like Effect's router, it ignores case. */
   readonly paths: RegExp
 }
 
@@ -29,14 +29,14 @@ const escaped = (text: string) => text.replace(/[^\w]/g, (character) => `\\${cha
 
 const isText = (piece: string | Parameter) => typeof piece === "string"
 
-export const routeOf = ({ method, path, params }: Contract): Route => {
+export const routePatternOf = ({ method, path, params }: Contract): RoutePattern => {
   const wire = params?.kind === "encoded" ? params.wire : params
   const declared =
     wire?.kind === "object" && wire.entries.length === 0 ? wire.members.map(({ name }) => name) : undefined
   const segments: Array<Array<string | Parameter>> = [[]]
   for (const [text, name, pattern, optional] of path.replace(/^\//, "").matchAll(pieces)) {
     const segment = segments.at(-1) ?? []
-    // In `/books/:id:archive`, the second colon is a part of the path.
+    // In `/books/:id:archive`, `:archive` is fixed text, since no schema declares it.
     const isParameter = name !== undefined && (segment.length === 0 || (declared?.includes(name) ?? true))
     if (text === "/") segments.push([])
     else if (isParameter) segment.push({ name, pattern, isOptional: optional !== undefined })
@@ -50,18 +50,18 @@ export const routeOf = ({ method, path, params }: Contract): Route => {
   return { method, segments, parameters, paths: new RegExp(`^${source.join("")}/?$`, "i") }
 }
 
-const segmentOf = ({ segments }: Route, name: string): number =>
+const segmentOf = ({ segments }: RoutePattern, name: string): number =>
   segments.findIndex((segment) => segment.some((piece) => !isText(piece) && piece.name === name))
 
 /** The words of the last fixed segment before a parameter, or of the whole path: "order" for `/orders/:id`. */
-export const ownerIn = (route: Route, name?: string): Name["owner"] => {
+export const ownerIn = (route: RoutePattern, name?: string): Name["owner"] => {
   const end = name === undefined ? undefined : segmentOf(route, name)
   const fixed = route.segments.slice(0, end).findLast((segment) => segment.length > 0 && segment.every(isText))
-  return wordsOf(fixed?.join("") ?? "")
+  return wordsInName(fixed?.join("") ?? "")
 }
 
 /** Whether a value stays within its place in the path. */
-export const fitsIn = (route: Route, name: string, value: string): boolean => {
+export const fitsIn = (route: RoutePattern, name: string, value: string): boolean => {
   const [parameter, segment] = [
     route.parameters.find((each) => each.name === name),
     route.segments[segmentOf(route, name)]
@@ -77,7 +77,7 @@ export const fitsIn = (route: Route, name: string, value: string): boolean => {
 }
 
 /** The router tries a fixed segment first, then one with fixed text and a parameter, then a parameter, then `*`. */
-const precedenceOf = ({ segments }: Route): string =>
+const precedenceOf = ({ segments }: RoutePattern): string =>
   segments
     .map((segment) =>
       segment.every(isText)
@@ -92,9 +92,9 @@ const precedenceOf = ({ segments }: Route): string =>
 
 /** The path for these values, or `undefined` if it would not reach this route among `all`. */
 export const pathFor = (
-  route: Route,
+  route: RoutePattern,
   values: Readonly<Record<string, unknown>>,
-  all: ReadonlyArray<Route>
+  all: ReadonlyArray<RoutePattern>
 ): string | undefined => {
   const isSound = ({ name, isOptional }: Parameter) => {
     const value = values[name]
@@ -105,7 +105,7 @@ export const pathFor = (
     segment.map((piece) => (isText(piece) ? piece : encodeURIComponent(String(values[piece.name] ?? "")))).join("")
   )
   const path = `/${filled.filter((text, index) => text !== "" || route.segments[index]?.length === 0).join("/")}`
-  const isRival = (other: Route) =>
+  const isRival = (other: RoutePattern) =>
     other !== route &&
     other.method === route.method &&
     other.paths.test(path) &&

@@ -3,7 +3,7 @@ import type { Bounds } from "./model.js"
 import { textForPattern } from "./patternText.js"
 import type { Random } from "./random.js"
 
-/** In the order in which an endpoint is first tried with them. */
+/** The kinds of edge value, in the order in which an endpoint is first tried with them. */
 export const edges = [
   "noItems",
   "most",
@@ -25,7 +25,7 @@ const letters = (random: Random, length: number, alphabet = "abcdefghijklmnopqrs
 const uuid = (random: Random): string =>
   "xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx".replace(/x+/g, ({ length }) => letters(random, length, "0123456789abcdef"))
 
-/** The start of a range falls before its end. */
+/** An ISO date. Names such as `from` get an earlier one than names such as `to`, so that a range is valid. */
 const day = (random: Random, name: string): string => {
   const isStart = /\b(start|from|begin|since|after|min|in)\b/.test(name)
   const isEnd = /\b(end|to|until|before|due|expire|expiry|max|out)\b/.test(name)
@@ -73,7 +73,10 @@ const wellKnown: ReadonlyArray<readonly [names: RegExp, make: (random: Random, n
   [/\b(code|sku)$/, (random) => letters(random, 6).toUpperCase()]
 ]
 
-/** In words, since many a regular expression takes for ever to refuse a long run of letters. */
+/**
+ * A text of this length with spaces in it, since many regular expressions backtrack without end on a long run of
+ * letters.
+ */
 export const longText = (length: number): string => "".padEnd(length, "aaaaaaaaaa ").replace(/ $/, "a")
 
 const maxRun = 24

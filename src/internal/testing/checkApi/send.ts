@@ -1,11 +1,11 @@
 // Calls the handler and reads its response, and ends whatever they do: every wait has a deadline, every body a cap.
 import { attempt } from "../../wire/attempt.js"
 import { essence } from "../../wire/mediaType.js"
-import { formText, type Written } from "./write.js"
+import { formText, type WireRequest } from "./write.js"
 
 export type Handler = (request: Request) => Promise<Response>
 
-export interface Answer {
+export interface Received {
   readonly status: number
   readonly headers: Readonly<Record<string, string>>
   readonly mediaType: string
@@ -58,11 +58,14 @@ const requestsBetweenPauses = 10
 
 const ignore = () => {}
 
-const read = async ({ body }: Response, millis: number): Promise<Pick<Answer, "text" | "end"> & { isLate?: true }> => {
+const read = async (
+  { body }: Response,
+  millis: number
+): Promise<Pick<Received, "text" | "end"> & { isLate?: true }> => {
   if (body === null) return { text: "", end: "whole" }
   const [reader, decoder] = [body.getReader(), new TextDecoder()]
   let text = ""
-  const readAll = async (): Promise<Answer["end"]> => {
+  const readAll = async (): Promise<Received["end"]> => {
     // A stream that is always ready lets no timer fire, so its chunks are counted too.
     for (let chunks = 0; text.length <= maxBodyLength && chunks < 20_000; chunks++) {
       const { done, value } = await reader.read()
@@ -79,7 +82,7 @@ const read = async ({ body }: Response, millis: number): Promise<Pick<Answer, "t
   return end === late ? { text, end: "open", isLate: true } : { text, end }
 }
 
-const toRequest = (written: Written, signal: AbortSignal): Request => {
+const toRequest = (written: WireRequest, signal: AbortSignal): Request => {
   const { method, url, body = null, secretQuery } = written
   const key = secretQuery.length > 0 ? `${url.includes("?") ? "&" : "?"}${formText(secretQuery)}` : ""
   const headers = [...written.headers, ...written.secretHeaders].map(([name, value]): [string, string] => [name, value])
@@ -87,7 +90,7 @@ const toRequest = (written: Written, signal: AbortSignal): Request => {
 }
 
 /** Gives the function that sends the requests of one endpoint. */
-export const sender = (handler: Handler): ((written: Written, timeout: number) => Promise<Answer | Silence>) => {
+export const sender = (handler: Handler): ((written: WireRequest, timeout: number) => Promise<Received | Silence>) => {
   // The statuses and media types of the bodies that did not end. They are not read again.
   const endless = new Set<string>()
   let count = 0

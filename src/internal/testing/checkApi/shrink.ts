@@ -1,12 +1,12 @@
 // fast-check shrinks a value by replaying how it was drawn. A draft also holds learned values and changes made later,
 // so it is shrunk as the plain data that it is: place by place, from the outside in, until nothing smaller fails.
-import { type Draft, isKnownIn, isRecord, isValidAt, type Path, placesIn, withValueAt } from "./draft.js"
+import { type Draft, isKnownIn, isRecord, isValidAt, type DraftPath, placesIn, withValueAt } from "./draft.js"
 import { longText } from "./scalars.js"
 
 /** Sends a draft. It gives `undefined` once no more may be sent. */
 export type StillFails = (draft: Draft) => Promise<boolean | undefined>
 
-/** Drafts that the schemas refuse cost no request, and there may be very many. */
+/** Bounds the smaller drafts that are considered, including those that the schemas refuse and that are never sent. */
 const maxCandidates = 3000
 
 const isIntegerText = (value: unknown) => typeof value === "string" && /^-?[1-9]\d{0,30}(e\+\d+)?$/.test(value)
@@ -47,7 +47,7 @@ export const shrink = async (failing: Draft, stillFails: StillFails): Promise<vo
     if (fails) best = draft
     return fails === true
   }
-  const keepsAt = async (path: Path, value: unknown) => {
+  const keepsAt = async (path: DraftPath, value: unknown) => {
     if (left-- <= 0) return false
     const draft = withValueAt(best, path, value)
     return (failing.isBroken || isValidAt(draft, path)) && keeps(draft)
@@ -57,15 +57,15 @@ export const shrink = async (failing: Draft, stillFails: StillFails): Promise<vo
   const isKnown = (value: unknown) => isKnownIn(failing, value)
 
   /** Gives true if it has removed the place. */
-  const simplify = async (path: Path, value: unknown) => {
+  const simplify = async (path: DraftPath, value: unknown) => {
     if (path.length > 1 && (await keepsAt(path, undefined))) return true
     for (const simpler of isKnown(value) ? [] : simplerThan(value)) if (await keepsAt(path, simpler)) break
     return false
   }
-  const halve = async (path: Path, value: unknown) => {
+  const halve = async (path: DraftPath, value: unknown) => {
     const [size = 0, resize] = isKnown(value) ? [] : (scaleOf(value) ?? [])
     for (let [passes, fails] = [0, size]; resize && fails - passes > 1 && left > 0;) {
-      // Far apart, the two are brought together by their exponents first.
+      // While the bounds are far apart their geometric mean is tried, which needs fewer requests than halving.
       const middle = Math.floor(
         fails > 4 * (passes + 1) ? Math.sqrt(fails * (passes + 1)) : passes + (fails - passes) / 2
       )

@@ -1,17 +1,17 @@
 // Which request comes next for an endpoint. Typical requests get it to succeed. Each edge is then tried in all places
 // at once, with the ids that have worked, so that few requests miss none. Where the service refuses that, one place may
 // hide the fault of another, so the edge is tried again in fewer places, and in one place of a request that succeeded.
-import { type Draft, isRecord, isValidAt, type Path, placesIn, valueAt, withValueAt } from "./draft.js"
+import { type Draft, isRecord, isValidAt, type DraftPath, placesIn, valueAt, withValueAt } from "./draft.js"
 import { freshDrafts, type Supplies } from "./freshDraft.js"
 import type { Style } from "./generate.js"
-import { isReference, wordsOf } from "./names.js"
+import { isIdName, wordsInName } from "./names.js"
 import type { Random } from "./random.js"
 import { type Edge, edges, longText } from "./scalars.js"
-import { type Target, write, type Written } from "./write.js"
+import { type Target, write, type WireRequest } from "./write.js"
 
 export interface Ready {
   readonly draft: Draft
-  readonly written: Written
+  readonly written: WireRequest
 }
 
 export interface Strategy {
@@ -51,12 +51,15 @@ const laterTurns: ReadonlyArray<Turn> = [
   "oneEdge"
 ]
 
-/** The first is both a text that is no UUID and a number too large for its column. */
+/**
+ * The edges that each id is tried with. `most` comes first, since it gives both a text that is no UUID and a number too
+ * large for its column.
+ */
 const edgesOfIds: ReadonlyArray<Edge> = ["most", "nul", "plain", "least"]
 
-const isId = (path: Path): boolean =>
+const isId = (path: DraftPath): boolean =>
   path[0] === "params" ||
-  isReference({ owner: [], own: wordsOf(path.findLast((step) => typeof step === "string") ?? "") })
+  isIdName({ owner: [], own: wordsInName(path.findLast((step) => typeof step === "string") ?? "") })
 
 const wrongValues = [undefined, null, "", "a", -1, 0.5, 2 ** 53, true, [], {}, longText(1000), [null]]
 
@@ -68,7 +71,10 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
   const [successes, refusedEdges, triedAlone] = [new Array<Draft>(), new Set<Edge>(), new Set<string>()]
   let [turns, edgeTurns, spentEdgesOfIds] = [0, 0, 0]
 
-  /** The success that has needed the fewest known values shows which places must have one. */
+  /**
+   * Takes the successful request with the fewest known values as the pattern, since it shows best which fields need
+   * one.
+   */
   const likeSuccess = (repeatsValues: boolean): Style["like"] => {
     const [simplest] = successes.toSorted((a, b) => a.recalled.size - b.recalled.size)
     return simplest && { recalled: simplest.recalled, repeatsValues: repeatsValues && contract.method !== "DELETE" }
@@ -92,7 +98,11 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
   }
 
   /** Moves one value into `base` from a draft that is all edges, at a place that has not yet had this edge alone. */
-  const withEdgeFrom = (base: Draft, other: Draft | string, isWanted: (path: Path) => boolean): Draft | undefined => {
+  const withEdgeFrom = (
+    base: Draft,
+    other: Draft | string,
+    isWanted: (path: DraftPath) => boolean
+  ): Draft | undefined => {
     if (typeof other === "string" || other.payload !== base.payload) return undefined
     const leaves = placesIn(other.inputs).filter(([path, value]) => isWanted(path) && placesIn(value).length === 0)
     for (const [path, value] of random.shuffled(leaves).slice(0, 20)) {
@@ -117,7 +127,7 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
     return withEdgeFrom(base, other, () => true) ?? other
   }
 
-  /** The other ids stay, since the first that is unknown may end the request. */
+  /** Puts one id at an edge. The other ids stay valid, since a handler usually stops at the first unknown one. */
   const withOddId = (base: Draft): Draft | string => {
     for (const kind of edgesOfIds.slice(spentEdgesOfIds)) {
       const draft = withEdgeFrom(base, fresh({ optional: 1, reuse: 0, known: 0, edge: { kind, rate: 1 } }), isId)
@@ -132,7 +142,7 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
       input === "payload" && contract.hasBody && base.payload?.encoding === "json"
     const places = placesIn(base.inputs).filter(([path]) => path.length > 1 || isInJson(path))
     for (const [path] of random.shuffled(places).slice(0, 5)) {
-      // Outside JSON every value is a text, and a body stays a body.
+      // Outside a JSON body only texts can be sent. A member may be removed, but not the whole body.
       const values = wrongValues.filter((value) =>
         value === undefined ? path.length > 1 : isInJson(path) || typeof value === "string"
       )

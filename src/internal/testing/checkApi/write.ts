@@ -4,11 +4,11 @@ import { isHeaderName, isHeaderValue, maxHeaderLength } from "../../wire/headerT
 import type { BodyEncoding, Contract } from "./contract.js"
 import { type Credentials, isCredential, isSchemeHeader } from "./credentials.js"
 import { type Draft, isRecord, Upload } from "./draft.js"
-import { pathFor, type Route } from "./route.js"
+import { pathFor, type RoutePattern } from "./route.js"
 
 type Pairs = ReadonlyArray<readonly [name: string, value: string]>
 
-export interface Written {
+export interface WireRequest {
   readonly method: string
   /** Without `secretQuery`. */
   readonly url: string
@@ -22,9 +22,9 @@ export interface Written {
 
 export interface Target {
   readonly contract: Contract
-  readonly route: Route
-  /** Those of the whole API, also of the endpoints that are skipped. */
-  readonly routes: ReadonlyArray<Route>
+  readonly route: RoutePattern
+  /** The routes of the whole API, including those of the endpoints that are skipped. */
+  readonly routes: ReadonlyArray<RoutePattern>
   readonly baseUrl: string
   readonly credentials: Credentials
 }
@@ -35,31 +35,31 @@ const transportHeaders =
 
 export const isHeaderText = (text: string): boolean => isHeaderValue(text) && text.length <= maxHeaderLength
 
-const fieldsOf = (value: unknown, name?: string): ReadonlyArray<readonly [string, string | Upload]> => {
-  if (Array.isArray(value)) return value.flatMap((item) => fieldsOf(item, name))
+const formFieldsOf = (value: unknown, name?: string): ReadonlyArray<readonly [string, string | Upload]> => {
+  if (Array.isArray(value)) return value.flatMap((item) => formFieldsOf(item, name))
   if (isRecord(value))
-    return Object.entries(value).flatMap(([key, member]) => fieldsOf(member, name ? `${name}[${key}]` : key))
+    return Object.entries(value).flatMap(([key, member]) => formFieldsOf(member, name ? `${name}[${key}]` : key))
   if (name === undefined || value === undefined || value === null) return []
   return [[name, value instanceof Upload ? value : String(value)]]
 }
 
-const textsOf = (value: unknown): Pairs => fieldsOf(value).map(([name, text]) => [name, String(text)])
+const textsOf = (value: unknown): Pairs => formFieldsOf(value).map(([name, text]) => [name, String(text)])
 
 export const formText = (pairs: Pairs): string => pairs.map((pair) => pair.map(encodeURIComponent).join("=")).join("&")
 
-/** A FormData would pick a random one, and the same seed must give the same bytes. */
+/** The multipart boundary. FormData would pick a random one, and the same seed must give the same bytes. */
 const boundary = "checkApiBoundary"
 
 const multipartText = (value: unknown): string => {
   const quoted = (text: string) => `"${text.replace(/["\\\r\n]/g, encodeURIComponent)}"`
-  const parts = fieldsOf(value).map(([name, field]) => {
+  const sections = formFieldsOf(value).map(([name, field]) => {
     const rest =
       field instanceof Upload
         ? `; filename=${quoted(field.name)}\r\nContent-Type: ${field.contentType}\r\n\r\n${field.content}`
         : `\r\n\r\n${field}`
     return `--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}${rest}\r\n`
   })
-  return `${parts.join("")}--${boundary}--\r\n`
+  return `${sections.join("")}--${boundary}--\r\n`
 }
 
 const plainText = (value: unknown) =>
@@ -74,7 +74,10 @@ const bodyWriters: Readonly<Record<BodyEncoding, (value: unknown) => string | un
   bytes: plainText
 }
 
-const writeOrThrow = (draft: Draft, { contract, route, routes, baseUrl, credentials }: Target): Written | undefined => {
+const writeOrThrow = (
+  draft: Draft,
+  { contract, route, routes, baseUrl, credentials }: Target
+): WireRequest | undefined => {
   const { inputs, payload, isAnonymous, accept } = draft
   const path = pathFor(route, isRecord(inputs.params) ? inputs.params : {}, routes)
 
@@ -114,4 +117,5 @@ const writeOrThrow = (draft: Draft, { contract, route, routes, baseUrl, credenti
 }
 
 /** `undefined` for a draft that would reach another route, or that a URL, a header or JSON cannot carry. */
-export const write = (draft: Draft, target: Target): Written | undefined => attempt(() => writeOrThrow(draft, target))
+export const write = (draft: Draft, target: Target): WireRequest | undefined =>
+  attempt(() => writeOrThrow(draft, target))
