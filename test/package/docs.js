@@ -26,6 +26,8 @@ const uuid = /[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g
 
 const isProgram = ({ language, file }) => language === "ts" && file === undefined
 
+const isTest = ({ file }) => file?.endsWith(".test.ts")
+
 const needsServer = ({ file, code }) => file === "api.ts" || file === "server.ts" || code.includes(address)
 
 const writeSection = (folder, blocks, readmeFiles) => {
@@ -50,7 +52,7 @@ const runSection = async (folder, blocks) => {
     for (const [index, block] of blocks.entries()) {
       if (isProgram(block)) printed = await node(folder, [`${index}.js`])
       else if (block.info === "try") printed = await run(folder, "bash", ["-ec", withPort(block.code)])
-      else if (block.file?.endsWith(".test.ts")) await runTest(folder, block)
+      else if (isTest(block)) await runTest(folder, block)
       else if (block.info === "output") assert.equal(printed?.replace(uuid, "…").trim(), block.code.trim())
       else if (block.info === "last-line") assert.equal(printed?.trim().split("\n").at(-1), block.code.trim())
     }
@@ -64,7 +66,11 @@ const isCode = ({ language, info }) => language === "ts" || info === "try"
 export const hasCode = (page, version) => sectionsOf(page, version).flat().some(isCode)
 
 export const checkPage = async (page, project, version) => {
-  const readmeFiles = filesAfter(sectionsOf("README.md", version).flat())
+  const readmeFiles = filesAfter(
+    sectionsOf("README.md", version)
+      .flat()
+      .filter((block) => !isTest(block))
+  )
   const pageFolder = join("docs", basename(page, ".md"))
   const sections = sectionsOf(page, version)
     .map((blocks, index) => ({ blocks, folder: join(project, pageFolder, `section${index}`) }))
