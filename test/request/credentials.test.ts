@@ -1,7 +1,8 @@
 // A header that a check of the service's own refuses may be a credential, and ends the search.
-import { apiOf, endpoint, S, webHandler } from "#harness"
+import { apiOf, endpoint, S, version, webHandler } from "#harness"
 import { effectfulCheck } from "#harness-differential"
-import { Effect, Schema } from "effect"
+import { Effect, Redacted, Schema } from "effect"
+import * as effect from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { call } from "../harness/support.js"
@@ -31,7 +32,18 @@ const keys = {
   "a filter": S.filter(Schema.String, isKey),
   "an effectful check": M.lookUp(isKey),
   "a check behind one of Effect's": effectfulCheck(S.minLength(3), (key) => Effect.sync(() => isKey(key))),
-  "a check inside a Redacted": M.redacted(M.lookUp(isKey))
+  "a check inside a Redacted": M.redacted(M.lookUp(isKey)),
+  ...(version === 3 && {
+    "a transformation that checks it and gives a Redacted": Schema.transformOrFail(
+      Schema.String,
+      Schema.RedactedFromSelf(Schema.String),
+      {
+        decode: (key, _, ast) =>
+          isKey(key) ? Effect.succeed(Redacted.make(key)) : Effect.fail(new effect.ParseResult.Type(ast, key)),
+        encode: (key) => Effect.succeed(Redacted.value(key))
+      }
+    )
+  })
 }
 
 const everyField = ["id", "by", "age", "invite[0]", "invite[1]"]
@@ -78,6 +90,7 @@ it.each([
 
 it.each([
   ["a string", Schema.String, undefined],
+  ["a Redacted", M.redacted(S.minLength(5)), "x"],
   ["a UUID", S.uuid, "x"],
   ["a number", S.numberFromString, "x"],
   ["a date", M.dateTime, "x"],

@@ -1,11 +1,26 @@
+// Tells the service's own checks from Effect's. A header that has one may be a credential: see explain.ts.
 import * as AST from "effect/SchemaAST"
 import { builtInOf } from "../validation/annotations.js"
+import { shapeOf } from "../validation/shapeOf.js"
 import { isBuiltIn } from "../validation/verdicts.js"
 
 const isClass = ({ to }: AST.Transformation): boolean =>
   to._tag === "Declaration" && AST.getSurrogateAnnotation(to)._tag === "Some"
 
-/** Whether a schema has a check of the service's own. With a field: one that cannot pass once that field has failed. */
+/**
+ * `Schema.Redacted` only wraps the value. A `transformOrFail` that checks a key may give a Redacted too, and differs
+ * only in that `Schema.transform` makes a function of four parameters.
+ */
+const isRedacting = ({ to, transformation }: AST.Transformation): boolean => {
+  const result = shapeOf(to)
+  const cannotFail = transformation._tag === "FinalTransformation" && transformation.decode.length === 4
+  return cannotFail && result.kind === "opaque" && result.isRedacted === true
+}
+
+/**
+ * Whether a schema has a check of the service's own. Given a field, it looks only at the checks that cannot pass once
+ * that field has failed: the field's, and those around the whole struct.
+ */
 export const hasOwnCheck = (ast: AST.AST, field?: PropertyKey): boolean => {
   switch (ast._tag) {
     case "TypeLiteral": {
@@ -20,7 +35,8 @@ export const hasOwnCheck = (ast: AST.AST, field?: PropertyKey): boolean => {
     case "Refinement":
       return (builtInOf(ast)?.name ?? "Brand") === "Brand" || hasOwnCheck(ast.from, field)
     case "Transformation":
-      if (ast.transformation._tag === "TypeLiteralTransformation" || isClass(ast)) return hasOwnCheck(ast.from, field)
+      if (ast.transformation._tag === "TypeLiteralTransformation" || isClass(ast) || isRedacting(ast))
+        return hasOwnCheck(ast.from, field)
       return ast.transformation._tag === "ComposeTransformation"
         ? hasOwnCheck(ast.from, field) || hasOwnCheck(ast.to)
         : !isBuiltIn(ast)
