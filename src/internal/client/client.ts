@@ -1,3 +1,9 @@
+// `HttpErrors.client` is Effect's HttpApiClient for the API without our errors, with two of its hooks in use.
+//
+// HttpApiClient picks a decoder by status and fails on a body that it does not know, while we must read any error
+// response. So `transformClient` reads the body of each one, up to a limit, and notes the error on the current call.
+// `transformResponse` then fails with that error, unless the status is that of a declared error that is not ours and
+// the stock decoder can read it. Successful responses are left to HttpApiClient.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"

@@ -1,3 +1,4 @@
+// How refusedRequest.ts encodes a value without running an effect, and takes a schema apart.
 import * as Either from "effect/Either"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
@@ -21,7 +22,9 @@ export const innerOf = (ast: AST.AST): AST.AST | undefined => {
   return to._tag === "Declaration" && AST.SurrogateAnnotationId in to.annotations ? to.typeParameters[0] : to
 }
 
-/** The schemas of a list's first elements, and then of all others and of its last ones. */
+/**
+ * A list's `elements` and `rest`. The first of `rest` is for any number of items, and the others for the last items.
+ */
 export const itemsOf = (ast: AST.AST) =>
   ast._tag === "TupleType" ? [ast.elements, ast.rest].map((items) => items.map(({ type }) => type)) : []
 

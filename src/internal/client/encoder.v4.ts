@@ -1,3 +1,4 @@
+// How refusedRequest.ts encodes a value without running an effect, and takes a schema apart.
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Schema from "effect/Schema"
@@ -31,7 +32,9 @@ export const innerOf = (ast: AST.AST): AST.AST | undefined => {
   return ast._tag === "Declaration" && isClass(ast) ? ast.typeParameters[0] : undefined
 }
 
-/** The schemas of a list's first elements, and then of all others and of its last ones. */
+/**
+ * A list's `elements` and `rest`. The first of `rest` is for any number of items, and the others for the last items.
+ */
 export const itemsOf = (ast: AST.AST) => (ast._tag === "Arrays" ? [ast.elements, ast.rest] : [])
 
 export const structOf = (field: AST.PropertySignature): AST.AST => new AST.Objects([field], [])

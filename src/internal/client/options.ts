@@ -3,6 +3,6 @@ import type { Limits } from "../wire/limits.js"
 
 /** Options of `HttpErrors.client`: those of the stock client, and limits. */
 export interface ClientOptions extends StockClientOptions {
-  /** Replaces those of the API, one by one. */
+  /** Each limit that is given here replaces the API's. */
   readonly limits?: Limits | undefined
 }

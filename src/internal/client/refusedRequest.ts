@@ -22,7 +22,9 @@ import { encodeAtOnce, innerOf, itemsOf, structOf, typeSideOf } from "./encoder.
 
 export const isParseFailure = (u: unknown): u is ParseFailure => isTagged(u, "ParseError") || isTagged(u, "SchemaError")
 
-/** The member of a union that a value is meant as. Unless it is known to be refused, no other may be able to take it. */
+/**
+ * The member to look into. Unless the union is known to refuse the value, that must be the only one that could take it.
+ */
 const meantMember = (union: AST & { types: ReadonlyArray<AST> }, value: unknown, isRefused: boolean) => {
   const isMeant = meantAmong(shapeOf(union), value)
   if (isRefused) return union.types.find((member) => isMeant(shapeOf(member)))
@@ -35,23 +37,25 @@ const isForAnyKey = ({ parameter }: IndexSignature): boolean =>
   parameter._tag.startsWith("String") && !memberOf(parameter, "checks")
 
 /** Gives `undefined` for a part that is accepted. The paths go by the names that the program knows. */
-const findBadFields = ({ schema, parseOptions }: Input, whole: unknown, limits: ResolvedLimits) => {
+const findInPart = ({ schema, parseOptions }: Input, whole: unknown, limits: ResolvedLimits) => {
   const findings: Array<Finding> = []
   let visits = 0
   let isDecided = true
 
+  /** Adds the findings of one value, and gives whether it is known to be accepted. */
   const visit = (ast: AST, value: unknown, path: Path, hasMembers = true): boolean => {
     if (findings.length > limits.maxDetails || ++visits > limits.maxCheckedValues) return false
-    // A check that throws has no say.
+    // A check that throws is treated like an effectful one: it gives no finding.
     const encoded = attempt(() => encodeAtOnce(ast, value, parseOptions))
     if (encoded && !encoded.issue) return true
     isDecided &&= encoded !== undefined
     const found = encoded?.issue ? findingsOfParseError({ issue: encoded.issue }, value, limits.maxDetails + 1) : []
     const before = findings.length
     if (hasMembers && found[0]?.path.length !== 0) visitMembers(ast, value, path, encoded !== undefined)
-    const isNews = findings.length === before
+    // The encoder's issue repeats a member's finding, unless it is about an excess key or no member had one.
+    const membersHadNone = findings.length === before
     for (const each of found)
-      if (isNews || each.code === "unexpected") findings.push(movedTo(each, [...path, ...each.path]))
+      if (membersHadNone || each.code === "unexpected") findings.push(movedTo(each, [...path, ...each.path]))
     return false
   }
 
@@ -88,14 +92,15 @@ const detailsOf = (
 ): ReadonlyArray<Detail> => {
   const parts = inputs.flatMap((input) => {
     const value = memberOf(request, input.key)
-    const found = findBadFields(input, value, limits)
+    const found = findInPart(input, value, limits)
     if (found === undefined) return []
     const asSent = (finding: Finding) => movedTo(finding, sentPath(shapeOf(input.schema.ast), finding.path, undefined))
     const findings = new Findings(Infinity)
     findings.addAll(found.findings.map(asSent))
     return [{ ...found, domain: input.domain, value, asSent, findings }]
   })
-  // The error does not say which part it is about.
+  // An effectful check may have refused the request, and only the error tells of that. It does not name its part, so
+  // it goes to the first that has an unchecked value and has the error's field.
   const [key = ""] = findingsOfParseError(error, undefined, 1)[0]?.path ?? []
   const undecided = parts.filter(({ isDecided }) => !isDecided)
   const part = undecided.find(({ value }) => memberOf(value, key) !== undefined) ?? undecided[0]

@@ -1,4 +1,5 @@
-// Over `MaxBodySize`, some releases of NodeHttpServer hang up without an answer, and a web Request is read on.
+// A body over `MaxBodySize` should get a 413. Some releases of NodeHttpServer hang up instead, and a web Request is
+// read to its end whatever the limit. These readers refuse by Content-Length, or else count the bytes as they come.
 import * as Effect from "effect/Effect"
 import { type Fiber, withFiber } from "../compat/fiber.js"
 import { isNodeRequest } from "../compat/nodeRequest.js"
@@ -27,11 +28,11 @@ const readWithin = async (source: unknown, limit: number): Promise<Bytes | undef
   }
 }
 
-/** By middleware further out, and HttpServerRequest has kept what it read. */
+/** Whether middleware further out has read the body, which HttpServerRequest has then kept. */
 const wasRead = (source: unknown): boolean =>
   isNodeRequest(source) ? source.readableEnded : !(source instanceof Request) || source.bodyUsed
 
-/** By middleware that has wrapped the request, such as to decompress it. The source's bytes are then not its body. */
+/** Whether middleware has wrapped the request, such as to decompress it. The source's bytes are then not its body. */
 const wasRepacked = ({ headers, source }: HttpServerRequest): boolean => {
   const sent = (name: string) =>
     isNodeRequest(source) ? source.headers[name] : ((source as Request).headers.get(name) ?? undefined)

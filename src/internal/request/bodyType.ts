@@ -1,4 +1,6 @@
-// Whether a body that was refused was refused for the way that it is packed.
+// A body that is compressed, or of a type that the endpoint does not take, fails as bad JSON or as bad fields, and such
+// details would send its caller the wrong way. After a refusal, this tells whether Content-Encoding or Content-Type is
+// the real reason, which makes the answer a 415.
 import { type Refusal, wrongContentEncoding, wrongContentType } from "../compat/refusal.js"
 import type { HttpServerRequest } from "../compat/request.js"
 import { isObject } from "../wire/json.js"
@@ -22,10 +24,12 @@ export const readingOf = (contentType: string): "json" | "multipart" | "form" | 
   return type.startsWith("text/") ? "text" : "bytes"
 }
 
-/** Whether a schema for another type could follow a form or a text, and found fault only with what it says. */
+/**
+ * Effect 3 decodes a form or a text for any endpoint. If every field had the right type, Content-Type is not to blame.
+ */
 const wasUnderstood = ({ value, findings }: Inspection): boolean =>
   !findings.some(({ code }) => code === "invalid_type") &&
-  // That is what `curl -d` makes of JSON.
+  // `curl -d` sends JSON as a form, whose one key is then the JSON text.
   !(isObject(value) && Object.keys(value).some((key) => /^\s*[{["]/.test(key)))
 
 const isCompressed = ({ headers }: HttpServerRequest): boolean =>
@@ -44,10 +48,10 @@ export const wrongPacking = (
   const readings = accepted.map(readingOf)
   const isAccepted =
     accepted.length === 0 || readings.includes(reading) || accepted.some((range) => inRange(bodyTypeOf(request), range))
-  const isAsGood =
+  const wasUsable =
     (reading === "form" || reading === "text") &&
     readings.some((each) => each !== "multipart") &&
     inspection !== undefined &&
     wasUnderstood(inspection)
-  return isAccepted || isAsGood ? undefined : wrongContentType(accepted)
+  return isAccepted || wasUsable ? undefined : wrongContentType(accepted)
 }

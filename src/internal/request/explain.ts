@@ -93,7 +93,7 @@ const read = (part: RequestPart, { parts, routed }: RefusedRequest) => {
 const admitsCaller = ({ schema: { ast } }: PartValue, { findings, isConclusive }: Found): boolean =>
   isConclusive ? !findings.some(({ path }) => hasOwnCheck(ast, path[0])) : !hasOwnCheck(ast)
 
-/** What HttpApiBuilder has found by itself. */
+/** The findings of HttpApiBuilder's own issue, which stock would have sent to this caller too. */
 const withoutSearch = (given: PartValue, { limits }: SearchBudget): Found => ({
   findings: given.issue ? findingsOf(given, given.issue, limits.maxDetails + 1) : [],
   isPartial: false,
@@ -107,7 +107,7 @@ const domainOrder: ReadonlyArray<string | undefined> = [
   "request.body"
 ]
 
-/** Unreadable JSON comes first, since it gives the answer its code. */
+/** Details go in the order in which a request is written. Bad JSON comes first, since it gives the answer its code. */
 const inReadingOrder = (refusals: ReadonlyArray<Refusal>): ReadonlyArray<Detail> => {
   const rank = ({ _tag, details }: Refusal) => (_tag === "BadJson" ? -1 : domainOrder.indexOf(details[0]?.domain))
   return refusals.toSorted((a, b) => rank(a) - rank(b)).flatMap(({ details }) => details)

@@ -1,3 +1,4 @@
+// Tells the service's own checks from Effect's. A header that has one may be a credential: see explain.ts.
 import type * as AST from "effect/SchemaAST"
 import { isOwnDeclaration, isPureLink, someSchema } from "../validation/effectful.js"
 import { builtInName } from "../validation/shapeOf.js"
@@ -17,7 +18,10 @@ const isOwn = (ast: AST.AST): boolean =>
 
 const anywhereIn = cached((ast: AST.AST) => someSchema(ast, isOwn))
 
-/** Whether a schema has a check of the service's own. With a field: one that cannot pass once that field has failed. */
+/**
+ * Whether a schema has a check of the service's own. Given a field, it looks only at the checks that cannot pass once
+ * that field has failed: the field's, and those around the whole struct.
+ */
 export const hasOwnCheck = (ast: AST.AST, field?: PropertyKey): boolean => {
   const isPlainStruct = ast._tag === "Objects" && ast.encoding === undefined && !isOwn(ast)
   return anywhereIn((isPlainStruct && ast.propertySignatures.find(({ name }) => name === field)?.type) || ast)

@@ -1,5 +1,7 @@
-// What binding puts on an endpoint's request schemas. The layer supplies what a mark does with a refusal, so that a
-// client, which binds the API too, bundles none of it.
+// Effect 3 turns every ParseError into the same HttpApiDecodeError, so nothing says which schema of a request has
+// refused it. Binding therefore gives the endpoint a mark for each: a copy of the schema whose `decodingFallback`
+// reports the refusal and then fails as before. The layer supplies the listener, so that a client, which binds the API
+// too, bundles no server code.
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -27,7 +29,7 @@ export interface MarkedRefusal {
   readonly issue: ParseResult.ParseIssue
 }
 
-/** Any layer hears the marks of every binding, since a handler may be built from another binding than the layer's. */
+/** There is one listener for all APIs, since a handler may be built from another binding than the layer's. */
 export const markListener = /* @__PURE__ */ globalValue(
   "effect-errdetail/MarkListener",
   (): {
@@ -56,7 +58,7 @@ export const marksOf = (declaration: HttpApiEndpoint.AnyWithProps): ReadonlyArra
     return schema ? [markOf(declaration, member, schema.ast)] : []
   })
 
-/** Effect keeps one default value for each key. */
+/** `Context.Reference` caches one default value for each key, so the depth is in the key. */
 const middlewareFor = (bodyDepth: number) =>
   Context.Reference<never>()(`effect-errdetail/BeforeDecoding/${bodyDepth}`, {
     defaultValue: () => Effect.sync(() => markListener.onDecoding?.(bodyDepth))

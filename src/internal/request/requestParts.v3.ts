@@ -1,3 +1,5 @@
+// The parts of an endpoint's requests, each read just as `handlerToRoute` in Effect 3's HttpApiBuilder reads it.
+
 // @ts-expect-error The query must be read exactly as HttpApiBuilder reads it, and its types leave this export out.
 import { normalizeUrlParams } from "@effect/platform/HttpApiBuilder"
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
@@ -58,7 +60,7 @@ const sourceOf = ({ member }: Mark, method: HttpMethod.HttpMethod): readonly [Pa
   }
 }
 
-/** A multipart stream is the handler's to read, and no part. */
+/** In the order of the marks. A multipart stream is left out, since the handler reads it. */
 export const partsOf = (marks: ReadonlyArray<Mark>, method: HttpMethod.HttpMethod): ReadonlyArray<Part> =>
   marks
     .filter(({ source }) => HttpApiSchema.getMultipartStream(source) === undefined)

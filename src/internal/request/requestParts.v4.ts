@@ -1,3 +1,4 @@
+// The parts of an endpoint's requests, each read just as `handlerToHttpEffect` in Effect 4's HttpApiBuilder reads it.
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"

@@ -1,3 +1,5 @@
+// The layer changes how a body is read, to limit its size and depth. HttpServerRequest has no hook for that, and a copy
+// would lose what the request has cached. A view is a Proxy of the request in which only some readers differ.
 import type { HttpServerRequest } from "../compat/request.js"
 
 /** Ways to read a body. Each is given the request itself, and the state of its view. */

@@ -18,7 +18,7 @@ export interface SearchBudget {
   deadline: number | undefined
 }
 
-/** For each value that a body may have by default, or by a higher limit. */
+/** A step holds one value against one schema. These are multiplied by `maxCheckedValues`, or its default if more. */
 const stepsPerValue = 10
 const stepsAtOncePerValue = 3
 

@@ -32,14 +32,16 @@ const widened = (finding: Finding, members: ReadonlyArray<Member>): Finding => {
 export const fewestFindings = (members: ReadonlyArray<Member>): Member =>
   (best(members, (member) => -member.length)[0] ?? []).map((finding) => widened(finding, members))
 
+/** Names that tags commonly have. Without the schema, nothing else may tell a tag from another enumeration. */
 const usualTag = /^_*(tag|type|typename|kind|op|action|event|method)$|[a-z](Type|Kind|_type|_kind)$/
 
-/** The findings of the member that a value at this depth was most likely meant as. */
+/** Takes the findings of each member, and gives those of the likeliest. `depth` is the length of the union's path. */
 export const closest = (all: ReadonlyArray<Member>, depth: number): Member => {
   const isField = ({ path }: Finding) => path.length === depth + 1
   const isMissing = (finding: Finding) => isField(finding) && finding.code === "required"
   const isStray = (finding: Finding) => isMissing(finding) || finding.code === "unexpected"
   const isWrongConstant = (finding: Finding) => isField(finding) && finding.expected?.types.length === 0
+  // A member that refused the value for its type alone counts only if all did.
   const members = best(all, (member) => Number(member.some(({ expected, path }) => !expected || path.length > depth)))
 
   // A field that several members want other constants in is a tag. One that only this member refuses may instead be

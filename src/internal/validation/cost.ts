@@ -22,7 +22,7 @@ export interface Cost {
 /** A member of a union that is ruled out by a comparison costs far less than one that is parsed. */
 const stepsOfComparison = 1 / 8
 
-/** Both parsers choose among the members of a union by their first field that is one literal. */
+/** A struct's first field that is a single literal. Both parsers skip a member of a union if that field differs. */
 const selectorOf = cached(({ fields }: Container) =>
   [...fields].filter(([, { shape, isOptional }]) => !isOptional && shape.kind === "constant").slice(0, 1)
 )
@@ -61,7 +61,7 @@ export const costOf = (root: Shape, rootValue: unknown, maxSteps: number): Cost 
       type === "array"
         ? (value as ReadonlyArray<unknown>).slice(fields.size)
         : Object.entries(value).flatMap(([key, member]) => (fields.has(key) ? [] : [member]))
-    // A signature need not apply to every key, so only an array is known to stop at a bad member.
+    // The parser stops at a list's first bad item. In a record it may go on, if the signature is not for that key.
     return others.every((member) => rest.filter((shape) => visit(shape, member)).length > 0 || type === "object")
   }
 
@@ -84,7 +84,9 @@ export const costOf = (root: Shape, rootValue: unknown, maxSteps: number): Cost 
       case "opaque":
         // A collection: its items, or the keys and values of its entries.
         for (const item of Array.isArray(value) ? value : [])
-          shape.parts.forEach((part, index) => visit(part, shape.parts.length > 1 ? memberOf(item, index) : item))
+          shape.parameters.forEach((parameter, index) =>
+            visit(parameter, shape.parameters.length > 1 ? memberOf(item, index) : item)
+          )
         return true
       default:
         return hasForm(shape, value)

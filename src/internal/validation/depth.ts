@@ -5,8 +5,8 @@ const deepest = (shapes: ReadonlyArray<Shape>): number =>
   shapes.reduce((most, shape) => Math.max(most, depthOf(shape)), 0)
 
 /**
- * How many levels of a JSON value a schema can look at or hand on. There is no end to them if it is recursive or has an
- * unknown part, and only then can a deep body overflow the stack.
+ * How many levels of a JSON value a schema can look at or hand on. There is no end to them if it is recursive or takes
+ * any value somewhere, and only then can a deep body overflow the stack.
  */
 export const depthOf: (shape: Shape) => number = cached((shape) => {
   if (shape.keepsExcessKeys) return Infinity

@@ -1,3 +1,5 @@
+// A finding is one bad field: its path and a verdict. Each validator's issues are walked into findings, and this file
+// makes details of those, so the rules on repeats, long keys and echoed values hold for all validators alike.
 import { type Detail, mayBeMore, toDetail } from "../wire/detail.js"
 import { formatPath, type Path } from "../wire/fieldPath.js"
 import { withoutRedacted } from "./redaction.js"
@@ -47,7 +49,7 @@ export const movedTo = (finding: Finding, path: Path): Finding =>
 
 type Walk = (findings: Findings) => void
 
-/** Gathers the first finding of each field. Those about the whole value are all kept, as each is its own rule. */
+/** Gathers the first finding of each field. The whole value has no field name, and keeps one for each reason. */
 export class Findings {
   readonly list: Array<Finding> = []
   readonly #keys = new Set<string>()
@@ -55,7 +57,7 @@ export class Findings {
   constructor(
     readonly limit: number,
     readonly schema?: Shape | undefined,
-    /** What {@link addOnce} has found, shared by all parts of one walk. */
+    /** What {@link addOnce} has found, shared with the lists that {@link apart} makes. */
     private readonly walked = new Map<object, { readonly path: Path; readonly found: ReadonlyArray<Finding> }>()
   ) {}
 
@@ -75,7 +77,7 @@ export class Findings {
     for (const finding of findings) this.add(finding.path, finding.received, finding, finding.field)
   }
 
-  /** What a part of the walk finds, kept apart from the rest. */
+  /** Runs a walk on a list of its own, so that its findings can be compared or moved before they are added. */
   apart(walk: Walk, limit = this.limit): ReadonlyArray<Finding> {
     const findings = new Findings(limit, this.schema, limit === this.limit ? this.walked : undefined)
     walk(findings)
@@ -100,7 +102,7 @@ export class Findings {
   }
 }
 
-/** A query parameter that is given several times arrives as an array. */
+/** A query parameter that is given twice arrives as an array, and "Must be a string" would puzzle its sender. */
 const asRepeated = (finding: Finding): Finding => {
   const { path, received, expected, isOwn, reason } = finding
   const isRepeated = path.length === 1 && Array.isArray(received) && received.length > 1
@@ -120,7 +122,7 @@ const metaOf = (finding: Finding, { domain, echoValues, constraints }: Validatio
   return received === undefined ? rule && { ...rule } : { ...rule, received }
 }
 
-/** The detail keeps the broken rule hidden, for a translator. */
+/** The broken rule goes into a hidden member of the detail, where the layer's `languages` read it. */
 export const detailOf = (finding: Finding, domain: string | undefined, meta?: Detail["meta"]): Detail => {
   const { code, reason, rule } = finding
   const members = { domain, code, field: fieldOf(finding), reason, meta }

@@ -29,10 +29,10 @@ const parse = (ast: AST.AST, value: unknown, options: Options, guard: Tree.Guard
 }
 
 /** The annotation `parseOptions` holds for a schema and all that is inside it. */
-const entering = (ast: AST.AST, outer: Options): Options => {
+const optionsInside = (ast: AST.AST, outer: Options): Options => {
   const own = Option.getOrUndefined(AST.getParseOptionsAnnotation(ast))
   const inner = own ? { ...outer, ...own } : outer
-  return ast._tag === "Suspend" ? entering(ast.f(), inner) : inner
+  return ast._tag === "Suspend" ? optionsInside(ast.f(), inner) : inner
 }
 
 const subjectOf = (ast: AST.AST, value: unknown, options: Options, issue?: Issue): Subject => ({
@@ -41,7 +41,7 @@ const subjectOf = (ast: AST.AST, value: unknown, options: Options, issue?: Issue
   issue,
   parse: (guard) => parse(ast, value, options, guard),
   open: (found) =>
-    Effect.sync(() => (found ? openIssue(found, entering(ast, options)) : openValue(ast, value, options)))
+    Effect.sync(() => (found ? openIssue(found, optionsInside(ast, options)) : openValue(ast, value, options)))
 })
 
 const subjectOfIssue = (issue: Issue, options: Options): Subject =>
@@ -58,8 +58,8 @@ const issuesOf = ({ issues }: ParseResult.Composite): ReadonlyArray<Issue> =>
 const structOf = cached((property: AST.PropertySignature) => new AST.TypeLiteral([property], []))
 const recordOf = cached((ast: AST.TypeLiteral) => new AST.TypeLiteral([], ast.indexSignatures))
 
-/** A field is parsed in a struct of its own, so that the parser decides about missing and excess keys as ever. */
-const fieldOf = (
+/** A field is parsed in a struct of its own, so that the parser's own rules for missing and excess keys apply. */
+const fieldSubject = (
   alone: AST.TypeLiteral,
   type: AST.AST,
   input: object,
@@ -78,7 +78,7 @@ const unexpectedAt = (key: PropertyKey, input: object, options: Options): Subjec
   at(key, input, subjectOfIssue(new ParseResult.Unexpected(memberOf(input, key)), options))
 
 /** A field that is not in `output` was never reached, or its effectful check was still queued. */
-function* fieldsOf(
+function* fieldSubjects(
   ast: AST.TypeLiteral,
   input: object,
   options: Options,
@@ -98,14 +98,14 @@ function* fieldsOf(
   for (const property of ast.propertySignatures) {
     const { name, type } = property
     if (name === failed?.path) yield refused(type, failed)
-    else if (!Object.hasOwn(output, name)) yield fieldOf(structOf(property), type, input, name, options)
+    else if (!Object.hasOwn(output, name)) yield fieldSubject(structOf(property), type, input, name, options)
   }
   if (signature === undefined) return
   const takesEveryKey = others.length === 0 && signature.parameter._tag === "StringKeyword"
   for (const key of undeclared()) {
     if (key === failed?.path) yield refused(signature.type, failed)
     else {
-      const field = fieldOf(recordOf(ast), signature.type, input, key, options)
+      const field = fieldSubject(recordOf(ast), signature.type, input, key, options)
       // Only the parser can tell whether the signature applies to this key.
       yield takesEveryKey
         ? field
@@ -124,7 +124,7 @@ const acceptedItems = (input: ReadonlyArray<unknown>, failed: unknown, output: R
   return (index: number) => accepted.has(input[index])
 }
 
-function* itemsOf(
+function* itemSubjects(
   { elements, rest }: AST.TupleType,
   input: ReadonlyArray<unknown>,
   options: Options,
@@ -144,16 +144,16 @@ function* itemsOf(
   }
 }
 
-const insideOf = (composite: ParseResult.Composite, options: Options): Iterable<Subject> => {
+const subjectsInside = (composite: ParseResult.Composite, options: Options): Iterable<Subject> => {
   const { ast, actual, output } = composite
   const issues = issuesOf(composite)
   const [first] = issues
-  // A filter's list of issues and a union's unknown tag have no `output`.
+  // Only the issue of a struct or a list that stopped early has `output`. A filter's or a union's is complete.
   if (options.errors !== "all" && issues.length === 1 && first?._tag === "Pointer") {
     if (ast._tag === "TypeLiteral" && isRecord(actual) && isRecord(output))
-      return fieldsOf(ast, actual, options, first, output)
+      return fieldSubjects(ast, actual, options, first, output)
     if (ast._tag === "TupleType" && Array.isArray(actual) && Array.isArray(output))
-      return itemsOf(ast, actual, options, first, output)
+      return itemSubjects(ast, actual, options, first, output)
   }
   return issues.map((issue) =>
     issue._tag === "Pointer"
@@ -164,13 +164,13 @@ const insideOf = (composite: ParseResult.Composite, options: Options): Iterable<
 
 const openIssue = (issue: Issue, outer: Options): Branch | undefined => {
   if (issue._tag !== "Composite" && issue._tag !== "Refinement" && issue._tag !== "Transformation") return undefined
-  // The user's message stands for all that is inside.
+  // A message with `override` replaces every issue inside, so finding more would change nothing.
   if (ownMessage(issue).override) return undefined
-  const options = entering(issue.ast, outer)
+  const options = optionsInside(issue.ast, outer)
   const { actual } = issue
   if (issue._tag === "Composite")
     return {
-      inside: insideOf(issue, options),
+      inside: subjectsInside(issue, options),
       union: issue.ast._tag === "Union" ? { shape: shapeOf(issue.ast), value: actual } : undefined,
       combine: (issues) => new ParseResult.Composite(issue.ast, actual, issues, issue.output)
     }
@@ -183,18 +183,19 @@ const openIssue = (issue: Issue, outer: Options): Branch | undefined => {
   }
 }
 
+/** Opens a value that the parser has given no issue for. */
 const openValue = (ast: AST.AST, value: unknown, outer: Options): Branch | undefined => {
-  const options = entering(ast, outer)
-  // A fallback may accept what the members refuse.
+  const options = optionsInside(ast, outer)
+  // A `decodingFallback` may accept a value whose members are refused.
   if (Option.isSome(AST.getDecodingFallbackAnnotation(ast))) return undefined
   const combine: Branch["combine"] = (issues) => new ParseResult.Composite(ast, value, issues)
   switch (ast._tag) {
     case "Suspend":
       return openValue(ast.f(), value, options)
     case "TypeLiteral":
-      return isRecord(value) ? { inside: fieldsOf(ast, value, options), combine } : undefined
+      return isRecord(value) ? { inside: fieldSubjects(ast, value, options), combine } : undefined
     case "TupleType":
-      return Array.isArray(value) ? { inside: itemsOf(ast, value, options), combine } : undefined
+      return Array.isArray(value) ? { inside: itemSubjects(ast, value, options), combine } : undefined
     case "Union":
       return {
         inside: ast.types.map((member) => subjectOf(member, value, options)),

@@ -56,7 +56,7 @@ const isAboutMembers = (issue: Issue): boolean => {
   )
 }
 
-// This and `alone` name each member, since V8 gives a spread that is followed by a member a new hidden class each time.
+// This and `parsedAlone` list every member of the subject. With a spread, V8 would make a new hidden class for each.
 const at = (key: PropertyKey, { ast, value, issue, parse, open }: Subject): Subject => ({
   ast,
   value,
@@ -73,8 +73,8 @@ const structOf = cached((property: AST.PropertySignature) => new AST.Objects([pr
 const recordOf = cached((ast: AST.Objects) => new AST.Objects([], ast.indexSignatures))
 const tupleOf = cached((item: AST.AST) => new AST.Arrays(false, [item], []))
 
-/** A member is parsed in a container of its own, so that the parser decides about absent values and keys as ever. */
-const alone = (
+/** A member is parsed in a container of its own, so that the parser's own rules for absent keys and defaults apply. */
+const parsedAlone = (
   container: AST.AST,
   input: unknown,
   { ast, value, open, locate }: Subject,
@@ -91,11 +91,16 @@ const alone = (
   locate
 })
 
-/** The parser goes through the members in order, so those before the failed one are accepted. */
+/** Without `concurrency` the parser takes the members in order, so those before the failed one were accepted. */
 const isInOrder = ({ concurrency }: Options): boolean => concurrency === undefined || concurrency === 1
 
 /** The parser looks for excess keys, then checks the properties, then the index signatures. */
-function* fieldsOf(ast: AST.Objects, input: object, options: Options, failed?: SchemaIssue.Pointer): Iterable<Subject> {
+function* fieldSubjects(
+  ast: AST.Objects,
+  input: object,
+  options: Options,
+  failed?: SchemaIssue.Pointer
+): Iterable<Subject> {
   const failedKey = failed?.path[0]
   const wasExcess = failed?.issue._tag === "UnexpectedKey"
   let isAccepted = failed !== undefined && !wasExcess && isInOrder(options)
@@ -104,7 +109,7 @@ function* fieldsOf(ast: AST.Objects, input: object, options: Options, failed?: S
     if (key !== failedKey)
       return isAccepted
         ? undefined
-        : alone(container, onlyMember(input, key), at(key, subjectOf(type, value, options)), options)
+        : parsedAlone(container, onlyMember(input, key), at(key, subjectOf(type, value, options)), options)
     isAccepted = false
     return at(key, subjectOf(type, value, options, failed?.issue))
   }
@@ -133,7 +138,7 @@ function* fieldsOf(ast: AST.Objects, input: object, options: Options, failed?: S
   }
 }
 
-function* itemsOf(
+function* itemSubjects(
   ast: AST.Arrays,
   input: ReadonlyArray<unknown>,
   options: Options,
@@ -149,7 +154,7 @@ function* itemsOf(
     if (item === undefined) yield refusedAt(index, new SchemaIssue.UnexpectedKey(ast, input[index], options), options)
     else if (index === failedIndex) yield at(index, subjectOf(item, input[index], options, failed?.issue))
     else
-      yield alone(
+      yield parsedAlone(
         tupleOf(item),
         input.slice(index, index + 1),
         at(index, subjectOf(item, input[index], options)),
@@ -158,9 +163,9 @@ function* itemsOf(
   }
 }
 
-const membersOf = (ast: AST.AST, value: unknown, options: Options, failed?: SchemaIssue.Pointer) => {
-  if (ast._tag === "Objects" && isObject(value)) return fieldsOf(ast, value, options, failed)
-  return ast._tag === "Arrays" && Array.isArray(value) ? itemsOf(ast, value, options, failed) : undefined
+const subjectsInside = (ast: AST.AST, value: unknown, options: Options, failed?: SchemaIssue.Pointer) => {
+  if (ast._tag === "Objects" && isObject(value)) return fieldSubjects(ast, value, options, failed)
+  return ast._tag === "Arrays" && Array.isArray(value) ? itemSubjects(ast, value, options, failed) : undefined
 }
 
 const composite = (ast: AST.AST, value: unknown, options: Options, inside: Iterable<Subject>): Branch => ({
@@ -184,20 +189,22 @@ const encoding = (ast: AST.AST, value: unknown, options: Options, subject: Subje
 
 const only = (subject: Subject): Branch => ({ inside: [subject], combine: ([inner]) => inner })
 
-const linksAlone = cached((ast: AST.AST) =>
+const linksAsSchemas = cached((ast: AST.AST) =>
   (ast.encoding ?? []).map(
     (link, index, links) => new AST.Unknown(undefined, undefined, [link, ...links.slice(index + 1)])
   )
 )
 
-/** What the links of a schema, from this one outward, made of a value. Nothing keeps that, so they run once more. */
+/**
+ * Decodes a value with a schema's links, from the wire up to this one. No issue keeps that result, so they run again.
+ */
 const throughLinks = (ast: AST.AST, from: number, value: unknown, options: Options, guard: Guard) => {
-  const links = linksAlone(ast)[from]
+  const links = linksAsSchemas(ast)[from]
   return links ? parse(links, value, options, guard) : Effect.succeed(value)
 }
 
 /**
- * For an issue that a declaration or a transformation got from a schema that it ran itself, on a value that only it
+ * Opens an issue that a declaration or a transformation got from a schema that it ran itself, on a value that only it
  * knows. A second run with `reportInput` tells that value.
  */
 const openUnknown = (ast: AST.AST, value: unknown, issue: Issue, options: Options): Branch | undefined => {
@@ -217,7 +224,7 @@ const openUnknown = (ast: AST.AST, value: unknown, issue: Issue, options: Option
   return issue._tag === "Composite" ? composite(issue.ast, issue.input, options, issue.issues.map(byInput)) : undefined
 }
 
-/** For the issue of a schema's own parser, which is given the value that the schema's encoding has made. */
+/** Opens an issue that arose after the schema's encoding had succeeded. `decoded` is what the encoding gave. */
 const openDecoded = (ast: AST.AST, decoded: unknown, issue: Issue, options: Options): Branch | undefined => {
   if (ast._tag === "Suspend") return only(subjectOf(ast.thunk(), decoded, options, issue))
   if (issue._tag === "AnyOf") {
@@ -229,7 +236,7 @@ const openDecoded = (ast: AST.AST, decoded: unknown, issue: Issue, options: Opti
   }
   const [first, ...others] = issue._tag === "Composite" ? issue.issues : []
   const hasStopped = options.errors !== "all" && first?._tag === "Pointer" && others.length === 0
-  const members = hasStopped && membersOf(ast, decoded, options, first)
+  const members = hasStopped && subjectsInside(ast, decoded, options, first)
   return members ? composite(ast, decoded, options, members) : undefined
 }
 
@@ -257,10 +264,11 @@ const openIssue = (ast: AST.AST, value: unknown, issue: Issue, options: Options,
   return Effect.map(decoded, (each) => openDecoded(ast, each, issue, options))
 }
 
+/** Opens a value that the parser has given no issue for. */
 const openValue = (ast: AST.AST, value: unknown, options: Options): Branch | undefined => {
   const link = ast.encoding?.at(-1)
   if (link) {
-    // Middleware may accept what the members refuse.
+    // `Schema.catchDecoding` and other middleware may accept a value whose members are refused.
     if (ast.encoding?.some(({ transformation }) => transformation._tag === "Middleware")) return undefined
     return encoding(ast, value, options, subjectOf(wireLayoutOf(ast) ?? link.to, value, options))
   }
@@ -272,7 +280,7 @@ const openValue = (ast: AST.AST, value: unknown, options: Options): Branch | und
       options,
       ast.types.map((member) => subjectOf(member, value, options))
     )
-  const members = membersOf(ast, value, options)
+  const members = subjectsInside(ast, value, options)
   return members && composite(ast, value, options, members)
 }
 

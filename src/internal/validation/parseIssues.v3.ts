@@ -1,3 +1,5 @@
+// Walks Effect 3's tree of ParseIssues into findings. `ParseResult.ArrayFormatter` will not do: its messages quote the
+// value, it reports every member of a union, and behind a transformation its paths have the program's names.
 import type * as ParseResult from "effect/ParseResult"
 import type * as AST from "effect/SchemaAST"
 import type { Path } from "../wire/fieldPath.js"
@@ -18,7 +20,7 @@ export interface ParseFailure {
 
 type Issue = ParseResult.ParseIssue
 
-/** The filter or transformation that returned an issue, and the part of its input that the issue points at. */
+/** The filter or transformation that returned an issue, and the value in its input that the issue points at. */
 interface Source {
   readonly ast: AST.Refinement | AST.Transformation
   readonly value: unknown
@@ -42,27 +44,28 @@ const typeVerdict = ({ ast, actual, message }: ParseResult.Type, source: Source 
   return withMessage(source && admits(shape, actual) ? invalidValue : mismatchOf(shape), message)
 }
 
-/** Whether a union member failed at the door, because the value is of another type altogether. */
-const isOtherType = (issue: Issue): boolean => {
+/** Whether a member of a union refused the value for its type alone, before any of its checks or fields. */
+const isWrongType = (issue: Issue): boolean => {
   if (issue._tag === "Type")
     return !issue.message && (issue.ast._tag !== "TemplateLiteral" || typeof issue.actual !== "string")
-  if (issue._tag === "Refinement") return issue.kind === "From" && isOtherType(issue.issue)
-  if (issue._tag === "Transformation") return issue.kind === "Encoded" && isOtherType(issue.issue)
-  return issue._tag === "Composite" && issue.ast._tag === "Union" && listOf(issue.issues).every(isOtherType)
+  if (issue._tag === "Refinement") return issue.kind === "From" && isWrongType(issue.issue)
+  if (issue._tag === "Transformation") return issue.kind === "Encoded" && isWrongType(issue.issue)
+  return issue._tag === "Composite" && issue.ast._tag === "Union" && listOf(issue.issues).every(isWrongType)
 }
 
-/** For a tag that names no member, the parser makes up an issue of all the members that have such a tag. */
+/** Whether this is the issue that the parser makes for a missing or unknown tag, and not that of a member it tried. */
 const isTagMiss = (issue: Issue): boolean =>
   issue._tag === "Composite" && issue.ast._tag === "Union" && listOf(issue.issues)[0]?._tag === "Pointer"
 
-/** The user's message for a member that failed at the door. That of a filter is for the filter alone. */
-const doorMessage = (issue: Issue): string | undefined => {
+/** The user's message for a value of the wrong type. A filter's message is skipped unless it has `override`. */
+const wrongTypeMessage = (issue: Issue): string | undefined => {
   const { text, override } = ownMessage(issue)
-  if (issue._tag === "Composite") return text ?? listOf(issue.issues).map(doorMessage).find(Boolean)
-  return "issue" in issue && !override ? doorMessage(issue.issue) : text
+  if (issue._tag === "Composite") return text ?? listOf(issue.issues).map(wrongTypeMessage).find(Boolean)
+  return "issue" in issue && !override ? wrongTypeMessage(issue.issue) : text
 }
 
-const isOwnFailure = (issue: Issue): boolean =>
+/** Whether the function of a filter or a transformation refused the value, and not a schema on either side of it. */
+const isFromFunction = (issue: Issue): boolean =>
   "kind" in issue && (issue.kind === "Predicate" || issue.kind === "Transformation")
 
 const walkUnion = (union: ParseResult.Composite, path: Path, message: string | undefined, findings: Findings): void => {
@@ -70,20 +73,22 @@ const walkUnion = (union: ParseResult.Composite, path: Path, message: string | u
   const shape = shapeOf(union.ast)
   const members = listOf(union.issues)
   const attempts = members
-    .filter((member) => !isOtherType(member) && !isTagMiss(member))
+    .filter((member) => !isWrongType(member) && !isTagMiss(member))
     .map((member) => ({ shape: shapeOfIssue(member), explain: (into: Findings) => walk(member, path, into) }))
   if (value !== undefined && explainUnion({ shape, path, value, attempts, message }, findings)) return
   const verdict = value === undefined ? required : mismatchOf(shape)
-  findings.add(path, value, withMessage(verdict, message ?? members.map(doorMessage).find(Boolean)))
+  findings.add(path, value, withMessage(verdict, message ?? members.map(wrongTypeMessage).find(Boolean)))
 }
 
-/** How the paths inside an issue become those of the caller, where they go by the names of the decoded value. */
-const moveOf = (issue: ParseResult.Refinement | ParseResult.Transformation): ((path: Path) => Path) | undefined => {
-  if (isOwnFailure(issue)) return (path) => sentPath(shapeOf(issue.ast.from), path, issue.actual)
+/** The paths inside some issues have the names of the decoded value. This gives the function that maps them back. */
+const toSentPathOf = (
+  issue: ParseResult.Refinement | ParseResult.Transformation
+): ((path: Path) => Path) | undefined => {
+  if (isFromFunction(issue)) return (path) => sentPath(shapeOf(issue.ast.from), path, issue.actual)
   return issue.kind === "Type" ? (path) => pathBehind(decodedShapeOf(issue.ast), path, issue.actual) : undefined
 }
 
-/** For a list that is too short. Of a tuple that has a fixed length, each missing element is named instead. */
+/** The verdict on a list that is too short. A tuple of fixed length gets none: each missing element is named. */
 const shortListVerdict = (issue: ParseResult.Composite): Verdict | undefined => {
   const { ast } = issue
   if (ast._tag !== "TupleType" || ast.rest.length === 0) return undefined
@@ -101,9 +106,9 @@ const walkInside = (
   source: Source | undefined
 ): void => {
   if (issue._tag !== "Composite") {
-    const inner = isOwnFailure(issue) ? { ast: issue.ast, value: issue.actual } : undefined
+    const inner = isFromFunction(issue) ? { ast: issue.ast, value: issue.actual } : undefined
     const walkInner = (into: Findings) => walk(issue.issue, path, into, inner)
-    const move = issue.issue._tag === "Type" ? undefined : moveOf(issue)
+    const move = issue.issue._tag === "Type" ? undefined : toSentPathOf(issue)
     return move ? findings.addMoved(path, move, walkInner) : walkInner(findings)
   }
   if (issue.ast._tag === "Union" && !isTagMiss(issue))
@@ -143,10 +148,10 @@ const walk = (issue: Issue, path: Path, findings: Findings, source?: Source): vo
     case "Missing":
       return findings.add(path, undefined, withMessage(required, missingMessage(issue.ast) ?? issue.message))
     default: {
-      if (text === undefined || !(override || isOwnFailure(issue)))
+      if (text === undefined || !(override || isFromFunction(issue)))
         return walkInside(issue, path, text, findings, source)
       const [first] = findings.apart((into) => walkInside(issue, path, text, into, source), 1)
-      // The rule of a field inside is not one that this value broke.
+      // The user's message stands for all that is inside, so it takes an inner field's code but not that field's rule.
       const verdict =
         first?.path.length === path.length ? first : { ...invalidValue, code: (first ?? invalidValue).code }
       return findings.add(path, issue.actual, withMessage(verdict, text))

@@ -1,3 +1,6 @@
+// Walks Effect 4's tree of SchemaIssues into findings. The formatters of `SchemaIssue` will not do: they report every
+// member of a union, and behind an encoding their paths have the program's names. An encoding is a list of links, each
+// a transformation with the schema of its input; the last link is the one that takes the value from the wire.
 import * as AST from "effect/SchemaAST"
 import type * as SchemaIssue from "effect/SchemaIssue"
 import type { Path } from "../wire/fieldPath.js"
@@ -32,13 +35,13 @@ interface Place {
   readonly value: unknown
   /** The innermost schema that has been entered. */
   readonly ast?: AST.AST | undefined
-  /** What the filter that an issue is directly inside says of it. */
+  /** The verdict of the filter that has made this issue, if one has. */
   readonly verdict?: Verdict | undefined
 }
 
 const shapeOfIssue = (issue: Issue) => ("ast" in issue ? shapeOf(issue.ast) : anything)
 
-/** What a transformation made of a value. Unless the issue says, we know only of JSON text and a query's lists. */
+/** What an encoding made of a value. Without `reportInput`, that is known only for JSON in a text and for a list. */
 const decodedValue = (issue: Issue, ast: AST.AST, value: unknown): unknown => {
   if ("input" in issue) return issue.input
   if (ast.encoding === undefined || (ast._tag === "Arrays" && Array.isArray(value))) return value
@@ -50,18 +53,18 @@ const decodedValue = (issue: Issue, ast: AST.AST, value: unknown): unknown => {
 const isAtWire = ({ ast, issue }: SchemaIssue.Encoding): boolean =>
   ast.encoding?.length === 1 || ("ast" in issue && issue.ast === ast.encoding?.at(-1)?.to)
 
-/** Whether a schema failed at the door, because the value is of another type altogether. */
-const isOtherType = (issue: Issue): boolean => {
-  if (issue._tag === "Encoding") return isAtWire(issue) && isOtherType(issue.issue)
+/** Whether a schema refused the value for its type alone, before any of its checks or fields. */
+const isWrongType = (issue: Issue): boolean => {
+  if (issue._tag === "Encoding") return isAtWire(issue) && isWrongType(issue.issue)
   if (issue._tag !== "InvalidType" && issue._tag !== "AnyOf") return false
-  // Its encoding took the value.
+  // A schema with an encoding sees a value only after the wire side has accepted its type.
   if (issue.ast.encoding !== undefined) return false
-  return issue._tag === "InvalidType" || issue.issues.every(isOtherType)
+  return issue._tag === "InvalidType" || issue.issues.every(isWrongType)
 }
 
 /** The user's message for a value of another type, on a union or on one of its members. */
-const doorMessage = (ast: AST.AST): string | undefined =>
-  textIn(ast.annotations) ?? (ast._tag === "Union" ? ast.types.map(doorMessage).find(Boolean) : undefined)
+const wrongTypeMessage = (ast: AST.AST): string | undefined =>
+  textIn(ast.annotations) ?? (ast._tag === "Union" ? ast.types.map(wrongTypeMessage).find(Boolean) : undefined)
 
 const typeVerdict = (ast: AST.AST): Verdict => {
   const expected = ast._tag === "Declaration" ? textIn(ast.annotations, "expected") : undefined
@@ -74,32 +77,32 @@ const typeVerdict = (ast: AST.AST): Verdict => {
 }
 
 /** The issues of a union's members, and of the members of any union among them. */
-const membersOf = ({ issues }: SchemaIssue.AnyOf): ReadonlyArray<Issue> =>
-  issues.flatMap((each) => (each._tag === "AnyOf" && each.ast.encoding === undefined ? membersOf(each) : each))
+const memberIssuesOf = ({ issues }: SchemaIssue.AnyOf): ReadonlyArray<Issue> =>
+  issues.flatMap((each) => (each._tag === "AnyOf" && each.ast.encoding === undefined ? memberIssuesOf(each) : each))
 
 const walkUnion = (issue: SchemaIssue.AnyOf, path: Path, received: unknown, findings: Findings): void => {
   const { ast } = issue
   const value = decodedValue(issue, ast, received)
   const shape = decodedShapeOf(ast)
-  const attempts = membersOf(issue)
-    .filter((member) => !isOtherType(member))
+  const attempts = memberIssuesOf(issue)
+    .filter((member) => !isWrongType(member))
     .map((member) => ({
       shape: shapeOfIssue(member),
       explain: (into: Findings) => walk(member, { path, value }, into)
     }))
   const explain = value === undefined ? explainUnseen : explainUnion
   if (!explain({ shape, path, value, attempts, message: textIn(ast.annotations) }, findings))
-    findings.add(path, received, withMessage(mismatchOf(shape), doorMessage(ast)))
+    findings.add(path, received, withMessage(mismatchOf(shape), wrongTypeMessage(ast)))
 }
 
-/** Walks the issues of a schema that is behind the links of an encoding, from this link to the wire. */
+/** Runs a walk whose paths have decoded names, and maps them back through each link from this one to the wire. */
 const walkBehind = (ast: AST.AST, link: number, place: Place, findings: Findings, inner: (into: Findings) => void) => {
   const links = linkShapesOf(ast).slice(link)
   const move = (path: Path) => links.reduce((moved, each) => pathBehind(each, moved, place.value), path)
   return links.length === 0 ? inner(findings) : findings.addMoved(place.path, move, inner)
 }
 
-/** For a list that is too short. Of a tuple that has a fixed length, each missing element is named instead. */
+/** The verdict on a list that is too short. A tuple of fixed length gets none: each missing element is named. */
 const shortListVerdict = ({ ast, issues }: SchemaIssue.Composite): Verdict | undefined => {
   if (ast._tag !== "Arrays" || ast.rest.length === 0) return undefined
   const missing = issues.find(isMissingMember)
@@ -118,8 +121,8 @@ const sentIndexOf = (items: unknown, sent: unknown, index: PropertyKey | undefin
   return found >= 0 ? [found] : index === undefined ? [] : [index]
 }
 
-/** A declaration points into its own members, such as the `values` of a Set. The wire may have no such member. */
-const isOnlyInside = (ast: AST.AST, [key]: Path): boolean =>
+/** Whether a path names a member that only the decoded value has, such as the `values` of a `Schema.ReadonlySet`. */
+const isInnerPath = (ast: AST.AST, [key]: Path): boolean =>
   ast._tag === "Declaration" &&
   key !== undefined &&
   (ast.encoding ? !containersOf(shapeOf(ast)).some(({ fields }) => fields.has(key)) : isCollection(ast))
@@ -137,7 +140,7 @@ const walkComposite = (issue: SchemaIssue.Composite, place: Place, findings: Fin
     if (each._tag === "Filter" && each.issue._tag !== "InvalidValue") {
       const move = (rest: Path) => sentPath(decodedShapeOf(ast), rest, value)
       findings.addMoved(path, move, (into) => walk(each, inner, into))
-    } else if (each._tag === "Pointer" && isOnlyInside(ast, each.path)) {
+    } else if (each._tag === "Pointer" && isInnerPath(ast, each.path)) {
       const move = ([index, ...rest]: Path) => [...sentIndexOf(each.issue.input, value, index), ...rest]
       const walkItems = (into: Findings) => walk(each.issue, { path, value: each.issue.input ?? value }, into)
       findings.addMoved(path, isCollection(ast) ? move : (rest) => rest, walkItems)
@@ -185,7 +188,8 @@ const walk = (issue: Issue, place: Place, findings: Findings): void => {
       return walk(issue.issue, { path, value, verdict: filterVerdict(issue.filter, place.ast, value) }, findings)
     case "Encoding": {
       const shape = shapeOf(issue.ast)
-      const isSpelt = shape.kind === "scalar" && isOtherType(issue)
+      // Effect has added this encoding itself, as it does for a number in a query, so the caller is told the type.
+      const isSpelt = shape.kind === "scalar" && isWrongType(issue)
       if (isSpelt) return findings.add(path, value, withMessage(mismatchOf(shape), textIn(issue.ast.annotations)))
       // These are the only schemas of Effect whose messages quote the value.
       if (issue.issue._tag === "InvalidValue" && builtInName(issue.ast.annotations).startsWith("SemVer"))

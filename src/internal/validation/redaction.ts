@@ -16,7 +16,7 @@ const redactedIn = cached((root: Shape): number => {
   const count = (shape: Shape): number => {
     switch (shape.kind) {
       case "opaque":
-        return shape.isRedacted ? 1 : sum(shape.parts.map(count))
+        return shape.isRedacted ? 1 : sum(shape.parameters.map(count))
       case "container":
         return sum([...Array.from(shape.fields.values(), (field) => field.shape), ...shape.rest].map(count))
       case "union":
@@ -36,7 +36,7 @@ const redactedIn = cached((root: Shape): number => {
 })
 
 /** The containers that a value of a shape may be, or `undefined` if all of the value is to be hidden. */
-const containersOf = cached((root: Shape): ReadonlyArray<Container> | undefined => {
+const visibleContainersOf = cached((root: Shape): ReadonlyArray<Container> | undefined => {
   const containers: Array<Container> = []
   const shapes = new Set([root])
   for (const shape of shapes) {
@@ -45,7 +45,7 @@ const containersOf = cached((root: Shape): ReadonlyArray<Container> | undefined 
     else if (shape.kind === "lazy") shapes.add(shape.get())
     else if (shape.kind === "opaque") {
       if (shape.isRedacted) return undefined
-      shape.parts.forEach((part) => shapes.add(part))
+      shape.parameters.forEach((parameter) => shapes.add(parameter))
     } else if (shape.kind === "decoded") {
       // A transformation that makes a Redacted may take it from anywhere in its input.
       if (redactedIn(shape.to) > redactedIn(shape.from)) return undefined
@@ -57,9 +57,12 @@ const containersOf = cached((root: Shape): ReadonlyArray<Container> | undefined 
 
 const isPublic = (shapes: ReadonlyArray<Shape>) => shapes.every((shape) => redactedIn(shape) === 0)
 
-/** The shapes of a member. There are none where it is hidden, or undeclared and so maybe a misspelt secret. */
+/**
+ * The shapes of the member at a key. None means that it is hidden, as an undeclared one is: it may be a misspelt
+ * secret.
+ */
 const shapesAt = (shapes: ReadonlyArray<Shape>, key: PropertyKey): ReadonlyArray<Shape> => {
-  const all = shapes.map(containersOf)
+  const all = shapes.map(visibleContainersOf)
   if (all.includes(undefined)) return []
   const type = typeof key === "number" ? "array" : "object"
   const members = all
@@ -73,7 +76,7 @@ const masked = (shapes: ReadonlyArray<Shape>, value: unknown, depth: number): un
   if (shapes.length === 0 || depth > maxValueDepth) return undefined
   if (isPublic(shapes)) return value
   // A text in place of an object may be that object's JSON.
-  if (containerTypeOf(value) === undefined || shapes.some((shape) => !containersOf(shape))) return undefined
+  if (containerTypeOf(value) === undefined || shapes.some((shape) => !visibleContainersOf(shape))) return undefined
   const member = (key: PropertyKey, inner: unknown) => {
     const shown = masked(shapesAt(shapes, key), inner, depth + 1)
     return shown === undefined ? "<redacted>" : shown

@@ -1,3 +1,5 @@
+// The rule that a value broke, under the keywords of JSON Schema:
+// https://json-schema.org/draft/2020-12/json-schema-validation
 import { asText } from "../wire/json.js"
 
 /** A kind of value, as JSON Schema names it. */

@@ -105,7 +105,7 @@ const searchSubject = /* @__PURE__ */ Effect.fnUntraced(function* (
   search: Search
 ): Effect.fn.Return<Issue | undefined, never, unknown> {
   const outcome = subject.issue ?? (yield* parseWhole(subject, search))
-  // A check that crashes would not have been reached by the parser, and has no say.
+  // A check that crashes was never reached on stock, so it must not turn the 400 into a 500.
   if (outcome === "crashed" || outcome === "unfinished") search.isConclusive = false
   if (outcome === "accepted" || outcome === "crashed") return undefined
   const issue = typeof outcome === "string" ? undefined : outcome

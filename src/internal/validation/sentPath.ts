@@ -41,29 +41,32 @@ const matchedNames = cached(({ from, to }: Decoded): ReadonlyMap<PropertyKey, Pr
   return names
 })
 
-/** From a path in what a transformation gave to one in what it was given. */
+/** Maps a path in a transformation's result to the path in its input. */
 const beforeTransformation = (shape: Decoded, path: Path, sent: unknown): Path => {
   const [key, ...rest] = path
   const sources = decodedObjectsOf(shape.from)
   if (key === undefined) return path
   const wireNames = shape.wireNames?.()
   if (wireNames) return [wireNames.get(key) ?? key, ...rest]
-  // The entries of a Map that was sent as a record.
+  // A Map that was sent as a record is pointed into by the index of an entry.
   if (typeof key === "number" && shape.to.kind === "opaque" && isObject(sent))
     return [Object.keys(sent)[key] ?? key, ...rest.slice(1)]
   if (sources.length === 0 || sources.some((source) => source.rest.length > 0)) return [sentKeyFor(key, sent), ...rest]
   const names = matchedNames(shape)
   const name = names.has(key) ? names.get(key) : (speltAlike(key, namesIn(sources)) ?? key)
   if (name !== undefined) return [name, ...rest]
-  // The transformation has made this field, around fields that were sent or out of several.
+  // No such field was sent. If it only groups sent fields, the rest of the path holds; else the whole value is blamed.
   return sources.some(({ fields }) => rest[0] !== undefined && fields.has(rest[0])) ? rest : []
 }
 
-/** From a path in the value that a transformation handed to the schema behind it. */
+/** Maps a path in a transformation's result all the way back to what was sent. */
 export const pathBehind = (shape: Decoded, path: Path, sent: unknown): Path =>
   sentPath(shape.from, beforeTransformation(shape, path, sent), sent)
 
-/** From a path in the value that a schema has decoded. A key that the schema does not know stays as it is. */
+/**
+ * Maps a path in a schema's decoded value to the path in what was sent. A key that the schema does not know stays as it
+ * is.
+ */
 export const sentPath = (shape: Shape, path: Path, sent: unknown): Path => {
   const [key, ...rest] = path
   if (key === undefined) return path

@@ -1,3 +1,6 @@
+// The two versions of Effect have different schema trees, and choosing a union's member, estimating a parse and hiding
+// a Redacted need only little of either. A shape is that little: which types, constants and fields a schema takes.
+// `shapeOf` makes one from each version's AST, so the code that reads shapes is written once.
 import { cached } from "../wire/cached.js"
 import { isObject } from "../wire/json.js"
 import type { Constant, JsonType } from "./rule.js"
@@ -14,11 +17,12 @@ export type Shape = (
   readonly keepsExcessKeys?: boolean
 }
 
+/** A transformation, with the shapes of its input and of its result. */
 export interface Decoded {
   readonly kind: "decoded"
   readonly from: Shape
   readonly to: Shape
-  /** Set if all that the transformation does to keys is known: for a key of `to`, the one that it has in `from`. */
+  /** For each key of `to`, its name in `from`. It gives `undefined` unless the transformation says what it renames. */
   readonly wireNames?: () => ReadonlyMap<PropertyKey, PropertyKey> | undefined
 }
 
@@ -28,9 +32,10 @@ export type Form =
   /** `value` is the one to name in a sentence; `alias` is taken too, such as "1" for 1 in a query. */
   | { readonly kind: "constant"; readonly value: Constant | undefined; readonly alias?: Constant | undefined }
   | Container
-  /** A schema that we cannot see into, with those that it is built from. */
-  | { readonly kind: "opaque"; readonly parts: ReadonlyArray<Shape>; readonly isRedacted?: boolean }
+  /** A schema that we cannot see into, such as a declaration, with the shapes of its type parameters. */
+  | { readonly kind: "opaque"; readonly parameters: ReadonlyArray<Shape>; readonly isRedacted?: boolean }
 
+/** A struct, a record, a tuple or an array. */
 export interface Container {
   readonly kind: "container"
   readonly type: "object" | "array"
@@ -47,7 +52,7 @@ export interface Field {
   readonly message: (received: unknown) => string | undefined
 }
 
-export const anything: Shape = { kind: "opaque", parts: [] }
+export const anything: Shape = { kind: "opaque", parameters: [] }
 
 /** The forms of a shape, with nested unions laid flat. */
 export const formsOf: (shape: Shape) => ReadonlyArray<Form> = cached((root) => {

@@ -5,11 +5,11 @@ import { asObject } from "../wire/json.js"
 import { descriptionOf, missingMessage, ownMessage, typeConstructorOf } from "./annotations.js"
 import { anything, type Decoded, type Field, type Shape } from "./shape.js"
 
-// Older versions mark it by its description alone.
+// Earlier releases of Effect 3 mark `Schema.RedactedFromSelf` only by its description.
 const isRedacted = (ast: AST.Declaration): boolean =>
   asObject(typeConstructorOf(ast))?._tag === "effect/Redacted" || descriptionOf(ast) === "Redacted(<redacted>)"
 
-const fieldOf = (field: AST.OptionalType): Field => ({
+const fieldShapeOf = (field: AST.OptionalType): Field => ({
   shape: shapeOf(field.type),
   isOptional: field.isOptional,
   message: (received) =>
@@ -36,12 +36,13 @@ export const shapeOf: (ast: AST.AST) => Shape = cached((ast) =>
     : plainShapeOf(ast)
 )
 
-// By their members, since the parser of earlier releases puts a copy of a suspended schema into its issues.
+// These are cached by their lists of members and not by their AST. Earlier releases of Effect 3 put a copy of a
+// suspended schema into an issue, and the choice of a union's member compares shapes by identity.
 const objectShapeOf = cached((properties: AST.TypeLiteral["propertySignatures"]) =>
   cached((signatures: AST.TypeLiteral["indexSignatures"]): Shape => ({
     kind: "container",
     type: "object",
-    fields: new Map(properties.map((field) => [field.name, fieldOf(field)])),
+    fields: new Map(properties.map((field) => [field.name, fieldShapeOf(field)])),
     rest: signatures.map(({ type }) => shapeOf(type))
   }))
 )
@@ -50,7 +51,7 @@ const arrayShapeOf = cached((elements: AST.TupleType["elements"]) =>
   cached((rest: AST.TupleType["rest"]): Shape => ({
     kind: "container",
     type: "array",
-    fields: new Map(elements.map((element, index) => [index, fieldOf(element)])),
+    fields: new Map(elements.map((element, index) => [index, fieldShapeOf(element)])),
     rest: rest.map(({ type }) => shapeOf(type))
   }))
 )
@@ -89,7 +90,7 @@ const plainShapeOf = (ast: AST.AST): Shape => {
     case "Suspend":
       return { kind: "lazy", get: () => shapeOf(ast.f()) }
     case "Declaration":
-      return { kind: "opaque", parts: ast.typeParameters.map(shapeOf), isRedacted: isRedacted(ast) }
+      return { kind: "opaque", parameters: ast.typeParameters.map(shapeOf), isRedacted: isRedacted(ast) }
     case "UnknownKeyword":
     case "AnyKeyword":
     case "VoidKeyword":
@@ -98,6 +99,6 @@ const plainShapeOf = (ast: AST.AST): Shape => {
       return anything
     default:
       // A kind of schema that a later Effect adds may hold a Redacted.
-      return { kind: "opaque", parts: [], isRedacted: true }
+      return { kind: "opaque", parameters: [], isRedacted: true }
   }
 }

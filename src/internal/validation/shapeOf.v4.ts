@@ -24,7 +24,7 @@ const collections = ["ReadonlySet", "ReadonlyMap", "HashSet", "HashMap", "Chunk"
 export const isCollection = (ast: AST.AST): boolean =>
   ast._tag === "Declaration" && collections.includes(builtInName(ast.annotations))
 
-const fieldOf = (ast: AST.AST): Field => ({
+const fieldShapeOf = (ast: AST.AST): Field => ({
   shape: shapeOf(ast),
   isOptional: AST.isOptional(wireSideOf(ast)),
   message: (received) =>
@@ -64,14 +64,14 @@ export const decodedShapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
       return {
         kind: "container",
         type: "object",
-        fields: new Map(ast.propertySignatures.map(({ name, type }) => [name, fieldOf(type)])),
+        fields: new Map(ast.propertySignatures.map(({ name, type }) => [name, fieldShapeOf(type)])),
         rest: ast.indexSignatures.map(({ type }) => shapeOf(type))
       }
     case "Arrays":
       return {
         kind: "container",
         type: "array",
-        fields: new Map(ast.elements.map((element, index) => [index, fieldOf(element)])),
+        fields: new Map(ast.elements.map((element, index) => [index, fieldShapeOf(element)])),
         rest: ast.rest.map(shapeOf)
       }
     case "Union":
@@ -79,7 +79,7 @@ export const decodedShapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
     case "Suspend":
       return { kind: "lazy", get: () => shapeOf(ast.thunk()) }
     case "Declaration":
-      return { kind: "opaque", parts: ast.typeParameters.map(shapeOf), isRedacted: isRedacted(ast) }
+      return { kind: "opaque", parameters: ast.typeParameters.map(shapeOf), isRedacted: isRedacted(ast) }
     case "Unknown":
     case "Any":
     case "Void":
@@ -88,13 +88,14 @@ export const decodedShapeOf: (ast: AST.AST) => Shape = cached((ast): Shape => {
       return anything
     default:
       // A kind of schema that a later Effect adds may hold a Redacted.
-      return { kind: "opaque", parts: [], isRedacted: true }
+      return { kind: "opaque", parameters: [], isRedacted: true }
   }
 })
 
 /**
- * Effect spells some values for JSON or for a query by itself: `undefined` as null, 1 as "1", a number as one that
- * may also be "NaN". Someone who sent a word is better told of the value than of its spelling.
+ * `Schema.toCodecJson` and `toCodecStringTree` give some values another spelling: `undefined` is null, 1 is "1", and a
+ * number may also be "NaN". Such a schema keeps the shape of its value, so that a detail says "Must be a number" and
+ * does not list the spellings.
  */
 const speltShape = (own: Shape, ast: AST.AST, wire: AST.AST): Shape | undefined => {
   if (ast._tag === "Undefined" && wire._tag === "Null") return { kind: "constant", value: undefined, alias: null }

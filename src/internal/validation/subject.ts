@@ -6,10 +6,10 @@ import type { Shape } from "./shape.js"
 
 /** A value in which bad fields are looked for. */
 export interface Searched<Issue> {
-  /** As it was given to the parser, so on Effect 4 with its JSON or string codec. */
+  /** The schema that the parser was given. On Effect 4 that includes the codec for JSON or for strings. */
   readonly schema: { readonly ast: AST }
   readonly value: unknown
-  /** The one at which the parser stopped. Absent if the parser was never given the value. */
+  /** The issue at which the parser stopped. Absent if the parser was never given the value. */
   readonly issue?: Issue | undefined
   readonly parseOptions?: ParseOptions | undefined
 }
@@ -24,13 +24,13 @@ export interface RefusedValue<Issue> extends Searched<Issue> {
  */
 export type Guard = <A, E, R>(parsing: Effect<A, E, R>, isPure?: () => boolean) => Effect<A, E, R>
 
-/** A value, or a part of one, with the schema that it has to satisfy. */
+/** The searched value or one inside it, with the schema that it has to satisfy. */
 export interface Subject<Issue> {
   readonly ast: AST
   readonly value: unknown
-  /** Absent while the parser has given no verdict on it. */
+  /** The parser's issue with it. Absent if the parser has not reached it. */
   readonly issue?: Issue | undefined
-  /** Has the parser give that verdict. It may throw. */
+  /** Runs the parser on it, up to its first issue. It throws if a check does. */
   readonly parse: (guard: Guard) => Effect<unknown, Issue, unknown>
   /** What is inside it, given the parser's issue, or `undefined` for a value that cannot be parsed whole. */
   readonly open: (issue: Issue | undefined, guard: Guard) => Effect<Branch<Issue> | undefined, unknown, unknown>

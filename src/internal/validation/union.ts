@@ -82,15 +82,19 @@ const count = <A>(items: Iterable<A>, test: (item: A) => boolean): number => {
   return total
 }
 
+/** How many levels of a value, and how many items of each list, are scored. */
 const fitDepth = 3
 const fitItems = 3
 
-/** How much of a value has the forms that a shape asks for, a few levels deep. A constant says more than a type. */
+/** A matching constant is rarely chance, so it outweighs a matching type. */
+const pointsForConstant = 4
+
+/** Scores how much of a value has the forms that a shape asks for: a point for each known key and each right type. */
 const fit = (shape: Shape, value: unknown, depth: number): number => {
   let most = 0
   for (const form of formsOf(shape)) {
     if (value === undefined || !hasForm(form, value)) continue
-    let points = form.kind === "constant" ? 4 : 1
+    let points = form.kind === "constant" ? pointsForConstant : 1
     if (form.kind === "container" && depth > 0) {
       for (const [key, field] of form.fields) {
         const member = memberOf(value, key)
@@ -108,7 +112,7 @@ const fit = (shape: Shape, value: unknown, depth: number): number => {
   return most
 }
 
-/** The members that a value fits best. */
+/** The members that a value fits best. Each score below only settles a tie that those above it have left. */
 const meantMembers = (union: Shape, members: ReadonlyArray<Container>, value: unknown): ReadonlyArray<Container> => {
   const { deciding, fixed } = tagKeysOf(union)
   const has = (key: PropertyKey) => memberOf(value, key) !== undefined
@@ -206,7 +210,10 @@ const explainAll = (attempts: ReadonlyArray<Attempt>, depth: number, findings: F
   findings.addAll(closest(members, depth))
 }
 
-/** What an attempt shows of a value that is not known: a required field that has no finding is there, and right. */
+/**
+ * Counts the right tags and the known fields of a member without seeing the value, which an issue of Effect 4 lacks
+ * unless `reportInput` is set. A required field that has no finding must have been there, and valid.
+ */
 const evidenceOf = ({ shape, path }: FailedUnion, attempt: Attempt, findings: Findings) => {
   const found = findings.apart(attempt.explain)
   const at = (key: PropertyKey) => found.find((finding) => finding.path[path.length] === key)

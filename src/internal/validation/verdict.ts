@@ -1,3 +1,5 @@
+// The sentences and codes of validation details. A verdict says what is wrong with a value, and a finding adds where.
+// No sentence here quotes the value.
 import { type Constant, type JsonType, type Keywords, type Rule, ruleOf } from "./rule.js"
 
 /** The code of a detail that comes from validation. */

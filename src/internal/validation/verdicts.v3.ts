@@ -67,7 +67,7 @@ export const isBuiltIn = (ast: AST.Transformation): boolean =>
 
 export const isBuiltInMessage = (message: string): boolean => builtInMessage.test(message)
 
-/** What Effect's transformations want, by the start of their identifiers or of what they give. */
+/** The verdicts for Effect's transformations, by the identifier of the transformation or of its result. */
 const wanted: ReadonlyArray<readonly [RegExp, () => Verdict]> = [
   [/^DateTimeUtcFrom(Number|Date)/, () => mustBe("invalid_format", "a valid date and time")],
   [/^DateTimeUtc/, () => mustBe("invalid_format", "a valid date and time", { format: "date-time" })],
@@ -92,7 +92,7 @@ const isJson = (ast: AST.Transformation): boolean =>
   identifierOf(ast.from) === "JsonString" ||
   descriptionOf(ast.from) === "a string to be decoded into JSON"
 
-/** By the types of its two sides. With the same on both it is a check, such as `filterEffect`, and gets `ofCheck`. */
+/** A transformation with the same type on both sides is a check, such as `filterEffect`, and gets `ofCheck`. */
 const verdictByTypes = (ast: AST.Transformation, ofCheck: Verdict): Verdict => {
   const [from, to] = [AST.typeAST(ast.from), ast.to].map((side) => mismatchOf(shapeOf(side)).expected?.types[0])
   if (from === to) return ofCheck

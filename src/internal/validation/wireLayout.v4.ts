@@ -42,7 +42,7 @@ const spelling = (ast: AST.AST): string => {
   return ast._tag === "Union" ? `(${ast.types.map(spelling).toSorted()})` : ast._tag
 }
 
-/** Those that HttpApiEndpoint and Rpc put around a schema. */
+/** The codecs that HttpApiEndpoint and Rpc may have put around a schema. The right one gives the same spelling. */
 const codecs: ReadonlyArray<(schema: Schema.Top) => Schema.Top> = [
   (schema) => Schema.toCodecJson(schema),
   (schema) => schema,

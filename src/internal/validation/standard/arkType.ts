@@ -43,15 +43,15 @@ const safeMessageOf = (issue: RawIssue): string | undefined => {
 export const arkType: Dialect = (issue) => {
   const code = asText(issue.code)
   if (code === undefined || !("data" in issue && "expected" in issue && "actual" in issue)) return undefined
-  // Each of these holds the issues of its parts. A union has one for each member.
+  // Both hold further issues: a union one for each member, an intersection one for each broken rule.
   if (code === "union" || code === "intersection") {
-    const parts = asArray(issue.errors)
+    const inner = asArray(issue.errors)
     const isOwn = hasOwnMessage(issue)
-    const members = code === "union" ? parts.map((part) => [part]) : [parts]
+    const members = code === "union" ? inner.map((each) => [each]) : [inner]
     return { code: "invalid_value", members, isOwn, safeMessage: isOwn ? issue.message : undefined }
   }
   const safeMessage = safeMessageOf(issue)
-  // Its data is the object that lacks the field.
+  // Here `data` is the whole object that lacks the field, so it is not given as the value received.
   if (code === "required" || issue.absent === true) return { code: "required", safeMessage }
   return {
     code: codeOfName(code),

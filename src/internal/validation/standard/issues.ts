@@ -1,3 +1,7 @@
+// Makes findings of the issues of any Standard Schema validator: https://standardschema.dev
+//
+// The standard promises only a message and a path, and messages often quote the value. A dialect reads what one
+// validator adds to that, such as its code and its bounds, and says how much of the message is safe to send.
 import { formatPath, type Path } from "../../wire/fieldPath.js"
 import { isObject } from "../../wire/json.js"
 import { closest } from "../closest.js"
