@@ -1,3 +1,6 @@
+// Binds an HttpApi of Effect 3. Its error schemas are replaced with ones that only decode, so `HttpApiClient.make` reads
+// our errors, and HttpApiBuilder leaves every failure to the layer. Its request schemas are marked, so the layer learns
+// of a refusal. An `OpenApi.Transform` describes the errors.
 import * as HttpApi from "@effect/platform/HttpApi"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import { HttpApiDecodeError } from "@effect/platform/HttpApiError"
@@ -23,7 +26,7 @@ import { type Adopted, hasOwnBodies } from "./adoption/adopted.js"
 import { foreignSchemaOf } from "./adoption/readForeign.js"
 import { changedStatus, openApiTransform, type Rewrite, copyWith } from "./binding.js"
 import { clientErrors, ourMember } from "./clientErrors.js"
-import { type Endpoint, type EndpointFacts, type Implied, type Input, toEndpoint } from "./endpoint.js"
+import { type Endpoint, type EndpointDescription, type Implied, type Input, toEndpoint } from "./endpoint.js"
 import type { ApiOptions } from "./options.js"
 import { refuseUnreadableParts } from "./parts.js"
 import { statusSchemas } from "./statusReaders.js"
@@ -52,13 +55,13 @@ export type AnyApi = HttpApi.HttpApi.AnyWithProps
 
 type Group = HttpApiGroup.AnyWithProps
 
-/** The members of an error schema. Each takes the HTTP annotations of the union that it is in. */
-const membersOf = ({ ast }: { readonly ast: AST.AST }): ReadonlyArray<AST.AST> => {
+/** The members of a schema, less HttpApiDecodeError. Each takes the HTTP annotations of the union that it is in. */
+const flattenUnion = ({ ast }: { readonly ast: AST.AST }): ReadonlyArray<AST.AST> => {
   if (AST.isNeverKeyword(ast) || ast === HttpApiDecodeError.ast) return []
   if (!AST.isUnion(ast)) return [ast]
   const inherited = HttpApiSchema.extractAnnotations(ast.annotations)
   return ast.types
-    .flatMap((member) => membersOf({ ast: member }))
+    .flatMap((member) => flattenUnion({ ast: member }))
     .map((member) =>
       Reflect.ownKeys(inherited).length === 0
         ? member
@@ -75,7 +78,7 @@ const bodyEncodings = (
 ): ReadonlyArray<{ readonly kind: string; readonly contentType: string }> =>
   endpoint.payloadSchema._tag === "None" || !HttpMethod.hasBody(endpoint.method)
     ? []
-    : membersOf(endpoint.payloadSchema.value).map((ast) =>
+    : flattenUnion(endpoint.payloadSchema.value).map((ast) =>
         (HttpApiSchema.getMultipart(ast) ?? HttpApiSchema.getMultipartStream(ast))
           ? { kind: "Multipart", contentType: "multipart/form-data" }
           : HttpApiSchema.getEncoding(ast)
@@ -94,22 +97,22 @@ const inputsOf = (endpoint: HttpApiEndpoint.AnyWithProps): ReadonlyArray<Input> 
 
 const isBareVoid = (ast: AST.AST): boolean => HttpApiSchema.isVoid(ast) && !HttpApiSchema.getEmptyDecodeable(ast)
 
-/** Every API declares HttpApiDecodeError under the status 400. */
+/** The statuses that are declared only as `Void`. 400 is never one, since every API declares HttpApiDecodeError there. */
 const statusesWithoutError = (declared: ReadonlyArray<AST.AST>): ReadonlyArray<number> => {
   const decodable = [400, ...declared.filter((ast) => !isBareVoid(ast)).map(HttpApiSchema.getStatusErrorAST)]
   return declared.map(HttpApiSchema.getStatusErrorAST).filter((status) => !decodable.includes(status))
 }
 
-const factsOf = (
+const describeEndpoint = (
   api: AnyApi,
   group: Group,
   endpoint: HttpApiEndpoint.AnyWithProps,
   declared: ReadonlyArray<AST.AST>,
   errors: ReadonlyArray<AST.AST>,
   adopted: ReadonlyArray<Adopted>
-): EndpointFacts => {
+): EndpointDescription => {
   const annotations = Context.merge(Context.merge(api.annotations, group.annotations), endpoint.annotations)
-  const successes = membersOf(endpoint.successSchema).map(HttpApiSchema.getStatusSuccessAST)
+  const successes = flattenUnion(endpoint.successSchema).map(HttpApiSchema.getStatusSuccessAST)
   const encodings = bodyEncodings(endpoint)
   const security = [...api.middlewares, ...group.middlewares, ...endpoint.middlewares].filter(
     HttpApiMiddleware.isSecurity
@@ -136,7 +139,7 @@ const factsOf = (
 
 const refuseChangedStatus = (ast: AST.AST): void => {
   const Class = classOfAst(ast)
-  // Under the id that the class wrote its own status with, which HttpApiSchema does not promise to keep.
+  // `statusOf` reads the annotation that our class has written, in case HttpApiSchema has come to use another id.
   const status = statusOf(Schema.make(ast)) ?? HttpApiSchema.getStatusErrorAST(ast)
   if (Class !== undefined && status !== Class.status) throw changedStatus(Class, status)
 }
@@ -145,7 +148,10 @@ const sampleName = "effect-errdetail.Sample"
 
 const sample = /* @__PURE__ */ Schema.Struct({ a: Schema.String }).annotations({ identifier: sampleName })
 
-/** A transform is not told the options of `OpenApi.fromApi`, so it takes a struct out of the document that shows them. */
+/**
+ * The options that `OpenApi.fromApi` was called with. A transform is not told them, so the bound API adds `sample` to
+ * its components. This reads them from that component, and removes it.
+ */
 const optionsOf = ({ components: { schemas } }: Document) => {
   const allowsMore = schemas[sampleName]?.additionalProperties === true
   delete schemas[sampleName]
@@ -174,10 +180,10 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const isLeftToBuilder = (ast: AST.AST) =>
     isForeign(ast) && (keepsAdopted || adopt([schemaToAdopt(ast)], [])[0] === undefined)
   const onlyForeign = <A extends { readonly errorSchema: { readonly ast: AST.AST } }>(level: A): A =>
-    copyWith(level, { errorSchema: unionOf(membersOf(level.errorSchema).filter(isLeftToBuilder)) })
+    copyWith(level, { errorSchema: unionOf(flattenUnion(level.errorSchema).filter(isLeftToBuilder)) })
 
   const bindEndpoint = (group: Group, source: HttpApiEndpoint.AnyWithProps) => {
-    const byLevel = [source, group, api].map((level) => membersOf(level.errorSchema))
+    const byLevel = [source, group, api].map((level) => flattenUnion(level.errorSchema))
     const declared = [...new Set(byLevel.flat())]
     declared.forEach(refuseChangedStatus)
     const adopted = adopt(
@@ -185,13 +191,14 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       declared.flatMap((ast) => classOfAst(ast) ?? [])
     )
     const errors = declared.filter((_, index) => keepsAdopted || adopted[index] === undefined)
-    const facts = factsOf(api, group, source, declared, errors, adopted.filter(isNotUndefined))
-    const endpoint = toEndpoint(facts, settings.formats[0], settings.options)
+    const description = describeEndpoint(api, group, source, declared, errors, adopted.filter(isNotUndefined))
+    const endpoint = toEndpoint(description, settings.formats[0], settings.options)
     const marks = marksOf(source)
     endpoints.push(endpoint)
-    // As `HttpApi.reflect` has them, since an endpoint's error without content decodes from any body.
+    // The API's errors come first, as in `HttpApi.reflect`. Order matters, since one without content decodes from any body.
     const inClientOrder = [...new Set(byLevel.toReversed().flat())].filter(isForeign)
-    // The first is the innermost, and the group's would come before any of the endpoint's own.
+    // HttpApiBuilder puts a group's middleware inside the endpoint's. Ours must be the innermost, which is the first, so
+    // the group's are moved to the endpoint.
     const boundMiddlewares = new Set([
       ...(marks.length > 0 ? [beforeDecoding(marks)] : []),
       ...group.middlewares,
@@ -239,7 +246,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
       Context.add(OpenApi.Transform, transform),
       Context.add(HttpApi.AdditionalSchemas, additional)
     ),
-    // The last is the outermost.
+    // HttpApiBuilder wraps the router in these one by one, so ours is the outermost.
     middlewares: new Set([...api.middlewares, serviceTag(settings.serviceKey)])
   })
   refuseUnreadableParts(partsIn(joined), endpoints, settings.formats)

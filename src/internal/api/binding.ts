@@ -1,3 +1,5 @@
+// To bind an API is to copy it so that its client and its OpenAPI document match what the layer sends. api.ts does that
+// for each version of Effect. The copy keeps a Binding, from which the layer, the client and the reference are made.
 import { knownReleases } from "../compat/release.js"
 import type { AnyClass } from "../error/model.js"
 import { type FormatList, offersOf } from "../error/wire.js"
@@ -24,7 +26,7 @@ export interface Binding<Api = unknown> {
   readonly formats: FormatList
   readonly options: ApiOptions
   readonly endpoints: ReadonlyArray<Endpoint>
-  /** The key of the service that the layer provides. It doubles as the message when the layer is missing. */
+  /** The key of the service that the layer provides. Effect prints it if the layer is missing, so it is advice. */
   readonly serviceKey: string
 }
 
@@ -60,7 +62,7 @@ const readingEffect = <A>(read: () => A): A => {
   }
 }
 
-/** Binds an API. Its builder methods then work on the source and bind the result, so the order of calls is free. */
+/** Binds an API. Its methods, such as `add` and `prefix`, then work on the source and bind the result again. */
 export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite: Rewrite<Api>): Api => {
   const serviceKey = `HttpErrors.layer(api) for bound API no. ${++bindings}: provide that layer`
   const settings = { formats: formatsOf(options), options, serviceKey }
@@ -92,7 +94,7 @@ export const bind = <Api extends object>(api: Api, options: ApiOptions, rewrite:
 
 export const sourceOf = <Api extends object>(api: Api): Api => storedBinding<Api>(api)?.source ?? api
 
-/** A copy of an HttpApi, a group, an endpoint or a route with some members replaced. No builder of theirs does that. */
+/** A copy of an HttpApi, a group, an endpoint or a route with some members replaced. None of their methods does that. */
 export const copyWith = <A extends object>(declaration: A, members: object): A => {
   const copy = Object.setPrototypeOf(
     typeof declaration === "function" ? function () {} : {},

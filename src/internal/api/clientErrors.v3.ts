@@ -1,4 +1,5 @@
-// The error schemas of a bound endpoint. HttpApiClient decodes with them, and HttpApiBuilder can encode nothing.
+// The error schemas of a bound endpoint on Effect 3. `HttpApiClient.make` decodes with them. They cannot encode, since
+// HttpApiBuilder would otherwise answer the first failure of a Cause before the layer has seen the rest.
 import * as HttpApiSchema from "@effect/platform/HttpApiSchema"
 import * as Option from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
@@ -9,8 +10,8 @@ import type { Endpoint } from "./endpoint.js"
 import type { StatusReader, StatusSchemas } from "./statusReaders.js"
 
 /**
- * The type side of a schema that only decodes. HttpApiBuilder would encode just one failure of a Cause before the layer
- * sees it. No error has this tag, so its union of all errors refuses them in one step, however many there are.
+ * The type side of such a schema. Effect picks a union's members by their literal fields, and no error has this one. So
+ * HttpApiBuilder's union of all errors refuses a value in one step, however many members it has.
  */
 const neverEncoded = Schema.declare((_): _ is unknown => true, {
   [AST.SurrogateAnnotationId]: Schema.Struct({ "answered by HttpErrors.layer": Schema.Literal(true) }).ast

@@ -19,15 +19,16 @@ export interface Input {
   readonly parseOptions?: ParseOptions | undefined
 }
 
-/** What a binding finds out about an endpoint. */
-export interface EndpointFacts extends Omit<Operation, "specs"> {
+/** What is read from an endpoint's declaration, in the same form on both versions of Effect. */
+export interface EndpointDescription extends Omit<Operation, "specs"> {
   /** Where the client has its method. */
   readonly clientPath: readonly [name: string] | readonly [group: string, name: string]
+  /** Our classes that it, its group, its API or their middleware declare. */
   readonly declared: ReadonlyArray<AnyClass>
   readonly adopted: ReadonlyArray<Adopted>
   /** The statuses of the errors that HttpApiBuilder writes: those not ours, less any that are adopted into a format. */
   readonly foreignStatuses: ReadonlyArray<number>
-  /** The schemas of the errors that it declares and that are not ours, adopted or not. Only a failure needs them. */
+  /** The schemas of the errors that it declares and that are not ours, adopted or not. */
   readonly foreignSchemas: () => ReadonlyArray<Foreign>
   /** The statuses that it declares only as `Void`, for which HttpApiClient on Effect 3 has no error to give. */
   readonly statusesWithoutError: ReadonlyArray<number>
@@ -40,7 +41,8 @@ export interface EndpointFacts extends Omit<Operation, "specs"> {
   readonly schemes: ReadonlyArray<string>
 }
 
-export interface Endpoint extends EndpointFacts, Operation {
+export interface Endpoint extends EndpointDescription, Operation {
+  /** The declared classes, those that binding adds, and the classes of adopted errors. */
   readonly classes: ReadonlyArray<AnyClass>
   /** The tags of the errors that it declares, but for the classes in `Errors`. */
   readonly ownTags: () => ReadonlyArray<string>
@@ -54,31 +56,31 @@ export type Implied<Invalid = Errors.InvalidArgument> =
   | Errors.UnsupportedMediaType
   | Errors.Unknown
 
-export const toEndpoint = (facts: EndpointFacts, format: Format, options: ApiOptions): Endpoint => {
+export const toEndpoint = (description: EndpointDescription, format: Format, options: ApiOptions): Endpoint => {
   const invalidRequest = invalidRequestClass(options.invalidRequest)
-  const hasBody = facts.bodyTypes.length > 0
+  const hasBody = description.bodyTypes.length > 0
   const implied = [
-    facts.inputs.length > 0 && invalidRequest,
-    facts.hasJsonBody && Errors.InvalidJson,
+    description.inputs.length > 0 && invalidRequest,
+    description.hasJsonBody && Errors.InvalidJson,
     hasBody && Errors.PayloadTooLarge,
     hasBody && Errors.UnsupportedMediaType,
     Errors.Unknown
   ].filter((Class) => Class !== false)
-  // By Spec, so that a subclass and its parent count once.
+  // A subclass has the Spec of its parent, so the two count once.
   const classes = new Map<Spec, AnyClass>()
-  for (const Class of [...facts.declared, ...implied])
+  for (const Class of [...description.declared, ...implied])
     if (!classes.has(specOf(Class))) classes.set(specOf(Class), Class)
   // Adoption must not stop a service from starting, so only our own classes are refused.
-  refuseLookAlikes({ ...facts, specs: [...classes.keys()] }, format)
-  for (const { Class } of facts.adopted) classes.set(specOf(Class), Class)
+  refuseLookAlikes({ ...description, specs: [...classes.keys()] }, format)
+  for (const { Class } of description.adopted) classes.set(specOf(Class), Class)
   const ownTags = once(() => [
-    ...facts.declared.filter((Class) => !specOf(Class).ready).map(({ _tag }) => _tag),
+    ...description.declared.filter((Class) => !specOf(Class).ready).map(({ _tag }) => _tag),
     // Effect 3's errors without content have their tag only as their identifier.
-    ...facts
+    ...description
       .foreignSchemas()
       .flatMap(({ tag, identifier, form }) => tag ?? (form === "empty" ? identifier : undefined) ?? [])
   ])
-  return { ...facts, specs: [...classes.keys()], classes: [...classes.values()], ownTags }
+  return { ...description, specs: [...classes.keys()], classes: [...classes.values()], ownTags }
 }
 
 /** Whether one of these endpoints declares an error. An `Unknown` that only binding has added counts as a crash. */

@@ -6,9 +6,9 @@ import type { EventStream } from "./eventStreams.js"
 /** What a bound endpoint carries for its middlewares. */
 export interface Plan {
   readonly endpoint: Endpoint
-  /** Identifies its binding. */
+  /** The `serviceKey` of its Binding, by which its layer is found. */
   readonly serviceKey: string
-  /** Those of the API, the group and the endpoint, as the user wrote them. */
+  /** The annotations of the API, the group and the endpoint, as the user wrote them. */
   readonly annotations: Context.Context<never>
   readonly events: EventStream | undefined
   /** The endpoint's errors that HttpApiBuilder writes, and the status of each. */

@@ -1,4 +1,8 @@
-// How both clients read the error response of a bound endpoint.
+// How `HttpErrors.client` and `HttpApiClient.make` read the error response of a bound endpoint.
+//
+// One status can stand for one of our errors, an adopted one, one that Effect decodes itself, or a proxy's page. Our
+// reader gives an error for any response, so it also says whether Effect's schemas should try first. And it says whether
+// a class in `Errors` has the tag of one of the service's errors, its namesake, which `catchTag` could not tell from it.
 import * as Option from "effect/Option"
 import { noRoute } from "../compat/refusal.js"
 import { type AnyClass, type ApiError, specOf } from "../error/model.js"
@@ -61,11 +65,11 @@ export const readEndpointError = (endpoint: Endpoint, response: RawResponse, opt
   const originalOf = (): Option.Option<unknown> => {
     const adopted = endpoint.adopted.filter(({ schema }) => !endpoint.statusesWithoutError.includes(schema.status))
     if (adopted.length === 0 || isRefusal(error)) return Option.none()
-    // The first of equals wins, and an adopted error may have the code of one that binding has added.
+    // An adopted error may have the code of a class that binding has added. It goes first, since the first match wins.
     const sharingCode = adopted.map(({ Class }) => Class).filter(({ code }) => ours.some((our) => our.code === code))
     const inFormat = originalOfError(adopted, read([...endpoint.declared, ...sharingCode, ...endpoint.classes]))
     if (Option.isSome(inFormat) || hasOwnBodies(formats)) return inFormat
-    // From a server that does not adopt yet, so that clients can be deployed first.
+    // The server may not adopt yet, since its clients are deployed first.
     const incoming = toIncoming(response, resolveLimits(limits).maxReadBytes)
     return originalOfOwnBody(
       adopted.map(({ schema }) => schema),

@@ -1,4 +1,5 @@
-// What HttpApiClient decodes the errors of a bound endpoint with.
+// HttpApiClient picks the schemas for a response by its status, and tries them in order. A bound endpoint gives it a
+// reader for each status of our errors, which clientErrors.ts turns into a schema.
 import * as Option from "effect/Option"
 import { undecodable } from "../compat/httpClient.js"
 import type { ApiError } from "../error/model.js"

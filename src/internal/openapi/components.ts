@@ -14,7 +14,7 @@ export const refTo = (name: string): JsonObject => ({
 export const nameIn = (ref: unknown): string | undefined =>
   asText(ref)?.split("/").at(-1)?.replaceAll("~1", "/").replaceAll("~0", "~")
 
-// Effect marks `Unknown` and the like with one `$id` each, which validators refuse to see twice.
+// Effect 3 gives `Schema.Unknown` and the like a fixed `$id`, and validators such as Ajv refuse one that comes twice.
 const isEffectId = (key: string, value: unknown): boolean => key === "$id" && String(value).startsWith("/schemas/")
 
 // Whether objects may have more members is a setting of the whole document, which a field's codec does not know.
@@ -64,7 +64,7 @@ export const schemaOfField = (field: Field, components: Components): JsonObject 
       if (!isFree && !areAlike(own, name, components, candidate)) continue
       placed.set(name, candidate)
       if (isFree) {
-        // Taken before its members are placed, as they may refer to it.
+        // The name is taken first, since the schemas that this one refers to may refer back to it.
         setKey(components, candidate, schema)
         setKey(components, candidate, withPlacedRefs(schema))
       }

@@ -1,7 +1,7 @@
 import { catalog, type Kind, statusPhrase } from "../wire/catalog.js"
 import type { Spec } from "../wire/spec.js"
 
-/** When each kind happens. Apart from the catalog, so that readers do not bundle it. */
+/** When each kind happens. It is not in the catalog, so that code which only reads errors does not bundle it. */
 const descriptions: Readonly<Record<Kind, string>> = {
   BadRequest: "The request cannot be handled as it was sent.",
   InvalidArgument: "The request's input breaks one or more rules.",
@@ -42,7 +42,7 @@ const descriptions: Readonly<Record<Kind, string>> = {
   DeadlineExceeded: "The operation did not finish in time."
 }
 
-/** For a service's own class, where the kind's sentence is about what the server refuses or is unaware of. */
+/** Some sentences above are about the server's own refusals. A service's own class of such a kind gets these. */
 const ofOwnClasses: Readonly<Partial<Record<Kind, string>>> = {
   InvalidJson: "Something in the request cannot be read as JSON.",
   PaymentRequired: "The request needs a payment that has not been made.",

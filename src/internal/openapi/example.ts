@@ -1,3 +1,5 @@
+// Makes up a response for an error class. A field's value is sampled from its JSON Schema, and kept only if the field's
+// own Schema decodes it. The response is then written by the code that writes real ones.
 import { invalidFormat, required } from "../validation/verdict.js"
 import { attempt } from "../wire/attempt.js"
 import type { Detail } from "../wire/detail.js"

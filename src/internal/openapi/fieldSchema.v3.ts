@@ -1,4 +1,5 @@
-// Apart from the field's codec, so that a program which only defines errors bundles no JSON Schema generator.
+// The JSON Schema of a field. It is not in the field's codec, so that
+// a program which only defines errors bundles no JSON Schema generator.
 import * as JSONSchema from "effect/JSONSchema"
 import * as Option from "effect/Option"
 import type * as Schema from "effect/Schema"
@@ -12,7 +13,7 @@ const namesakeMark = "#"
 /** The identifier of the schema that {@link jsonSchemaOf} has given this name. */
 export const identifierOf = (name: string): string => name.replace(new RegExp(`${namesakeMark}\\d+$`), "")
 
-/** A node of a schema, or a part of one such as a property. */
+/** A node of a schema, or anything else in it that has annotations, such as a property. */
 const isNode = (u: unknown): u is AST.Annotated => typeof u === "object" && u !== null && "annotations" in u
 
 /** A copy of a schema with no identifier twice, since `JSONSchema.make` would give both the first one's shape. */
@@ -38,7 +39,7 @@ const withDistinctIdentifiers = (root: AST.AST): AST.AST => {
     copies.set(u, made)
     const annotations = isNode(u) && { annotations: annotationsOf(u) }
     for (const [key, value] of Object.entries(u)) made[key] = key === "annotations" ? value : copy(value)
-    // Copying what a suspended schema gives might never end, so it only follows a copy that is made anyway.
+    // The target of `Schema.suspend` is not copied, since that might never end. It is replaced only if it has a copy.
     const suspended = u instanceof AST.Suspend && { f: () => copies.get(u.f()) ?? u.f() }
     return Object.assign(made, annotations, suspended)
   }

@@ -1,4 +1,5 @@
-// Apart from the field's codec, so that a program which only defines errors bundles no JSON Schema generator.
+// The JSON Schema of a field. It is not in the field's codec, so that
+// a program which only defines errors bundles no JSON Schema generator.
 import * as JsonSchema from "effect/JsonSchema"
 import * as Schema from "effect/Schema"
 import { asObject, type JsonObject } from "../wire/json.js"

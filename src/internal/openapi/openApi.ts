@@ -1,3 +1,6 @@
+// Adds our errors to an OpenAPI document. Effect cannot, since an error's body depends on the format and not on its
+// Schema. Each error becomes one component for each format, and each operation gets a response for each of its statuses:
+// https://spec.openapis.org/oas/v3.1.0#responses-object
 import { cached } from "../wire/cached.js"
 import { wordsOf } from "../wire/catalog.js"
 import { type Format, sentCode } from "../wire/format.js"
@@ -22,7 +25,7 @@ interface OperationObject {
   responses: Record<string, Response | undefined>
 }
 
-/** The parts of an OpenAPI document that errors touch. */
+/** The members of an OpenAPI document that errors touch. */
 export interface Document {
   paths: Record<string, Record<string, OperationObject | undefined> | undefined>
   components: { schemas: Components }
@@ -73,6 +76,7 @@ const registry = (components: Components, formats: ReadonlyArray<Format>) => {
 const union = (members: ReadonlyArray<Json>): Json | undefined =>
   members.length === 1 ? members[0] : { anyOf: members }
 
+/** Takes the headers of each error of one response. A header is required only if every one of them sends it. */
 const headerObjects = (lists: ReadonlyArray<ReadonlyArray<HeaderInfo>>): JsonObject => {
   const sameName = (a: HeaderInfo) => (b: HeaderInfo) => a.name.toLowerCase() === b.name.toLowerCase()
   const distinct = <A>(items: ReadonlyArray<A>) => [

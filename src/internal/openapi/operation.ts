@@ -37,8 +37,8 @@ export const bodySchema = (
 export const resolve = (schema: Json | undefined, components: Components, depth = 0): JsonObject => {
   const { $ref, allOf, ...own } = asObject(schema) ?? {}
   const name = nameIn($ref)
-  const parts = depth > 8 ? [] : [name && components[name], ...asArray(allOf)]
-  return Object.assign({}, ...parts.filter(isObject).map((part) => resolve(part, components, depth + 1)), own)
+  const referred = depth > 8 ? [] : [name && components[name], ...asArray(allOf)]
+  return Object.assign({}, ...referred.filter(isObject).map((each) => resolve(each, components, depth + 1)), own)
 }
 
 export const literalsOf = (schema: JsonObject): ReadonlyArray<Json> =>
@@ -52,7 +52,7 @@ const areDisjoint = (a: JsonObject, b: JsonObject): boolean =>
     literalsOf(b).length > 0 &&
     !literalsOf(a).some((value) => literalsOf(b).includes(value)))
 
-/** Whether some body of bare fields would fit both. */
+/** Whether a body that has only fields and no code, as in the format `craftgo`, could fit both errors. */
 const fieldsOverlap = (a: Spec, b: Spec): boolean => {
   const components: Components = {}
   const schemaOf = (field: Field) => resolve(schemaOfField(field, components), components)
@@ -65,6 +65,7 @@ const fieldsOverlap = (a: Spec, b: Spec): boolean => {
   return fitsInto(a, b) && fitsInto(b, a) && a.fields.some((field) => isBodyField(field) && shared(field, b))
 }
 
+/** Whether a client could take one of these errors for the other, in this format. */
 export const lookAlike = (a: Spec, b: Spec, format: Format): boolean => {
   if (a.status !== b.status || (a.ready && b.ready)) return false
   const [codeA, codeB] = [sentCode(format, a), sentCode(format, b)]

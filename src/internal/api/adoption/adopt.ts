@@ -21,7 +21,7 @@ import { asText, isEmpty } from "../../wire/json.js"
 import type { AdoptedSpec } from "../../wire/ownBody.js"
 import { makeSpec } from "../../wire/spec.js"
 import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
-import { bodyForms, type EncodedParts } from "./foreignSchema.js"
+import { bodyForms, type EncodedResponse } from "./foreignSchema.js"
 
 const renamed = <A>(members: Readonly<Record<string, A>>, prefix: string): Record<string, A> =>
   Object.fromEntries(Object.entries(members).map(([name, value]) => [prefix + name, value]))
@@ -36,7 +36,7 @@ const makeClass = (schema: Foreign, showsTag: boolean): AnyClass => {
   const { _tag, ...untagged } = schema.body
   // The code says what the tag did. A `_tag` that can have several values says more, and stays.
   const members = hasOneTag(schema) ? untagged : schema.body
-  // Without fields it is told from its twin by its message, which every format can send.
+  // An error without fields shows its tag as its message instead, which every format can send.
   const body = showsTag && !isEmpty(members) ? { _tag: Schema.Literal(tag), ...members } : members
   const fields = { ...renamed(body, prefixes.body), ...renamed(schema.headers, prefixes.headers) }
   const options = {
@@ -74,7 +74,7 @@ export const adopter = (format: Format) => {
   const classOf = (schema: Foreign, showsTag: boolean): AnyClass | undefined => {
     const variants = byKey.get(schema.key) ?? new Map<string, AnyClass | undefined>()
     const variant = `${schema.status} ${showsTag}`
-    // A header that a format sets itself, such as Content-Type, leaves the error to HttpApiBuilder.
+    // `makeSpec` throws for a header that a format sets itself, such as Content-Type. That error is not adopted.
     if (!variants.has(variant))
       variants.set(
         variant,
@@ -84,7 +84,7 @@ export const adopter = (format: Format) => {
     return variants.get(variant)
   }
 
-  /** In the order of `schemas`, with `undefined` for each that cannot be adopted. */
+  /** Gives the adopted errors in the order of `schemas`, with `undefined` for each that cannot be adopted. */
   return (
     schemas: ReadonlyArray<Foreign | undefined>,
     ours: ReadonlyArray<AnyClass>
@@ -103,13 +103,13 @@ export const adopter = (format: Format) => {
   }
 }
 
-const toError = ({ Class, schema }: Adopted, { body, headers }: EncodedParts, cause: unknown): ApiError => {
+const toError = ({ Class, schema }: Adopted, { body, headers }: EncodedResponse, cause: unknown): ApiError => {
   const members = {
     ...renamed({ _tag: nameOf(schema), ...body }, prefixes.body),
     ...renamed(headers, prefixes.headers)
   }
   const encoded = bodyForms[schema.form].fromMembers(body)
-  // Readers take no field for a list of problems, so what they would have found in the stock body is sent as details.
+  // Our readers find field errors in an unknown body, but not in an error's fields. So they are also sent as details.
   const details = attempt(() => listedFieldErrors(Object(encoded), schema.status))
   return withoutStack(() => construct(Class, { ...members, message: asText(body.message), details, cause }))
 }
@@ -122,15 +122,15 @@ export interface AdoptedValue {
   readonly withMessage: (message: string) => Effect.Effect<unknown, unknown>
 }
 
-const toAdoptedValue = (adopted: Adopted, parts: EncodedParts, value: unknown): AdoptedValue => ({
-  error: toError(adopted, parts, value),
+const toAdoptedValue = (adopted: Adopted, encoded: EncodedResponse, value: unknown): AdoptedValue => ({
+  error: toError(adopted, encoded, value),
   withMessage: (message) =>
-    asText(parts.body.message) === undefined
+    asText(encoded.body.message) === undefined
       ? Effect.fail(value)
-      : Effect.suspend(() => adopted.schema.decode({ ...parts, body: { ...parts.body, message } }))
+      : Effect.suspend(() => adopted.schema.decode({ ...encoded, body: { ...encoded.body, message } }))
 })
 
-/** By the first of these schemas that encodes the value, if any does. */
+/** Adopts a value by the first of these schemas that encodes it, if any does. */
 export const adoptValue = (
   adopted: ReadonlyArray<Adopted>,
   value: unknown
@@ -143,7 +143,7 @@ export const adoptValue = (
         Effect.matchCauseEffect(
           Effect.suspend(() => each.schema.encode(value)),
           {
-            onSuccess: (parts) => Effect.succeed(toAdoptedValue(each, parts, value)),
+            onSuccess: (encoded) => Effect.succeed(toAdoptedValue(each, encoded, value)),
             onFailure: (cause) => {
               if (each.schema.tag !== undefined) noteEncodingFailure(value, Cause.squash(cause))
               return next

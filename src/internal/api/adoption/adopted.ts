@@ -14,7 +14,7 @@ export interface Adopted {
   readonly Class: AnyClass
 }
 
-// The members may be called `code` or `status`, which no field of a class may.
+/** Put before the names of an adopted class's fields, which may be reserved ones such as `code` or `status`. */
 export const prefixes = { body: "body:", headers: "header:" } as const
 
 export const nameOf = ({ tag, identifier, status }: Foreign): string =>

@@ -3,7 +3,7 @@ import type { AST } from "effect/SchemaAST"
 
 /** The schema of an error that is not ours, seen from the wire. `Fields` are the schemas of a struct's members. */
 export interface ForeignSchema<Fields> {
-  /** The same for the same schema, however often it is declared. */
+  /** Identifies the schema, however often it is declared. */
   readonly key: object
   readonly ast: AST
   readonly status: number
@@ -20,11 +20,11 @@ export interface ForeignSchema<Fields> {
   /** The one that HttpApiBuilder gives its body. */
   readonly contentType: string
   /** Fails for a value of another schema. */
-  readonly encode: (error: unknown) => Effect.Effect<EncodedParts, unknown>
-  readonly decode: (parts: EncodedParts) => Effect.Effect<unknown, unknown>
+  readonly encode: (error: unknown) => Effect.Effect<EncodedResponse, unknown>
+  readonly decode: (encoded: EncodedResponse) => Effect.Effect<unknown, unknown>
 }
 
-export interface EncodedParts {
+export interface EncodedResponse {
   readonly body: Readonly<Record<string, unknown>>
   readonly headers: Readonly<Record<string, unknown>>
 }
@@ -32,9 +32,9 @@ export interface EncodedParts {
 /** How a body that is a struct, is empty or is anything else turns into members and back. */
 export const bodyForms = {
   struct: {
-    toMembers: (body: unknown) => body as EncodedParts["body"],
-    fromMembers: (members: EncodedParts["body"]): unknown => members
+    toMembers: (body: unknown) => body as EncodedResponse["body"],
+    fromMembers: (members: EncodedResponse["body"]): unknown => members
   },
   empty: { toMembers: () => ({}), fromMembers: () => undefined },
-  other: { toMembers: (value: unknown) => ({ value }), fromMembers: ({ value }: EncodedParts["body"]) => value }
+  other: { toMembers: (value: unknown) => ({ value }), fromMembers: ({ value }: EncodedResponse["body"]) => value }
 }

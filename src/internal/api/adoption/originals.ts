@@ -1,21 +1,21 @@
-// From a response back to the error that was adopted. An error without content may be `undefined`, hence the Options.
+// From a response back to the error that was adopted. The results are Options, since an error may be `undefined`.
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { type ApiError, specOf } from "../../error/model.js"
 import type { Incoming } from "../../wire/format.js"
 import { asObject } from "../../wire/json.js"
 import { type Adopted, type Foreign, hasOneTag, nameOf, prefixes } from "./adopted.js"
-import type { EncodedParts } from "./foreignSchema.js"
+import type { EncodedResponse } from "./foreignSchema.js"
 
-const firstDecoded = (schemas: ReadonlyArray<Foreign>, partsFor: (schema: Foreign) => EncodedParts) => {
+const firstDecoded = (schemas: ReadonlyArray<Foreign>, encodedFor: (schema: Foreign) => EncodedResponse) => {
   for (const schema of schemas) {
-    const exit = Effect.runSyncExit(Effect.suspend(() => schema.decode(partsFor(schema))))
+    const exit = Effect.runSyncExit(Effect.suspend(() => schema.decode(encodedFor(schema))))
     if (exit._tag === "Success") return Option.some(exit.value)
   }
   return Option.none()
 }
 
-const membersOf = (error: ApiError, names: ReadonlyArray<string>, prefix: string): Record<string, unknown> =>
+const fieldsUnder = (error: ApiError, names: ReadonlyArray<string>, prefix: string): Record<string, unknown> =>
   Object.fromEntries(
     names.filter((name) => prefix + name in error).map((name) => [name, Reflect.get(error, prefix + name)])
   )
@@ -27,13 +27,13 @@ export const originalOfError = (adopted: ReadonlyArray<Adopted>, error: ApiError
     (schema) => ({
       body: {
         ...(hasOneTag(schema) && { _tag: nameOf(schema) }),
-        ...membersOf(error, Object.keys(schema.body), prefixes.body)
+        ...fieldsUnder(error, Object.keys(schema.body), prefixes.body)
       },
-      headers: membersOf(error, Object.keys(schema.headers), prefixes.headers)
+      headers: fieldsUnder(error, Object.keys(schema.headers), prefixes.headers)
     })
   )
 
-/** The first of these errors whose own body this is. Only a `_tag` or an empty body tells that from a proxy's. */
+/** The first of these errors whose own body this is. Without a `_tag` or an empty body, it could be a proxy's. */
 export const originalOfOwnBody = (
   schemas: ReadonlyArray<Foreign>,
   { status, headers, text, json }: Incoming

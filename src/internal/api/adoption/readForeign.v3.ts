@@ -50,7 +50,7 @@ const fieldsOf = ({ propertySignatures }: AST.TypeLiteral): Fields =>
     ])
   )
 
-/** Bytes have no place in a format. */
+/** Gives `undefined` for a body of bytes, which no format can hold. */
 export const foreignSchemaOf = (ast: AST.AST): ForeignSchema<Fields> | undefined => {
   const { kind, contentType } = HttpApiSchema.getEncoding(ast)
   if (kind === "Uint8Array") return undefined

@@ -6,15 +6,15 @@ import * as AST from "effect/SchemaAST"
 import * as SchemaParser from "effect/SchemaParser"
 import type { Fields } from "../../error/schema.js"
 import { asText } from "../../wire/json.js"
-import { bodyForms, type EncodedParts, type ForeignSchema } from "./foreignSchema.js"
+import { bodyForms, type EncodedResponse, type ForeignSchema } from "./foreignSchema.js"
 import { encodesToHeaders } from "./withHeaders.js"
 
-const memberOf = (ast: AST.AST, name: string): AST.AST | undefined =>
+const propertyOf = (ast: AST.AST, name: string): AST.AST | undefined =>
   ast._tag === "Objects" ? ast.propertySignatures.find((each) => each.name === name)?.type : undefined
 
-/** A class has its struct as its type parameter. */
+/** `Schema.Class` makes a Declaration, which has the class's struct as its type parameter. */
 const tagOf = (ast: AST.AST): string | undefined => {
-  const tag = memberOf((ast._tag === "Declaration" && ast.typeParameters[0]) || ast, "_tag")
+  const tag = propertyOf((ast._tag === "Declaration" && ast.typeParameters[0]) || ast, "_tag")
   return tag?._tag === "Literal" ? asText(tag.literal) : undefined
 }
 
@@ -22,7 +22,7 @@ const tagOf = (ast: AST.AST): string | undefined => {
 export const hasTagOrClassOf = (ast: AST.AST, value: unknown): boolean => {
   if (ast._tag === "Union") return ast.types.some((member) => hasTagOrClassOf(member, value))
   if (ast._tag === "Suspend") return hasTagOrClassOf(ast.thunk(), value)
-  const isTold = ast._tag === "Declaration" || memberOf(ast, "_tag") !== undefined
+  const isTold = ast._tag === "Declaration" || propertyOf(ast, "_tag") !== undefined
   return isTold && Schema.is(Schema.make<Schema.Top>(ast))(value)
 }
 
@@ -37,7 +37,7 @@ const contentTypeOf = (schema: Schema.Top): string => {
   return payload?.encoding.contentType ?? "application/json"
 }
 
-/** Bytes have no place in a format. Nor has an error whose headers cannot be told from its body. */
+/** Gives `undefined` for a body of bytes, which no format can hold, and if the headers cannot be told from the body. */
 export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSchema<Fields> | undefined => {
   const wrapper = HttpApiSchema.isWithHeaders(declared) ? declared : undefined
   // The request's context has whatever services the schema needs.
@@ -46,19 +46,19 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
   ) as Schema.Codec<unknown>
   const hasHeaders = wrapper !== undefined || encodesToHeaders(declared.ast)
   const whole = AST.toEncoded(schema.ast)
-  const isPair = memberOf(whole, "body") !== undefined && memberOf(whole, "headers") !== undefined
+  const isPair = propertyOf(whole, "body") !== undefined && propertyOf(whole, "headers") !== undefined
   if (hasHeaders === undefined ? isPair : hasHeaders && !isPair) return undefined
-  const encoded = (hasHeaders && memberOf(whole, "body")) || whole
+  const encoded = (hasHeaders && propertyOf(whole, "body")) || whole
   if (encoded._tag === "Declaration") return undefined
   const isStruct = encoded._tag === "Objects" && encoded.indexSignatures.length === 0
   const isEmpty = HttpApiSchema.isNoContent(
-    (hasHeaders && memberOf(schema.ast.encoding?.[0]?.to ?? schema.ast, "body")) || schema.ast
+    (hasHeaders && propertyOf(schema.ast.encoding?.[0]?.to ?? schema.ast, "body")) || schema.ast
   )
   const formName = isStruct ? "struct" : isEmpty ? "empty" : "other"
   const form = bodyForms[formName]
   const { ast } = wrapper?.schema ?? declared
-  const toParts = (value: unknown): EncodedParts => {
-    const { body, headers } = hasHeaders ? (value as EncodedParts) : { body: value, headers: {} }
+  const toEncoded = (value: unknown): EncodedResponse => {
+    const { body, headers } = hasHeaders ? (value as EncodedResponse) : { body: value, headers: {} }
     return { body: form.toMembers(body), headers }
   }
   return {
@@ -70,17 +70,17 @@ export const foreignSchemaOf = (declared: Schema.Top, status: number): ForeignSc
     identifier: tagOf(ast) ?? AST.resolveIdentifier(ast),
     description: AST.resolveDescription(ast),
     body: isStruct ? fieldsOf(encoded) : isEmpty ? {} : { value: Schema.make<Schema.Top>(encoded) },
-    headers: hasHeaders ? fieldsOf(memberOf(whole, "headers")) : {},
+    headers: hasHeaders ? fieldsOf(propertyOf(whole, "headers")) : {},
     form: formName,
     get contentType() {
       return contentTypeOf(wrapper?.schema ?? declared)
     },
-    encode: (error) => Effect.map(Schema.encodeUnknownEffect(schema)(error), toParts),
+    encode: (error) => Effect.map(Schema.encodeUnknownEffect(schema)(error), toEncoded),
     decode: ({ body: members, headers }) => {
       // As JSON, no content is `null`.
       const body = isEmpty && encoded._tag === "Null" ? null : form.fromMembers(members)
       const decoded = SchemaParser.decodeUnknownEffect(schema)(hasHeaders ? { body, headers } : body)
-      return wrapper ? Effect.map(decoded, (pair) => HttpApiSchema.withHeaders(pair as EncodedParts)) : decoded
+      return wrapper ? Effect.map(decoded, (pair) => HttpApiSchema.withHeaders(pair as EncodedResponse)) : decoded
     }
   }
 }

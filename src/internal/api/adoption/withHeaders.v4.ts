@@ -5,7 +5,7 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { once } from "../../wire/cached.js"
 
-/** The annotation is the one that holds the body's schema, whatever it is called. */
+/** The annotation's key is private, so it is found on a sample, as the one whose value holds the body's schema. */
 const annotationKeys = /* @__PURE__ */ once((): ReadonlyArray<string> => {
   const body = Schema.String
   const { ast } = HttpApiSchema.encodeToWithHeaders(
