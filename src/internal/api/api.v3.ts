@@ -28,7 +28,7 @@ import { changedStatus, openApiTransform, type Rewrite, copyWith } from "./bindi
 import { clientErrors, ourMember } from "./clientErrors.js"
 import { type Endpoint, type EndpointDescription, type Implied, type Input, toEndpoint } from "./endpoint.js"
 import type { ApiOptions } from "./options.js"
-import { refuseUnreadableParts } from "./parts.js"
+import { refuseUnreadableParts } from "./nested.js"
 import { statusSchemas } from "./statusReaders.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"
 

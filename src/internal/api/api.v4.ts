@@ -33,7 +33,7 @@ import {
 import { bindEventStream } from "./eventStreams.js"
 import { Innermost, Outermost } from "./middlewareKeys.js"
 import type { ApiOptions } from "./options.js"
-import { refuseUnreadableParts } from "./parts.js"
+import { refuseUnreadableParts } from "./nested.js"
 import { Plan } from "./plan.js"
 import { statusSchemas } from "./statusReaders.js"
 import { PartKey, partsIn, unbind } from "./unbind.js"

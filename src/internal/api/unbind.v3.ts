@@ -8,7 +8,7 @@ import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import * as Record from "effect/Record"
 import { ownTransformOf, copyWith } from "./binding.js"
-import { type Part, partKey } from "./parts.js"
+import { type Part, partKey } from "./nested.js"
 
 type Api = HttpApi.HttpApi.AnyWithProps
 type Group = HttpApiGroup.AnyWithProps

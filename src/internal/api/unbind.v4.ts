@@ -6,7 +6,7 @@ import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
 import * as OpenApi from "effect/http-api/OpenApi"
 import * as Record from "effect/Record"
 import { ownTransformOf, copyWith } from "./binding.js"
-import { type Part, partKey } from "./parts.js"
+import { type Part, partKey } from "./nested.js"
 
 interface Source {
   readonly declaration: HttpApiEndpoint.Top

@@ -1,5 +1,5 @@
 import type { Foreign } from "../../api/adoption/adopted.js"
-import type { Part } from "../../api/parts.js"
+import type { Part } from "../../api/nested.js"
 import type { Model } from "./model.js"
 
 export type BodyEncoding = "json" | "form" | "text" | "bytes" | "multipart" | "ndjson"

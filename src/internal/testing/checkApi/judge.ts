@@ -2,7 +2,7 @@
 import { hasProperty } from "effect/Predicate"
 import { type Foreign, nameOf } from "../../api/adoption/adopted.js"
 import { bodyForms } from "../../api/adoption/foreignSchema.js"
-import type { Part } from "../../api/parts.js"
+import type { Part } from "../../api/nested.js"
 import { unreadableBody } from "../../compat/refusal.js"
 import { specOf } from "../../error/model.js"
 import { fieldCodecs } from "../../error/schema.js"
