@@ -28,9 +28,9 @@ import { changedStatus, openApiTransform, type Rewrite, copyWith } from "./bindi
 import { clientErrors, ourMember } from "./clientErrors.js"
 import { type Endpoint, type EndpointDescription, type Implied, type Input, toEndpoint } from "./endpoint.js"
 import type { ApiOptions } from "./options.js"
-import { refuseUnreadableParts } from "./nested.js"
+import { refuseUnreadableNested } from "./nested.js"
 import { statusSchemas } from "./statusReaders.js"
-import { PartKey, partsIn, unbind } from "./unbind.js"
+import { EndpointBindingKey, bindingsIn, unbind } from "./unbind.js"
 
 /** The member under which a bound endpoint has its {@link BoundEndpoint}. */
 export const BoundId = Symbol.for("effect-errdetail/BoundEndpoint")
@@ -206,7 +206,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     ])
     return copyWith(source, {
       [BoundId]: { endpoint, marks } satisfies BoundEndpoint,
-      annotations: Context.add(source.annotations, PartKey, {
+      annotations: Context.add(source.annotations, EndpointBindingKey, {
         endpoint,
         formats: settings.formats,
         source: { api, group, declaration: source, boundMiddlewares, serviceKey: settings.serviceKey }
@@ -249,6 +249,6 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     // HttpApiBuilder wraps the router in these one by one, so ours is the outermost.
     middlewares: new Set([...api.middlewares, serviceTag(settings.serviceKey)])
   })
-  refuseUnreadableParts(partsIn(joined), endpoints, settings.formats)
+  refuseUnreadableNested(bindingsIn(joined), endpoints, settings.formats)
   return { bound, withoutOurs, endpoints }
 }

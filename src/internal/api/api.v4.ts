@@ -33,10 +33,10 @@ import {
 import { bindEventStream } from "./eventStreams.js"
 import { Innermost, Outermost } from "./middlewareKeys.js"
 import type { ApiOptions } from "./options.js"
-import { refuseUnreadableParts } from "./nested.js"
+import { refuseUnreadableNested } from "./nested.js"
 import { Plan } from "./plan.js"
 import { statusSchemas } from "./statusReaders.js"
-import { PartKey, partsIn, unbind } from "./unbind.js"
+import { EndpointBindingKey, bindingsIn, unbind } from "./unbind.js"
 
 /** What a bound API's handlers need in order to be built. `HttpErrors.layer` provides it. */
 export interface ErrorLayer<out Invalid = InvalidArgument> {
@@ -160,12 +160,12 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
     const [before, after] = ourSchemas(endpoint, statuses)
     // HttpApiBuilder wraps the handler in these one by one, so the last is the outermost.
     const boundMiddlewares = new Set([Innermost, ...middlewares, Outermost])
-    const part = { endpoint, formats: settings.formats, source: { declaration: source, boundMiddlewares } }
+    const binding = { endpoint, formats: settings.formats, source: { declaration: source, boundMiddlewares } }
     const bound = copyWith(withoutOurs, {
       success: served,
       error: new Set([...before, ...withoutOurs.error, ...after]),
       middlewares: boundMiddlewares,
-      annotations: source.annotations.pipe(Context.add(Plan, plan), Context.add(PartKey, part))
+      annotations: source.annotations.pipe(Context.add(Plan, plan), Context.add(EndpointBindingKey, binding))
     })
     return { bound, withoutOurs }
   }
@@ -193,7 +193,7 @@ export const rewrite: Rewrite<AnyApi> = (joined, settings) => {
   const ownTransform = Context.getOrUndefined(api.annotations, OpenApi.Transform)
   const tidy = (document: Document) => removeOurSchemas(document, readerType)
   const transform = openApiTransform(endpoints, settings.formats, tidy, ownTransform)
-  refuseUnreadableParts(partsIn(joined), endpoints, settings.formats)
+  refuseUnreadableNested(bindingsIn(joined), endpoints, settings.formats)
   return {
     bound: variant("bound", Context.add(api.annotations, OpenApi.Transform, transform)),
     withoutOurs,

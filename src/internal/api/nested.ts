@@ -1,4 +1,5 @@
-// An API may hold parts that are bound already, for clients of their own. The outer API's options then rule the wire.
+// `addHttpApi` may nest an API that is bound already, for a client of its own. The outer API's options then decide what
+// is sent, so binding it checks that the nested API's client can still read that.
 import { serviceKey } from "../compat/fiber.js"
 import { specOf } from "../error/model.js"
 import type { FormatList } from "../error/wire.js"
@@ -12,23 +13,23 @@ import { isKnownByOwnBody, nameOf } from "./adoption/adopted.js"
 import type { Endpoint } from "./endpoint.js"
 
 /** What a bound endpoint keeps of its binding, so that it can be bound again. */
-export interface Part<Source = unknown> {
+export interface EndpointBinding<Source = unknown> {
   readonly endpoint: Endpoint
   readonly formats: FormatList
   readonly source: Source
 }
 
-/** An annotation, since those outlast `prefix`, `middleware` and `addHttpApi`. */
-export const partKey = <Source>() => serviceKey<Part<Source>>("effect-errdetail/Part")
+/** It is kept in an annotation, since `prefix`, `middleware` and `addHttpApi` copy those. */
+export const endpointBindingKey = <Source>() => serviceKey<EndpointBinding<Source>>("effect-errdetail/Part")
 
-/** The tag of an error that `served` sends and the part's client could not read, if there is one. */
-const unreadableError = ({ endpoint, formats }: Part, served: Endpoint, servedFormats: FormatList) => {
+/** The tag of an error that `served` sends and the nested API's client could not read, if there is one. */
+const unreadableError = ({ endpoint, formats }: EndpointBinding, served: Endpoint, servedFormats: FormatList) => {
   const isRead = (spec: Spec, by: Endpoint, readers: FormatList) => {
     const example = { ...exampleResponse(spec, servedFormats[0]), status: spec.status }
     const response = toIncoming(example, defaultLimits.maxReadBytes)
     return identify(response, { specs: by.specs, formats: readers, withoutHeaders: true }).spec?.tag === spec.tag
   }
-  // Middleware of the outer API may declare more, which the part's client does not know on stock either.
+  // Middleware of the outer API may declare more, which the nested one's client does not know on stock either.
   const names = endpoint.foreignSchemas().map(nameOf)
   const adopted = served.adopted.map(({ Class }) => Class).filter(({ _tag }) => names.includes(_tag))
   const inFormat = followsSchema(servedFormats[0]) ? [] : adopted
@@ -40,19 +41,19 @@ const unreadableError = ({ endpoint, formats }: Part, served: Endpoint, servedFo
   return lostInFormat?.tag ?? lostOwnBody?.Class._tag
 }
 
-/** Throws, for start-up, if the client of a part would lose one of its errors. */
-export const refuseUnreadableParts = (
-  parts: ReadonlyArray<Part>,
+/** Throws, for start-up, if the client of a nested API would lose one of its errors. */
+export const refuseUnreadableNested = (
+  nested: ReadonlyArray<EndpointBinding>,
   endpoints: ReadonlyArray<Endpoint>,
   formats: FormatList
 ): void => {
   const byId = new Map(endpoints.map((endpoint) => [endpoint.id, endpoint]))
-  for (const part of parts) {
-    const served = byId.get(part.endpoint.id)
-    const tag = served && unreadableError(part, served, formats)
+  for (const binding of nested) {
+    const served = byId.get(binding.endpoint.id)
+    const tag = served && unreadableError(binding, served, formats)
     if (tag === undefined) continue
     throw new Error(
-      `HttpErrors.api: "${part.endpoint.id}" is from an API that was bound with other options, whose client could not read ${tag}. Give both the same format and adopt.`
+      `HttpErrors.api: "${binding.endpoint.id}" is from an API that was bound with other options, whose client could not read ${tag}. Give both the same format and adopt.`
     )
   }
 }

@@ -1,4 +1,4 @@
-// Undoes the binding of the parts that `addHttpApi` has put into an API, and keeps what was added to them since.
+// Undoes the binding of the APIs that `addHttpApi` has nested in another, and keeps what was added to them since.
 import type * as HttpApi from "@effect/platform/HttpApi"
 import type { HttpApiEndpoint } from "@effect/platform/HttpApiEndpoint"
 import type { HttpApiGroup } from "@effect/platform/HttpApiGroup"
@@ -8,7 +8,7 @@ import * as Context from "effect/Context"
 import * as Option from "effect/Option"
 import * as Record from "effect/Record"
 import { ownTransformOf, copyWith } from "./binding.js"
-import { type Part, partKey } from "./nested.js"
+import { type EndpointBinding, endpointBindingKey } from "./nested.js"
 
 type Api = HttpApi.HttpApi.AnyWithProps
 type Group = HttpApiGroup.AnyWithProps
@@ -22,16 +22,19 @@ interface Source {
   readonly serviceKey: string
 }
 
-export const PartKey = /* @__PURE__ */ partKey<Source>()
+export const EndpointBindingKey = /* @__PURE__ */ endpointBindingKey<Source>()
 
-const partOf = ({ annotations }: Declaration) => Option.getOrUndefined(Context.getOption(annotations, PartKey))
+const endpointBindingOf = ({ annotations }: Declaration) =>
+  Option.getOrUndefined(Context.getOption(annotations, EndpointBindingKey))
 
-const partsOf = (group: Group) => Object.values(group.endpoints).flatMap((endpoint) => partOf(endpoint) ?? [])
+const bindingsOfGroup = (group: Group) =>
+  Object.values(group.endpoints).flatMap((endpoint) => endpointBindingOf(endpoint) ?? [])
 
-export const partsIn = (api: Api): ReadonlyArray<Part<Source>> => Object.values(api.groups).flatMap(partsOf)
+export const bindingsIn = (api: Api): ReadonlyArray<EndpointBinding<Source>> =>
+  Object.values(api.groups).flatMap(bindingsOfGroup)
 
 const unbindEndpoint = (bound: Declaration): Declaration => {
-  const source = partOf(bound)?.source
+  const source = endpointBindingOf(bound)?.source
   if (source === undefined) return bound
   const added = [...bound.middlewares].filter((tag) => !source.boundMiddlewares.has(tag))
   const moved = copyWith(source.declaration, { path: bound.path, annotations: bound.annotations })
@@ -39,7 +42,7 @@ const unbindEndpoint = (bound: Declaration): Declaration => {
 }
 
 const unbindGroup = (bound: Group): Group => {
-  const source = partsOf(bound)[0]?.source
+  const source = bindingsOfGroup(bound)[0]?.source
   const own = ownTransformOf(Option.getOrUndefined(Context.getOption(bound.annotations, OpenApi.Transform)))
   const isUsers = ({ key }: TagClassAny) => key !== source?.serviceKey
   return copyWith(source ? bound.addError(source.group.errorSchema as never) : bound.annotateContext(Context.empty()), {
@@ -52,13 +55,13 @@ const unbindGroup = (bound: Group): Group => {
 }
 
 /**
- * As `addHttpApi` does, it declares the errors of a part for the whole API. The copies are made by builders, since
+ * As `addHttpApi` does, it declares the errors of a nested API for the whole API. `annotateContext` makes the copies, since
  * `class Api extends HttpApi.make(…) {}` has its members only by inheritance.
  */
 export const unbind = (api: Api): Api =>
   copyWith(
-    [...new Set(partsIn(api).map(({ source }) => source.api))].reduce(
-      (joined, part) => joined.addError(part.errorSchema as never),
+    [...new Set(bindingsIn(api).map(({ source }) => source.api))].reduce(
+      (joined, binding) => joined.addError(binding.errorSchema as never),
       api.annotateContext(Context.empty())
     ),
     { groups: Record.map(api.groups, unbindGroup) }

@@ -1,4 +1,4 @@
-// Undoes the binding of the parts that `addHttpApi` has put into an API, and keeps what was added to them since.
+// Undoes the binding of the APIs that `addHttpApi` has nested in another, and keeps what was added to them since.
 import * as Context from "effect/Context"
 import type * as HttpApi from "effect/http-api/HttpApi"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -6,24 +6,25 @@ import type * as HttpApiGroup from "effect/http-api/HttpApiGroup"
 import * as OpenApi from "effect/http-api/OpenApi"
 import * as Record from "effect/Record"
 import { ownTransformOf, copyWith } from "./binding.js"
-import { type Part, partKey } from "./nested.js"
+import { type EndpointBinding, endpointBindingKey } from "./nested.js"
 
 interface Source {
   readonly declaration: HttpApiEndpoint.Top
   readonly boundMiddlewares: ReadonlySet<unknown>
 }
 
-export const PartKey = /* @__PURE__ */ partKey<Source>()
+export const EndpointBindingKey = /* @__PURE__ */ endpointBindingKey<Source>()
 
-const partOf = ({ annotations }: HttpApiEndpoint.Top) => Context.getOrUndefined(annotations, PartKey)
+const endpointBindingOf = ({ annotations }: HttpApiEndpoint.Top) =>
+  Context.getOrUndefined(annotations, EndpointBindingKey)
 
-export const partsIn = (api: HttpApi.Top): ReadonlyArray<Part> =>
+export const bindingsIn = (api: HttpApi.Top): ReadonlyArray<EndpointBinding> =>
   Object.values(api.groups)
     .flatMap((group) => Object.values(group.endpoints))
-    .flatMap((endpoint) => partOf(endpoint) ?? [])
+    .flatMap((endpoint) => endpointBindingOf(endpoint) ?? [])
 
 const unbindEndpoint = (bound: HttpApiEndpoint.Top): HttpApiEndpoint.Top => {
-  const source = partOf(bound)?.source
+  const source = endpointBindingOf(bound)?.source
   if (source === undefined) return bound
   const { error, success, middlewares } = source.declaration
   const added = [...bound.middlewares].filter((key) => !source.boundMiddlewares.has(key))

@@ -1,5 +1,5 @@
 import type { Foreign } from "../../api/adoption/adopted.js"
-import type { Part } from "../../api/nested.js"
+import type { EndpointBinding } from "../../api/nested.js"
 import type { Model } from "./model.js"
 
 export type BodyEncoding = "json" | "form" | "text" | "bytes" | "multipart" | "ndjson"
@@ -45,7 +45,7 @@ export interface Contract {
   /** The errors of an endpoint that is not bound. */
   readonly errors: ReadonlyArray<ListedResponse>
   /** What the binding knows, if it is bound. */
-  readonly bound: Part | undefined
+  readonly bound: EndpointBinding | undefined
 }
 
 /** What each version of Effect reads from an API. */

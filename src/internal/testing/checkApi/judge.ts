@@ -2,7 +2,7 @@
 import { hasProperty } from "effect/Predicate"
 import { type Foreign, nameOf } from "../../api/adoption/adopted.js"
 import { bodyForms } from "../../api/adoption/foreignSchema.js"
-import type { Part } from "../../api/nested.js"
+import type { EndpointBinding } from "../../api/nested.js"
 import { unreadableBody } from "../../compat/refusal.js"
 import { specOf } from "../../error/model.js"
 import { fieldCodecs } from "../../error/schema.js"
@@ -100,7 +100,7 @@ const isRecognisable = (spec: Spec, format: Format): boolean =>
     )
   }) === true
 
-const readInFormat = ({ endpoint, formats }: Part, response: Incoming, mediaType: string): TagsOrBreach => {
+const readInFormat = ({ endpoint, formats }: EndpointBinding, response: Incoming, mediaType: string): TagsOrBreach => {
   const specs = endpoint.specs.filter(({ status }) => status === response.status)
   const offered = formats.filter((format) => essence(format.mediaType) === mediaType)
   const { spec, reader, reading } = identify(response, { specs, formats: offered, withoutHeaders: true })

@@ -8,7 +8,7 @@ import * as Option from "effect/Option"
 import type * as AST from "effect/SchemaAST"
 import { foreignSchemaOf } from "../../api/adoption/readForeign.js"
 import { sourceOf } from "../../api/binding.js"
-import { PartKey, unbind } from "../../api/unbind.js"
+import { EndpointBindingKey, unbind } from "../../api/unbind.js"
 import { type Contract, type ListedResponse, type Reflection, schemeOf } from "./contract.js"
 import { modeller } from "./modelOf.js"
 
@@ -34,7 +34,7 @@ export const reflect = (given: object): Reflection => {
     onEndpoint: ({ group, endpoint, middleware, payloads, successes, errors }) => {
       const security = [...source.middlewares, ...middleware].filter(HttpApiMiddleware.isSecurity)
       const served = api.groups[group.identifier]?.endpoints[endpoint.name]
-      const bound = served && Option.getOrUndefined(Context.getOption(served.annotations, PartKey))
+      const bound = served && Option.getOrUndefined(Context.getOption(served.annotations, EndpointBindingKey))
       contracts.push({
         group: group.identifier,
         endpoint: endpoint.name,

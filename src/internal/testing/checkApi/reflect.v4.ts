@@ -8,7 +8,7 @@ import * as Schema from "effect/Schema"
 import type * as AST from "effect/SchemaAST"
 import { foreignSchemaOf } from "../../api/adoption/readForeign.js"
 import { sourceOf } from "../../api/binding.js"
-import { PartKey, unbind } from "../../api/unbind.js"
+import { EndpointBindingKey, unbind } from "../../api/unbind.js"
 import { isJson } from "../../wire/mediaType.js"
 import { type Contract, type ListedResponse, type Payload, type Reflection, schemeOf } from "./contract.js"
 import { type Model, plainModel } from "./model.js"
@@ -54,7 +54,7 @@ export const reflect = (given: object): Reflection => {
         .filter(HttpApiMiddleware.isSecurity)
         .flatMap((each) => Object.values(each.security).map(schemeOf))
       const served = api.groups[group.identifier]?.endpoints[endpoint.identifier]
-      const bound = served && Context.getOrUndefined(served.annotations, PartKey)
+      const bound = served && Context.getOrUndefined(served.annotations, EndpointBindingKey)
       const listed = [...successes].flatMap(([status, schemas]) =>
         schemas.map((schema) => ({ status, schema: foreignSchemaOf(schema, status) }))
       )
