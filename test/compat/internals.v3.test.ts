@@ -88,7 +88,7 @@ it("the builder asks its middleware service through `retrieve`", async () => {
       Layer.mergeAll(Layer.provide(HttpApiBuilder.api(api), handlers), spy, HttpServer.layerContext)
     )
   )
-  expect(calls, changed("server/builderApp.v3.ts", "`retrieve` is not run")).toEqual(["retrieve"])
+  expect(calls, changed("server/layer.v3.ts", "`retrieve` is not run")).toEqual(["retrieve"])
 })
 
 it("the builder exports how it reads a query", () => {

@@ -109,7 +109,7 @@ it("the builder reads a JSON body through the request's member text", async () =
 it("the builder's 415 is known by its text", async () => {
   expect(
     await ask(post, { init: { method: "POST", headers: { "content-type": "a/b" } } }),
-    changed("server/endpoint/emptyRefusals.v4.ts", "the text differs")
+    changed("server/endpoint/endpointAnswers.v4.ts", "the text differs")
   ).toMatch(/^Unsupported content-type: /)
 })
 

@@ -6,12 +6,19 @@ import { leavesOf } from "../compat/cause.js"
 import type { Fiber } from "../compat/fiber.js"
 import { waitAtMost } from "../compat/waitAtMost.js"
 import { isApiError } from "../error/model.js"
+import { asText } from "../wire/json.js"
 import { logLeaves } from "./log.js"
 
 const maxWaitMillis = 1000
 
 const logFailureOf = (name: string) => (cause: Cause.Cause<unknown>) =>
   logLeaves("error", `The ${name} hook failed`, leavesOf(cause))
+
+/** The text that a user's hook has given, if it is one. An `async` hook gives none, and must not end the process. */
+export const hookText = (result: unknown): string | undefined => {
+  if (result instanceof Promise) result.catch(() => undefined)
+  return asText(result)
+}
 
 /** What a hook that must answer at once has given, if anything. `read` throws for a result that is of no use. */
 export const askHook = <A>(

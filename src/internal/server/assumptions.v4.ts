@@ -23,7 +23,7 @@ import { leavesOf } from "../compat/cause.js"
 import type { HttpServerResponse } from "../compat/response.js"
 import { cached, once } from "../wire/cached.js"
 import { eventEncoder } from "./endpoint/eventWriter.js"
-import type { App } from "./failure/serve.js"
+import type { App } from "./failure/exchange.js"
 
 const serviceKey = "effect-errdetail/Trial"
 

@@ -2,29 +2,29 @@ import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
 import * as HttpRouter from "@effect/platform/HttpRouter"
-import type { HttpServerRequest } from "@effect/platform/HttpServerRequest"
+import { HttpServerRequest } from "@effect/platform/HttpServerRequest"
 import { groupBy } from "effect/Array"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as FiberRef from "effect/FiberRef"
 import * as Layer from "effect/Layer"
 import { hasProperty } from "effect/Predicate"
+import * as RuntimeFlags from "effect/RuntimeFlags"
 import { type AnyApi, type ErrorLayer, serviceTag } from "../api/api.js"
 import { bindingOf, copyWith } from "../api/binding.js"
 import type { Endpoint } from "../api/endpoint.js"
-import { withFiber } from "../compat/fiber.js"
-import { watchAttachment, wrapBuilderApp } from "./builderApp.js"
+import { runDetached, runningFiber, withFiber } from "../compat/fiber.js"
 import { makeLayerConfig, type LayerConfig } from "./config/layerConfig.js"
 import type { LayerOptions, MiddlewareOptions } from "./config/options.js"
 import { makeRoutes, type Route } from "./config/routes.js"
 import { declarationsOf } from "./endpoint/declarations.js"
 import { refusalOfInput } from "./endpoint/refusedInput.js"
+import { guardedRequest } from "./endpoint/requestBody.js"
 import { notingRoutes } from "./endpoint/requestNotes.js"
 import { type Declarations, respondIfDeclared } from "./failure/declared.js"
-import { currentExchange, noteReached } from "./failure/exchange.js"
-import { type App, type ServeOptions, serve } from "./failure/serve.js"
+import { type App, currentExchange, noteReached } from "./failure/exchange.js"
+import { type ServeOptions, serve } from "./failure/serve.js"
 import { addOutermost, mapAddedRoutes, originalOf } from "./router.js"
-import { serveGuarded } from "./serveGuarded.js"
 import { trackUntilShutdown } from "./shutdown.js"
 
 /** The type of `HttpErrors.layer`. */
@@ -32,6 +32,62 @@ export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => La
 
 /** An app whose failures are all answered. HttpLayerRouter's types require its marker for other routes' errors. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
+
+/** `FiberRef.set` compares two contexts service by service, unless their sizes differ. This entry makes them differ. */
+const extraEntry = "effect-errdetail/Guarded"
+
+const appContext: ServeOptions["appContext"] = (exchange, outside) => {
+  const request = guardedRequest(exchange)
+  if (request === undefined) return undefined
+  return {
+    context: Context.unsafeMake(new Map(outside.unsafeMap).set(HttpServerRequest.key, request).set(extraEntry, true)),
+    restore: FiberRef.set(FiberRef.currentContext, outside)
+  }
+}
+
+const serveGuarded = <R>(app: App<unknown, R>, config: LayerConfig, options: ServeOptions): App<unknown, R> => {
+  const served = serve(app, config, { ...options, appContext })
+  // `HttpApp.toHandled` is uninterruptible. Elsewhere an interruption would skip `restore`.
+  return Effect.withFiberRuntime((fiber, { runtimeFlags }) =>
+    RuntimeFlags.interruptible(runtimeFlags)
+      ? Effect.locally(served, FiberRef.currentContext, fiber.currentContext)
+      : served
+  )
+}
+
+/**
+ * Puts a middleware outside all that `HttpApiBuilder.middleware` adds, which run in the order of the user's layers, and
+ * right inside the builder's error encoder. Should the builder no longer run `retrieve`, it takes its turn among them.
+ */
+const wrapBuilderApp = (
+  service: HttpApiBuilder.Middleware["Type"],
+  middleware: (app: App) => App
+): Effect.Effect<void> => {
+  let isOutermost = false
+  const retrieve = Effect.map(service.retrieve, (inner) => {
+    isOutermost = true
+    return (app: App) => middleware(inner(app) as App)
+  })
+  Object.assign(service, { retrieve })
+  return service.add((app) => (isOutermost ? app : middleware(app as App)))
+}
+
+const notAttached =
+  "HttpErrors.layer is not attached to this server, so failures get empty answers. Provide it to HttpApiBuilder.api, in the same Layer as the server. Load effect-errdetail and @effect/platform there in the same way: both by import, or both by require."
+
+/** `check` is to run for each request. It logs an error, once, unless `attach` has been called. */
+const watchAttachment = () => {
+  let isSettled = false
+  const attach = (): void => {
+    isSettled = true
+  }
+  const check = Effect.sync(() => {
+    const fiber = isSettled ? undefined : runningFiber()
+    isSettled = true
+    if (fiber) runDetached(fiber, Effect.logError(notAttached))
+  })
+  return { attach, check }
+}
 
 /** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */
 const aroundRoute = (handler: App, endpoint: Endpoint, config: LayerConfig, declarations: Declarations): App =>

@@ -1,6 +1,6 @@
 // What a layer needs of a router and HttpRouter has no hook for. Effect 3's HttpLayerRouter is the same router.
 import * as Effect from "effect/Effect"
-import type { App } from "./failure/serve.js"
+import type { App } from "./failure/exchange.js"
 
 export interface Route {
   readonly method: string

@@ -3,7 +3,7 @@ import type { Layer } from "effect/Layer"
 import type * as Api from "../api/api.js"
 import type { Satisfies } from "../compat/versions.js"
 import type { LayerOptions, MiddlewareOptions } from "./config/options.js"
-import type { App } from "./failure/serve.js"
+import type { App } from "./failure/exchange.js"
 import type * as Layers from "./layer.js"
 
 interface Twins {

@@ -2,13 +2,13 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { HttpServerRequest } from "../../compat/request.js"
 import type { ApiError } from "../../error/model.js"
+import { hookText } from "../../report/hooks.js"
 import type { Rule } from "../../validation/rule.js"
 import type { ValidationCode } from "../../validation/verdict.js"
 import { type Detail, hiddenRuleOf } from "../../wire/detail.js"
 import { isObject } from "../../wire/json.js"
 import type { Wording } from "../../wire/writing/response.js"
 import { isLanguageTag, pickLanguage } from "./acceptLanguage.js"
-import { hookText } from "./hookText.js"
 
 /** A detail as a translator sees it. */
 export interface DetailToTranslate extends Omit<Detail, "code" | "meta"> {

@@ -2,9 +2,9 @@ import * as Option from "effect/Option"
 import type { Fiber } from "../../compat/fiber.js"
 import { type HttpServerRequest, parentSpanIn } from "../../compat/request.js"
 import { serverSpan } from "../../compat/telemetry.js"
+import { hookText } from "../../report/hooks.js"
 import { attempt } from "../../wire/attempt.js"
 import { isSaneRequestId, requestIdHeader } from "../../wire/requestId.js"
-import { hookText } from "./hookText.js"
 import type { LayerOptions } from "./options.js"
 
 /**

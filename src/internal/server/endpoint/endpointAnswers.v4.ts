@@ -5,31 +5,32 @@ import * as Effect from "effect/Effect"
 import { ErrorParseOptions, ParseOptions } from "effect/http-api/HttpApi"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
 import { isHttpClientRequest } from "effect/http/HttpClientRequest"
-import { isTagged } from "effect/Predicate"
+import { hasProperty, isTagged } from "effect/Predicate"
 import { isAmong } from "../../api/endpoint.js"
 import type { Plan } from "../../api/plan.js"
 import { causeOf } from "../../compat/cause.js"
 import { type Fiber, withFiber } from "../../compat/fiber.js"
 import { asDefects } from "../../compat/leaf.js"
 import { isSchemaFailure, isServerError } from "../../compat/platformErrors.js"
-import { requestIn } from "../../compat/request.js"
+import { noUpgrade, type Refusal, tooLarge, wrongContentType } from "../../compat/refusal.js"
+import { type HttpServerRequest, requestIn } from "../../compat/request.js"
 import { beforeSending, type HttpServerResponse, isResponse } from "../../compat/response.js"
 import { answerToLeaf, errorOfStatus } from "../../error/fold.js"
 import { isApiError } from "../../error/model.js"
 import { schemaThatEncodes } from "../../report/encodingFailures.js"
+import { bodyTypeOf } from "../../request/bodyType.js"
 import { once } from "../../wire/cached.js"
 import { requestIdHeader } from "../../wire/requestId.js"
 import type { LayerConfig } from "../config/layerConfig.js"
 import { withDefaultHeader } from "../failure/addedHeaders.js"
 import { type Declarations, respondIfDeclared } from "../failure/declared.js"
-import { currentExchange, noteReached } from "../failure/exchange.js"
+import { type App, currentExchange, noteReached } from "../failure/exchange.js"
 import { failWithResponse, type FailWithResponse } from "../failure/failWithResponse.js"
 import { type ForeignAnswer, respondableAnswer } from "../failure/foreign.js"
 import { answerToOwnError, mayBeDeclared } from "../failure/ownErrors.js"
 import { respondInPlaceOf } from "../failure/respond.js"
-import { type App, serve } from "../failure/serve.js"
+import { serve } from "../failure/serve.js"
 import { mendRequest } from "./earlyRequest.js"
-import { canRefuseByResponse, refusalBehind } from "./emptyRefusals.js"
 import { isBeforeEffect406 } from "./release.js"
 import { dieOfUndeclared } from "./undeclaredFailures.js"
 
@@ -100,6 +101,30 @@ export const unlessInTest =
     withFiber((fiber) =>
       isHttpClientRequest(requestIn(fiber.context).source) ? Effect.succeed(answered.response) : toServer(answered)
     )
+
+const isUpgrade = (schema: unknown): boolean => hasProperty(schema, "protocol")
+
+const canRefuseByResponse = ({ payload, success }: HttpApiEndpoint.Top): boolean =>
+  payload.size > 0 || [...success].some(isUpgrade)
+
+/** Why HttpApiBuilder gave this response, unless it is a handler's or a middleware's own. */
+const refusalBehind = (
+  { status, headers, body }: HttpServerResponse,
+  request: HttpServerRequest,
+  { payload, success }: HttpApiEndpoint.Top
+): Refusal | undefined => {
+  if (status === 415 && body._tag === "Uint8Array")
+    return new TextDecoder().decode(body.body).startsWith("Unsupported content-type: ")
+      ? wrongContentType([...payload.keys()])
+      : undefined
+  if (body._tag !== "Empty") return undefined
+  if (status === 426 && headers["upgrade"] !== undefined && [...success].some(isUpgrade))
+    return noUpgrade(headers["upgrade"])
+  const stream: unknown = payload.get(bodyTypeOf(request))?.schemas[0]
+  const isOverLimit =
+    hasProperty(stream, "maxBytes") && Number(request.headers["content-length"]) > Number(stream.maxBytes)
+  return status === 413 && isOverLimit ? tooLarge() : undefined
+}
 
 /** Our answer if this is a response with which HttpApiBuilder refuses a request, and else the response itself. */
 const explainedRefusal = (fiber: Fiber, response: HttpServerResponse, declaration: HttpApiEndpoint.Top): App => {

@@ -13,10 +13,9 @@ import { foldForChannel } from "../channels/foldForChannel.js"
 import { readyToSend } from "../channels/readyToSend.js"
 import { logFaults } from "../config/languages.js"
 import { channelRulesOf } from "../failure/channelRules.js"
-import { currentExchange, type Exchange, configOf } from "../failure/exchange.js"
+import { type App, currentExchange, type Exchange, configOf } from "../failure/exchange.js"
 import { showToSpan } from "../failure/observers.js"
 import { reportFailed, transformed, wordingOf } from "../failure/respond.js"
-import type { App } from "../failure/serve.js"
 
 const failureEvent = "effect/http-api/stream/failure"
 

@@ -21,9 +21,8 @@ import { depthOf } from "../../validation/depth.js"
 import { shapeOf } from "../../validation/shapeOf.js"
 import { once } from "../../wire/cached.js"
 import type { LayerConfig } from "../config/layerConfig.js"
-import { currentExchange, noteDecoding } from "../failure/exchange.js"
+import { type App, currentExchange, noteDecoding } from "../failure/exchange.js"
 import { noteRefusal } from "../failure/refusals.js"
-import type { App } from "../failure/serve.js"
 import { lastValueOf, type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
 
 /** Gives the search, if a schema has refused the request. */

@@ -11,7 +11,7 @@ import { hasHistory } from "../../error/history.js"
 import { isApiError } from "../../error/model.js"
 import { tellReporters } from "../../report/reporters.js"
 import { attempt } from "../../wire/attempt.js"
-import type { Exchange } from "./exchange.js"
+import type { App, Exchange } from "./exchange.js"
 import { type ForeignAnswer, findForeignAnswers } from "./foreign.js"
 import { showToSpan } from "./observers.js"
 import { type Failed, respondWithError } from "./respond.js"
@@ -37,10 +37,8 @@ const decidingLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   return leaves.filter((leaf) => leaf === first || (leaf.partOf !== undefined && leaf.partOf === first?.partOf))
 }
 
-type Response = Effect.Effect<HttpServerResponse, unknown>
-
 /** Once a failure has become a response, the span and the error reporters would no longer see it. */
-const observed = ({ exchange, fiber, leaves }: Failed, response: HttpServerResponse, isForeign = false): Response => {
+const observed = ({ exchange, fiber, leaves }: Failed, response: HttpServerResponse, isForeign = false): App => {
   // HttpApiBuilder reports a declared error that is not ours whatever its status.
   if (response.status < 500 && !isForeign) return Effect.succeed(response)
   const all = [...leaves, ...(exchange.faults ?? [])]
@@ -50,7 +48,7 @@ const observed = ({ exchange, fiber, leaves }: Failed, response: HttpServerRespo
 const respondToLeaves = /* @__PURE__ */ Effect.fnUntraced(function* (
   failed: Failed,
   declarations: Declarations,
-  orElse: () => Response
+  orElse: () => App
 ): Effect.fn.Return<HttpServerResponse, unknown> {
   const { exchange, leaves } = failed
   if (!declarations.besideDefects && leaves.some(({ _tag }) => _tag === "Die")) return yield* orElse()
@@ -72,8 +70,8 @@ const respondToOnlyLeaf = (
   failed: Failed,
   leaf: Leaf,
   declarations: Declarations,
-  orElse: () => Response
-): Response | undefined => {
+  orElse: () => App
+): App | undefined => {
   const { _tag, value } = leaf
   if (_tag !== "Fail") return undefined
   if (isApiError(value)) {
@@ -91,8 +89,8 @@ export const respondIfDeclared = (
   fiber: Fiber,
   cause: Cause.Cause<unknown>,
   declarations: Declarations,
-  orElse: () => Response
-): Response => {
+  orElse: () => App
+): App => {
   const leaves = leavesOf(cause)
   const only = leaves.length === 1 ? leaves[0] : undefined
   return (

@@ -1,15 +1,20 @@
 import { lastNonEmpty } from "effect/Array"
+import type { Effect } from "effect/Effect"
 import type { Mutable } from "effect/Types"
 import type { Endpoint } from "../../api/endpoint.js"
 import { type Fiber, requestLocal } from "../../compat/fiber.js"
 import type { Leaf } from "../../compat/leaf.js"
 import { exchangeKey } from "../../compat/localKeys.js"
 import { type HttpServerRequest, matchedRoute } from "../../compat/request.js"
+import type { HttpServerResponse } from "../../compat/response.js"
 import type { Origin } from "../../report/report.js"
 import type { Decoding } from "../../request/part.js"
 import type { LayerConfig } from "../config/layerConfig.js"
 import { requestIdFor } from "../config/requestId.js"
 import type { Routes } from "../config/routes.js"
+
+/** An effect that gives a response: a whole app, or what is left to do for a request. */
+export type App<E = unknown, R = never> = Effect<HttpServerResponse, E, R>
 
 /** One request on its way through. Several layers share it, so it has one id and each failure one answer. */
 export interface Exchange {

@@ -1,6 +1,9 @@
 // From the fold's answer to a response, with the report that goes with it.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { originalOfOwnBody } from "../../api/adoption/originals.js"
+import type { Endpoint } from "../../api/endpoint.js"
 import type { Fiber } from "../../compat/fiber.js"
 import type { Leaf } from "../../compat/leaf.js"
 import { refusesContentEncoding } from "../../compat/refusal.js"
@@ -13,18 +16,21 @@ import {
   toResponse
 } from "../../compat/response.js"
 import { serverSpan } from "../../compat/telemetry.js"
+import { makeErrorClass } from "../../error/errorClass.js"
 import { causedBy, hideUpstream } from "../../error/fold.js"
-import { type ApiError, isApiError } from "../../error/model.js"
+import { type ApiError, construct, isApiError, specOf } from "../../error/model.js"
 import * as Errors from "../../error/ready.js"
 import { writeError, writePlain500 } from "../../error/wire.js"
 import { report } from "../../report/report.js"
+import type { Format } from "../../wire/format.js"
+import { followsSchema } from "../../wire/formats/tagged.js"
 import { isEmpty } from "../../wire/json.js"
 import { negotiate } from "../../wire/mediaType.js"
+import { isBodyField, makeSpec } from "../../wire/spec.js"
 import type { Wording, WriteOptions } from "../../wire/writing/response.js"
 import { logFaults, translateFor, type Translation } from "../config/languages.js"
 import { withAddedHeaders } from "./addedHeaders.js"
 import { endpointOf, type Exchange, noteFault, originOf, otherMethods, configOf } from "./exchange.js"
-import { apartFromNamesakes } from "./namesakes.js"
 
 /** A request that has failed. */
 export interface Failed {
@@ -98,6 +104,25 @@ export const wordingOf = (error: ApiError, exchange: Exchange): Translation | un
 
 const warnOfDropped = ({ _tag }: ApiError, dropped: ReadonlyArray<string>): Effect.Effect<void> =>
   Effect.logWarning(`${_tag} was sent without ${dropped.join(", ")}: the value does not fit its schema or its header`)
+
+const wouldDecode = ({ _tag, status, message }: ApiError, { declared, foreignSchemas, ownTags }: Endpoint): boolean => {
+  if (!ownTags().includes(_tag)) return false
+  const response = { status, headers: {}, text: "{}", json: { _tag, message, details: [] }, fieldKeys: [] }
+  const takesNoField = declared
+    .map(specOf)
+    .some(
+      (spec) => !spec.ready && spec.tag === _tag && !spec.fields.some((field) => field.required && isBodyField(field))
+    )
+  return takesNoField || Option.isSome(originalOfOwnBody(foreignSchemas(), response))
+}
+
+/** The error to write for a request that has matched no route. */
+const apartFromNamesakes = (error: ApiError, format: Format, endpoints: ReadonlyArray<Endpoint>): ApiError => {
+  if (!followsSchema(format) || !specOf(error).ready || !endpoints.some((endpoint) => wouldDecode(error, endpoint)))
+    return error
+  const { _tag, kind, code, message, details } = error
+  return construct(makeErrorClass(makeSpec(`Route${_tag}`, { kind, code }, {}), {}), { message, details })
+}
 
 /** Throws if `transform` or the format does. */
 const prepare = (answer: ApiError, exchange: Exchange, isTransformed: boolean) => {

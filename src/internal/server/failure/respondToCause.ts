@@ -14,7 +14,7 @@ import { tellReporters, unreported } from "../../report/reporters.js"
 import { examineForeign } from "../channels/examineForeign.js"
 import { logFaults } from "../config/languages.js"
 import { addHeadersWhenSent, withAddedHeaders } from "./addedHeaders.js"
-import { configOf, noteKeptResponse } from "./exchange.js"
+import { type App, configOf, noteKeptResponse } from "./exchange.js"
 import { type ForeignAnswer, type ForeignAnswers, needsBody } from "./foreign.js"
 import { beforeBuilderReports, showToSpan } from "./observers.js"
 import { explainRefusal } from "./refusals.js"
@@ -28,8 +28,6 @@ import {
   varyOn,
   wordingOf
 } from "./respond.js"
-
-type Response = Effect.Effect<HttpServerResponse, unknown>
 
 /** The answer that is not ours, if it wins. */
 const winningForeign = (leaves: ReadonlyArray<Leaf>, answers: ReadonlyArray<ApiError>, foreign: ForeignAnswers) => {
@@ -57,7 +55,7 @@ const leaveToBuilder = /* @__PURE__ */ Effect.fnUntraced(function* (
   return yield* Effect.failCause(causeOf(yield* beforeBuilderReports(fiber, left)))
 })
 
-const respondWithForeign = (failed: Failed, { error, response, leftToBuilder, isKept }: ForeignAnswer): Response => {
+const respondWithForeign = (failed: Failed, { error, response, leftToBuilder, isKept }: ForeignAnswer): App => {
   const { exchange } = failed
   if (isKept) noteKeptResponse(exchange)
   // A service may declare a redirect as an error.

@@ -11,11 +11,9 @@ import { requestIn } from "../../compat/request.js"
 import type { HttpServerResponse } from "../../compat/response.js"
 import type { LayerConfig } from "../config/layerConfig.js"
 import { type Declarations, respondIfDeclared } from "./declared.js"
-import { currentExchange, type Exchange, makeExchange, noteEntered } from "./exchange.js"
+import { type App, currentExchange, type Exchange, makeExchange, noteEntered } from "./exchange.js"
 import { finish } from "./finish.js"
 import { failUndeclared, type UndeclaredOptions } from "./undeclared.js"
-
-export type App<E = unknown, R = never> = Effect.Effect<HttpServerResponse, E, R>
 
 /** `Effect.provide` in two halves, so that the context is set in the same step as the exchange. */
 export interface AppContext {

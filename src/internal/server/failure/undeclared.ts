@@ -9,7 +9,7 @@ import { serverSpan } from "../../compat/telemetry.js"
 import { answerToLeaf, significantLeaves } from "../../error/fold.js"
 import { tellReporters } from "../../report/reporters.js"
 import { attempt } from "../../wire/attempt.js"
-import type { Exchange } from "./exchange.js"
+import type { App, Exchange } from "./exchange.js"
 import { failWithResponse, type FailWithResponse, replaceEmpty } from "./failWithResponse.js"
 import { finish } from "./finish.js"
 import { findForeignAnswers, isEmptyError, respondableAnswer } from "./foreign.js"
@@ -32,19 +32,15 @@ export interface UndeclaredOptions {
   /** Default: the Cause travels on to the server. */
   readonly failWithResponse?: FailWithResponse | undefined
   /** A shorter way for some Causes. It gives `undefined` for the others. */
-  readonly direct?:
-    | ((exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>) => Response | undefined)
-    | undefined
+  readonly direct?: ((exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>) => App | undefined) | undefined
   /** Default: nothing was changed. */
   readonly restore?: ((exchange: Exchange, arrived: ReadonlyArray<Leaf>) => Restored | undefined) | undefined
 }
 
-type Response = Effect.Effect<HttpServerResponse, unknown>
-
 const holdsResponse = ({ value }: Leaf): boolean => attempt(() => isResponse(value)) === true
 
 /** Failing with a response is HttpServer's way to end a request early. That response only needs finishing. */
-const endEarly = ({ exchange, fiber, leaves }: Failed): Response =>
+const endEarly = ({ exchange, fiber, leaves }: Failed): App =>
   Effect.forEach(leaves, (leaf) =>
     leaf._tag !== "Interrupt" && isResponse(leaf.value)
       ? Effect.map(finish(exchange, fiber, leaf.value), (value): Leaf => ({ _tag: leaf._tag, value }))
@@ -72,7 +68,7 @@ const wasSent = (leaves: ReadonlyArray<Leaf>): boolean => {
 const tooLate =
   "HttpErrors.middleware came after the response was sent. Apply it to the app itself, not as the middleware argument of serve."
 
-const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: UndeclaredOptions): Response => {
+const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: UndeclaredOptions): App => {
   const arrived = leaves.filter((leaf) => !holdsResponse(leaf))
   const {
     happened = arrived,
@@ -87,7 +83,7 @@ const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: Und
     leaves: significantLeaves(happened)
   }
 
-  const travelOn = (response: HttpServerResponse): Response => {
+  const travelOn = (response: HttpServerResponse): App => {
     const all = exchange.faults ? [...outgoing, ...exchange.faults] : outgoing
     const isUnchanged = all.length === leaves.length && all.every((leaf, index) => leaf === leaves[index])
     const fail = options.failWithResponse ?? failWithResponse
@@ -111,7 +107,7 @@ export const failUndeclared = (
   fiber: Fiber,
   cause: Cause.Cause<unknown>,
   options: UndeclaredOptions
-): Response => {
+): App => {
   const direct = options.direct?.(exchange, fiber, cause)
   if (direct !== undefined) return direct
   const leaves = leavesOf(cause)
