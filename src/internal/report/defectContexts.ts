@@ -1,9 +1,10 @@
-// The contexts that `withContext` gives to a defect. The defect itself must stay as it is: middleware may compare it,
-// and it may be a primitive, frozen, or thrown by many requests at once.
+// Remembers the contexts that `withContext` gives to a defect, for the log. The defect itself must stay as it is:
+// middleware may compare it, and it may be a primitive, frozen, or thrown by many requests at once.
 //
-// So they are noted on the `Die` that holds it. That is exact, but Effect 3 builds a new `Die` in `orDie` and `either`,
-// and so does middleware that catches a defect and dies with it again. For those the request keeps its latest notes
-// too, and outside a request `logFailure` does.
+// So the contexts are noted on the Cause's `Die` that holds the defect. But Effect 3 builds a new `Die` in
+// `Effect.orDie` and `Effect.either`, and so does middleware that catches a defect and dies with it again. For those
+// cases the request also keeps its latest notes, where they are found by the defect's value. Outside a request,
+// `logFailure` and `outcome` keep them.
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -23,11 +24,11 @@ interface Note {
   readonly position: number
 }
 
-// Registered, so that a second copy of the package agrees.
+// These symbols are registered, so that a second copy of the package finds the same notes.
 const ContextsId = Symbol.for("effect-errdetail/DefectContexts")
 const NotesId = Symbol.for("effect-errdetail/DefectNotes")
 
-/** A stream may recover from defects for days. */
+/** Only the latest notes are kept, since the request of a stream may go on recovering from defects for days. */
 const maxNotes = 100
 
 const currentCall = /* @__PURE__ */ requestLocal<object>(callKey)
@@ -81,7 +82,7 @@ export const inContext = <A, E, R, E2>(
       const defects = defectsOf(cause)
       if (defects.length === 0) return Effect.failCause(mapped)
       const inner = notesOf(fiber).filter(({ position }) => position >= start)
-      // One `Die` may be shared too, as that of a constant `Effect.die` is.
+      // The `Die` of a constant `Effect.die` is shared by all requests, so the notes go on new ones.
       const renewed = withNewDies(mapped)
       defectsOf(renewed).forEach((leaf, index) =>
         note(fiber, leaf, join(contextsOf(defects[index] ?? leaf, inner), [context]))

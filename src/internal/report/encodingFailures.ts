@@ -1,4 +1,5 @@
-// A declared error that its schema cannot encode is a response that fails its schema, so its data stays out of the log.
+// When a declared error fails its own schema, its fields are data that a schema has refused, and must stay out of the
+// log. This remembers why the encoding failed, so that redact.ts can log the paths in place of the error.
 import * as Effect from "effect/Effect"
 import { hasProperty, isObject } from "effect/Predicate"
 import * as Schema from "effect/Schema"
@@ -22,7 +23,7 @@ export const schemaThatEncodes = (
   options?: ParseOptions
 ): Effect.Effect<AnySchema | undefined> => {
   const fits = (schema: AnySchema) => attempt(() => Schema.is(schema)(error))
-  // With this option of Effect 4, a schema also encodes what fails its checks.
+  // With the parse option `disableChecks` of Effect 4, a schema also encodes a value that fails its checks.
   const skipsChecks = hasProperty(options, "disableChecks") && options.disableChecks === true
   const index = schemas.findIndex((each) => skipsChecks || fits(each))
   const schema = index < 0 ? undefined : schemas[index]

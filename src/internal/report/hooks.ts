@@ -11,7 +11,7 @@ import { logLeaves } from "./log.js"
 
 const maxWaitMillis = 1000
 
-const logFailureOf = (name: string) => (cause: Cause.Cause<unknown>) =>
+const logHookFailure = (name: string) => (cause: Cause.Cause<unknown>) =>
   logLeaves("error", `The ${name} hook failed`, leavesOf(cause))
 
 /** The text that a user's hook has given, if it is one. An `async` hook gives none, and must not end the process. */
@@ -20,7 +20,10 @@ export const hookText = (result: unknown): string | undefined => {
   return asText(result)
 }
 
-/** What a hook that must answer at once has given, if anything. `read` throws for a result that is of no use. */
+/**
+ * Calls a hook that must give its result at once, and checks that result with `read`. If either throws, that is logged
+ * and the result is `undefined`.
+ */
 export const askHook = <A>(
   name: string,
   hook: () => unknown,
@@ -34,7 +37,7 @@ export const askHook = <A>(
     result.then(undefined, () => undefined)
     throw new Error("It gave a Promise, and must give its result at once.")
   } catch (fault) {
-    return Effect.as(logFailureOf(name)(Cause.die(fault)), undefined)
+    return Effect.as(logHookFailure(name)(Cause.die(fault)), undefined)
   }
 }
 
@@ -43,19 +46,15 @@ export const askHook = <A>(
  * the background. If it fails, that is logged and changes nothing else.
  */
 export const callOnError = (fiber: Fiber, hook: () => unknown): Effect.Effect<void> => {
-  const logFailure = logFailureOf("onError")
+  const onFailure = logHookFailure("onError")
   const awaited = (work: Effect.Effect<unknown, unknown>) =>
-    waitAtMost(
-      fiber,
-      maxWaitMillis,
-      Effect.matchCauseEffect(work, { onSuccess: () => Effect.void, onFailure: logFailure })
-    )
+    waitAtMost(fiber, maxWaitMillis, Effect.matchCauseEffect(work, { onSuccess: () => Effect.void, onFailure }))
   try {
     const result = hook()
     // Our errors are Effects too, and a hook that hands one back does not mean to fail.
     if (Effect.isEffect(result) && !isApiError(result)) return awaited(result as Effect.Effect<unknown, unknown>)
     return isPromiseLike(result) ? awaited(Effect.promise(() => result)) : Effect.void
   } catch (fault) {
-    return logFailure(Cause.die(fault))
+    return onFailure(Cause.die(fault))
   }
 }

@@ -15,13 +15,16 @@ import { defectContexts } from "./defectContexts.js"
 import { redactLeaves } from "./redact.js"
 import { redactUrls } from "./redactUrls.js"
 
-/** What a link of a cause chain holds beside its own cause: the losers of a `combine`, or the rest of a Cause. */
+/**
+ * The errors that a link of a cause chain holds beside its own cause: those that `combine` did not choose, or the other
+ * leaves of a Cause.
+ */
 const heldBy = (link: unknown): ReadonlyArray<Leaf> => {
   if (isApiError(link)) return flatten(historyOf(link).others).map((value) => ({ _tag: "Fail", value }))
   return attempt(() => (isCause(link) ? leavesOf(link) : undefined)) ?? rejectedIn(link).slice(1)
 }
 
-/** The leaves, and after them all that they hold. */
+/** The leaves, followed by every error that `heldBy` finds in their cause chains, so that the log loses none. */
 const withHeld = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   const all = [...leaves]
   const seen = new Set<unknown>()

@@ -1,4 +1,4 @@
-// The layer's log line, for code that has no layer.
+// `ApiError.logFailure`, which writes the layer's log line for work outside a request, such as a background job.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { leavesOf } from "../compat/cause.js"
@@ -28,6 +28,6 @@ const logCause = (cause: Cause.Cause<unknown>): Effect.Effect<void> => {
   return leaves.every(isInterruption) ? Effect.void : logFolded(fold(leaves), leaves, "warning")
 }
 
-/** `onError` also runs in a fiber that is being interrupted, whose finalizers may have died. */
+/** `Effect.onError` runs also in a fiber that is being interrupted, so a finalizer that dies then is logged too. */
 export const logFailure = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   keepingNotes(Effect.onError(effect, logCause))

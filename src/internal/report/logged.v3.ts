@@ -1,4 +1,5 @@
-// What it takes to log a Cause without the private data in it.
+// What redact.ts has to know of Effect 3: how to copy a leaf, how to recognise HttpClient's requests and responses, and
+// how to read a schema's error without the values in it.
 import { TypeId as RequestId } from "@effect/platform/HttpClientRequest"
 import { TypeId as ResponseId } from "@effect/platform/HttpClientResponse"
 import * as Cause from "effect/Cause"
@@ -24,7 +25,10 @@ export const withValue = ({ _tag, original }: Extract<Leaf, { _tag: "Fail" | "Di
 
 const beforeValue = (message: string): string | undefined => /^(Expected [^]*?), actual /.exec(message)?.[1]
 
-/** An HttpApiDecodeError has only the sentences of ArrayFormatter, so a sample shows whether they can still be cut. */
+/**
+ * Whether `ParseResult.ArrayFormatter` still writes "Expected …, actual …", with the value last. An HttpApiDecodeError
+ * has only those sentences, so the value has to be cut off the text.
+ */
 const valueComesLast = /* @__PURE__ */ once((): boolean => {
   const issue = new ParseResult.Type(numberKeyword, "sample, actual sample")
   return ParseResult.ArrayFormatter.formatIssueSync(issue).every(

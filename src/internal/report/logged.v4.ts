@@ -1,4 +1,5 @@
-// What it takes to log a Cause without the private data in it.
+// What redact.ts has to know of Effect 4: how to copy a leaf, how to recognise HttpClient's requests and responses, and
+// how to read a schema's error without the values in it.
 import * as Array from "effect/Array"
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"

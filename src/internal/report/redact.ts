@@ -39,11 +39,14 @@ const withoutQuotes = (text: string, { quoting }: Walk): string =>
 const withoutUrlValues = (text: string, { urls }: Walk): string =>
   redactUrls([...urls].reduce((rest, url) => rest.replaceAll(url, () => redactUrl(url)), text))
 
-/** A frame's `?` belongs to the name of a module. */
+/** A stack without refused data and URL values. Frames keep their URLs, where a `?` belongs to the name of a module. */
 const redactStack = (stack: string, walk: Walk): string =>
   withoutQuotes(stack, walk).replace(/.+/g, (line) => (isFrame(line) ? line : withoutUrlValues(line, walk)))
 
-/** An error with the name and the frames of one that quotes data, and only the paths and what was expected there. */
+/**
+ * For a schema's error, which quotes data, gives a stand-in with the same name and stack frames. Its message has only
+ * each path and what was expected there.
+ */
 const withoutData = (error: object): Error | undefined => {
   const issues = schemaIssuesOf(encodingFailureOf(error) ?? error)
   if (issues === undefined) return undefined
@@ -66,7 +69,10 @@ const isErrorLike = (u: object): boolean => u instanceof Error || "message" in u
 
 const textIn = (u: unknown, key: string): string => (hasProperty(u, key) ? (asText(u[key]) ?? "") : "")
 
-/** By Effect's own id, or else by its members, which its JSON has too. */
+/**
+ * Whether a value is an HttpClientRequest. One that was turned into JSON has lost its type id, and is known by its
+ * members.
+ */
 const isClientRequest = (u: unknown): boolean =>
   isHttpClientRequest(u) || (hasProperty(u, "method") && hasProperty(u, "urlParams") && textIn(u, "url") !== "")
 
@@ -98,8 +104,9 @@ const redactMembers = (value: object, walk: Walk, depth: number): object => {
   }
   if (!isChanged) return value
   const copy = Object.defineProperties(blankLike(value), members)
-  // A class may write its JSON from hidden members, as Effect's errors do from the arguments that they were made with.
-  // Ours do not, and their JSON leads a logger back to the error that wrote it.
+  // A copied `toJSON` may bring the private data back: that of `Data.Error` reads the arguments that the error was made
+  // with. So its result is redacted too. An ApiError's reads only the copy, and calling the original's would give JSON
+  // that points a logger to the original.
   const toJSON: unknown = Reflect.get(value, "toJSON")
   if (typeof toJSON === "function" && !isApiError(value))
     setPrivate(copy, "toJSON", () => redact(toJSON.call(value), walk, depth))

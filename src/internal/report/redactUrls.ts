@@ -2,13 +2,16 @@
 
 const redacted = "REDACTED"
 
-/** `name=value` keeps its name. A part without a name may be a key by itself. */
-const redactPart = (part: string): string => {
-  const start = part.indexOf("=") + 1
-  return start === part.length ? part : part.slice(0, start) + redacted
+/** `name=value` keeps its name. A parameter without a name may be a key by itself. */
+const redactParameter = (parameter: string): string => {
+  const start = parameter.indexOf("=") + 1
+  return start === parameter.length ? parameter : parameter.slice(0, start) + redacted
 }
 
-/** A password that was not encoded may hold a slash, and is then told from a port by its letters. */
+/**
+ * Matches the `user:password@` of a URL. A password that was not encoded may hold a slash, so after the colon anything
+ * but a port number counts as one.
+ */
 const credentials = /:\/\/(?:[^\s/?#"]*|[^\s/:?#"]*:(?!\d+[/?#])(?:(?!:\/\/)[^\s"])*)@/g
 
 const withoutCredentials = (text: string): string => text.replace(credentials, `://${redacted}@`)
@@ -17,7 +20,7 @@ const withoutCredentials = (text: string): string => text.replace(credentials, `
 export const redactUrl = (url: string): string =>
   withoutCredentials(url).replace(
     /\?[^]*|#(?=[^#]*=)[^]*/,
-    (query) => query[0] + query.slice(1).replace(/[^&#]+/g, redactPart)
+    (query) => query[0] + query.slice(1).replace(/[^&#]+/g, redactParameter)
   )
 
 const closingPunctuation = /[)\]>'`,.;:]{0,3}$/
@@ -31,10 +34,13 @@ const redactWord = (word: string): string => {
   return redactUrl(word.slice(0, end)) + word.slice(end)
 }
 
-/** A word ends at a double quote only if it began at one, as in JSON. A query may have quotes of its own. */
+/**
+ * Splits a text into the words that may be URLs. A word that began at a double quote ends at the next, as a JSON string
+ * does. Any other word runs on through the quotes in its query.
+ */
 const words = /"(?:[^\s"\\]+|\\\S)*|[^\s"?]*\?\S*|[^\s"]+/g
 
-/** What follows a space in a query that was not encoded. */
+/** Matches the parameters that follow a space in a query that was not encoded, and so are not in the URL's own word. */
 const laterParameters = /(&[\w.%[\]-]+=)[^\s&")]+/g
 
 export const redactUrls = (text: string): string => {

@@ -23,7 +23,7 @@ export interface Origin {
   readonly requestId: string | undefined
 }
 
-export interface Incident {
+interface Incident {
   readonly span: Span | undefined
   /** The fold's answer. */
   readonly error: ApiError
@@ -40,7 +40,7 @@ export interface Incident {
 
 const counters = new Map<string, (fiber: Fiber) => void>()
 
-// Codes come from classes, so only a program that defines them without end could reach this.
+// Bounds the metric's labels. Codes come from classes, so only a program that defines classes without end reaches it.
 const maxCounters = 2000
 
 const countFailure = (fiber: Fiber, { status, code, category }: ApiError): void => {

@@ -1,8 +1,8 @@
-// Effect 4's error reporters, such as Sentry's, are to get each failure once, and as the log has it.
+// Effect 4's ErrorReporters, such as Sentry's, are to get each failure once, and redacted as in the log.
 //
-// HttpApiBuilder and the server each report the Cause that passes them, whatever it holds. A reporter skips an object
-// that it has had before, and one that has `ErrorReporter.ignore`. So where a value is private or has been reported, we
-// hand on a view of it that has that member.
+// HttpApiBuilder and the server each call `ErrorReporter.report` on the Cause that passes them, whatever it holds. A
+// reporter skips an object that it has had before, and one that has the member `ErrorReporter.ignore`. So where a value
+// is private or has been reported, we pass on a proxy of it that has that member.
 import * as Effect from "effect/Effect"
 import { causeOf, leavesOf } from "../compat/cause.js"
 import { withFiber } from "../compat/fiber.js"
@@ -34,8 +34,11 @@ export const proxyWith = (value: object, members: object): object =>
     get: (target, key) => Reflect.get(Object.hasOwn(members, key) ? members : target, key)
   })
 
-/** The same leaf, which the reporters skip. A primitive becomes the Error that Effect would print for it. */
-export const unreported = (leaf: Leaf): Leaf => {
+/**
+ * The same leaf, marked so that the reporters skip it. A primitive cannot be marked, and becomes an Error with its
+ * text.
+ */
+export const ignoredLeaf = (leaf: Leaf): Leaf => {
   if (leaf._tag === "Interrupt") return leaf
   const { value } = leaf
   return withValue(

@@ -1,4 +1,6 @@
-// What HttpErrors.layer tries on Effect 4 before it serves. Each trial runs an endpoint of its own, in no server.
+// The layer depends on some behaviour of HttpApiBuilder that Effect 4 does not promise. If that changed, a failed
+// request could commit or a stream could send a defect's text. So before it serves, the layer runs a small endpoint of
+// its own for each such assumption, without a server, and refuses to start if one does not hold.
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Sse from "effect/encoding/Sse"
@@ -58,7 +60,10 @@ const runBound = (success: Schema.Top, handled: Effect.Effect<unknown, unknown>)
 const streamIn = (exit: Exit<HttpServerResponse, unknown>): HttpBody.Stream | undefined =>
   exit._tag === "Success" && exit.value.body._tag === "Stream" ? exit.value.body : undefined
 
-/** In another order, the service's middleware would see a success for a declared error, and commit its transaction. */
+/**
+ * Whether HttpApiBuilder runs an endpoint's last middleware outermost. In another order, the service's middleware would
+ * see our response to a declared error as a success, and commit its transaction.
+ */
 const runsMiddlewareInOrder = /* @__PURE__ */ once(
   () => runBound(Schema.String, Effect.succeed("")).passed.join() === "innermost,outermost"
 )
@@ -87,7 +92,10 @@ const eventsIn = (bytes: Stream.Stream<Uint8Array, unknown>): string => {
   return JSON.stringify(events)
 }
 
-/** A client that does not know our failure event would take it for data, or the stream for complete. */
+/**
+ * Whether `eventEncoder` writes the same events as HttpApiBuilder. If the failure event differed, Effect's client would
+ * take ours for data, or take the stream for complete.
+ */
 const writesEventsAsWeDo = /* @__PURE__ */ once((): boolean => {
   const declaration = HttpApiSchema.StreamSse({ data: Schema.String, error: Schema.String })
   const handled = Effect.succeed(Stream.concat(Stream.make("value"), Stream.fail("failure")))
@@ -102,8 +110,9 @@ const writesEventsAsWeDo = /* @__PURE__ */ once((): boolean => {
 const parserOf = ({ ast }: Schema.Top): unknown => Reflect.get(ast, "run")
 
 /**
- * HttpApiSchema keeps its `isStreamSchema` to itself, and a stream's tag is among the things to be tried. Its streams
- * have one id and share one parser, and either is enough. No schema of the service's has them, or is run to find out.
+ * Whether a schema is one of HttpApiSchema's streams, whose `isStreamSchema` is not exported. They all have the same
+ * type id and share one parser. Either mark is enough, so that a release which changes one is still tried. No schema of
+ * the service's has either, and none is run to find out.
  */
 const isStream = (schema: Schema.Top): boolean =>
   "~effect/http-api/HttpApiSchema/Stream" in schema ||
@@ -133,7 +142,7 @@ const aboutStreams = (streams: ReadonlyArray<Schema.Top>): ReadonlyArray<Assumpt
   }
 ]
 
-/** `source` is the API as the user declared it. One without streams does not depend on how they are served. */
+/** Fails if an assumption does not hold. Those about streams are tried only if `source`, the unbound API, has any. */
 export const checkEffect = (source: AnyApi): Effect.Effect<void> =>
   requireAssumptions("HttpErrors.layer", [
     {

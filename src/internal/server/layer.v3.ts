@@ -1,3 +1,5 @@
+// `HttpErrors.layer` and `HttpErrors.middleware` on Effect 3. An API is served either by `HttpApiBuilder.serve` or by
+// `HttpLayerRouter.addHttpApi`, and the layer cannot know which, so it attaches `serve` to both.
 import type * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import * as HttpLayerRouter from "@effect/platform/HttpLayerRouter"
@@ -33,7 +35,10 @@ export type MakeLayer = (api: HttpApi.HttpApi.Any, options?: LayerOptions) => La
 /** An app whose failures are all answered. HttpLayerRouter's types require its marker for other routes' errors. */
 export type Middleware = <E, R>(app: App<E, R>) => App<Extract<E, HttpLayerRouter.unhandled>, R | HttpServerRequest>
 
-/** `FiberRef.set` compares two contexts service by service, unless their sizes differ. This entry makes them differ. */
+/**
+ * `FiberRef.set` compares the old context and the new one service by service, unless their sizes differ. This entry
+ * makes them differ, so that putting the outer context back is cheap.
+ */
 const extraEntry = "effect-errdetail/Guarded"
 
 const appContext: ServeOptions["appContext"] = (exchange, outside) => {
@@ -45,9 +50,14 @@ const appContext: ServeOptions["appContext"] = (exchange, outside) => {
   }
 }
 
+/**
+ * `serve`, with the app reading the body through `guardedRequest`. Middleware further out keeps the original request.
+ * `Effect.provideService` would do the same, but a successful POST then costs about 2% more.
+ */
 const serveGuarded = <R>(app: App<unknown, R>, config: LayerConfig, options: ServeOptions): App<unknown, R> => {
   const served = serve(app, config, { ...options, appContext })
-  // `HttpApp.toHandled` is uninterruptible. Elsewhere an interruption would skip `restore`.
+  // `HttpApp.toHandled` runs the app uninterruptibly, so `restore` always runs. Under any other caller an interruption
+  // could skip it, and `Effect.locally` puts the context back instead.
   return Effect.withFiberRuntime((fiber, { runtimeFlags }) =>
     RuntimeFlags.interruptible(runtimeFlags)
       ? Effect.locally(served, FiberRef.currentContext, fiber.currentContext)
@@ -56,8 +66,9 @@ const serveGuarded = <R>(app: App<unknown, R>, config: LayerConfig, options: Ser
 }
 
 /**
- * Puts a middleware outside all that `HttpApiBuilder.middleware` adds, which run in the order of the user's layers, and
- * right inside the builder's error encoder. Should the builder no longer run `retrieve`, it takes its turn among them.
+ * Puts a middleware outside all those that `HttpApiBuilder.middleware` adds, and so right inside HttpApiBuilder's error
+ * encoder. They run in the order of the user's layers, so this wraps `retrieve`, which composes them. If a later
+ * release no longer runs `retrieve`, the middleware still runs, as one of them.
  */
 const wrapBuilderApp = (
   service: HttpApiBuilder.Middleware["Type"],
@@ -75,7 +86,10 @@ const wrapBuilderApp = (
 const notAttached =
   "HttpErrors.layer is not attached to this server, so failures get empty answers. Provide it to HttpApiBuilder.api, in the same Layer as the server. Load effect-errdetail and @effect/platform there in the same way: both by import, or both by require."
 
-/** `check` is to run for each request. It logs an error, once, unless `attach` has been called. */
+/**
+ * A server that has another instance of `HttpApiBuilder.Middleware` never runs our middleware. To make that known, each
+ * request runs `check`, which logs one error unless `attach` has been called.
+ */
 const watchAttachment = () => {
   let isSettled = false
   const attach = (): void => {
@@ -89,7 +103,10 @@ const watchAttachment = () => {
   return { attach, check }
 }
 
-/** HttpLayerRouter encodes declared errors for each route, inside the router's middleware. */
+/**
+ * Answers a route's declared errors. `HttpLayerRouter.addHttpApi` encodes them around each route, before the router's
+ * middleware could see them.
+ */
 const aroundRoute = (handler: App, endpoint: Endpoint, config: LayerConfig, declarations: Declarations): App =>
   Effect.catchAllCause(handler, (cause) =>
     withFiber((fiber) => {
@@ -122,8 +139,6 @@ export const layer: MakeLayer = (api, options = {}) => {
     const declarations = yield* declarationsOf(binding)
     const outermost: ServeOptions = { onEnter: (_, fiber) => track(fiber) }
 
-    // Middleware that is added runs in the order of the layers. Wrapping the finished app puts ours outside all of it,
-    // and right inside HttpApiBuilder's encoder.
     const middleware = yield* HttpApiBuilder.Middleware
     const { attach, check } = watchAttachment()
     yield* wrapBuilderApp(middleware, (app) => {
@@ -167,7 +182,8 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
   return (app) => {
     const config = { ...settings, routes: makeRoutes(routesOf(app)) }
     const onEnter: ServeOptions["onEnter"] = (exchange) => noteReached(exchange, config)
-    // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
+    // The app still fails, so that the server's middleware sees the Cause. But that Cause now has our response, and the
+    // type says that the caller has nothing left to handle.
     return serveGuarded(app, config, { onEnter }) as App<never, never>
   }
 }

@@ -1,3 +1,6 @@
+// `HttpErrors.layer` and `HttpErrors.middleware` on Effect 4. The layer puts `serve` around the router, and implements
+// the two HttpApiMiddlewares that `HttpErrors.api` has added to each endpoint: `Innermost`, which sees a request as its
+// handler does, and `Outermost`, which answers declared errors after the service's own middleware has seen them.
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as HttpApi from "effect/http-api/HttpApi"
@@ -21,7 +24,7 @@ import { unlessInTest, withEndpointAnswers } from "./endpoint/endpointAnswers.js
 import { withEventWriter } from "./endpoint/eventWriter.js"
 import { failRefused } from "./endpoint/refusedRequest.js"
 import { withRequestNotes } from "./endpoint/requestNotes.js"
-import { restore } from "./endpoint/undeclaredFailures.js"
+import { restoreFailures } from "./endpoint/undeclaredFailures.js"
 import { type App, noteReached } from "./failure/exchange.js"
 import { failWithResponse } from "./failure/failWithResponse.js"
 import { type ServeOptions, serve } from "./failure/serve.js"
@@ -46,8 +49,8 @@ const unboundHandler = ({ id }: Endpoint): Error =>
 
 const aroundRouter: ServeOptions = {
   failWithResponse: unlessInTest(failWithResponse),
-  direct: failRefused,
-  restore,
+  directPath: failRefused,
+  restoreFailures,
   onEnter: mendRequest
 }
 
@@ -92,7 +95,8 @@ export const layer: MakeLayer = (api, options = {}) => {
           (each) => Context.getOrUndefined(context, Context.Service(each.serviceKey)) === each
         )
         if (provided.includes(own) && !layers.some(({ handled }) => handled.has(key))) throw unboundHandler(endpoint)
-        // A layer may be provided to the handlers alone.
+        // The route is this layer's if the layer was provided to it. Where no layer was, one may have been provided to
+        // the handlers alone, and the route is that layer's.
         if (provided.length > 0 ? provided.includes(own) : own.handled.has(key))
           config.routes.mount(endpoint, prefix === "" ? route.path : HttpRouter.prefixPath(route.path, prefix))
         return route
@@ -115,6 +119,7 @@ export const middleware = (options: MiddlewareOptions = {}): Middleware => {
     noteReached(exchange, config)
     mendRequest(exchange, fiber)
   }
-  // A failure still travels on, for the server's middleware to see, but none is left for the caller to handle.
-  return (app) => serve(app, config, { restore, onEnter }) as App<never, never>
+  // The app still fails, so that the server's middleware sees the Cause. But that Cause now has our response, and the
+  // type says that the caller has nothing left to handle.
+  return (app) => serve(app, config, { restoreFailures, onEnter }) as App<never, never>
 }

@@ -1,8 +1,10 @@
-// What a layer needs of a router and HttpRouter has no hook for. Effect 3's HttpLayerRouter is the same router.
+// HttpRouter has no hook to put a middleware outside all others, nor to learn which routes are added and under which
+// prefix. This gets both by wrapping methods of the router. It serves Effect 3's HttpLayerRouter too, which has the
+// same methods.
 import * as Effect from "effect/Effect"
 import type { App } from "./failure/exchange.js"
 
-export interface Route {
+export interface AddedRoute {
   readonly method: string
   readonly path: string
   readonly handler: App<unknown, never>
@@ -16,8 +18,8 @@ export interface Router {
 }
 
 /**
- * The router that this one is a prefixed copy of, or else itself. A copy does not say what its original is, so it is
- * compared with what `HttpRouter.layer` gives, which the server has built already.
+ * `router.prefixed` gives a copy that does not point to its original. This gives `ofLayer`, the router of
+ * `HttpRouter.layer`, if `router` is a copy of it, which shows in their sharing a method. Otherwise it gives `router`.
  */
 export const originalOf = (router: Router, ofLayer: Router): Router =>
   ofLayer.addGlobalMiddleware === router.addGlobalMiddleware ? ofLayer : router
@@ -33,18 +35,19 @@ export const addOutermost = (
     isOutermost = true
     return middleware(asHttpEffect())
   }
-  // For a server that asks another copy of the router for the app. All copies share their global middleware.
+  // A server may call `asHttpEffect` on a copy that was made earlier, and so pass our wrapper by. All copies share
+  // their global middleware, so ours is added there too, and does nothing once the wrapper has run.
   const fallback = (app: App) => (isOutermost ? app : middleware(app))
   return router.addGlobalMiddleware(fallback as never) as Effect.Effect<void>
 }
 
 /** Is given each route before any route middleware, and the prefix under which it is added. */
-type MapRoute = (route: Route, prefix: string) => Effect.Effect<Route>
+type MapRoute = (route: AddedRoute, prefix: string) => Effect.Effect<AddedRoute>
 
 const mapAddAll = (router: Router, prefix: string, f: MapRoute): Router => {
   const { addAll } = router
   return Object.assign(router, {
-    addAll: (routes: ReadonlyArray<Route>) =>
+    addAll: (routes: ReadonlyArray<AddedRoute>) =>
       Effect.flatMap(
         Effect.forEach(routes, (route) => f(route, prefix)),
         (mapped) => addAll(mapped as never)
@@ -58,6 +61,7 @@ export const mapAddedRoutes = (router: Router, original: Router, f: MapRoute): v
   mapAddAll(original, "", f).prefixed = function (prefix) {
     return mapAddAll(prefixed.call(this, prefix), prefix, f)
   }
-  // The original is told the copy's prefix only when the copy is asked for another.
+  // A copy that exists already hides its prefix. Asking it for a further prefix of "" makes it call the original's
+  // `prefixed` with its own, which gives an `addAll` that is mapped.
   if (router !== original) router.addAll = router.prefixed("").addAll
 }

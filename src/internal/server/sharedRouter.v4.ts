@@ -7,8 +7,8 @@ import type { LayerConfig } from "./config/layerConfig.js"
 import type { Router } from "./router.js"
 
 /**
- * The same for an endpoint and for its route. HttpApiBuilder escapes a path that has a colon inside a segment, such as
- * `/rows/:id:cancel`, so of those only the words count.
+ * A key that is the same for an endpoint and for the route that HttpApiBuilder makes of it. HttpApiBuilder escapes a
+ * path that has a colon inside a segment, such as `/rows/:id:cancel`, so the key of such a path has no punctuation.
  */
 export const routeKeyOf = ({ method, path }: Pick<Endpoint, "method" | "path">): string =>
   `${method} ${/[^/]:/.test(path) ? path.replace(/[^\w/]/g, "") : path}`
@@ -41,7 +41,10 @@ const adoptsMore = ({ id }: Endpoint): Error =>
     `HttpErrors.layer: the handler of "${id}" was built from an API that adopts its errors, and the layer's API does not. Give HttpErrors.api the same adopt for both.`
   )
 
-/** The layer of the handler's own binding, or else the first whose API has the same endpoint. Throws for start-up. */
+/**
+ * The layer that was made from the handler's own bound API, or else the first whose API has the same endpoint. It runs
+ * while the routes are built, so what it throws stops the start.
+ */
 export const layerFor = (plan: Plan, layers: ReadonlyArray<BuiltLayer>): { layer: BuiltLayer; plan: Plan } => {
   const own = layers.find(({ serviceKey }) => serviceKey === plan.serviceKey)
   if (own !== undefined) return { layer: own, plan }

@@ -5,12 +5,13 @@ import type * as Scope from "effect/Scope"
 import { toDuration } from "../compat/data.js"
 import type { Fiber } from "../compat/fiber.js"
 
-// A timer takes no longer delay.
+// `setTimeout` fires at once for a longer delay than this.
 const maxTimerMillis = 2 ** 31 - 1
 
 /**
- * When Effect 3's server stops, it waits for running requests without end. One that is tracked
- * is interrupted once the grace has passed. The finalizer does not wait: the server must get to stop listening.
+ * When Effect 3's server stops, it waits for running requests without end. A request's fiber that is given to `track`
+ * is interrupted once the grace has passed. The finalizer only sets the timer, because NodeHttpServer's finalizer,
+ * which stops listening, may come after it.
  */
 export const trackUntilShutdown = (
   grace: Duration.DurationInput = "20 seconds"

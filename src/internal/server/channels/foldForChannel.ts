@@ -1,4 +1,5 @@
-// The fold for a channel that carries a Cause: an event stream or an RPC.
+// Chooses the error for a channel that has no HTTP response to put it in: an event stream, a body that breaks off, or
+// an RPC. A declared error that is not ours competes with ours by its status, and is sent as it is if it wins.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { causeOf, leavesOf } from "../../compat/cause.js"
@@ -23,7 +24,7 @@ import { examineForeign } from "./examineForeign.js"
 export interface ChannelRules extends FoldOptions {
   /** The declared errors that are not ours. */
   readonly foreign: ReadonlyArray<AnySchema>
-  /** What one of them is ranked, logged and counted as, unless its schema has a status. */
+  /** The status by which such an error is ranked, logged and counted if its schema has none. */
   readonly foreignStatus: number
   /** Why the request is at fault, for a stream that was still reading it. */
   readonly explain?: ((leaf: Leaf) => Effect.Effect<Refusal | undefined>) | undefined
@@ -32,15 +33,15 @@ export interface ChannelRules extends FoldOptions {
 }
 
 export interface Folded {
-  /** What is reported and, without `theirs`, sent. */
+  /** The error that is reported. It is also the one that is sent, unless `theirs` is set. */
   readonly error: ApiError
   /** For the log. */
   readonly leaves: ReadonlyArray<Leaf>
-  /** The declared errors that are not ours, if they answer. */
+  /** The Cause to send instead, if a declared error that is not ours has won. */
   readonly theirs?: Cause.Cause<unknown> | undefined
 }
 
-const factsOf = /* @__PURE__ */ Effect.fnUntraced(function* (
+const examineLeaf = /* @__PURE__ */ Effect.fnUntraced(function* (
   leaf: Leaf,
   { foreign, foreignStatus, explain }: ChannelRules
 ): Effect.fn.Return<ServerFacts> {
@@ -62,7 +63,7 @@ const choose = (
   const [ours, theirs] = [answers.filter((each) => !each.isTheirs), answers.filter((each) => each.isTheirs)]
   const winner = gravest([...ours, ...theirs])
   if (winner.isTheirs) {
-    // The parts of a combined error were one failure, and stay one.
+    // Errors that were combined into one failure are still sent as one, so of those only the winner is kept.
     const sent = theirs.filter((each) => each === winner || !each.leaf.partOf).map(({ leaf }) => unwrapped(leaf))
     const isWhole = sent.length === leaves.length && sent.every((leaf, index) => leaf === leaves[index])
     return { error: winner.error, leaves, theirs: isWhole ? cause : causeOf(sent) }
@@ -76,7 +77,9 @@ export const foldForChannel = /* @__PURE__ */ Effect.fnUntraced(function* (
   rules: ChannelRules
 ): Effect.fn.Return<Folded> {
   const leaves = significantLeaves(leavesOf(cause))
-  const facts = yield* Effect.forEach(leaves, (leaf) => examineForeign(leaf, (original) => factsOf(original, rules)))
+  const facts = yield* Effect.forEach(leaves, (leaf) =>
+    examineForeign(leaf, (original) => examineLeaf(original, rules))
+  )
   try {
     return choose(cause, leaves, facts, rules)
   } catch (faultOfHook) {

@@ -1,3 +1,4 @@
+// Chooses a language from an Accept-Language header: https://www.rfc-editor.org/rfc/rfc9110#section-12.5.4
 import { attempt } from "../../wire/attempt.js"
 
 const maxRanges = 32

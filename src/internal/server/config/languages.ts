@@ -62,10 +62,10 @@ export const translateFor = (
   }
 }
 
-/** The language of our own texts. It takes part in the choice, so that `en, de;q=0.5` gets English. */
+/** The language of our own texts. It is always on offer, so that `en, de;q=0.5` gets English. */
 const ownLanguage = "en"
 
-const check = (tag: string, language: unknown): void => {
+const checkLanguage = (tag: string, language: unknown): void => {
   if (!isLanguageTag(tag))
     throw new Error(`HttpErrors: ${JSON.stringify(tag)} in languages is no language tag, such as "de" or "pt-BR".`)
   const isHook = (hook: unknown) => hook === undefined || typeof hook === "function"
@@ -92,7 +92,7 @@ const translate = (error: ApiError, tag: string, language: Language): Translatio
   }
 }
 
-/** A logger may itself throw on what a hook has thrown. */
+/** `Effect.exit` keeps the request going if the logger cannot print what a hook has thrown. */
 const logFault = (text: string, fault: Cause.Cause<never>) => Effect.exit(Effect.logError(text, fault))
 
 /** One line for all that a translation's hooks threw, since a broken hook is likely to throw for every detail. */
@@ -104,12 +104,12 @@ export const logFaults = ({ language, faults, faultOfChoice }: Translation): Eff
     yield* logFault(text, Cause.die(faults[0]))
   })
 
-/** Throws, for start-up, if a language is not well formed. */
+/** Throws if a language is not well formed, which stops the layer from starting. */
 export const makeTranslator = (languages: Languages): Translator => {
   const untranslated = { tag: ownLanguage, language: {} }
   const offers = new Map<string, { readonly tag: string; readonly language: Language }>([[ownLanguage, untranslated]])
   for (const [tag, language] of Object.entries(languages)) {
-    check(tag, language)
+    checkLanguage(tag, language)
     offers.set(tag.toLowerCase(), { tag, language })
   }
   const tags = [...offers.keys()]

@@ -16,9 +16,9 @@ export interface LayerConfig {
   readonly options: LayerOptions
   readonly routes: Routes
   readonly translator: Translator | undefined
-  /** Given where the server does not itself close the connections of the requests that outlast it. */
+  /** Whether the layer has closed, so that a response must close its connection. Only Effect 3 needs it. */
   readonly isStopping?: () => boolean
-  /** Given where HttpApi has an error with which a handler may refuse input that it has decoded itself. */
+  /** On Effect 3, reads the HttpApiDecodeError with which a handler has refused input that it decoded itself. */
   readonly refusalOfInput?: (error: unknown) => Refusal | undefined
 }
 

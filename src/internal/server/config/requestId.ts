@@ -8,8 +8,9 @@ import { isSaneRequestId, requestIdHeader } from "../../wire/requestId.js"
 import type { LayerOptions } from "./options.js"
 
 /**
- * The function may be a generator whose optional parameter means something else. One that gives that parameter a
- * default, as `nanoid` does its size, has the length 0. One that has none, as `ulid` for its time, fails on a request.
+ * Calls the `requestId` function. Users also pass id generators such as `nanoid` and `ulid`, whose optional parameter
+ * is a size or a time and must not get the request. A function of length 0, such as `nanoid`, is first called without
+ * the request, and any other with it. If that call fails, as `ulid` does, the other way is tried.
  */
 const idFrom = (
   make: (...request: Array<HttpServerRequest>) => unknown,
@@ -29,7 +30,10 @@ const idFrom = (
 /** Where nothing is traced, all spans have the same id: "noop" in Effect, and zeros in OpenTelemetry. */
 const realTraceId = (id: string | undefined) => (id === undefined || /^(noop|0+)$/.test(id) ? undefined : id)
 
-/** Without a tracer, Effect 4 may open no span. The trace that the caller names is the one that it would have been in. */
+/**
+ * The trace id of the server's span. Without a tracer Effect 4 may open none, and the `traceparent` header is read
+ * instead.
+ */
 const traceIdOf = (request: HttpServerRequest, fiber: Fiber): string | undefined =>
   realTraceId(serverSpan(fiber)?.traceId) ?? realTraceId(Option.getOrUndefined(parentSpanIn(request.headers))?.traceId)
 

@@ -10,7 +10,10 @@ export interface Route {
   readonly endpoint?: Endpoint | undefined
   /** On Effect 3, the parts of its requests, in the order in which HttpApiBuilder decodes them. */
   readonly parts?: ReadonlyArray<RequestPart> | undefined
-  /** On Effect 3, those from the one that this error is about, for a handler that was built from the unbound API. */
+  /**
+   * On Effect 3, for a handler that was built from the unbound API: the part that an HttpApiDecodeError is about, and
+   * the parts that HttpApiBuilder would have decoded after it.
+   */
   readonly refusedParts?: ((error: unknown, routed: RoutedRequest) => Effect<ReadonlyArray<RequestPart>>) | undefined
 }
 

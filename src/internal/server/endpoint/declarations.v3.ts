@@ -1,4 +1,7 @@
-// Effect 3 encodes the first failure or defect of a Cause through one union of all the errors in the API.
+// Tells which failures HttpApiBuilder would send as declared errors on Effect 3. It encodes the first failure or defect
+// of a Cause through one union of all the errors in the API, whichever endpoint has failed. To get the very same
+// response for an error that is not ours, this runs that encoder, `HttpApiBuilder.buildMiddleware`, on a copy of the
+// API that has none of our errors.
 import * as HttpApi from "@effect/platform/HttpApi"
 import * as HttpApiBuilder from "@effect/platform/HttpApiBuilder"
 import { HttpApiDecodeError } from "@effect/platform/HttpApiError"
@@ -21,7 +24,8 @@ import { hasIssues } from "./refusedInput.js"
 
 /** `context` is the layer's. A schema may need its services, or those that were provided to `HttpApiBuilder.api`. */
 const ownErrorsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>, context: Context.Context<never>): OwnErrors => {
-  // First, as on stock, since it would fit a struct such as `{ message }`.
+  // HttpApiDecodeError comes first in the union, as in `HttpApi.make`. Otherwise a declared struct such as `{ message
+  // }` would encode it.
   const errorSchema = UnionUnify(HttpApiDecodeError, withoutOurs.errorSchema)
   const api = copyWith(withoutOurs, { errorSchema, middlewares: new Set() })
   const levels = Object.values(api.groups).flatMap((group) => [group, ...Object.values(group.endpoints)])
@@ -37,7 +41,8 @@ const ownErrorsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>, context: Conte
     onStock: (value) =>
       Effect.matchCauseEffect(encodeInApi(value), {
         onSuccess: (response) => Effect.succeed(answeredWith(response, value)),
-        // HttpApiBuilder's encoder does not say whether the error is undeclared or fails its schema.
+        // The encoder fails alike for an undeclared error and for one that fails its schema. `schemaThatEncodes` runs
+        // only to note the second case, so that the log leaves that error's data out.
         onFailure: () => Effect.as(schemaThatEncodes(schemas, value), undefined)
       })
   }
@@ -52,7 +57,8 @@ export const declarationsOf = (binding: Binding<AnyApi>): Effect.Effect<Declarat
       hasOurAnswer: ({ value }) => (isApiError(value) ? isDeclared(value) : hasIssues(value)),
       foreignAnswer: (leaf, exchange, wasWrapped) => {
         const { value } = leaf
-        // Once the platform has refused the request, one that is made by hand is the service's own answer to that.
+        // If a schema has refused the request already, an HttpApiDecodeError that is made by hand comes from middleware
+        // which has caught that refusal. It is then sent as the service wrote it.
         const refusesInput = leaf._tag === "Fail" && hasIssues(value) && exchange.decoding?.refusal === undefined
         if (refusesInput || isSchemaFailure(value)) return Effect.succeed(undefined)
         const all = ownErrors()

@@ -48,7 +48,10 @@ const likeLaterReleases: Readers<Counted> = {
   multipart: (request) => (lacksBoundary(request) ? Effect.fail(MultipartError.fromReason("Parse")) : request.multipart)
 }
 
-/** Sets the view for the rest of the request. Restoring the context afterwards would drop the route that matched. */
+/**
+ * Puts the view into the fiber's context for the rest of the request. `Effect.provideService` would restore the old
+ * context afterwards, and so drop the matched route that HttpRouter has added to it.
+ */
 export const mendRequest = ({ request, enteredLayers }: Exchange, fiber: Fiber): void => {
   if (isBeforeEffect406() && enteredLayers.length === 1 && isNodeRequest(request.source))
     fiber.setContext(

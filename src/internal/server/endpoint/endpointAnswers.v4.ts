@@ -1,4 +1,6 @@
-// The outermost middleware of a bound endpoint. Just outside it, HttpApiBuilder encodes the first failure of a Cause.
+// The outermost middleware of a bound endpoint on Effect 4. Just outside it, HttpApiBuilder encodes the first failure
+// of a Cause, so this is the last place where the whole Cause can be seen. It answers a declared error, hands any other
+// failure to undeclaredFailures.v4.ts, and replaces the bare responses with which HttpApiBuilder refuses a request.
 import type * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -49,7 +51,8 @@ const declarationsOf = ({ endpoint, foreignStatuses, annotations }: Plan): Decla
   const isDeclared = isAmong([endpoint])
   // Before 4.0.6, HttpApiBuilder made a defect of an undeclared failure that is Respondable.
   const mayRespond = !isBeforeEffect406()
-  // HttpApiBuilder makes defects of these two, and lets its other errors respond.
+  // Whether HttpApiBuilder asks one of Effect's own errors for its response. It does for all but a schema's error and
+  // HttpApiPayloadTooLarge, of which it makes defects.
   const respondsHere = (u: unknown) =>
     mayRespond && isServerError(u) && !isSchemaFailure(u) && !isTagged(u, "HttpApiPayloadTooLarge")
   const schemas = [...foreignStatuses.keys()]
@@ -76,7 +79,10 @@ const declarationsOf = ({ endpoint, foreignStatuses, annotations }: Plan): Decla
   }
 }
 
-/** For a layer with no middleware further out, which would see the response that HttpApiBuilder writes. */
+/**
+ * Adds the request id to a response that HttpApiBuilder writes. `serve` does that when it is around the router, but
+ * here it is inside the endpoint and never sees that response.
+ */
 const withRequestIdWhenSent = (declarations: Declarations): Declarations => ({
   ...declarations,
   foreignAnswer: (leaf, exchange, wasWrapped) =>
@@ -88,13 +94,16 @@ const withRequestIdWhenSent = (declarations: Declarations): Declarations => ({
     })
 })
 
-/** HttpApiBuilder would encode a failure that is Respondable, where it makes a defect of an undeclared one. */
+/**
+ * For use inside an endpoint. `failWithResponse` makes a failure Respondable, and HttpApiBuilder would then turn it
+ * into a successful response. As a defect it reaches the server's middleware, like any undeclared failure.
+ */
 const failAsDefect: FailWithResponse = (answered) => {
   const leaves = asDefects(answered.leaves)
   return failWithResponse({ ...answered, leaves, cause: causeOf(leaves) })
 }
 
-/** `HttpApiTest` has no server that would send a response for a Cause. */
+/** `HttpApiTest` has no server to make a response of a Cause, so under it this succeeds with our response. */
 export const unlessInTest =
   (toServer: FailWithResponse): FailWithResponse =>
   (answered) =>
@@ -104,6 +113,10 @@ export const unlessInTest =
 
 const isUpgrade = (schema: unknown): boolean => hasProperty(schema, "protocol")
 
+/**
+ * HttpApiBuilder answers a wrong content type, a stream over its limit and a missing upgrade with a response, and not
+ * with a failure.
+ */
 const canRefuseByResponse = ({ payload, success }: HttpApiEndpoint.Top): boolean =>
   payload.size > 0 || [...success].some(isUpgrade)
 
@@ -155,7 +168,8 @@ export const withEndpointAnswers = (
     ? Effect.matchCauseEffect(app, { onSuccess: explained, onFailure })
     : Effect.catchCause(app, onFailure)
 
-  // The layer was built with another router than the one that serves the endpoint, so this is the only place there is.
+  // If the layer was built with another router than the one that serves the endpoint, no `serve` is around that router.
+  // It then runs here, around the endpoint alone.
   const alone = once(() =>
     serve(Effect.flatMap(app, explained), config, {
       declarations: withRequestIdWhenSent(declarations()),

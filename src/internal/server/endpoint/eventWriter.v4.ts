@@ -1,4 +1,6 @@
-// Writes a typed event stream as HttpApiBuilder does, except that its failure goes through the fold.
+// When a stream of `HttpApiSchema.StreamSse` fails, HttpApiBuilder sends its whole Cause as the last event, defects and
+// their text included. So a bound endpoint has HttpApiBuilder pass the stream's values on unwritten
+// (api/eventStreams.v4.ts), and this writes them as it would have, except that the failure goes through the fold.
 import * as Cause from "effect/Cause"
 import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -73,7 +75,7 @@ export const eventEncoder = ({ declaration, errors, options }: EventStream) => {
   }
 }
 
-/** Goes inside the service's middleware, so that it sees the response that it always saw. */
+/** Writes the events inside the service's middleware, which therefore sees a stream of bytes as it does on stock. */
 export const withEventWriter = (app: App, stream: EventStream | undefined): App => {
   if (stream === undefined) return app
   const encode = eventEncoder(stream)

@@ -12,14 +12,17 @@ import { isEffectsMessage } from "./unboundHandlers.js"
 
 type Issue = HttpApiDecodeError["issues"][number]
 
-/** One without issues has nothing to make details from, and is sent as the service wrote it. */
+/** An HttpApiDecodeError without issues has nothing to make details from, and is sent as the service wrote it. */
 export const hasIssues = (u: unknown): u is HttpApiDecodeError =>
   isTagged(u, "HttpApiDecodeError") && hasProperty(u, "issues") && Array.isArray(u.issues) && u.issues.length > 0
 
 /** The title of the schema that `makeSuccessSchema` puts around a success. No annotation of the service's replaces it. */
 const responseTitle = "(<declaration schema> <-> "
 
-/** `TreeFormatter` draws a branch for each step of a path. */
+/**
+ * Whether the error was made from a ParseError and not by hand. Its message then comes from
+ * `ParseResult.TreeFormatter`, which draws `└─` for each step of a path.
+ */
 const isFromParseError = (error: HttpApiDecodeError): boolean =>
   isSchemaFailure(error) && (error.message.includes("└─") || error.issues.every(({ path }) => path.length === 0))
 

@@ -32,7 +32,7 @@ const sentRefusalClass = /* @__PURE__ */ once(() => {
       this.#response = response
     }
 
-    /** Most often nothing prints it. */
+    /** The SchemaError is redacted only when it is read, since most refusals are never printed. */
     get cause(): unknown {
       return redactValue(this.#cause)
     }
@@ -45,17 +45,17 @@ const sentRefusalClass = /* @__PURE__ */ once(() => {
       return Effect.succeed(this.#response)
     }
   }
-  // Its constructor would set `cause` on the instance.
+  // `extends` would run HttpApiSchemaError's constructor, which sets `cause` on the instance and so hides the getter.
   Object.setPrototypeOf(SentRefusal.prototype, HttpApiSchemaError.prototype)
   return SentRefusal
 })
 
-export const failRefused: UndeclaredOptions["direct"] = (exchange, fiber, cause) => {
+export const failRefused: UndeclaredOptions["directPath"] = (exchange, fiber, cause) => {
   const refusal = exchange.decoding?.refusal
   const only = cause.reasons.length === 1 ? cause.reasons[0] : undefined
   const error = only?._tag === "Die" ? only.defect : undefined
   if (refusal?._tag !== "BadFields" || !isRefusedRequest(error)) return undefined
-  // `HttpApiTest` has no server to travel on to.
+  // `HttpApiTest` has no server to make a response of a Cause, and the general path deals with that.
   if (isHttpClientRequest(exchange.request.source)) return undefined
 
   const travelOn = (response: HttpServerResponse) => {

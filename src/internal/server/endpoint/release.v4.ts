@@ -4,8 +4,8 @@ import { respondableKey } from "../../compat/response.js"
 import { once } from "../../wire/cached.js"
 
 /**
- * Whether Effect is older than 4.0.6, which gave RequestParseError its 413. Effect itself is asked and not a request,
- * which middleware may have wrapped.
+ * Whether Effect is older than 4.0.6. Effect exports no version, but from that release on a RequestParseError for a
+ * body over the limit responds with 413.
  */
 export const isBeforeEffect406 = /* @__PURE__ */ once((): boolean => {
   const tooLarge = new RequestParseError({ request: undefined as never, reason: "BodyTooLarge" })

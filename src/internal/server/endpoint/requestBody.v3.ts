@@ -47,8 +47,8 @@ const parseJson = (
 }
 
 /**
- * Runs the guard that a body was spared, once its schema has refused it: HttpApiDecodeError quotes the refused value,
- * and would overflow the stack on a deep one.
+ * Checks the depth of a body that its schema has refused. A schema of limited depth needs no such check before it
+ * decodes, but HttpApiDecodeError quotes the refused value, and would overflow the stack on a deep one.
  */
 export const refusedAsTooDeep = (exchange: Exchange, value: unknown): RequestError | undefined => {
   const cause = needsDepthGuard(exchange) ? undefined : parsedTooDeep(value, configOf(exchange).limits.maxRequestDepth)
@@ -58,7 +58,7 @@ export const refusedAsTooDeep = (exchange: Exchange, value: unknown): RequestErr
 const uploadOf = (request: HttpServerRequest): HttpServerRequest["multipart"] => {
   const { source, multipart } = request
   if (!isNodeRequest(source)) return multipart
-  // Node's parser would throw before anything listens to it.
+  // Without a boundary, the multipart parser of @effect/platform-node throws before anything listens for its errors.
   if (lacksBoundary(request)) return Effect.fail(new MultipartError({ reason: "Parse", cause: undefined }))
   return Effect.runSync(Effect.cached(watchUpload(source, multipart)))
 }

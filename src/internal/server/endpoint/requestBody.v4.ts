@@ -18,7 +18,7 @@ const depthReaders: Readers<number> = {
     })
 }
 
-/** A short body needs no guard. */
+/** Each level of JSON takes two brackets, so a body of at most twice `maxDepth` bytes cannot be too deep. */
 export const mayNestTooDeeply = ({ headers }: HttpServerRequest, maxDepth: number): boolean =>
   !(Number(headers["content-length"]) <= 2 * maxDepth)
 

@@ -55,7 +55,7 @@ const searchAndFail = ({
     return Effect.flatMap(search, () => ParseResult.fail(issue))
   })
 
-/** The routes of a bound API. From now on, refusals are noted. */
+/** Gives the routes of a bound API, and starts listening to its marked schemas (request/requestMarks.v3.ts). */
 export const notingRoutes = (api: AnyApi): ReadonlyArray<Route> => {
   markListener.onDecoding = noteStart
   markListener.onRefused = searchAndFail

@@ -1,5 +1,6 @@
-// The innermost middleware of a bound endpoint. It goes on from where HttpApiBuilder stopped decoding, notes all that is
-// wrong with the request, and changes no Cause.
+// The innermost middleware of a bound endpoint on Effect 4. HttpApiBuilder stops decoding a request at its first bad
+// field. This catches that failure while the service's middleware is still running, searches the rest of the request,
+// notes the result on the exchange for the fold, and fails again with the same Cause.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as HttpApiEndpoint from "effect/http-api/HttpApiEndpoint"
@@ -25,8 +26,8 @@ import { type App, currentExchange, noteDecoding } from "../failure/exchange.js"
 import { noteRefusal } from "../failure/refusals.js"
 import { lastValueOf, type LineCounter, mayNestTooDeeply, withDepthGuard, withLineCounter } from "./requestBody.js"
 
-/** Gives the search, if a schema has refused the request. */
-const note = (
+/** If a schema has refused the request, gives the effect that searches it for bad fields and notes them. */
+const searchIfRefused = (
   fiber: Fiber,
   cause: Cause.Cause<unknown>,
   parts: ReadonlyArray<Part>,
@@ -37,10 +38,10 @@ const note = (
   const errors = leavesOf(cause).map(({ value }) => value)
   if (exchange === undefined || !errors.some(isServerError)) return undefined
   const routed = routedIn(fiber.context)
-  // The other kinds are about the response.
-  const partOf = (error: HttpApiSchemaError) => parts.find(({ kind }) => kind === error.kind)
-  const error = errors.filter(HttpApiSchemaError.is).findLast(partOf)
-  const part = error && partOf(error)
+  // An HttpApiSchemaError of the kind `Body` or `ResponseHeaders` is about the response, and matches no part.
+  const refusedPartOf = (error: HttpApiSchemaError) => parts.find(({ kind }) => kind === error.kind)
+  const error = errors.filter(HttpApiSchemaError.is).findLast(refusedPartOf)
+  const part = error && refusedPartOf(error)
   if (error === undefined || part === undefined) {
     noteDecoding(exchange, { ...exchange.decoding, routed })
     return undefined
@@ -48,7 +49,7 @@ const note = (
 
   const { issue } = error.cause
   const { parseOptions } = part
-  // The issue names the schema of a line.
+  // In an NDJSON body, only the refused line is searched. Its schema need not be given, because the issue holds it.
   const line = counter &&
     part.kind === "Payload" && {
       schema: Schema.Unknown,
@@ -69,8 +70,8 @@ export const withRequestNotes = (app: App, plan: Plan, declaration: HttpApiEndpo
   const parts = once(() => partsOf(declaration, plan.annotations, maxRequestDepth))
   const noting = (counter?: LineCounter) => (cause: Cause.Cause<unknown>) =>
     withFiber((fiber) => {
-      const noted = note(fiber, cause, parts(), plan.endpoint.bodyTypes, counter)
-      return noted ? Effect.flatMap(noted, () => Effect.failCause(cause)) : Effect.failCause(cause)
+      const search = searchIfRefused(fiber, cause, parts(), plan.endpoint.bodyTypes, counter)
+      return search ? Effect.flatMap(search, () => Effect.failCause(cause)) : Effect.failCause(cause)
     })
   const plain = Effect.catchCause(app, noting())
   // A response that is a stream may go on reading the lines.

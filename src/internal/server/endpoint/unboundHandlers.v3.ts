@@ -12,7 +12,10 @@ import { fromRefusedPart, type PartValue, type RequestPart, type RoutedRequest }
 import { isBuiltInMessage } from "../../validation/verdicts.js"
 import { attempt } from "../../wire/attempt.js"
 
-/** The text of the error starts with the name of the schema that has failed, unless that has words of its own. */
+/**
+ * Whether the error can be about this schema. `ParseResult.TreeFormatter` starts its text with the name of the schema
+ * that has failed, unless the schema has a message or a title of its own.
+ */
 const isAbout = ({ message }: HttpApiDecodeError, ast: AST.AST): boolean =>
   message.startsWith(`${ast}\n`) ||
   AST.MessageAnnotationId in ast.annotations ||
@@ -23,20 +26,20 @@ export const isEffectsMessage = (message: string): boolean =>
   /, actual |^is (missing|unexpected)/.test(message) || isBuiltInMessage(message)
 
 /** An issue with the place and the message of the error's first. Effect's own messages are left out. */
-const issueOf = ({ issues: [first] }: HttpApiDecodeError, value: unknown): ParseResult.ParseIssue => {
+const firstIssueOf = ({ issues: [first] }: HttpApiDecodeError, value: unknown): ParseResult.ParseIssue => {
   const { path = [], message = "" } = first ?? {}
   const saying = isEffectsMessage(message) ? Schema.Unknown : Schema.Unknown.annotations({ message: () => message })
   return new ParseResult.Pointer(path as ParseResult.Path, value, new ParseResult.Forbidden(saying.ast, undefined))
 }
 
-const refusalOf = (error: HttpApiDecodeError, { schema: { ast }, value }: PartValue) => {
+const issueIn = (error: HttpApiDecodeError, { schema: { ast }, value }: PartValue) => {
   const parsing: unknown = attempt(() => ParseResult.decodeUnknown(Schema.make(ast))(value))
-  // A parse that gives an Either at once has met no effect.
+  // `ParseResult.decodeUnknown` gives an Either if it has met no effect, and otherwise an Effect, which is not run.
   if (Either.isEither(parsing)) return Either.isLeft(parsing) ? (parsing.left as ParseResult.ParseIssue) : undefined
-  return isAbout(error, ast) ? issueOf(error, value) : undefined
+  return isAbout(error, ast) ? firstIssueOf(error, value) : undefined
 }
 
-/** The parts from the one that HttpApiBuilder has refused. There are none if the error is the handler's own. */
+/** The part that HttpApiBuilder has refused and those after it. There are none if the error is the handler's own. */
 export const refusedPartsOf = /* @__PURE__ */ Effect.fnUntraced(function* (
   parts: ReadonlyArray<RequestPart>,
   error: unknown,
@@ -45,7 +48,7 @@ export const refusedPartsOf = /* @__PURE__ */ Effect.fnUntraced(function* (
   for (const part of parts) {
     const given = yield* Effect.exit(Effect.suspend(() => part.read(routed)))
     if (Exit.isFailure(given)) return fromRefusedPart(parts, part, () => given)
-    const issue = refusalOf(error as HttpApiDecodeError, given.value)
+    const issue = issueIn(error as HttpApiDecodeError, given.value)
     if (issue) return fromRefusedPart(parts, part, () => Effect.succeed({ ...given.value, issue }))
   }
   return []

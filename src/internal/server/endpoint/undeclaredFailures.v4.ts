@@ -13,15 +13,17 @@ import { hasReporters } from "../../compat/telemetry.js"
 import { answerToFailure } from "../../error/fold.js"
 import { isApiError } from "../../error/model.js"
 import { withValue } from "../../report/logged.js"
-import { unreported } from "../../report/reporters.js"
+import { ignoredLeaf } from "../../report/reporters.js"
 import { attempt } from "../../wire/attempt.js"
 import type { Exchange } from "../failure/exchange.js"
 import { beforeBuilderReports } from "../failure/observers.js"
 import type { Restored } from "../failure/undeclared.js"
 
-/** One leaf on its way out of the endpoint. */
+/** One leaf of the Cause that leaves an endpoint, in each of its forms. */
 interface Departure {
+  /** The leaf as the handler or its middleware failed with it. */
   readonly happened: Leaf
+  /** The same value as a defect. */
   readonly defect: Leaf
   /** What middleware sees: the defect, or a view of it that the reporters skip. */
   readonly seen: Leaf
@@ -34,7 +36,10 @@ type Noted = Exchange & { [Departures]?: ReadonlyArray<Departure> }
 
 const undeclaredResponse = "The handler failed with an HttpServerResponse. Succeed with it instead."
 
-/** The server would send a response that it finds in a defect, which it does not do for this failure. */
+/**
+ * A failure as a defect. If the failure is an HttpServerResponse, an Error stands for it: the server sends a response
+ * that it finds in a defect, where on stock this failure is a 500.
+ */
 const toDefect = (leaf: Leaf): Leaf =>
   leaf._tag === "Fail"
     ? withValue(
@@ -43,7 +48,7 @@ const toDefect = (leaf: Leaf): Leaf =>
       )
     : leaf
 
-/** The same error also stands for a response that fails its schema. */
+/** HttpApiSchemaError also stands for a response that fails its schema, under the two kinds that are left out here. */
 export const isRefusedRequest = (u: unknown): u is HttpApiSchemaError =>
   attempt(() => u instanceof HttpApiSchemaError && u.kind !== "Body" && u.kind !== "ResponseHeaders") === true
 
@@ -53,6 +58,7 @@ const isExpected = ({ _tag, value }: Leaf): boolean =>
   attempt(() => isIgnored(value) || (_tag === "Fail" && isApiError(value) && answerToFailure(value).status < 500)) ===
     true
 
+/** Fails with the Cause's failures as defects, and notes on the exchange what they were. */
 export const dieOfUndeclared = (
   exchange: Noted,
   fiber: Fiber,
@@ -66,7 +72,7 @@ export const dieOfUndeclared = (
     exchange[Departures] = [{ happened: only, defect, seen: defect, isReported: false }]
     return Effect.failCause(cause)
   }
-  // Beside a failure alone, HttpApiBuilder drops an interruption too.
+  // When a Cause has failures and no defect, HttpApiBuilder's `Effect.catch` drops its interruptions, and so does this.
   const onlyFails = all.some(({ _tag }) => _tag === "Fail") && !all.some(({ _tag }) => _tag === "Die")
   const leaves = onlyFails ? all.filter((leaf) => !isInterruption(leaf)) : all
   const defects = leaves.map(toDefect)
@@ -82,14 +88,17 @@ export const dieOfUndeclared = (
   if (!hasReporters(fiber)) return depart(defects, false)
   if (leaves.every(isExpected))
     return depart(
-      defects.map((leaf) => (isIgnored(leaf.value) ? leaf : unreported(leaf))),
+      defects.map((leaf) => (isIgnored(leaf.value) ? leaf : ignoredLeaf(leaf))),
       false
     )
   return Effect.flatMap(beforeBuilderReports(fiber, defects), (seen) => depart(seen, true))
 }
 
-/** Middleware may have recovered from some of the defects, or added others. */
-export const restore = (exchange: Noted, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
+/**
+ * Finds what each defect that has arrived at `serve` was when it left the endpoint. They are matched by value, since
+ * the router's middleware may have recovered from some of them, or added others.
+ */
+export const restoreFailures = (exchange: Noted, arrived: ReadonlyArray<Leaf>): Restored | undefined => {
   const departures = exchange[Departures]
   if (departures === undefined) return undefined
   const left = [...departures]
@@ -101,7 +110,7 @@ export const restore = (exchange: Noted, arrived: ReadonlyArray<Leaf>): Restored
   return {
     happened: arrived.map((leaf, index) => matches[index]?.happened ?? leaf),
     outgoing: arrived.map((leaf, index) => matches[index]?.defect ?? leaf),
-    unasked: hasDefect ? [] : matches.flatMap((match) => match?.happened ?? []),
+    mayNotRespond: hasDefect ? [] : matches.flatMap((match) => match?.happened ?? []),
     reported: departures.filter(({ isReported }) => isReported).map(({ defect }) => defect.value)
   }
 }

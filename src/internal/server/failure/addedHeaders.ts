@@ -35,7 +35,8 @@ export const withDefaultHeader = (response: HttpServerResponse, name: string, va
   if (response.headers[name] !== undefined) return response
   const { body } = response
   if (body._tag !== "Raw" || !(body.body instanceof Response)) return setHeader(response, name, value)
-  // `HttpServerResponse.toWeb` would set ours on this web Response, over its own, and throw if it came from `fetch`.
+  // The body is a web Response with headers of its own. `HttpServerResponse.toWeb` would overwrite those with ours, and
+  // throw if they are immutable, as they are after `fetch`.
   const { headers } = body.body
   if (!headers.has(name)) attempt(() => headers.set(name, value))
   return response

@@ -15,7 +15,7 @@ import {
 } from "../../compat/response.js"
 import { hasReporters } from "../../compat/telemetry.js"
 import { redactLeaves } from "../../report/redact.js"
-import { tellReporters, unreported } from "../../report/reporters.js"
+import { ignoredLeaf, tellReporters } from "../../report/reporters.js"
 import { foldForChannel } from "../channels/foldForChannel.js"
 import { channelRulesOf } from "./channelRules.js"
 import type { Exchange } from "./exchange.js"
@@ -27,7 +27,8 @@ const reportBroken = (exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unkno
     ? Effect.void
     : Effect.flatMap(foldForChannel(cause, channelRulesOf(exchange)), ({ error, leaves }) =>
         reportFailed({ exchange, fiber, cause, leaves }, error, { wasCut: true }).pipe(
-          // Effect 4's tracer goes by the status that was sent, and so would leave the Cause out.
+          // On Effect 4, `HttpMiddleware.tracer` records a Cause only for a 5xx, and the status that was sent is a
+          // success.
           Effect.andThen(showToSpan(fiber, leaves, 500)),
           Effect.andThen(tellReporters(leaves))
         )
@@ -43,13 +44,16 @@ const onNodeStreamError = (body: unknown, listener: (error: unknown) => void): v
   })
 }
 
-/** The server's logger and tracer print the Cause too, and with middleware it is reported again. */
-const forServer = (fiber: Fiber, cause: Cause.Cause<unknown>): Cause.Cause<unknown> => {
-  // With an interruption beside them, the tracer would record the failures a second time.
+/**
+ * The Cause that the stream goes on to fail with. The server logs, traces and reports it too, so it is redacted, and
+ * marked as one that the reporters have had.
+ */
+const causeForServer = (fiber: Fiber, cause: Cause.Cause<unknown>): Cause.Cause<unknown> => {
+  // `HttpMiddleware.tracer` records any Cause that holds an interruption, so the span would get the failures twice.
   const failures = leavesOf(cause).filter((leaf) => !isInterruption(leaf))
   if (failures.length === 0) return cause
   const safe = redactLeaves(failures)
-  return causeOf(hasReporters(fiber) ? safe.map(unreported) : safe)
+  return causeOf(hasReporters(fiber) ? safe.map(ignoredLeaf) : safe)
 }
 
 export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServerResponse): HttpServerResponse => {
@@ -60,7 +64,7 @@ export const watchBody = (exchange: Exchange, fiber: Fiber, response: HttpServer
   const onFailure = (cause: Cause.Cause<unknown>) =>
     reportBroken(exchange, fiber, cause).pipe(
       Effect.andThen(cutConnection(exchange.request)),
-      Effect.andThen(Effect.failCause(forServer(fiber, cause))),
+      Effect.andThen(Effect.failCause(causeForServer(fiber, cause))),
       Stream.fromEffect
     )
   return withStream(response, cutIfInterrupted(catchStreamCause(body.stream, onFailure), exchange.request))

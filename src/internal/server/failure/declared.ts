@@ -1,4 +1,6 @@
-// A failure that HttpApiBuilder would turn into a response right around the endpoint. We do that in its place.
+// Answers a declared error. HttpApiBuilder would turn it into a response right around the endpoint, so that middleware
+// further out sees a success, but it would look at one failure and drop the rest of the Cause. This answers in the same
+// place and for the same Causes, and takes every leaf into account.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { leavesOf } from "../../compat/cause.js"
@@ -31,7 +33,10 @@ export interface Declarations {
   ) => Effect.Effect<ForeignAnswer | undefined>
 }
 
-/** HttpApiBuilder looks at the first failure alone. If that was combined from several, any of them may be declared. */
+/**
+ * The leaves that decide whether a Cause counts as declared. HttpApiBuilder looks at the first failure alone. If that
+ * was combined from several errors, it is enough that one of them is declared.
+ */
 const decidingLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   const first = leaves.find(({ _tag }) => _tag === "Fail") ?? leaves[0]
   return leaves.filter((leaf) => leaf === first || (leaf.partOf !== undefined && leaf.partOf === first?.partOf))

@@ -63,7 +63,10 @@ export const noteKeptResponse = (exchange: Mutable<Exchange>): void => {
   exchange.keepsResponse = true
 }
 
-/** The layer that answers: the one that the request has reached, else the one that has its path, else the innermost. */
+/**
+ * The settings of the layer that answers. That is the one whose endpoint the request has reached, else the one that has
+ * a route for its path, else the innermost.
+ */
 export const configOf = ({ reached, enteredLayers, request }: Exchange): LayerConfig => {
   if (reached !== undefined) return reached.config
   if (enteredLayers.length === 1) return enteredLayers[0]
@@ -74,6 +77,7 @@ export const configOf = ({ reached, enteredLayers, request }: Exchange): LayerCo
   )
 }
 
+/** The route that our own tables have for a request. */
 export const matchOf = ({ enteredLayers, request: own }: Exchange, request = own): ReturnType<Routes["find"]> =>
   enteredLayers.map(({ routes }) => routes.find(request.method, request.url)).find((match) => match !== undefined)
 

@@ -1,4 +1,7 @@
-// Has the server send our response for a Cause, which must reach the server's middleware as the failure that it is.
+// An undeclared failure must reach the server's middleware as a failure, and yet the caller must get our response. The
+// server picks the response for a Cause with `HttpServerError.causeResponse`. If that gives an empty one with our
+// status, the Cause is left as it is and ours replaces the empty one just before it is sent. Otherwise the Cause's
+// values are wrapped so that they are Respondable, and give ours.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { causeOf } from "../../compat/cause.js"
@@ -14,7 +17,7 @@ import {
 } from "../../compat/response.js"
 import { hasReporters, ignoredByReporters } from "../../compat/telemetry.js"
 import { redactLeaves } from "../../report/redact.js"
-import { canHaveMembers, proxyWith, unreported } from "../../report/reporters.js"
+import { canHaveMembers, ignoredLeaf, proxyWith } from "../../report/reporters.js"
 import { attempt } from "../../wire/attempt.js"
 import { inPlaceOf } from "./respond.js"
 
@@ -57,29 +60,29 @@ const isUnknownRoute = ({ value }: Leaf): boolean => attempt(() => refusalOf(val
  * The server reports the Cause, and its logger and its tracer print it. They get it without what is private, and in a
  * form that the reporters skip: those have had the leaves of a 5xx, and are to get no others.
  */
-const forServer = (answered: AnsweredCause): AnsweredCause => {
+const redactedForServer = (answered: AnsweredCause): AnsweredCause => {
   const { leaves, response, fiber } = answered
   // An unknown route is common, and its error holds nothing private.
   const redacted = response.status < 500 && leaves.every(isUnknownRoute) ? leaves : redactLeaves(leaves)
-  const isKnown = (leaf: Leaf, index: number) =>
+  // An ErrorReporter skips an object that it has had before, so only a copy or a primitive needs marking.
+  const isSkippedByReporters = (leaf: Leaf, index: number) =>
     response.status >= 500 && leaf === leaves[index] && canHaveMembers(leaf.value)
   const safe = hasReporters(fiber)
-    ? redacted.map((leaf, index) => (isKnown(leaf, index) ? leaf : unreported(leaf)))
+    ? redacted.map((leaf, index) => (isSkippedByReporters(leaf, index) ? leaf : ignoredLeaf(leaf)))
     : redacted
   return safe.every((leaf, index) => leaf === leaves[index])
     ? answered
     : { response, fiber, leaves: safe, cause: causeOf(safe) }
 }
 
-/** Either the Cause is changed so that `causeResponse` gives our response, or ours replaces the empty one. */
 export const failWithResponse: FailWithResponse = (unredacted) => {
-  const answered = forServer(unredacted)
+  const answered = redactedForServer(unredacted)
   const { cause, leaves, response } = answered
   const last = leaves.findLast(({ _tag }) => _tag !== "Interrupt") ?? { _tag: "Die", value: undefined }
   const failResponding = () => Effect.failCause(causeOf(respondingWith(answered, last)))
-  // A service's own Respondable has been asked once already, and may do more than respond.
+  // `causeResponse` would run a Respondable of the service's again, and that may have side effects.
   if (leaves.some(mayRespondItself)) return failResponding()
-  // A body of the server's own making could tell of the Cause.
+  // If the server would write a body itself, that could hold the Cause's text, so only an empty response is relied on.
   return Effect.flatMap(causeResponse(cause), ([{ status, body }]) =>
     status === response.status && body._tag === "Empty"
       ? Effect.flatMap(replaceEmpty(response, [status]), () => Effect.failCause(cause))

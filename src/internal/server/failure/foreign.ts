@@ -1,4 +1,5 @@
-// Errors that are not ours, and for which HttpApiBuilder or the server has an answer.
+// A foreign error is one that is not an ApiError. Some have an answer all the same: HttpApiBuilder encodes those that
+// the API declares, and the server asks a Respondable for its response. The fold has to know of those answers.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type { Leaf } from "../../compat/leaf.js"

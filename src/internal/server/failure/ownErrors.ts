@@ -1,8 +1,9 @@
 // The answer to a declared error that is not ours.
 //
-// Without `adopt` it is HttpApiBuilder's. With it, the error is turned into a class of ours, and sent in the format.
-// `Format.tagged` has both: clients that are already deployed must notice nothing, so HttpApiBuilder still writes the
-// response, while the logs and the hooks get the class. A translation is put into the error, and not into the response.
+// Without `adopt`, HttpApiBuilder writes it. With `adopt`, it is turned into a class of ours and written in the API's
+// format. Under `Format.tagged`, clients that are already deployed must notice nothing, so HttpApiBuilder still writes
+// the response, and only the logs and the hooks get the class. To translate such an error, we give HttpApiBuilder a
+// copy with another `message`.
 import * as Effect from "effect/Effect"
 import { adoptValue } from "../../api/adoption/adopt.js"
 import type { Adopted } from "../../api/adoption/adopted.js"
@@ -27,8 +28,9 @@ export interface OwnErrors {
 }
 
 /**
- * Every Error fits a struct such as `{ message }`. For a crash, an Error that `wrap` has made private and an unknown
- * route, that is chance, so they count as declared only by their tag or their class.
+ * Whether a leaf may be sent as a declared error. Every Error fits a struct such as `{ message }`, which would send
+ * private text. So a defect, an Error that `wrap` has made private and the router's RouteNotFound count as declared
+ * only if a schema names their tag or their class.
  */
 export const mayBeDeclared = ({ _tag, value }: Leaf, wasWrapped: boolean, { schemas, adopted }: OwnErrors): boolean =>
   !(_tag === "Die" || (wasWrapped && value instanceof Error) || refusalOf(value) === noRoute) ||

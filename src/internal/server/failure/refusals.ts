@@ -1,5 +1,5 @@
-// Completes what HttpApiBuilder's and the router's errors say of a request with what only the request and its endpoint
-// can tell.
+// A refusal is the reason why a request was not let through to its handler. The errors of HttpApiBuilder and HttpRouter
+// give only some of it, such as the first bad field, and this finds the rest from the request and its endpoint.
 //
 // A bound endpoint calls `noteRefusal` as soon as one of its schemas has refused the request, so the checks of the
 // search see the transaction, the tenant and the timeout that the service's middleware has set up. The fold, which
@@ -21,7 +21,7 @@ interface Refused extends Pick<RefusedRequest, "parts" | "routed" | "bodyTypes">
   readonly runsEffects: boolean
 }
 
-/** A fault of ours makes the answer poorer, and leaves HttpApiBuilder's failure as it is. */
+/** Runs the search. If the search itself fails, the request is still answered as a bad one, without details. */
 const explainParts = (exchange: Exchange, { parts, routed, bodyTypes, runsEffects }: Refused) => {
   const { limits, options } = configOf(exchange)
   const budget = makeBudget(limits, { runsEffects })
@@ -37,7 +37,10 @@ export const noteRefusal = (exchange: Exchange, refused: Refused): Effect.Effect
     noteDecoding(exchange, { routed: refused.routed, bodyDepth: exchange.decoding?.bodyDepth, refusal })
   )
 
-/** The request of an endpoint that has noted nothing, as far as our own table of routes can tell. */
+/**
+ * Calls `f` with the request and its parameters as the endpoint has noted them, or else as our own table of routes
+ * reads them.
+ */
 const withRouted = <A>(exchange: Exchange, f: (routed: RoutedRequest) => Effect.Effect<A>): Effect.Effect<A> => {
   if (exchange.decoding) return f(exchange.decoding.routed)
   const { params = {}, searchParams = {} } = matchOf(exchange) ?? {}
@@ -61,7 +64,8 @@ const explainUnreadable = (exchange: Exchange, { _tag, value }: Leaf, refusal: R
   const { bodyTypes = [] } = exchange.reached?.endpoint ?? route?.endpoint ?? {}
   if (bodyTypes.length === 0) return Effect.succeed(wrongPacking(exchange.request, [], undefined) ?? refusal)
   const all = route?.parts ?? []
-  // HttpApiBuilder dies of a body that it cannot read. A failure is a raw handler's, which runs after all decoding.
+  // HttpApiBuilder dies of a body that it cannot read, so the parts after the body are still undecoded. A failure
+  // instead of a defect comes from a raw handler that read the body itself, when every part had passed.
   const unreached = _tag === "Die" ? all.slice(all.findIndex(({ domain }) => domain === "request.body") + 1) : []
   const body: RequestPart = { domain: "request.body", read: () => Effect.fail(value) }
   return withRouted(exchange, (routed) =>
@@ -73,7 +77,9 @@ export const explainRefusal = (exchange: Exchange, leaf: Leaf): Effect.Effect<Re
   const { value } = leaf
   const refusal = refusalOf(value)
   if (refusal?._tag === "NoRoute") {
-    // Routes that have what the router lacks are wrong about this path, as under a prefix that they do not know of.
+    // It is a 405 if our table has the path under other methods only. If our table has this method too, while
+    // HttpRouter found nothing, the table is wrong about the path, as under a prefix that we never saw, and it stays a
+    // 404.
     const isWrongMethod = matchOf(exchange) === undefined && otherMethods(exchange).length > 0
     return Effect.succeed(isWrongMethod ? wrongMethod : refusal)
   }

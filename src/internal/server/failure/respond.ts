@@ -1,4 +1,5 @@
-// From the fold's answer to a response, with the report that goes with it.
+// Turns the error that the fold has chosen into a response: runs `transform`, translates the error, writes it in the
+// negotiated format, and reports it.
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -87,7 +88,7 @@ export const transformed = (error: ApiError, exchange: Exchange): ApiError => {
   throw new Error("The transform hook of HttpErrors must return an ApiError.")
 }
 
-/** Just before sending, because the CORS middleware sets Vary at that point. */
+/** Adds a name to the Vary header. It waits until just before sending, when `HttpMiddleware.cors` has set its own. */
 export const varyOn = (header: string): Effect.Effect<void> =>
   beforeSending((response) => {
     const { vary } = response.headers
@@ -105,7 +106,11 @@ export const wordingOf = (error: ApiError, exchange: Exchange): Translation | un
 const warnOfDropped = ({ _tag }: ApiError, dropped: ReadonlyArray<string>): Effect.Effect<void> =>
   Effect.logWarning(`${_tag} was sent without ${dropped.join(", ")}: the value does not fit its schema or its header`)
 
-const wouldDecode = ({ _tag, status, message }: ApiError, { declared, foreignSchemas, ownTags }: Endpoint): boolean => {
+/** Whether a client would decode this error's body as one of the errors that the endpoint declares. */
+const looksDeclaredBy = (
+  { _tag, status, message }: ApiError,
+  { declared, foreignSchemas, ownTags }: Endpoint
+): boolean => {
   if (!ownTags().includes(_tag)) return false
   const response = { status, headers: {}, text: "{}", json: { _tag, message, details: [] }, fieldKeys: [] }
   const takesNoField = declared
@@ -116,9 +121,13 @@ const wouldDecode = ({ _tag, status, message }: ApiError, { declared, foreignSch
   return takesNoField || Option.isSome(originalOfOwnBody(foreignSchemas(), response))
 }
 
-/** The error to write for a request that has matched no route. */
-const apartFromNamesakes = (error: ApiError, format: Format, endpoints: ReadonlyArray<Endpoint>): ApiError => {
-  if (!followsSchema(format) || !specOf(error).ready || !endpoints.some((endpoint) => wouldDecode(error, endpoint)))
+/**
+ * The error to write for a request that has matched no route. Under `Format.tagged`, a client of the unbound API knows
+ * an error by its `_tag` alone, and would take our NotFound for the service's own error of that tag. In that case the
+ * tag becomes `RouteNotFound`, and likewise for a 405.
+ */
+const withDistinctTag = (error: ApiError, format: Format, endpoints: ReadonlyArray<Endpoint>): ApiError => {
+  if (!followsSchema(format) || !specOf(error).ready || !endpoints.some((endpoint) => looksDeclaredBy(error, endpoint)))
     return error
   const { _tag, kind, code, message, details } = error
   return construct(makeErrorClass(makeSpec(`Route${_tag}`, { kind, code }, {}), {}), { message, details })
@@ -130,7 +139,7 @@ const prepare = (answer: ApiError, exchange: Exchange, isTransformed: boolean) =
   const wording = wordingOf(error, exchange)
   const options = writeOptions(exchange, error.status, wording)
   const hasNoRoute = (error.status === 404 || error.status === 405) && endpointOf(exchange) === undefined
-  const sent = hasNoRoute ? apartFromNamesakes(error, options.format, configOf(exchange).routes.endpoints) : error
+  const sent = hasNoRoute ? withDistinctTag(error, options.format, configOf(exchange).routes.endpoints) : error
   const written = writeError(sent, options)
   // No other 415 may have this header: https://www.rfc-editor.org/rfc/rfc9110#section-12.5.3
   if (error.status === 415 && refusesContentEncoding(answer.details)) written.headers["accept-encoding"] ??= "identity"

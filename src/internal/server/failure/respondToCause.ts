@@ -1,4 +1,6 @@
-// From the leaves of a Cause to the response for all of them.
+// Chooses one response for all the leaves of a Cause. Each leaf gets an answer, and the gravest wins. If the winner is
+// a declared error that is not ours, it keeps the response that it has on stock. Otherwise the answers are combined
+// into one of our errors.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { causeOf, leavesOf } from "../../compat/cause.js"
@@ -10,7 +12,7 @@ import { answerToLeaf } from "../../error/fold.js"
 import { copyError } from "../../error/history.js"
 import { type ApiError, specOf } from "../../error/model.js"
 import { combineAnswers, unwrapped } from "../../error/wrapped.js"
-import { tellReporters, unreported } from "../../report/reporters.js"
+import { ignoredLeaf, tellReporters } from "../../report/reporters.js"
 import { examineForeign } from "../channels/examineForeign.js"
 import { logFaults } from "../config/languages.js"
 import { addHeadersWhenSent, withAddedHeaders } from "./addedHeaders.js"
@@ -31,16 +33,17 @@ import {
 
 /** The answer that is not ours, if it wins. */
 const winningForeign = (leaves: ReadonlyArray<Leaf>, answers: ReadonlyArray<ApiError>, foreign: ForeignAnswers) => {
-  // The fold may have overruled one, as it does for another service's error.
+  // `answerToLeaf` may have put another answer in a foreign one's place, as it does for another service's error.
   const theirs = leaves.map((leaf, index) =>
     foreign.get(leaf)?.error === answers[index] ? foreign.get(leaf) : undefined
   )
-  // Among errors that are all theirs, HttpApiBuilder takes the first. `validate` has promised the gravest.
+  // If every error is foreign, the first wins, as it does in HttpApiBuilder. But among errors that `ApiError.validate`
+  // has combined, the gravest wins, as that function promises.
   const takesFirst = !theirs.includes(undefined) && leaves[0]?.partOf === undefined
   return theirs[takesFirst ? 0 : answers.indexOf(gravest(answers))]
 }
 
-/** Does all for a declared error but write its response, which HttpApiBuilder does for the Cause that this fails with. */
+/** Reports a declared error, and then fails with `cause`, so that HttpApiBuilder writes the response. */
 const leaveToBuilder = /* @__PURE__ */ Effect.fnUntraced(function* (
   failed: Failed,
   error: ApiError,
@@ -113,7 +116,7 @@ const respondWithAdopted = /* @__PURE__ */ Effect.fnUntraced(function* (
     yield* beforeSending((sent) => setHeader(sent, "content-language", wording.language))
   }
   // The reporters get the service's own error, and not its translation too.
-  const left = reworded?.leftToBuilder && leavesOf(reworded.leftToBuilder).map(unreported)
+  const left = reworded?.leftToBuilder && leavesOf(reworded.leftToBuilder).map(ignoredLeaf)
   return yield* respondWithForeign(failed, {
     ...theirs,
     ...reworded,

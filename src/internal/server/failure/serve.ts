@@ -15,7 +15,10 @@ import { type App, currentExchange, type Exchange, makeExchange, noteEntered } f
 import { finish } from "./finish.js"
 import { failUndeclared, type UndeclaredOptions } from "./undeclared.js"
 
-/** `Effect.provide` in two halves, so that the context is set in the same step as the exchange. */
+/**
+ * A context for the app, and the effect that puts the outer one back. Unlike `Effect.provide`, this lets the context be
+ * set in the same step as the exchange, which is cheaper.
+ */
 export interface AppContext {
   readonly context: Context<never>
   readonly restore: Effect.Effect<void>
@@ -50,7 +53,7 @@ const serveOutermost = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fibe
   return currentExchange.provide(fiber, exchange, exchange.id, answered, inside?.context)
 }
 
-/** Inside another of its kind, which has made the exchange and will answer whatever is not declared here. */
+/** `serve` inside another `serve`, which has made the exchange and will answer whatever is not declared here. */
 const serveNested = <R>(app: App<unknown, R>, exchange: Exchange, fiber: Fiber, { declarations }: ServeOptions) =>
   declarations
     ? Effect.matchCauseEffect(app, {

@@ -1,4 +1,6 @@
-// A Cause that no endpoint has answered. It travels on to the server, which is to send our response for it.
+// Answers a Cause that no endpoint has answered: a crash, an undeclared failure, an interruption or an unknown route.
+// On stock such a Cause travels on to the server, so its logger, its tracer and the service's middleware see a failure.
+// To keep that so, this makes our response and then fails again, in a way that has the server send it.
 import type * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { causeOf, leavesOf } from "../../compat/cause.js"
@@ -20,21 +22,21 @@ import { respondToCause } from "./respondToCause.js"
 export interface Restored {
   /** What really went wrong, for the fold, the log and `onError`. */
   readonly happened: ReadonlyArray<Leaf>
-  /** The same as it is to travel on to the server. */
+  /** The same leaves in the form in which the server is to get them. */
   readonly outgoing: ReadonlyArray<Leaf>
-  /** Those that have happened and that the server would not have asked for a response. */
-  readonly unasked: ReadonlyArray<Leaf>
+  /** Those that have happened and that the server would not have mayRespond for a response. */
+  readonly mayNotRespond: ReadonlyArray<Leaf>
   /** The values that the error reporters have had already. */
   readonly reported: ReadonlyArray<unknown>
 }
 
 export interface UndeclaredOptions {
-  /** Default: the Cause travels on to the server. */
+  /** Ends the request once its response is made. By default it fails, and the server sends that response. */
   readonly failWithResponse?: FailWithResponse | undefined
   /** A shorter way for some Causes. It gives `undefined` for the others. */
-  readonly direct?: ((exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>) => App | undefined) | undefined
-  /** Default: nothing was changed. */
-  readonly restore?: ((exchange: Exchange, arrived: ReadonlyArray<Leaf>) => Restored | undefined) | undefined
+  readonly directPath?: ((exchange: Exchange, fiber: Fiber, cause: Cause.Cause<unknown>) => App | undefined) | undefined
+  /** On Effect 4, undoes what `dieOfUndeclared` has done to the leaves. */
+  readonly restoreFailures?: ((exchange: Exchange, arrived: ReadonlyArray<Leaf>) => Restored | undefined) | undefined
 }
 
 const holdsResponse = ({ value }: Leaf): boolean => attempt(() => isResponse(value)) === true
@@ -47,6 +49,7 @@ const endEarly = ({ exchange, fiber, leaves }: Failed): App =>
       : Effect.succeed(leaf)
   ).pipe(Effect.flatMap((finished) => Effect.failCause(causeOf(finished))))
 
+/** `HttpServerError.causeResponse` answers an interruption with an empty 499 or 503, which ours replaces. */
 const failInterrupted = /* @__PURE__ */ Effect.fnUntraced(function* ({
   exchange,
   fiber,
@@ -59,7 +62,10 @@ const failInterrupted = /* @__PURE__ */ Effect.fnUntraced(function* ({
   return yield* Effect.failCause(cause)
 })
 
-/** `HttpServer.serve` adds the empty response that it has sent to the Cause that its own middleware gets. */
+/**
+ * Whether the server has answered already. `HttpServer.serve` then adds the empty response that it has sent, as a last
+ * defect, to the Cause that it gives to its `middleware` argument.
+ */
 const wasSent = (leaves: ReadonlyArray<Leaf>): boolean => {
   const last = leaves.at(-1)
   return last?._tag === "Die" && holdsResponse(last) && isEmptyError(last.value as HttpServerResponse)
@@ -73,9 +79,9 @@ const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: Und
   const {
     happened = arrived,
     outgoing = arrived,
-    unasked = [],
+    mayNotRespond = [],
     reported = []
-  } = options.restore?.(exchange, arrived) ?? {}
+  } = options.restoreFailures?.(exchange, arrived) ?? {}
   const failed = {
     exchange,
     fiber,
@@ -95,8 +101,8 @@ const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: Und
       fail({ cause: isUnchanged ? cause : causeOf(all), leaves: all, response, fiber })
     )
   }
-  const asked = failed.leaves.filter((leaf) => !unasked.includes(leaf.partOf ?? leaf))
-  const responded = Effect.flatMap(findForeignAnswers(asked, respondableAnswer), (foreign) =>
+  const mayRespond = failed.leaves.filter((leaf) => !mayNotRespond.includes(leaf.partOf ?? leaf))
+  const responded = Effect.flatMap(findForeignAnswers(mayRespond, respondableAnswer), (foreign) =>
     respondToCause(failed, foreign)
   )
   return Effect.flatMap(responded, (response) => Effect.flatMap(finish(exchange, fiber, response), travelOn))
@@ -108,7 +114,7 @@ export const failUndeclared = (
   cause: Cause.Cause<unknown>,
   options: UndeclaredOptions
 ): App => {
-  const direct = options.direct?.(exchange, fiber, cause)
+  const direct = options.directPath?.(exchange, fiber, cause)
   if (direct !== undefined) return direct
   const leaves = leavesOf(cause)
   const failed = { exchange, fiber, cause, leaves }
