@@ -23,7 +23,7 @@ const linesOf = (page) =>
 
 const isForEffect4 = (line) => /(effect|@effect\/[\w-]+)@4/.test(line)
 
-const isForEffect3 = (line) => /@effect\/[\w-]+@0\./.test(line)
+const isForEffect3 = (line) => /@effect\/[\w-]+@0\.| vitest@3\b/.test(line)
 
 const use = async (folder) => {
   // It fails if a package lacks a peer, or has one outside its range.
