@@ -50,35 +50,71 @@ const printedBy = async (logger, effect) => {
 const failedSaving = () =>
   wrap(wrap(new Errors.Internal("Saving failed", { cause: new Error(secret) }), "writing row 7"), "job 42")
 
-const expectPrivateParts = (text) => {
-  for (const part of ["Saving failed", "job 42: writing row 7", secret, "failedSaving"]) expect(text).toContain(part)
+const expectPrivateTexts = (text) => {
+  for (const each of ["Saving failed", "job 42: writing row 7", secret, "failedSaving"]) expect(text).toContain(each)
 }
 
+// These loggers of Effect 4 format a value with the functions that also write what is sent to a caller.
+const shownOfBareError =
+  version === 3 ? {} : { logfmt: ["Saving failed", secret], json: ["Saving failed"], structured: ["Saving failed"] }
+
+const holdersOf = (error) => [
+  { error },
+  [error],
+  Option.some(error),
+  (All.Result?.fail ?? All.Either.left)(error),
+  Exit.fail(error),
+  HashSet.make(error)
+]
+
 describe("an error's contexts, stack and cause", () => {
-  it.each(Object.entries(loggers))("are shown by the %s logger", async (_, logger) => {
+  it.each(Object.entries(loggers))("are shown by the %s logger", async (name, logger) => {
     const error = failedSaving()
-    for (const message of [[error], ["failed", error], ["failed", Cause.fail(error)]])
-      expectPrivateParts(await printedBy(logger, Effect.logError(...message)))
-    expectPrivateParts(await printedBy(logger, Effect.annotateLogs(Effect.logError("failed"), { error })))
+    expectPrivateTexts(await printedBy(logger, Effect.logError("failed", Cause.fail(error))))
+    const annotated = Effect.annotateLogs(Effect.logError("failed"), { error })
+    for (const log of [Effect.logError(error), Effect.logError("failed", error), annotated]) {
+      const text = await printedBy(logger, log)
+      if (name in shownOfBareError) for (const each of shownOfBareError[name]) expect(text).toContain(each)
+      else expectPrivateTexts(text)
+    }
   })
 
   it("are shown by the console and by Cause.pretty", () => {
-    expectPrivateParts(inspect(failedSaving()))
-    expectPrivateParts(Cause.pretty(Cause.fail(failedSaving()), { renderErrorCause: true }))
+    expectPrivateTexts(inspect(failedSaving()))
+    expectPrivateTexts(Cause.pretty(Cause.fail(failedSaving()), { renderErrorCause: true }))
     const conflict = Effect.runSyncExit(withContext(Effect.withSpan(Effect.fail(new Errors.Conflict()), "job"), "a"))
     expect(Cause.pretty(conflict.cause)).toMatch(/^Conflict: Conflict\n {4}\[context\]: a\n {4}at job/)
   })
 
   it("are in no JSON, also of a value that holds the error", () => {
     const error = failedSaving()
-    const failed = All.Result?.fail ?? All.Either.left
-    const holders = [error, { error }, Option.some(error), failed(error), Exit.fail(error), HashSet.make(error)]
     const encoded = Schema.encodeSync(Errors.Internal)(error)
-    for (const value of [...holders, error.toJSON(), { ...error }, encoded]) {
+    for (const value of [error, ...holdersOf(error), error.toJSON(), { ...error }, encoded]) {
       expect(JSON.stringify(value)).toContain("Saving failed")
       expect(JSON.stringify(value)).not.toMatch(/s3cr3t|job 42|failedSaving/)
     }
     expect(inspect(error.toJSON())).not.toContain(secret)
+  })
+
+  it("are not in what Schema.Defect encodes of a value that holds the error", () => {
+    const encode = Schema.encodeSync(version === 3 ? Schema.Defect : Schema.Defect())
+    const holders = holdersOf(failedSaving())
+    for (const defect of [...holders, new Error("Saving failed", { cause: holders })]) {
+      const text = JSON.stringify(encode(defect))
+      expect(text).toContain("Saving failed")
+      expect(text).not.toMatch(/s3cr3t|job 42|failedSaving/)
+    }
+  })
+
+  it("keep the contexts and the stack out of a string, and out of the message of a schema that refuses the error", () => {
+    const error = failedSaving()
+    const decode = Schema.decodeUnknownSync(Schema.String)
+    for (const value of [error, ...holdersOf(error)]) {
+      expect(String(value)).not.toMatch(/job 42|failedSaving/)
+      expect(All.Inspectable.toStringUnknown(value)).not.toMatch(/s3cr3t|job 42|failedSaving/)
+      expect(() => decode(value, { reportInput: true })).toThrow(/^(?![^]*(job 42|failedSaving))Expected string/)
+    }
+    expect(String(error)).toBe("Internal: Saving failed")
   })
 
   it.each(Object.entries(loggers))("do not stop the %s logger if the causes form a circle", async (_, logger) => {
@@ -116,6 +152,22 @@ describe("logFailure", () => {
     const { status, code, category } = ApiError.fromCause(Cause.fail(error))
     expect(lines).toMatchObject([{ level, message, annotations: { status, code, category } }])
     expect(lines[0].cause).toContain(`${error.name}: `)
+  })
+
+  it("has the plain fields of a foreign error without a message, and no credentials", async () => {
+    class NoRow extends All.Data.TaggedError("NoRow") {}
+    const error = new NoRow({
+      id: 7,
+      where: { urls: [`https://example.com/?key=${secret}`] },
+      session: new (class {
+        token = secret
+      })(),
+      cause: "gone"
+    })
+    const { lines } = await run(logFailure(Effect.fail(error)))
+    expect(lines[0].message).toMatch(/: NoRow {"id":7,"where":{"urls":\["https:.*"session":"\[object]"}: gone$/)
+    expect(JSON.stringify(lines)).not.toContain(secret)
+    expect(ApiError.describe(new NoRow())).toBe("NoRow")
   })
 
   it("has a defect's contexts, also after orDie, and lets the effect end as it would have", async () => {
@@ -157,7 +209,9 @@ describe("logFailure", () => {
 it("gives a logger of the user's nothing that logFailure has redacted", async () => {
   const error = new Errors.Internal({ cause: new Error(`https://example.com/pay?key=${secret}`) })
   let text = ""
-  const logger = Logger.make(({ cause }) => (text += All.Inspectable.toStringUnknown([cause, Cause.squash(cause)])))
+  const logger = Logger.make(
+    ({ cause }) => (text += All.Inspectable.toStringUnknown([cause, Cause.squash(cause), inspect(Cause.squash(cause))]))
+  )
   await Effect.fail(error).pipe(logFailure, withLogger(logger), Effect.runPromiseExit)
   expect(text).toContain("https://example.com/pay")
   expect(text).not.toContain(secret)

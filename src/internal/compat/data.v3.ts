@@ -3,11 +3,6 @@ import * as Equal from "effect/Equal"
 import * as Utils from "effect/Utils"
 import { attempt } from "../wire/attempt.js"
 
-export { symbolRedactable as LoggedFormId } from "effect/Inspectable"
-
-/** `Inspectable.stringifyCircular` is a replacer of `JSON.stringify`, so it sees only what `toJSON` gave. */
-export const asksJsonForLoggedForm: boolean = true
-
 export type DurationInput = Duration.DurationInput
 
 export const toDuration = (input: DurationInput): Duration.Duration | undefined => attempt(() => Duration.decode(input))

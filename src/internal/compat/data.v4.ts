@@ -2,11 +2,6 @@ import * as Duration from "effect/Duration"
 import * as Equal from "effect/Equal"
 import * as Option from "effect/Option"
 
-export { symbolRedactable as LoggedFormId } from "effect/Redactable"
-
-/** `Formatter.formatJson` asks the value itself. */
-export const asksJsonForLoggedForm: boolean = false
-
 export type DurationInput = Duration.Input
 
 export const toDuration = (input: DurationInput): Duration.Duration | undefined =>

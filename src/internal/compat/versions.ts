@@ -42,10 +42,6 @@ interface Twins {
   readonly data: {
     toDuration: (input: Data.DurationInput) => Duration | undefined
     sameStructure: (self: object, that: object) => boolean
-    /** The key of the method by which a value tells Effect's loggers what to print in its place. */
-    LoggedFormId: symbol
-    /** Whether loggers look for that method on the result of `toJSON`. */
-    asksJsonForLoggedForm: boolean
   }
   readonly fiber: {
     withFiber: <A, E, R>(f: (fiber: Fiber) => Effect<A, E, R>) => Effect<A, E, R>

@@ -12,6 +12,7 @@ import { toArgs } from "./arguments.js"
 import { addSchemaMembers } from "./classSchema.js"
 import { classCodec } from "./encoded.js"
 import { equalityMembers } from "./equality.js"
+import { jsonMembers } from "./jsonForm.js"
 import { type AnyClass, type ErrorClass, SpecId } from "./model.js"
 import { type Constructor, overridesOf, setPublic, useMessageGetter } from "./overrides.js"
 import { printingMembers } from "./printing.js"
@@ -97,7 +98,7 @@ const rootClass = /* @__PURE__ */ once(() => {
     }
   }
 
-  const members = { ...equalityMembers, ...printingMembers }
+  const members = { ...equalityMembers, ...jsonMembers, ...printingMembers }
   for (const key of Reflect.ownKeys(members)) setPrivate(Root.prototype, key, Reflect.get(members, key))
   addSchemaMembers(Root, (Class: Defined) => {
     // An API uses the class as a Schema when it is declared, so an override that cannot work stops the start-up.

@@ -15,7 +15,10 @@ type OfKind<E, K extends Kind> = unknown extends E
       : never
     : ApiError
 
-/** The cases of `ApiError.match`. A kind's case also takes the kinds below it that have none of their own. */
+/**
+ * The cases of `ApiError.match`. A kind's case also takes the kinds below it that have none of their own. Write
+ * `satisfies Cases<E>` after a table: an annotation hides which cases it has, so `match` cannot check that none is missing.
+ */
 export type Cases<E> = { readonly [K in Kind]?: (error: OfKind<E, K>) => unknown } & {
   readonly orElse?: (error: E) => unknown
 }

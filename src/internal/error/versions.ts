@@ -7,6 +7,7 @@ import type { FieldCodec } from "../wire/spec.js"
 import type { ClassCodec, OwnCodec } from "./classCodec.js"
 import type * as ClassSchema from "./classSchema.js"
 import type * as ErrorSchemas from "./errorSchemas.js"
+import type * as JsonForm from "./jsonForm.js"
 import type * as OutcomeSchema from "./outcomeSchema.js"
 import type * as Schemas from "./schema.js"
 
@@ -25,6 +26,9 @@ interface Twins {
     addSchemaMembers: (Root: object, codecOf: (Class: never) => OwnCodec<Fields>) => void
     schemaOfCodec: (codec: ClassCodec<Fields>) => AnySchema
     classBehind: (ast: AST) => unknown
+  }
+  readonly jsonForm: {
+    jsonMembers: { toJSON: (this: never) => object }
   }
   readonly outcomeSchema: {
     Outcome: (value: AnySchema) => { readonly Type: { readonly ok: boolean } }
@@ -45,6 +49,7 @@ export type ThisVersion = Satisfies<
     schema: typeof Schemas
     classSchema: typeof ClassSchema
     errorSchemas: typeof ErrorSchemas
+    jsonForm: typeof JsonForm
     outcomeSchema: typeof OutcomeSchema
   },
   Twins
