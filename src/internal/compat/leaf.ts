@@ -4,7 +4,7 @@ export type Leaf = (
   | { readonly _tag: "Interrupt"; readonly value?: undefined; readonly byClient: boolean; readonly original?: unknown }
 ) & {
   /** The leaf that this one was split from, if that held several errors. */
-  readonly partOf?: Leaf
+  readonly splitFrom?: Leaf
 }
 
 /** The failures and the defects, all as defects. */

@@ -3,7 +3,7 @@ import { withoutSpan } from "../compat/cause.js"
 import { attempt } from "../wire/attempt.js"
 import { type Detail, toDetails } from "../wire/detail.js"
 import { rejectedIn } from "../wire/rejection.js"
-import { copyError, type History, isUpstream, wrapsForeign, startHistory, historyOf, partsOf } from "./history.js"
+import { copyError, type History, isUpstream, wrapsForeign, startHistory, historyOf, operandsOf } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
 import { setPublic } from "./overrides.js"
 import { setPrivate } from "./privateMember.js"
@@ -97,7 +97,7 @@ export const combineAll = <E extends ApiError>(errors: ReadonlyArray<E>): E => {
     unheard: tied.length > 1 ? tied.map(unheardOf).reduce(join) : historyOf(winner).unheard,
     upstream: upstream !== undefined,
     wrapsForeign: false,
-    parts: wrapsForeign(winner) || partsOf(winner) ? { errors, contexts: [], details: [] } : undefined
+    parts: wrapsForeign(winner) || operandsOf(winner) ? { errors, contexts: [], details: [] } : undefined
   })
   if (upstream !== undefined && combined.remote === undefined) setPrivate(combined, "remote", upstream.remote)
   const waits = tied.flatMap(({ retryAfter }) => retryAfter ?? [])

@@ -2,7 +2,7 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { type Detail, hiddenRuleOf, toDetail } from "../wire/detail.js"
 import { formatPath } from "../wire/fieldPath.js"
-import { copyError, partsOf } from "./history.js"
+import { copyError, operandsOf } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
 import { isVerdict, withOwnDetails } from "./ownDetail.js"
 import { isShared, splitCombined } from "./wrapped.js"
@@ -27,7 +27,7 @@ const placeVerdict = (error: ApiError, prefix: string, stays = (_: Detail) => fa
 export const placeFailure = (failure: unknown, path: ReadonlyArray<string | number>): unknown => {
   if (!isApiError(failure)) return failure
   const prefix = formatPath(path)
-  if (partsOf(failure) === undefined) return placeVerdict(failure, prefix)
+  if (operandsOf(failure) === undefined) return placeVerdict(failure, prefix)
   const errors = splitCombined({ _tag: "Fail", value: failure }).map(({ value }) =>
     placeVerdict(value as ApiError, prefix, isShared)
   )

@@ -1,6 +1,6 @@
 // The errors that an event stream or an RPC declares. A client needs this file, so it holds nothing of a server.
 import { classOfAst } from "./encoded.js"
-import { type AnySchema, membersOf, schemaOf, tapDecoded, unionOf } from "./errorSchemas.js"
+import { type AnySchema, unionMembers, schemaOf, tapDecoded, unionOf } from "./errorSchemas.js"
 import { isUpstream, markForeignUpstream } from "./history.js"
 import { isApiError, specOf } from "./model.js"
 import { type Channel, markReceived, sentSchemas } from "./sent.js"
@@ -16,7 +16,7 @@ export const declaredErrors = (
   schemas: ReadonlyArray<Parameters<typeof schemaOf>[0]>,
   channel: Channel
 ): DeclaredErrors => {
-  const members = schemas.map(schemaOf).flatMap(membersOf)
+  const members = schemas.map(schemaOf).flatMap(unionMembers)
   // The error schema of an RPC that is already bound has members of ours with no class behind them.
   const classes = new Set(members.flatMap(({ ast }) => classOfAst(ast) ?? []).filter((Class) => specOf(Class)))
   const mark = (error: unknown) => {

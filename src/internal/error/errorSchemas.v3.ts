@@ -15,9 +15,9 @@ export const schemaOf = ({ ast }: { readonly ast: AST.AST }): AnySchema => Schem
 export const unionOf = (members: ReadonlyArray<AnySchema>): AnySchema =>
   Schema.Union(...members.map((member) => around(member, {})))
 
-export const membersOf = (schema: AnySchema): ReadonlyArray<AnySchema> => {
+export const unionMembers = (schema: AnySchema): ReadonlyArray<AnySchema> => {
   const { ast } = schema
-  if (AST.isUnion(ast)) return ast.types.flatMap((member) => membersOf(Schema.make(member)))
+  if (AST.isUnion(ast)) return ast.types.flatMap((member) => unionMembers(Schema.make(member)))
   return AST.isNeverKeyword(ast) ? [] : [schema]
 }
 

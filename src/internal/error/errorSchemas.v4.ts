@@ -12,10 +12,10 @@ export const schemaOf = ({ ast }: { readonly ast: AST.AST }): AnySchema => Schem
 
 export const unionOf = (members: ReadonlyArray<AnySchema>): AnySchema => Schema.Union(members)
 
-export const membersOf = (schema: AnySchema): ReadonlyArray<AnySchema> => {
+export const unionMembers = (schema: AnySchema): ReadonlyArray<AnySchema> => {
   const { ast } = schema
   if (ast._tag === "Union" && ast.encoding === undefined)
-    return ast.types.flatMap((member) => membersOf(Schema.make(member)))
+    return ast.types.flatMap((member) => unionMembers(Schema.make(member)))
   return ast._tag === "Never" ? [] : [schema]
 }
 

@@ -17,7 +17,7 @@ import { type AnyClass, type ApiError, construct, isApiError } from "./model.js"
 import { setPrivate } from "./privateMember.js"
 import * as Errors from "./ready.js"
 import { withoutStack } from "./stack.js"
-import { combineAnswers, isCombined, openRejected, noteAnswerToPart, splitCombined, unwrapped } from "./wrapped.js"
+import { combineAnswers, isCombined, openRejected, noteAnswerToOperand, splitCombined, unwrapped } from "./wrapped.js"
 
 /** Turns an error that is not ours into one that is, or gives `undefined` to leave it a 500. */
 export type MapForeign = (error: unknown) => ApiError | undefined
@@ -168,7 +168,7 @@ export const answerToLeaf = (leaf: Leaf, options: FoldOptions = {}, facts: Serve
   // A value that throws when it is looked at, such as a revoked proxy, is left for the last row.
   const fault = attempt(() => faultOf(leaf, options, facts)) ?? faultOf({ _tag: "Die", value: undefined }, options, {})
   const answer = withDetails(isRejection(fault) ? answerToRejection(fault) : answerToFault(fault), fault.addedDetails)
-  if (leaf.partOf) noteAnswerToPart(answer)
+  if (leaf.splitFrom) noteAnswerToOperand(answer)
   return answer
 }
 

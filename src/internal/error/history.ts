@@ -23,11 +23,11 @@ export interface History {
   /** An `Unknown` that `wrap` put around an error that is not ours. The fold looks through it. */
   readonly wrapsForeign: boolean
   /** Set if such an `Unknown` has won a `combine`. Only the server can tell which error really answers. */
-  readonly parts?: Parts | undefined
+  readonly parts?: Operands | undefined
 }
 
 /** The errors that were combined, and what `wrap` has added to the result since. */
-export interface Parts {
+export interface Operands {
   readonly errors: ReadonlyArray<ApiError>
   readonly contexts: Rope<string>
   readonly details: Rope<Detail>
@@ -46,7 +46,7 @@ export const isUpstream = (error: ApiError): boolean => storedHistory(error)?.up
 
 export const wrapsForeign = (error: ApiError): boolean => storedHistory(error)?.wrapsForeign === true
 
-export const partsOf = (error: ApiError): Parts | undefined => storedHistory(error)?.parts
+export const operandsOf = (error: ApiError): Operands | undefined => storedHistory(error)?.parts
 
 /** For an error that nobody else has seen yet. */
 export const startHistory = <E extends ApiError>(error: E, history: Partial<History>): E => {

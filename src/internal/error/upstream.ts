@@ -1,6 +1,6 @@
 // Giving and taking the mark of another service's error, which the fold answers with a 502.
 import { withoutSpan } from "../compat/cause.js"
-import { copyError, isForeignUpstream, markForeignUpstream, partsOf, wrapsForeign } from "./history.js"
+import { copyError, isForeignUpstream, markForeignUpstream, operandsOf, wrapsForeign } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
 import { setPrivate } from "./privateMember.js"
 import { withoutStack } from "./stack.js"
@@ -24,7 +24,7 @@ export const asUpstream = (decoded: unknown): unknown => {
 
 export const forward = (error: unknown): unknown => {
   if (!isApiError(error)) return isForeignUpstream(error) ? copyForeign(withoutSpan(error) as object) : error
-  const parts = partsOf(error)
+  const parts = operandsOf(error)
   const errors = parts?.errors.map(forward) as ReadonlyArray<ApiError>
   const forwarded = copyError(error, { upstream: false, parts: parts && { ...parts, errors } })
   if (wrapsForeign(error)) setPrivate(forwarded, "cause", forward(error.cause))

@@ -36,7 +36,7 @@ interface Twins {
   readonly errorSchemas: {
     schemaOf: (schema: { readonly ast: AST }) => AnySchema
     unionOf: (members: ReadonlyArray<AnySchema>) => AnySchema
-    membersOf: (schema: AnySchema) => ReadonlyArray<AnySchema>
+    unionMembers: (schema: AnySchema) => ReadonlyArray<AnySchema>
     statusOf: (schema: AnySchema) => number | undefined
     tapDecoded: (schema: AnySchema, f: (value: unknown) => void) => AnySchema
     /** The error of encoding a value, or `undefined` if it can be encoded. */

@@ -5,7 +5,7 @@ import type { Leaf } from "../compat/leaf.js"
 import type { Detail } from "../wire/detail.js"
 import { rejectedIn } from "../wire/rejection.js"
 import { combineAll } from "./algebra.js"
-import { copyError, historyOf, partsOf, wrapsForeign } from "./history.js"
+import { copyError, historyOf, operandsOf, wrapsForeign } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
 import { withOwnDetails, withTiesNamed } from "./ownDetail.js"
 import { flatten, join, type Rope } from "./rope.js"
@@ -32,11 +32,11 @@ const sharedDetails = new WeakSet<Detail>()
 export const isShared = (detail: Detail): boolean => sharedDetails.has(detail)
 
 /** The answers to the parts of a combined error. `validate` could not know which of them would share a status. */
-const answersToParts = new WeakSet<ApiError>()
+const answersToOperands = new WeakSet<ApiError>()
 
-export const noteAnswerToPart = (answer: ApiError): void => void answersToParts.add(answer)
+export const noteAnswerToOperand = (answer: ApiError): void => void answersToOperands.add(answer)
 
-export const isCombined = ({ value }: Leaf): boolean => isApiError(value) && partsOf(value) !== undefined
+export const isCombined = ({ value }: Leaf): boolean => isApiError(value) && operandsOf(value) !== undefined
 
 /** A leaf for each part of an error that was combined from wrapped ones. Any other leaf stays. */
 export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
@@ -46,11 +46,11 @@ export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
   const pending: Array<[ApiError, Rope<string>, Rope<Detail>]> = [[value, [], []]]
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     const [error, contexts, details] = next
-    const parts = partsOf(error)
+    const parts = operandsOf(error)
     if (parts === undefined) {
       const own = historyOf(error)
       const changes = { contexts: join(own.contexts, contexts), details: join(own.details, details) }
-      leaves.push({ _tag, value: copyError(error, changes), partOf: leaf })
+      leaves.push({ _tag, value: copyError(error, changes), splitFrom: leaf })
       continue
     }
     for (const detail of flatten(parts.details)) sharedDetails.add(detail)
@@ -65,7 +65,7 @@ export const combineAnswers = (answers: ReadonlyArray<ApiError>): ApiError => {
   if (answers.length === 1) return combineAll(answers)
   const combined = combineAll(
     withTiesNamed(answers, (each) =>
-      answersToParts.has(each) ? withOwnDetails(each, each.details.every(isShared)) : each
+      answersToOperands.has(each) ? withOwnDetails(each, each.details.every(isShared)) : each
     )
   )
   const lastPlaces = new Map(combined.details.map((detail, index) => [detail, index]))

@@ -49,7 +49,7 @@ const notesOf = (fiber: Fiber): ReadonlyArray<Note> => requestOf(fiber)?.[NotesI
 const nextPosition = (fiber: Fiber): number => (notesOf(fiber).at(-1)?.position ?? -1) + 1
 
 const contextsOf = (leaf: Leaf, notes: ReadonlyArray<Note>): Rope<string> => {
-  const { _tag, value, original } = leaf.partOf ?? leaf
+  const { _tag, value, original } = leaf.splitFrom ?? leaf
   if (_tag !== "Die") return []
   const onDie: Rope<string> | undefined = Reflect.get(Object(original), ContextsId)
   return onDie ?? notes.findLast(({ defect }) => Object.is(defect, value))?.contexts ?? []

@@ -64,7 +64,7 @@ const choose = (
   const winner = gravest([...ours, ...theirs])
   if (winner.isTheirs) {
     // Errors that were combined into one failure are still sent as one, so of those only the winner is kept.
-    const sent = theirs.filter((each) => each === winner || !each.leaf.partOf).map(({ leaf }) => unwrapped(leaf))
+    const sent = theirs.filter((each) => each === winner || !each.leaf.splitFrom).map(({ leaf }) => unwrapped(leaf))
     const isWhole = sent.length === leaves.length && sent.every((leaf, index) => leaf === leaves[index])
     return { error: winner.error, leaves, theirs: isWhole ? cause : causeOf(sent) }
   }

@@ -12,7 +12,7 @@ import type { AnyApi } from "../../api/api.js"
 import { type Binding, copyWith } from "../../api/binding.js"
 import { isAmong } from "../../api/endpoint.js"
 import { isSchemaFailure } from "../../compat/platformErrors.js"
-import { membersOf, schemaOf } from "../../error/errorSchemas.js"
+import { unionMembers, schemaOf } from "../../error/errorSchemas.js"
 import { isApiError } from "../../error/model.js"
 import { schemaThatEncodes } from "../../report/encodingFailures.js"
 import { once } from "../../wire/cached.js"
@@ -29,7 +29,7 @@ const ownErrorsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>, context: Conte
   const errorSchema = UnionUnify(HttpApiDecodeError, withoutOurs.errorSchema)
   const api = copyWith(withoutOurs, { errorSchema, middlewares: new Set() })
   const levels = Object.values(api.groups).flatMap((group) => [group, ...Object.values(group.endpoints)])
-  const schemas = [api, ...levels].flatMap((level) => membersOf(schemaOf(level.errorSchema)))
+  const schemas = [api, ...levels].flatMap((level) => unionMembers(schemaOf(level.errorSchema)))
   const encode = Effect.runSync(Effect.provide(HttpApiBuilder.buildMiddleware(api), context))
   const encodeInApi = (value: unknown) =>
     Effect.flatMap(Effect.serviceOption(HttpApi.Api), (served) =>

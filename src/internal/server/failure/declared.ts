@@ -39,7 +39,9 @@ export interface Declarations {
  */
 const decidingLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   const first = leaves.find(({ _tag }) => _tag === "Fail") ?? leaves[0]
-  return leaves.filter((leaf) => leaf === first || (leaf.partOf !== undefined && leaf.partOf === first?.partOf))
+  return leaves.filter(
+    (leaf) => leaf === first || (leaf.splitFrom !== undefined && leaf.splitFrom === first?.splitFrom)
+  )
 }
 
 /** Once a failure has become a response, the span and the error reporters would no longer see it. */

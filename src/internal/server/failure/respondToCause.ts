@@ -39,7 +39,7 @@ const winningForeign = (leaves: ReadonlyArray<Leaf>, answers: ReadonlyArray<ApiE
   )
   // If every error is foreign, the first wins, as it does in HttpApiBuilder. But among errors that `ApiError.validate`
   // has combined, the gravest wins, as that function promises.
-  const takesFirst = !theirs.includes(undefined) && leaves[0]?.partOf === undefined
+  const takesFirst = !theirs.includes(undefined) && leaves[0]?.splitFrom === undefined
   return theirs[takesFirst ? 0 : answers.indexOf(gravest(answers))]
 }
 

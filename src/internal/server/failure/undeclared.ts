@@ -101,7 +101,7 @@ const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: Und
       fail({ cause: isUnchanged ? cause : causeOf(all), leaves: all, response, fiber })
     )
   }
-  const mayRespond = failed.leaves.filter((leaf) => !mayNotRespond.includes(leaf.partOf ?? leaf))
+  const mayRespond = failed.leaves.filter((leaf) => !mayNotRespond.includes(leaf.splitFrom ?? leaf))
   const responded = Effect.flatMap(findForeignAnswers(mayRespond, respondableAnswer), (foreign) =>
     respondToCause(failed, foreign)
   )
