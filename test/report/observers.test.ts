@@ -4,6 +4,7 @@ import {
   apiOf,
   causes,
   endpoint,
+  endpointMiddleware,
   handlersOf,
   HttpApi,
   HttpServerRequest,
@@ -15,6 +16,7 @@ import {
   start,
   version
 } from "#harness"
+import { effectfulCheck } from "#harness-differential"
 import { Cause, Effect, Layer, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors } from "effect-errdetail"
 import fc from "fast-check"
@@ -142,14 +144,69 @@ describe("each 5xx reaches the span, the log and the reporters once, as what rea
     await fc.assert(property, { seed: version, numRuns: 50 })
   })
 
-  it.each([[[]], [[Errors.Locked]]])("also if a hook is at fault (declared: %#)", async (declared) => {
+  const image = { method: "POST", headers: { "content-type": "image/png" }, body: "x" }
+
+  it.each([
+    ["an undeclared error", {}, new Errors.Locked()],
+    ["a declared error", { errors: [Errors.Locked] }, new Errors.Locked()],
+    // The span of Effect 3 has the interruption alone.
+    ...(version === 4 ? [["an interruption", {}, Effect.interrupt]] : []),
+    ["an empty response that adopt fills", {}, Effect.succeed(HttpServerResponse.empty({ status: 429 }))],
+    ["a wrong content type", { payload: Schema.Struct({ a: Schema.String }) }, Effect.void, image]
+  ])("also if a hook throws for %s", async (_, declaration, effect, init?) => {
     const transform = () => {
       throw new RangeError("of the hook")
     }
-    const observe = await observing(bound({ errors: declared }, () => new Errors.Locked(), { options: { transform } }))
-    const { traced, reported } = await observe()
+    const api = HttpErrors.api(apiOf([endpoint("run", init ? "POST" : "GET", "/run", declaration)]), { adopt: true })
+    const service = { api, handlers: { run: () => effect }, options: { transform } }
+    const { traced, reported } = await (await observing((settings) => start({ ...service, ...settings })))("/run", init)
     const ofHook = (texts) => texts.filter((text) => text.includes("of the hook")).length
     expect([ofHook(traced), ofHook(reported)]).toEqual([1, version === 4 ? 1 : 0])
+  })
+})
+
+describe("a finalizer that dies when the client leaves is seen once, and without what is private", () => {
+  const dying = Effect.suspend(() => Effect.die(new RangeError(`cleanup at https://a.example/?key=${secret}`)))
+  const channels = {
+    "an endpoint": (leave) => bound({}, () => Effect.ensuring(leave, dying)),
+    "a plain router": (leave) => plainRouter(Effect.ensuring(leave, dying))
+  }
+
+  it.runIf(platformHas.spansThatFailByStatus).each(Object.entries(channels))("in %s", async (_, open) => {
+    const client = new AbortController()
+    const leave = Effect.andThen(
+      Effect.sync(() => client.abort()),
+      Effect.never
+    )
+    const { logs, traced, reported, all } = await (await observing(open(leave)))("/run", { signal: client.signal })
+    const count = (texts) => texts.filter((text) => text.includes("cleanup")).length
+    const lines = failuresIn(logs).map(({ message }) => message)
+    expect([count(lines), count(traced), count(reported), all.includes(secret)]).toEqual([
+      1,
+      1,
+      version === 4 ? 1 : 0,
+      false
+    ])
+  })
+
+  it.runIf(version === 4)("also beside the refusal of a password, which was being searched", async () => {
+    const client = new AbortController()
+    const leaving = effectfulCheck(Schema.String, () =>
+      Effect.andThen(
+        Effect.sync(() => client.abort()),
+        Effect.as(Effect.sleep(50), true)
+      )
+    )
+    const payload = Schema.Struct({ pin: Schema.RedactedFromValue(S.minLength(99)), name: leaving })
+    const auth = endpointMiddleware((app) => Effect.ensuring(Effect.uninterruptible(app), dying))
+    const source = apiOf([endpoint("run", "POST", "/run", { payload })], auth)
+    const api = HttpErrors.api(source.annotate(HttpApi.ParseOptions, { reportInput: true }))
+    const observe = await observing((settings) =>
+      start({ api, auth, handlers: { run: () => Effect.void }, ...settings })
+    )
+    const { reported, all } = await observe("/run", { json: { pin: secret, name: "" }, signal: client.signal })
+    expect(reported.filter((text) => text.includes("cleanup"))).toHaveLength(1)
+    expect(all).not.toContain(secret)
   })
 })
 

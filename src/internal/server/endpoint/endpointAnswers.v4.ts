@@ -17,6 +17,7 @@ import { isSchemaFailure, isServerError } from "../../compat/platformErrors.js"
 import { noUpgrade, type Refusal, tooLarge, wrongContentType } from "../../compat/refusal.js"
 import { type HttpServerRequest, requestIn } from "../../compat/request.js"
 import { beforeSending, type HttpServerResponse, isResponse } from "../../compat/response.js"
+import { hasReporters } from "../../compat/telemetry.js"
 import { answerToLeaf, errorOfStatus } from "../../error/fold.js"
 import { isApiError } from "../../error/model.js"
 import { schemaThatEncodes } from "../../report/encodingFailures.js"
@@ -34,7 +35,7 @@ import { respondInPlaceOf } from "../failure/respond.js"
 import { serve } from "../failure/serve.js"
 import { mendRequest } from "./earlyRequest.js"
 import { isBeforeEffect406 } from "./release.js"
-import { dieOfUndeclared } from "./undeclaredFailures.js"
+import { dieOfUndeclared, dieOfUndeclaredIfInterrupted } from "./undeclaredFailures.js"
 
 /** HttpApiBuilder uses `Effect.catch`, which in early releases of Effect 4 catches a failure beside a defect. */
 const catchesBesideDefects = /* @__PURE__ */ once((): boolean => {
@@ -184,6 +185,6 @@ export const withEndpointAnswers = (
     const exchange = currentExchange.get(fiber)
     if (exchange === undefined) return alone()
     noteReached(exchange, config, plan.endpoint)
-    return answered
+    return hasReporters(fiber) ? dieOfUndeclaredIfInterrupted(answered, exchange, fiber) : answered
   })
 }

@@ -6,7 +6,7 @@ import * as Effect from "effect/Effect"
 import { isIgnored } from "effect/ErrorReporter"
 import { HttpApiSchemaError } from "effect/http-api/HttpApiError"
 import { causeOf, leavesOf } from "../../compat/cause.js"
-import type { Fiber } from "../../compat/fiber.js"
+import { type Fiber, interruptionOfFiber } from "../../compat/fiber.js"
 import { isInterruption, type Leaf } from "../../compat/leaf.js"
 import { isResponse } from "../../compat/response.js"
 import { hasReporters } from "../../compat/telemetry.js"
@@ -15,7 +15,7 @@ import { isApiError } from "../../error/model.js"
 import { withValue } from "../../report/logged.js"
 import { ignoredLeaf } from "../../report/reporters.js"
 import { attempt } from "../../wire/attempt.js"
-import type { Exchange } from "../failure/exchange.js"
+import type { App, Exchange } from "../failure/exchange.js"
 import { beforeBuilderReports } from "../failure/observers.js"
 import type { Restored } from "../failure/undeclared.js"
 
@@ -92,6 +92,20 @@ export const dieOfUndeclared = (
       false
     )
   return Effect.flatMap(beforeBuilderReports(fiber, defects), (seen) => depart(seen, true))
+}
+
+/**
+ * In a fiber that has been interrupted, as when the client leaves, Effect skips every `catchCause`, and so ours too. But
+ * HttpApiBuilder's `Effect.withErrorReporting` still runs, and would report a dying finalizer's defect unredacted.
+ */
+export const dieOfUndeclaredIfInterrupted = (app: App, exchange: Noted, fiber: Fiber): App => {
+  const onFailure = (cause: Cause.Cause<unknown>) =>
+    exchange[Departures] !== undefined || leavesOf(cause).every(isInterruption)
+      ? Effect.failCause(cause)
+      : Effect.flatMap(interruptionOfFiber, ({ length }) =>
+          length === 0 ? Effect.failCause(cause) : dieOfUndeclared(exchange, fiber, cause)
+        )
+  return Effect.uninterruptibleMask((restore) => Effect.catchCause(restore(app), onFailure))
 }
 
 /**

@@ -23,6 +23,7 @@ import { type ApiError, construct, isApiError, specOf } from "../../error/model.
 import * as Errors from "../../error/ready.js"
 import { writeError, writePlain500 } from "../../error/wire.js"
 import { report } from "../../report/report.js"
+import { tellReporters } from "../../report/reporters.js"
 import type { Format } from "../../wire/format.js"
 import { followsSchema } from "../../wire/formats/tagged.js"
 import { isEmpty } from "../../wire/json.js"
@@ -32,6 +33,7 @@ import type { Wording, WriteOptions } from "../../wire/writing/response.js"
 import { logFaults, translateFor, type Translation } from "../config/languages.js"
 import { withAddedHeaders } from "./addedHeaders.js"
 import { endpointOf, type Exchange, noteFault, originOf, otherMethods, configOf } from "./exchange.js"
+import { showToSpan } from "./observers.js"
 
 /** A request that has failed. */
 export interface Failed {
@@ -178,6 +180,19 @@ export const respondWithError = (
   return Effect.flatMap(steps, () => withAddedHeaders(exchange, error, response))
 }
 
+/**
+ * `respondWithError` where no failure goes to the span and the reporters, because there is only an interruption or a bare
+ * response. If the service's hook or format throws, that is behind the 500, and they get it here.
+ */
+export const respondWithoutFailure = (failed: Failed, error: ApiError): Effect.Effect<HttpServerResponse> => {
+  const { exchange, fiber } = failed
+  const earlier = exchange.faults?.length ?? 0
+  return Effect.tap(respondWithError(failed, error), ({ status }) => {
+    const faults = exchange.faults?.slice(earlier) ?? []
+    return faults.length === 0 ? Effect.void : Effect.andThen(showToSpan(fiber, faults, status), tellReporters(faults))
+  })
+}
+
 /** Our response with the headers and the cookies of the one whose place it takes. */
 export const inPlaceOf = (replaced: HttpServerResponse, ours: HttpServerResponse): HttpServerResponse => {
   if (isEmpty(replaced.headers) && isEmpty(replaced.cookies.cookies)) return ours
@@ -193,6 +208,9 @@ export const respondInPlaceOf = (
   error: ApiError
 ): Effect.Effect<HttpServerResponse> =>
   Effect.map(
-    respondWithError({ exchange, fiber, cause: Cause.fail(error), leaves: [{ _tag: "Fail", value: error }] }, error),
+    respondWithoutFailure(
+      { exchange, fiber, cause: Cause.fail(error), leaves: [{ _tag: "Fail", value: error }] },
+      error
+    ),
     (ours) => inPlaceOf(replaced, ours)
   )

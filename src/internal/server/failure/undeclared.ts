@@ -15,7 +15,7 @@ import type { App, Exchange } from "./exchange.js"
 import { failWithResponse, type FailWithResponse, replaceEmpty } from "./failWithResponse.js"
 import { finish } from "./finish.js"
 import { findForeignAnswers, isEmptyError, respondableAnswer } from "./foreign.js"
-import { type Failed, respondWithError } from "./respond.js"
+import { type Failed, respondWithoutFailure } from "./respond.js"
 import { respondToCause } from "./respondToCause.js"
 
 /** The failures of a request, where some have become defects on their way out of the endpoint. */
@@ -24,7 +24,7 @@ export interface Restored {
   readonly happened: ReadonlyArray<Leaf>
   /** The same leaves in the form in which the server is to get them. */
   readonly outgoing: ReadonlyArray<Leaf>
-  /** Those that have happened and that the server would not have mayRespond for a response. */
+  /** Those of `happened` that are not asked for a response even if they are Respondable, as they are not on stock. */
   readonly mayNotRespond: ReadonlyArray<Leaf>
   /** The values that the error reporters have had already. */
   readonly reported: ReadonlyArray<unknown>
@@ -57,7 +57,7 @@ const failInterrupted = /* @__PURE__ */ Effect.fnUntraced(function* ({
   leaves
 }: Failed): Effect.fn.Return<HttpServerResponse, unknown> {
   const leaf: Leaf = { _tag: "Interrupt", byClient: [...leaves, ...(yield* interruptionOfFiber)].some(isByClient) }
-  const response = yield* respondWithError({ exchange, fiber, cause, leaves: [leaf] }, answerToLeaf(leaf))
+  const response = yield* respondWithoutFailure({ exchange, fiber, cause, leaves: [leaf] }, answerToLeaf(leaf))
   yield* replaceEmpty(yield* finish(exchange, fiber, response), [499, 503])
   return yield* Effect.failCause(cause)
 })
