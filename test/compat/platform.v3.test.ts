@@ -67,9 +67,8 @@ it.each([
 })
 
 it("handlers that were built before the API was bound still tell the caller's faults from their own", async () => {
-  const server = await using(
-    start({ api, handlersFrom: source, handlers: { create: () => Schema.decodeUnknown(Name)({ name: secret }) } })
-  )
+  const badResponse = () => Effect.succeed({ secret })
+  const server = await using(start({ api, handlersFrom: source, handlers: { create: badResponse } }))
   expect((await server.call("/users", { json: {} })).body.error.details).toMatchObject([
     { field: "name" },
     { field: "age" }
