@@ -103,8 +103,12 @@ const overRpc = (protocol, stream) => async (current) => {
   return { ...server, provoke }
 }
 
+/** On Effect 3, a handler that fails with a ParseError refuses input, so its paths are public. One that dies does not. */
+const asServersFault = (cause) =>
+  version === 3 ? Cause.flatMap(cause, (error) => (error._tag === "ParseError" ? Cause.die : Cause.fail)(error)) : cause
+
 const channels = {
-  "a response": overHttp(undefined, Effect.failCause),
+  "a response": overHttp(undefined, (cause) => Effect.failCause(asServersFault(cause))),
   "a stream of bytes": overHttp(undefined, (cause) =>
     Effect.succeed(HttpServerResponse.stream(after(new Uint8Array(1), cause)))
   ),
