@@ -1,13 +1,14 @@
-// Where a change in Effect would leak or lose data and no design rules that out, a layer tries Effect before it serves.
+// We rely on a few behaviours that Effect does not promise. Where a change in one would leak or lose data, a layer
+// tests it once at start-up, and refuses to start if the test fails.
 import * as Effect from "effect/Effect"
 import { attempt } from "../wire/attempt.js"
 import { effectRelease } from "./release.js"
 
-/** Something that Effect does and does not promise. */
+/** A behaviour of Effect that its documentation does not promise. */
 export interface Assumption {
   /** A clause for the message, such as "the router runs its middleware". */
   readonly that: string
-  /** Tries it out, with no effect on anything else. To throw is to say no. */
+  /** Tests the behaviour, without side effects. If it throws, the assumption does not hold. */
   readonly holds: () => boolean
 }
 

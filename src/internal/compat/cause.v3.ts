@@ -9,10 +9,10 @@ export const isTimeout = (u: unknown): boolean => Cause.isTimeoutException(u)
 
 export const prettyError = (error: unknown): string => Cause.pretty(Cause.fail(error), { renderErrorCause: true })
 
-// The id of `HttpServerError.clientAbortFiberId`, which would bring the whole server into a client's bundle.
+// This is the id of `HttpServerError.clientAbortFiberId`. Importing that would bring the server into a client's bundle.
 const clientAbortId = -499
 
-/** Inside a span, `Effect.fail` hands its error on in a Proxy. */
+/** The error itself. Inside a span, `Effect.fail` wraps it in a Proxy that holds the span. */
 export const withoutSpan = (u: unknown): unknown => attempt(() => Cause.originalError(u)) ?? u
 
 const SpanId = Symbol.for("effect/SpanAnnotation")
@@ -22,7 +22,7 @@ export const copySpan = (error: unknown, copy: object): void => {
   if (hasProperty(error, SpanId)) Reflect.defineProperty(copy, SpanId, { value: error[SpanId], configurable: true })
 }
 
-/** In order, and without recursion. */
+/** The leaves from left to right. It does not recurse, since a Cause may be deeper than the call stack. */
 export const leavesOf = (cause: Cause.Cause<unknown>): ReadonlyArray<Leaf> => {
   const leaves: Array<Leaf> = []
   const pending = [cause]
@@ -46,7 +46,7 @@ const causeOfLeaf = (leaf: Leaf): Cause.Cause<unknown> => {
   return Cause.interrupt(leaf.byClient ? FiberId.runtime(clientAbortId, 0) : FiberId.none)
 }
 
-/** A balanced tree, because `Cause.pretty` takes quadratic time on a lopsided one. */
+/** Builds a balanced tree, because `Cause.pretty` takes quadratic time on a lopsided one. */
 export const causeOf = (leaves: ReadonlyArray<Leaf>): Cause.Cause<unknown> => {
   if (leaves.length <= 1) return leaves[0] === undefined ? Cause.empty : causeOfLeaf(leaves[0])
   const middle = leaves.length >> 1

@@ -6,7 +6,7 @@ export const isTimeout = (u: unknown): boolean => Cause.isTimeoutError(u)
 
 export const prettyError = (error: unknown): string => Cause.pretty(Cause.fail(error))
 
-// The key of `HttpServerError.ClientAbort`, which would bring the whole server into a client's bundle.
+// This is the key of `HttpServerError.ClientAbort`. Importing that would bring the server into a client's bundle.
 const clientAbortKey = "effect/http/HttpServerError/ClientAbort"
 
 /** Effect 4 notes the span on the Cause, and leaves the error alone. */

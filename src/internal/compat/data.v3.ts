@@ -7,7 +7,10 @@ export type DurationInput = Duration.DurationInput
 
 export const toDuration = (input: DurationInput): Duration.Duration | undefined => attempt(() => Duration.decode(input))
 
-/** The content of a Map, a Set, bytes or an object without a prototype, which a structural region does not look into. */
+/**
+ * The content of a Map, a Set, bytes or an object without a prototype. `Equal.equals` does not look into those, even
+ * inside `Utils.structuralRegion`.
+ */
 const contentOf = (u: unknown): unknown => {
   if (u instanceof Map || u instanceof Set || u instanceof Uint8Array) return [...u]
   return typeof u === "object" && u !== null && Object.getPrototypeOf(u) === null ? { ...u } : u
@@ -18,6 +21,6 @@ const sameContent = (self: unknown, that: unknown): boolean => {
   return left === self && right === that ? Object.is(self, that) : Equal.equals(left, right)
 }
 
-/** Outside a structural region, Effect 3 compares arrays and objects by reference. */
+/** Compares by content. Outside `Utils.structuralRegion`, `Equal.equals` compares arrays and objects by reference. */
 export const sameStructure = (self: object, that: object): boolean =>
   Utils.structuralRegion(() => Equal.equals(self, that), sameContent)

@@ -33,8 +33,9 @@ const holderRef = <A>() =>
   FiberRef.unsafeMake<Holder<A> | undefined>(undefined, { fork: (held) => held && { ...held }, join: (own) => own })
 
 /**
- * A FiberRuntime that has ended survives some collections, and through its FiberRefs it would take the whole request
- * into the old generation. Emptying the holder saves about 8% of a successful request.
+ * Lets go of the value when the fiber ends. V8's minor garbage collections keep an ended `FiberRuntime` for a while,
+ * and would move the whole request that its FiberRefs hold into the old generation. This saves about 8% of a successful
+ * request.
  */
 const emptyAtEnd = <A>(fiber: Fiber, ref: FiberRef.FiberRef<Holder<A> | undefined>): void =>
   fiber.addObserver(() => {
@@ -66,7 +67,7 @@ export const requestLocal = <A>(name: string) => {
       }
       if (context !== undefined) entries.push(entryOf(fiber, FiberRef.currentContext, context))
       emptyAtEnd(fiber, ref)
-      // All at once, since each `FiberRef.set` copies all of the fiber's refs.
+      // The refs are updated together, since each `FiberRef.set` copies all of the fiber's refs.
       const update = Effect.updateFiberRefs((_, refs) => FiberRefs.updateManyAs(refs, { entries }))
       return Effect.flatMap(update, () => effect)
     }
@@ -90,8 +91,8 @@ export const runDetached = (fiber: Fiber, effect: Effect.Effect<unknown>): void 
 }
 
 /**
- * Runs a task once the fiber waits for something, and has not only paused to let others run. Effect 3 ends such a pause
- * in a microtask, so that is the next turn of the event loop.
+ * Runs a task once the fiber waits for something, and has not merely yielded to other fibers. Effect 3's scheduler
+ * resumes a fiber that has yielded in a microtask, so the task runs in the next turn of the event loop.
  */
 export const onceWaiting = (_fiber: Fiber, task: () => void): void => {
   const inNextTurn: (task: () => void) => unknown = Reflect.get(globalThis, "setImmediate") ?? setTimeout

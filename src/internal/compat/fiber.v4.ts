@@ -53,12 +53,13 @@ export const runDetached = (fiber: Fiber, effect: Effect.Effect<unknown>): void 
   Effect.runForkWith(fiber.context)(effect)
 }
 
-/** A scheduler of the user's may always want a fiber to pause. */
+/** A Scheduler of the user's may always say that a fiber should yield, so the waiting below is bounded. */
 const maxPauses = 1000
 
 /**
- * Runs a task once the fiber waits for something, and has not only paused to let others run. During such a pause,
- * `Scheduler.shouldYield` still holds for it, and its dispatcher has the task that ends the pause ahead of ours.
+ * Runs a task once the fiber waits for something, and has not merely yielded to other fibers. While it has yielded,
+ * `Scheduler.shouldYield` is still true for it. The check is then queued again on the fiber's dispatcher, behind the
+ * task that resumes the fiber.
  */
 export const onceWaiting = (fiber: Fiber, task: () => void): void => {
   let pauses = 0

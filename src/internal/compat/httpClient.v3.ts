@@ -9,7 +9,7 @@ import { parseError, Type } from "effect/ParseResult"
 import { neverKeyword } from "effect/SchemaAST"
 import type { HeadersInput } from "../wire/reading/headers.js"
 
-// By name: a bundler keeps all of a namespace that is passed on.
+// These are exported by name, because a bundler keeps all of a module whose namespace is exported.
 export { type HttpClient, transformResponse } from "@effect/platform/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
@@ -26,7 +26,7 @@ export interface StockClientOptions {
 export const makeClient = (api: unknown, options: StockClientOptions): Effect.Effect<object, never, HttpClient> =>
   HttpApiClient.make(api as HttpApi.HttpApi<string>, options)
 
-/** A response's own `headers` keep only one of its cookies. */
+/** The headers with every Set-Cookie. `HttpClientResponse.headers` keeps only one of them. */
 export const headersOf = (response: HttpClientResponse): HeadersInput => ({
   ...response.headers,
   "set-cookie": Cookies.toSetCookieHeaders(response.cookies)

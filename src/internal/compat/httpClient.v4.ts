@@ -10,7 +10,7 @@ import * as Result from "effect/Result"
 import * as Schema from "effect/Schema"
 import type { HeadersInput } from "../wire/reading/headers.js"
 
-// By name: a bundler keeps all of a namespace that is passed on.
+// These are exported by name, because a bundler keeps all of a module whose namespace is exported.
 export { type HttpClient, transformResponse } from "effect/http/HttpClient"
 
 export type HttpClientResponse = Response.HttpClientResponse
@@ -29,13 +29,16 @@ type StockOptions = Parameters<typeof HttpApiClient.make>[1]
 export const makeClient = (api: unknown, options: StockClientOptions): Effect.Effect<object, never, HttpClient> =>
   HttpApiClient.make(api as HttpApi.HttpApi<string>, options as StockOptions)
 
-/** A response's own `headers` keep only one of its cookies. */
+/** The headers with every Set-Cookie. `HttpClientResponse.headers` keeps only one of them. */
 export const headersOf = (response: HttpClientResponse): HeadersInput => ({
   ...response.headers,
   "set-cookie": Cookies.toSetCookieHeaders(response.cookies)
 })
 
-/** A response whose body can be read again. Effect 4.0 cannot hash one that was made of bytes and has been read. */
+/**
+ * A response whose body can be read again. The body is a Blob, because Effect 4.0's `Hash.hash` throws on a response
+ * that was made from bytes and has been read.
+ */
 export const replayed = (
   { request, status, headers }: HttpClientResponse,
   body: Uint8Array<ArrayBuffer>

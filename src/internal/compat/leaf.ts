@@ -1,9 +1,12 @@
-/** One end of a Cause, in the same shape for both Effect versions. */
+/**
+ * A failure, a defect or an interruption in a Cause, in the same shape for both versions of Effect. `original` is the
+ * node of the Cause that it was read from.
+ */
 export type Leaf = (
   | { readonly _tag: "Fail" | "Die"; readonly value: unknown; readonly original?: unknown }
   | { readonly _tag: "Interrupt"; readonly value?: undefined; readonly byClient: boolean; readonly original?: unknown }
 ) & {
-  /** The leaf that this one was split from, if that held several errors. */
+  /** The leaf that this one was split from, if that held a combined error. */
   readonly splitFrom?: Leaf
 }
 

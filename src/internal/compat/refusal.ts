@@ -21,7 +21,7 @@ const ofHeader = (_tag: Refusal["_tag"], field: string, reason: string): Refusal
 
 const badJson = (reason = "The body is not valid JSON"): Refusal => ofBody("BadJson", "invalid_format", reason)
 
-/** From what made HttpServerRequest's reading of a body fail. */
+/** The refusal of a body that HttpServerRequest could not read. It takes the `cause` of that failure. */
 export const failedRead = (cause: unknown): Refusal =>
   cause instanceof SyntaxError
     ? badJson(cause instanceof JsonSyntaxError ? cause.message : undefined)
@@ -33,7 +33,7 @@ export const unreadableBody = (reason = "The body cannot be read as its Content-
 export const tooLarge = (what = "The body"): Refusal =>
   ofBody("TooLarge", "out_of_range", `${what} is larger than the server takes`)
 
-/** From the reason of a MultipartError, unless that is the server's own fault. */
+/** The refusal for the `reason` of a MultipartError, unless that is the server's own fault. */
 export const badUpload = (reason: string): Refusal | undefined => {
   if (reason === "BodyTooLarge") return tooLarge()
   if (reason === "FileTooLarge") return tooLarge("A file")

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 
-/** Those that the tests have run on. */
+/** The releases of Effect that the tests have run on. */
 export const knownReleases = "4.0 to 4.2"
 
 // The module came with Effect 4.0.2. A bundler that saw its name in an import would fail on the releases before.

@@ -11,7 +11,7 @@ export type HttpServerRequest = Request.HttpServerRequest
 export const requestIn = (context: Context.Context<never>): HttpServerRequest =>
   Context.unsafeGet(context, Request.HttpServerRequest)
 
-/** The router notes the route on the span, and nowhere else that outlives the handler. */
+/** HttpRouter notes the route on the span, and nowhere else that outlives the handler. */
 export const matchedRoute = (fiber: Fiber): string | undefined => {
   const route = serverSpan(fiber)?.attributes.get("http.route")
   return typeof route === "string" ? route : undefined

@@ -1,3 +1,4 @@
+// Parsing and measuring a request's JSON body, with messages that quote nothing of it.
 const quote = 0x22
 const backslash = 0x5c
 const openBracket = 0x5b
@@ -9,8 +10,8 @@ const followsSibling = (text: string, index: number): boolean =>
   text[index - 1] === "," && (text[index - 2] === "}" || text[index - 2] === "]")
 
 /**
- * Clears most bodies without reading each character. Only an opening bracket adds a level, and not one that comes right
- * after a sibling's end, as in `},{`. That holds inside a string too, so strings need not be found.
+ * A quick upper bound on the depth, which spares most bodies the exact scan. It counts the opening brackets, except
+ * those right after a sibling's end, as in `},{`. A bracket inside a string can only raise the count.
  */
 const mayNestDeeperThan = (text: string, limit: number): boolean => {
   let levels = 0

@@ -24,7 +24,7 @@ export { isRespondable, symbol as respondableKey } from "@effect/platform/HttpSe
 
 export type HttpServerResponse = Response.HttpServerResponse
 
-/** A raw string goes out in one write with the headers, and is not encoded twice. */
+/** With `HttpServerResponse.raw`, Node sends the string in one write with the headers, and it is not encoded twice. */
 export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse =>
   Response.raw(body, {
     status,
@@ -45,14 +45,17 @@ export const deliverable = (response: HttpServerResponse, request: HttpServerReq
 export const withStream = (response: HttpServerResponse, stream: Stream.Stream<Uint8Array, unknown>) =>
   Response.setBody(response, HttpBody.stream(stream, response.body.contentType, response.body.contentLength))
 
-/** After a stream has failed NodeHttpServer ends the response normally, and the client takes the part for the whole. */
+/**
+ * Closes the connection after a stream has failed. NodeHttpServer would end the response normally, and the client would
+ * take a truncated body for a complete one.
+ */
 export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =>
   Effect.sync(() => socketOf(request.source)?.destroySoon?.())
 
 /**
  * Makes the span of a failed request a failure if the status is 500 or more, and else a success.
- * `HttpMiddleware.tracer` goes by whether the Cause was answered around the endpoint, but leaves a span alone that has
- * been ended already.
+ * `HttpMiddleware.tracer` ignores the status: it fails the span exactly if the Cause reaches it. Where that would be
+ * wrong the span is ended here, and the tracer leaves an ended span alone.
  */
 export const traceStatus = (
   span: Tracer.Span | undefined,

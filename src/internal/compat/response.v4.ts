@@ -17,7 +17,10 @@ export { isHttpServerResponse as isResponse, mergeCookies, setHeader, setHeaders
 
 export type HttpServerResponse = Response.HttpServerResponse
 
-/** Headers that are given with the body end up in an object that Node writes slowly. Setting each saves 8% of a request. */
+/**
+ * Headers that are given to `HttpServerResponse.text` end up in an object that Node writes slowly. Setting each with
+ * `setHeader` saves 8% of a request.
+ */
 export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dropped">): HttpServerResponse => {
   const contentType = headers["content-type"]
   const options = { status, contentType, cookies: cookies.length === 0 ? undefined : Cookies.fromSetCookie(cookies) }
@@ -29,7 +32,7 @@ export const toResponse = ({ status, headers, cookies, body }: Omit<Written, "dr
 
 /** Changes the response just before it is sent, after the changes that others have asked for so far. */
 export const beforeSending = (change: (response: HttpServerResponse) => HttpServerResponse): Effect.Effect<void> =>
-  // It runs inside a request, which the caller's type does not say.
+  // The cast drops the need for HttpServerRequest, since this only runs inside a request.
   HttpEffect.appendPreResponseHandler((_, response) => Effect.succeed(change(response))) as Effect.Effect<void>
 
 /** Effect 4 itself writes nothing to a client that has left. */
@@ -49,8 +52,9 @@ const closeSocket = ({ source }: HttpServerRequest): Effect.Effect<void> =>
   })
 
 /**
- * Early releases of NodeHttpServer end a failed response normally, and the client takes the part for the whole. Later
- * ones destroy it at once, so the timer lets what was written in the same tick be sent first.
+ * Closes the connection after a stream has failed. Early releases of NodeHttpServer end the response normally, so the
+ * client would take a truncated body for a complete one. Later ones destroy it at once, so the timer lets what was
+ * written in the same tick be sent first.
  */
 export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =>
   Effect.andThen(
@@ -58,7 +62,10 @@ export const cutConnection = (request: HttpServerRequest): Effect.Effect<void> =
     closeSocket(request)
   )
 
-/** `HttpMiddleware.tracer` fails a span by its status, but lacks the exceptions of an answered Cause. */
+/**
+ * `HttpMiddleware.tracer` fails a span by its status, but never sees a Cause that we have answered. So the exceptions
+ * in that Cause are added here: https://opentelemetry.io/docs/specs/semconv/exceptions/exceptions-spans/
+ */
 export const traceStatus = (
   span: Tracer.Span | undefined,
   status: number,
@@ -76,7 +83,7 @@ export const traceStatus = (
         }
       })
 
-/** Those early releases also end the response normally when a shutdown interrupts its stream. */
+/** Early releases of NodeHttpServer also end the response normally when a shutdown interrupts its stream. */
 export const cutIfInterrupted = <A, E>(stream: Stream.Stream<A, E>, request: HttpServerRequest): Stream.Stream<A, E> =>
   Stream.onExit(stream, (exit) =>
     exit._tag === "Failure" && Cause.hasInterruptsOnly(exit.cause) ? closeSocket(request) : Effect.void

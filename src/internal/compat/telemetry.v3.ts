@@ -19,7 +19,7 @@ export const currentSpan = (fiber: Fiber): Tracer.AnySpan | undefined =>
 
 export const serverSpan = (fiber: Fiber): Tracer.Span | undefined => enclosingServerSpan(currentSpan(fiber))
 
-/** Gives the function that adds one. */
+/** Makes a `Metric.counter` with these labels, and gives a function that increments it. */
 export const counter = (name: string, description: string, labels: Readonly<Record<string, string>>) => {
   // In the key, the labels are hashed once and not for each update.
   const tags = Object.entries(labels).map(([key, value]) => MetricLabel.make(key, value))

@@ -17,7 +17,7 @@ export const currentSpan = (fiber: Fiber): Tracer.AnySpan | undefined =>
 
 export const serverSpan = (fiber: Fiber): Tracer.Span | undefined => enclosingServerSpan(currentSpan(fiber))
 
-/** Gives the function that adds one. */
+/** Makes a `Metric.counter` with these labels, and gives a function that increments it. */
 export const counter = (name: string, description: string, attributes: Readonly<Record<string, string>>) => {
   const metric = Metric.counter(name, { description, incremental: true, attributes })
   return (fiber: Fiber): void => metric.updateUnsafe(1, fiber.context)

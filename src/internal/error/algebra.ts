@@ -1,3 +1,4 @@
+// Finding, wrapping and combining errors. No error is changed: each step makes a copy with a longer `History`.
 import * as Duration from "effect/Duration"
 import { withoutSpan } from "../compat/cause.js"
 import { attempt } from "../wire/attempt.js"
@@ -32,16 +33,19 @@ export const causeChain = (u: unknown): ReadonlyArray<unknown> => {
 export const withDetails = <E extends ApiError>(error: E, details: ReadonlyArray<Detail>): E =>
   details.length === 0 ? error : copyError(error, { details: join(historyOf(error).details, details) })
 
-/** The outermost of our errors in a cause chain. An `Unknown` made by `wrap` passes its details inwards. */
+/**
+ * The outermost of our errors in a cause chain. An `Unknown` that `wrap` has put around a foreign error is skipped if
+ * one of ours lies deeper, which then gains its details.
+ */
 export const findError = (u: unknown): ApiError | undefined => {
   if (isApiError(u) && !wrapsForeign(u)) return u
   const ours = causeChain(u).filter(isApiError)
-  const real = ours.findIndex((error) => !wrapsForeign(error))
-  const path = real < 0 ? ours : ours.slice(0, real + 1)
+  const firstOwn = ours.findIndex((error) => !wrapsForeign(error))
+  const path = firstOwn < 0 ? ours : ours.slice(0, firstOwn + 1)
   return path.length === 0 ? undefined : path.reduceRight((inner, outer) => withDetails(inner, outer.details))
 }
 
-/** The `Unknown` that stands for a value whose type is not that of our errors. The fold looks through it. */
+/** Puts an `Unknown` around a value that is not one of our errors. The fold answers for the value inside. */
 export const wrapForeign = (u: unknown): ApiError =>
   startHistory(
     withoutStack(() => new Unknown({ cause: u })),
@@ -58,8 +62,8 @@ export const wrap = (u: unknown, context: string, details?: ReadonlyArray<Detail
     contexts: join(past.contexts, [context]),
     details: join(past.details, added)
   })
-  const { parts } = history
-  return copyError(error, { ...extend(history), parts: parts && { ...parts, ...extend(parts) } })
+  const operands = history.parts
+  return copyError(error, { ...extend(history), parts: operands && { ...operands, ...extend(operands) } })
 }
 
 // From the least grave to the gravest. "4xx" and "5xx" stand for the statuses that are not named.
@@ -75,12 +79,16 @@ const gravity = (status: number): number => {
 export const gravest = <E extends { readonly status: number }>(errors: ReadonlyArray<E>): E =>
   errors.reduce((best, error) => (gravity(error.status) > gravity(best.status) ? error : best))
 
-/** The errors behind this one that no detail speaks for: itself, or those that it was combined from. */
-export const unheardOf = (error: ApiError): Rope<ApiError> => {
+/**
+ * The errors that would leave no trace in a list of joined details, because they have none: this error, or those that
+ * it was combined from.
+ */
+export const errorsWithoutDetails = (error: ApiError): Rope<ApiError> => {
   const { unheard, details } = historyOf(error)
   return unheard ?? (Array.isArray(details) && details.length === 0 ? [error] : [])
 }
 
+/** `ApiError.combine` for a list that is not empty. The errors that do not answer are kept for the log. */
 export const combineAll = <E extends ApiError>(errors: ReadonlyArray<E>): E => {
   const winner = gravest(errors)
   if (errors.length === 1) return winner
@@ -94,7 +102,7 @@ export const combineAll = <E extends ApiError>(errors: ReadonlyArray<E>): E => {
       historyOf(winner).others,
       errors.filter((_, index) => index !== position)
     ),
-    unheard: tied.length > 1 ? tied.map(unheardOf).reduce(join) : historyOf(winner).unheard,
+    unheard: tied.length > 1 ? tied.map(errorsWithoutDetails).reduce(join) : historyOf(winner).unheard,
     upstream: upstream !== undefined,
     wrapsForeign: false,
     parts: wrapsForeign(winner) || operandsOf(winner) ? { errors, contexts: [], details: [] } : undefined

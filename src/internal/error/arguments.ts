@@ -1,4 +1,5 @@
-// What an error's constructor takes from its argument.
+// What an error's constructor takes from its argument. A program may pass it members of its own, whose message is
+// public, or something that it has caught, whose message is private. So the two must be told apart.
 import { isCause } from "effect/Cause"
 import { attempt } from "../wire/attempt.js"
 import { isForeignUpstream, isUpstream, wrapsForeign } from "./history.js"
@@ -6,12 +7,13 @@ import { type CommonArgs, isApiError } from "./model.js"
 
 export type Args = CommonArgs & Readonly<Record<string, unknown>>
 
-const publicMembers = ["message", "details", "retryAfter"]
+const commonPublicNames = ["message", "details", "retryAfter"]
 
 /**
- * Whether plain data is an Error that was serialised, whose message must stay private. A row may have members of the
- * same names, so the stack must belong to the message: it quotes that message, or one that a prefix was added to since.
- * Only V8 starts a stack with the message.
+ * Whether plain data is an Error that was serialised, whose message must stay private. A database row may also have a
+ * `message` and a `stack`, so the stack must look like the trace of that message. V8 starts a stack with the message,
+ * to which a program may have added a prefix since. Other engines write only frames:
+ * https://developer.mozilla.org/docs/Web/JavaScript/Reference/Global_Objects/Error/stack
  */
 const isSerialisedError = ({ name, message, stack }: Args): boolean => {
   if (typeof stack !== "string" || !message) return false
@@ -20,7 +22,10 @@ const isSerialisedError = ({ name, message, stack }: Args): boolean => {
   return hasName && hasFrame && String(message).includes(/^\w+: (.*)/.exec(stack)?.[1] ?? "")
 }
 
-/** An Error of another realm is no instance of ours, and `Error.captureStackTrace` hides a stack on any object. */
+/**
+ * Whether the argument is something that was caught. An Error from a `vm` context or an iframe fails `instanceof`, and
+ * `Error.captureStackTrace` gives any object a `stack` that is not enumerable.
+ */
 const isCaught = (input: object): boolean =>
   input instanceof Error ||
   Object.prototype.toString.call(input) === "[object Error]" ||
@@ -29,9 +34,12 @@ const isCaught = (input: object): boolean =>
   isCause(input) ||
   isForeignUpstream(input)
 
-/** The members that may be shown of an error that is given as the cause. A wrapper's message says nothing. */
-const shownOf = (caught: unknown): ReadonlyArray<string> =>
-  !isApiError(caught) || isUpstream(caught) ? [] : wrapsForeign(caught) ? ["details"] : publicMembers
+/**
+ * The members that a new error may copy from the caught one. Nothing is copied from a foreign error or another
+ * service's, and only the details from the `Unknown` that `wrap` has put around a foreign one.
+ */
+const copyableMembersOf = (caught: unknown): ReadonlyArray<string> =>
+  !isApiError(caught) || isUpstream(caught) ? [] : wrapsForeign(caught) ? ["details"] : commonPublicNames
 
 /** The fast path, for the usual argument. It gives nothing for a caught error, and throws if a getter does. */
 const readGiven = (input: Args, fieldNames: ReadonlyArray<string>): Record<string, unknown> | undefined => {
@@ -43,9 +51,9 @@ const readGiven = (input: Args, fieldNames: ReadonlyArray<string>): Record<strin
 }
 
 const readCarefully = (input: Args, fieldNames: ReadonlyArray<string>): Record<string, unknown> => {
-  const isCause = attempt(() => isCaught(input)) ?? true
-  const args: Record<string, unknown> = isCause ? { cause: input } : {}
-  for (const name of [...fieldNames, ...(isCause ? shownOf(input) : [...publicMembers, "cause"])]) {
+  const wasCaught = attempt(() => isCaught(input)) ?? true
+  const args: Record<string, unknown> = wasCaught ? { cause: input } : {}
+  for (const name of [...fieldNames, ...(wasCaught ? copyableMembersOf(input) : [...commonPublicNames, "cause"])]) {
     const value = attempt(() => input[name])
     if (value !== undefined) args[name] = value
   }
@@ -62,7 +70,7 @@ export const toArgs = (fieldNames: ReadonlyArray<string>, input: unknown, rest?:
     return { ...toArgs(fieldNames, typeof rest === "string" ? { cause: rest } : rest), message: input }
   if (typeof input !== "object") return { cause: input }
   const args = attempt(() => readGiven(input as Args, fieldNames)) ?? readCarefully(input as Args, fieldNames)
-  // `{ message: caught }` compiles where what was caught is `any`.
+  // `{ message: caught }` compiles if the caught value has the type `any`. That value is kept as the private cause.
   if (typeof args["message"] === "object") args["cause"] ??= args["message"] ?? undefined
   return args
 }

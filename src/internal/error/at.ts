@@ -4,32 +4,38 @@ import { type Detail, hiddenRuleOf, toDetail } from "../wire/detail.js"
 import { formatPath } from "../wire/fieldPath.js"
 import { copyError, operandsOf } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
-import { isVerdict, withOwnDetails } from "./ownDetail.js"
+import { isOwn4xx, withOwnDetails } from "./ownDetail.js"
 import { isShared, splitCombined } from "./wrapped.js"
 
 /** A place in the caller's input: a key, an index, or a list of them from the outside in. */
 export type Path = string | number | ReadonlyArray<string | number>
 
-const below = (prefix: string, detail: Detail): Detail => {
+const withPrefix = (prefix: string, detail: Detail): Detail => {
   const { field = "" } = detail
   const dot = prefix === "" || field === "" || field.startsWith("[") ? "" : "."
   return toDetail({ ...detail, field: prefix + dot + field }, hiddenRuleOf(detail)) ?? detail
 }
 
-/** A detail that `stays` is not the error's alone, and is left as it is. */
-const placeVerdict = (error: ApiError, prefix: string, stays = (_: Detail) => false): ApiError => {
-  if (!isVerdict(error)) return error
+/**
+ * Puts the prefix before the fields of our own 4xx error. A detail that `stays` belongs to a whole combined error and
+ * not to this operand, and is left as it is.
+ */
+const prefixFields = (error: ApiError, prefix: string, stays = (_: Detail) => false): ApiError => {
+  if (!isOwn4xx(error)) return error
   const named = withOwnDetails(error, error.details.every(stays))
-  return copyError(named, { details: named.details.map((each) => (stays(each) ? each : below(prefix, each))) })
+  return copyError(named, { details: named.details.map((each) => (stays(each) ? each : withPrefix(prefix, each))) })
 }
 
-/** Puts a path before the fields of a failure, if that is our own 4xx or may yet be answered by one of its parts. */
+/**
+ * Puts a path before the fields of a failure that is our own 4xx error. Where the fold has yet to choose among the
+ * operands of a combined error, each of them gets the path.
+ */
 export const placeFailure = (failure: unknown, path: ReadonlyArray<string | number>): unknown => {
   if (!isApiError(failure)) return failure
   const prefix = formatPath(path)
-  if (operandsOf(failure) === undefined) return placeVerdict(failure, prefix)
+  if (operandsOf(failure) === undefined) return prefixFields(failure, prefix)
   const errors = splitCombined({ _tag: "Fail", value: failure }).map(({ value }) =>
-    placeVerdict(value as ApiError, prefix, isShared)
+    prefixFields(value as ApiError, prefix, isShared)
   )
   return copyError(failure, { parts: { errors, contexts: [], details: [] } })
 }

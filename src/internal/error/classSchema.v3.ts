@@ -1,3 +1,5 @@
+// Makes an error class its own Schema, as `Schema.TaggedError` does. Effect takes any value with `Schema.TypeId` and an
+// `ast` for a Schema, so the root class has these as static members.
 import type { LazyArbitrary } from "effect/Arbitrary"
 import * as ParseResult from "effect/ParseResult"
 import { pipeArguments } from "effect/Pipeable"
@@ -18,7 +20,10 @@ type Values = Readonly<Record<string, unknown>>
 const described = (description: unknown): AST.Annotations =>
   description === undefined ? {} : { [AST.DescriptionAnnotationId]: description }
 
-/** Of nodes and not of schemas, each of which is a class that takes long to make. */
+/**
+ * Builds the nodes of `SchemaAST` directly. `Schema.declare` and `Schema.transform` would each define a class, which
+ * slows the start of an API with many errors.
+ */
 const makeAst = (
   holder: object,
   codec: ClassCodec<Fields>,
@@ -37,7 +42,7 @@ const makeAst = (
   const instance = new AST.Declaration([AST.typeAST(Schema.Struct(fields).ast)], check, check, {
     ...annotations,
     [AST.IdentifierAnnotationId]: identifier,
-    // Lets a union pick its member by the tag.
+    // `Schema.Union` reads the literals of the surrogate, and so picks its member by the tag.
     [AST.SurrogateAnnotationId]: AST.typeAST(members),
     [AST.ArbitraryAnnotationId]:
       (values: LazyArbitrary<Values>): LazyArbitrary<object> =>
@@ -60,8 +65,8 @@ const makeAst = (
 export const schemaOfCodec = (codec: ClassCodec<Fields>): Schema.Schema<unknown> => Schema.make(makeAst({}, codec))
 
 /**
- * `Schema.pick` and `Schema.omit` take the members from a surrogate. `JSONSchema.make` then reads only that, so a copy
- * with other annotations must go without.
+ * `Schema.pick` and `Schema.omit` find a class's members in its surrogate annotation. `JSONSchema.make` reads the
+ * surrogate in place of the other annotations, so the copy that the class's `annotations` makes has none.
  */
 const withSurrogate = ({ from, to, transformation, annotations }: AST.Transformation): AST.AST => {
   const members = AST.annotations(from, described(annotations[AST.DescriptionAnnotationId]))

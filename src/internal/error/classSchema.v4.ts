@@ -1,3 +1,5 @@
+// Makes an error class its own Schema, as `Schema.TaggedError` does. The root class has a static getter for each member
+// of a Schema, which asks a real Schema that is made for the class on first use.
 import * as Effect from "effect/Effect"
 import { pipeArguments } from "effect/Pipeable"
 import * as Schema from "effect/Schema"
@@ -23,7 +25,7 @@ const makeSchema = (holder: object, codec: ClassCodec<Fields>, declare: Declare)
     identifier: codec.identifier,
     description: codec.description,
     [classAnnotation]: holder,
-    // So that an API which is not bound still sends the right status.
+    // With this annotation, HttpApiBuilder sends the right status also for an API that is not bound.
     httpApiStatus: codec.status,
     toCodec: once(() => Schema.link<object>()(Schema.toType(struct), transformation))
   })
@@ -50,7 +52,7 @@ const taggedStructOf = /* @__PURE__ */ cached((Class: Class) =>
  */
 const schemaOfClass = (Class: Class, codec: OwnCodec<Fields>): Schema.Codec<unknown> =>
   makeSchema(Class, codec, (annotations) => {
-    // Effect also takes an instance of any other class with this identifier.
+    // A `Schema.Class` accepts the instances of any class with the same identifier, so the stand-in's has a prefix.
     const StandIn = Schema.Class<object>(`${classAnnotation}/${codec.identifier}`)(taggedStructOf(Class), {
       ...annotations,
       toEquivalence: ([sameFields]) => codec.equivalence(sameFields),
@@ -102,7 +104,8 @@ export const addSchemaMembers = (Root: object, codecOf: (Class: never) => OwnCod
           const member: unknown = Reflect.get(targetOf(this), name)
           return typeof member === "function" ? member.bind(targetOf(this)) : member
         },
-        // A class may have a static member of its own by that name, which older compilers assign.
+        // A subclass may have a static member of this name. Without `useDefineForClassFields`, TypeScript compiles that
+        // to an assignment, which needs a setter.
         set(this: Class, value: unknown) {
           setPublic(this, name, value)
         }

@@ -6,9 +6,9 @@ import { isApiError, specOf } from "./model.js"
 import { type Channel, markReceived, sentSchemas } from "./sent.js"
 
 export interface DeclaredErrors {
-  /** Those that are not ours. */
+  /** The schemas of the declared errors that are not ours. */
   readonly foreign: ReadonlyArray<AnySchema>
-  /** Takes these and any of ours. All that it decodes is another service's. */
+  /** Encodes the declared errors and any error of ours. It marks each error that it decodes as another service's. */
   readonly schema: AnySchema
 }
 
@@ -23,7 +23,7 @@ export const declaredErrors = (
     if (!isApiError(error)) markForeignUpstream(error)
     else if (!isUpstream(error)) markReceived(error, channel)
   }
-  // Ours are among them too, as a server that is not bound sends them.
+  // A server that is not bound sends our errors by their classes' own schemas, so those are decoded too.
   const asDeclared = members.length === 0 ? [] : [tapDecoded(unionOf(members), mark)]
   return {
     foreign: members.filter(({ ast }) => classOfAst(ast) === undefined),

@@ -23,7 +23,10 @@ export const equalityMembers = {
     return isApiError(that) && sameStructure(publicMembers(this), publicMembers(that))
   },
 
-  /** Of the texts and numbers alone, because Effect 3 hashes an object by its identity. A copy has another key order. */
+  /**
+   * Only strings and numbers are hashed, because Effect 3's `Hash.hash` hashes an object by its identity. They are
+   * sorted, because the copy that `wrap` makes has its keys in another order.
+   */
   [Hash.symbol](this: ApiError): number {
     const values = [this, ...this.details].flatMap(Object.values)
     return Hash.string(

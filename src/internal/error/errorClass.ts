@@ -59,10 +59,11 @@ const rootClass = /* @__PURE__ */ once(() => {
       const args = toArgs(fieldNames, input, rest)
       const overrides = overridesOf(new.target, definition, args)
       const given = asText(args.message)
-      // With a getter the message is settled below, the same way for every error, so that like ones are equal.
+      // If the class has a getter, `useMessageGetter` below sets the message, even one that was given.
       const message = (overrides.message ? undefined : given) ?? spec.defaultMessage
       if (definition.alwaysStack || wantsStack(spec.status)) {
-        // The stack's first line needs the message now, and Error would keep it out of spreads and encodings.
+        // V8 writes the message into the stack now. `Error` makes `message` not enumerable, which would keep it out of
+        // spreads and encodings.
         super({ message })
         Object.defineProperty(this, "message", { enumerable: true })
       } else {
@@ -118,7 +119,7 @@ export const makeErrorClass = <Self, Tag extends string, K extends Kind, F exten
   class Base extends rootClass() {}
   // What all errors of the class share lives on the prototype, so making one does no work for it.
   Object.assign(Base.prototype, { name: tag, kind, status, code, title, category, retryable })
-  // What `super.message` gives in a getter.
+  // This is what `super.message` gives in a subclass's getter.
   setPrivate(Base.prototype, "message", spec.defaultMessage)
   Object.assign(Base, { _tag: tag, kind, status, code })
   return defineClass(Base, fields, { spec, Base, alwaysStack }) as never

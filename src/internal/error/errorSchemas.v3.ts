@@ -6,15 +6,19 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import { StatusId } from "./classSchema.js"
 
-/** The services that it needs are in the fiber that runs it, which its type does not say. */
+/** A schema whose type hides the services that it needs. The fiber that runs it has them. */
 export type AnySchema = Schema.Schema<unknown>
 
 export const schemaOf = ({ ast }: { readonly ast: AST.AST }): AnySchema => Schema.make(ast)
 
-/** Its members are tried in order. Effect would pick among them by their literals, if it could see those. */
+/**
+ * A union whose members are tried in order. `Schema.Union` would try those with a matching literal first, so each is
+ * hidden in a declaration.
+ */
 export const unionOf = (members: ReadonlyArray<AnySchema>): AnySchema =>
   Schema.Union(...members.map((member) => around(member, {})))
 
+/** The members of a union, with nested unions flattened. `Schema.Never` has none, and any other schema is its own. */
 export const unionMembers = (schema: AnySchema): ReadonlyArray<AnySchema> => {
   const { ast } = schema
   if (AST.isUnion(ast)) return ast.types.flatMap((member) => unionMembers(Schema.make(member)))
@@ -28,7 +32,7 @@ export const statusOf = ({ ast }: AnySchema): number | undefined =>
 
 type Parse = (input: unknown, options: AST.ParseOptions) => Effect.Effect<unknown, ParseResult.ParseIssue>
 
-/** The same schema with something around each direction. It parses nothing twice. */
+/** The same schema, with its decoder or its encoder wrapped in a function. No value is parsed twice. */
 export const around = (
   schema: AnySchema,
   {

@@ -5,13 +5,14 @@ import * as Schema from "effect/Schema"
 import * as AST from "effect/SchemaAST"
 import * as SchemaTransformation from "effect/SchemaTransformation"
 
-/** The services that it needs are in the fiber that runs it, which its type does not say. */
+/** A schema whose type hides the services that it needs. The fiber that runs it has them. */
 export type AnySchema = Schema.Codec<unknown>
 
 export const schemaOf = ({ ast }: { readonly ast: AST.AST }): AnySchema => Schema.make(ast)
 
 export const unionOf = (members: ReadonlyArray<AnySchema>): AnySchema => Schema.Union(members)
 
+/** The members of a union, with nested unions flattened. `Schema.Never` has none, and any other schema is its own. */
 export const unionMembers = (schema: AnySchema): ReadonlyArray<AnySchema> => {
   const { ast } = schema
   if (ast._tag === "Union" && ast.encoding === undefined)

@@ -1,4 +1,5 @@
-// The fold: from everything that went wrong to the one error that answers for it.
+// The fold gives the one error that answers for a whole Cause. Each leaf of the Cause is matched against the rows of
+// `answerToFault`, and `combine` picks among their answers.
 import * as Match from "effect/Match"
 import { isTagged } from "effect/Predicate"
 import { isTimeout } from "../compat/cause.js"
@@ -24,7 +25,7 @@ export type MapForeign = (error: unknown) => ApiError | undefined
 
 /** What only the server can know of a leaf. */
 export interface ServerFacts {
-  /** The error that speaks for a leaf which is declared, or Respondable, and not ours. */
+  /** For a foreign error that is declared or Respondable, an error of ours with the status that it is answered with. */
   readonly declared?: ApiError | undefined
   /** Why the request was refused, now that the request has been looked at. */
   readonly refusal?: Refusal | undefined
@@ -78,7 +79,10 @@ export const answerToBadFields = (details: Refusal["details"] | undefined, { inv
 
 const hideBehind = (Class: AnyClass) => (fault: Fault) => causedBy(Class, fault.value)
 
-/** A declared error that has another service's as its cause is the service's own choice of answer. */
+/**
+ * Whether the leaf is another service's failure. A declared error does not count merely because its cause is one, since
+ * the service has chosen to answer with it.
+ */
 const isFromAnotherService = ({ ours, declared, value }: Fault): boolean =>
   (ours !== undefined && declared === undefined && isUpstream(ours)) ||
   isForeignUpstream(value) ||
@@ -177,8 +181,8 @@ export const answerToFailure = (u: unknown): ApiError =>
   isApiError(u) && !hasHistory(u) ? u : fold([{ _tag: "Fail", value: u }])
 
 /**
- * The leaves that have a say in the answer. Beside a failure an interruption is only that failure's effect on its
- * siblings, and a client that leaves interrupts child fibers too.
+ * The leaves that decide the answer. Interruptions beside a failure are ignored, because `Effect.all` interrupts the
+ * siblings of a fiber that fails. Interruptions alone count as one, which is the client's if any of them is.
  */
 export const significantLeaves = (leaves: ReadonlyArray<Leaf>): ReadonlyArray<Leaf> => {
   const failures = leaves.filter((leaf) => leaf._tag !== "Interrupt")

@@ -1,3 +1,5 @@
+// What an error gathers while it is wrapped and combined, and how it is copied. A second copy of the package, which may
+// be an earlier release, reads the same `History`, so its symbol and the names of its members must stay.
 import { copySpan, withoutSpan } from "../compat/cause.js"
 import { once } from "../wire/cached.js"
 import { isErrorStatus } from "../wire/catalog.js"
@@ -9,7 +11,7 @@ import { setPrivate } from "./privateMember.js"
 import { flatten, type Rope } from "./rope.js"
 import { withContexts, withoutStack } from "./stack.js"
 
-/** What an error gathers on its way up. None of it is ever sent. */
+/** The private side of an error. Only its details are ever sent. */
 export interface History {
   /** Wrap contexts, innermost first. */
   readonly contexts: Rope<string>
@@ -18,11 +20,16 @@ export interface History {
   readonly details: Rope<Detail>
   /** Of the errors whose details were joined in it, those that had none. `validate` and `at` give them their own. */
   readonly unheard?: Rope<ApiError> | undefined
-  /** Another service's error, not cleared to answer our own caller. */
+  /**
+   * Whether it was decoded from another service's response, and `ApiError.forward` has not let it answer our caller.
+   */
   readonly upstream: boolean
-  /** An `Unknown` that `wrap` put around an error that is not ours. The fold looks through it. */
+  /** Whether it is an `Unknown` that `wrap` has put around a foreign error. The fold answers for the error inside. */
   readonly wrapsForeign: boolean
-  /** Set if such an `Unknown` has won a `combine`. Only the server can tell which error really answers. */
+  /**
+   * Set if such an `Unknown` has won a `combine`. The foreign error may yet turn out to be declared, or be mapped to a
+   * 4xx, so the fold combines the operands again.
+   */
   readonly parts?: Operands | undefined
 }
 
@@ -48,7 +55,7 @@ export const wrapsForeign = (error: ApiError): boolean => storedHistory(error)?.
 
 export const operandsOf = (error: ApiError): Operands | undefined => storedHistory(error)?.parts
 
-/** For an error that nobody else has seen yet. */
+/** Sets the history in place, so the error must be new and not yet shared. */
 export const startHistory = <E extends ApiError>(error: E, history: Partial<History>): E => {
   setPrivate(error, HistoryId, { ...historyOf(error), ...history })
   return error
@@ -67,7 +74,10 @@ const BareStackId = Symbol.for("effect-errdetail/BareStack")
 
 type Copy = ApiError & { [BareStackId]?: string }
 
-/** It is put together when it is read, so that wrapping an error n times takes linear time. */
+/**
+ * The `stack` of an error with contexts. It is put together when it is read, so that wrapping an error n times takes
+ * linear time.
+ */
 const stackOfCopy: PropertyDescriptor = {
   get(this: Copy) {
     return withContexts(String(this[BareStackId]), this, flatten(historyOf(this).contexts).toReversed())
@@ -94,7 +104,7 @@ export const copyError = <E extends ApiError>(error: E, changes: Partial<History
     const isPrivate = !Object.hasOwn(next, key) && !Object.prototype.propertyIsEnumerable.call(error, key)
     if (isPrivate) setPrivate(next, key, Reflect.get(error, key))
     else Reflect.set(next, key, Reflect.get(error, key))
-    // Setting leaves nothing where the class has a getter, such as one for its message.
+    // `Reflect.set` makes no own member where the class has a getter, such as one for its message.
     if (!Object.hasOwn(next, key)) setPublic(next, key, Reflect.get(error, key))
   }
   copyStack(error, next, history)
@@ -105,7 +115,8 @@ export const copyError = <E extends ApiError>(error: E, changes: Partial<History
   return Object.defineProperty(next, "details", { get: () => (details ??= flatten(history.details)), enumerable: true })
 }
 
-// Not a member of the error, which `Equal.equals` on Effect 4 would compare. A second copy of the package shares it.
+// The foreign errors that came from another service. A mark on the error itself would change what Effect 4's
+// `Equal.equals` says of it. The set is global, so that a second copy of the package shares it.
 const foreignUpstream = /* @__PURE__ */ once((): WeakSet<object> => {
   const key = Symbol.for("effect-errdetail/Upstream")
   const global: { [key]?: WeakSet<object> } = globalThis as object

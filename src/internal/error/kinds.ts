@@ -35,7 +35,10 @@ type Advice<E, Name extends string, Caller extends string> = [KindOfTag<E, Name>
     : `${Name} is not a kind. ${Caller} takes kinds, such as NotFound. For a tag, use Effect.catchTag`
   : `${Name} is a tag, and ${Caller} takes kinds. Use ${KindOfTag<E, Name>}, or Effect.catchTag`
 
-/** The cases that are there for certain. Of a table that is declared as `Cases`, the compiler knows nothing. */
+/**
+ * The names of the cases that cannot be `undefined`. A table that is annotated as `Cases` shows none, and is trusted to
+ * be complete, since programs that pass one must keep compiling.
+ */
 type Given<C> = Kind extends keyof C
   ? keyof C
   : { [Name in keyof C]-?: undefined extends C[Name] ? (0 extends 1 & C[Name] ? Name : never) : Name }[keyof C]
@@ -64,7 +67,8 @@ export const match: {
   const found = findError(u)
   const handler = found && caseFor(cases, found)
   if (handler) return handler(found)
-  // The type of a wrapped failure is `Unknown`, also when it holds one of our errors or has turned out to be one.
+  // `wrap` gives a foreign error the type `Unknown`, even if `find` sees another kind in its cause chain. The compiler
+  // has then asked only for the case of `Unknown`.
   const unknown = isApiError(u) && u.kind === "Unknown" ? u : undefined
   if (cases.orElse && !(unknown && caseFor(cases, unknown))) return cases.orElse(u)
   const wrapped = unknown ?? wrapForeign(u)
@@ -115,7 +119,8 @@ type Uncaught<E, K> = E extends ApiError ? ([Uncovered<E["kind"], K>] extends [n
  * currentUser.pipe(ApiError.catchKind("Unauthenticated", () => Effect.succeed(guest)))
  */
 export const catchKind: {
-  // `Seen` is the error type where a pipe shows it. A function that is kept for later takes any `E`.
+  // Inside a `pipe`, the compiler infers `Seen` as the effect's error type. Elsewhere it is `unknown`, and the function
+  // that is returned takes any `E`.
   <Seen, const Names extends KindNames, A2, E2, R2>(
     kinds: Names & NoInfer<CheckNames<Seen, Names>>,
     f: (error: NoInfer<Caught<Seen, Listed<Names>>>) => Effect.Effect<A2, E2, R2>

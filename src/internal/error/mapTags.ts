@@ -22,7 +22,7 @@ type WithTag<E, Tag> = E extends { readonly _tag: infer Own } ? (Tag extends Own
 /** The failures that reach the entry `Key` of a table with these `Keys`. */
 type Reaching<E, Key, Keys> = Key extends "orElse" ? Exclude<E, { readonly _tag: Keys }> : WithTag<E, Key>
 
-/** What the parameter of an entry is taken to be. Of a tag that the effect does not show, only that is known. */
+/** The parameter of the function for `Key`. If the effect's error type lacks that tag, only the `_tag` is known. */
 type Parameter<E, Key, Keys> = Key extends TagOf<E> | "orElse" ? Reaching<E, Key, Keys> : { readonly _tag: Key }
 
 /** Lets an editor suggest the tags, and gives each function its parameter. Any entry fits it. */
@@ -105,11 +105,14 @@ const problemOf = (entry: unknown): string | undefined => {
 
 const tagOf = (u: unknown): unknown => (hasProperty(u, "_tag") ? u._tag : undefined)
 
-/** A copy, since a function may give one error every time. A cause that it had is kept for the log. */
+/**
+ * Gives the error this cause. It is copied, since a table's function may return the same error every time. A cause that
+ * it had before is kept for the log.
+ */
 const withCause = (error: ApiError, cause: unknown): ApiError => {
   if (causeChain(error).map(withoutSpan).includes(cause)) return error
   const { others } = historyOf(error)
-  // The fold answers a wrapper by its cause, so that must stay.
+  // The fold answers for the `cause` of an `Unknown` that `wrap` has made, so that cause is not replaced.
   if (wrapsForeign(error)) return copyError(error, { others: join(others, [toApiError(cause)]) })
   const isLost = error.cause !== undefined && !causeChain(cause).includes(error.cause)
   const copy = copyError(error, { others: join(others, isLost ? [error] : []) })
@@ -143,7 +146,8 @@ const mapFailure = (failure: unknown, entries: ReadonlyMap<unknown, Entry>): unk
  * loadInvoice(id).pipe(toPublic)
  */
 export const mapTags: {
-  // `Seen` is the error type where a pipe shows it. A function that is kept for later takes any `E`.
+  // Inside a `pipe`, the compiler infers `Seen` as the effect's error type. Elsewhere it is `unknown`, and the function
+  // that is returned takes any `E`.
   <Seen, Keys extends PropertyKey, T>(
     table: T & Hints<Seen, Keys> & NoInfer<CheckEntries<T>>
   ): <A, E, R>(
@@ -164,7 +168,8 @@ export const mapTags: {
     try {
       return Effect.failCause(Cause.map(cause, (failure) => mapFailure(failure, entries)))
     } catch (fault) {
-      // The log needs the failures too, and the error type no longer has them.
+      // A function of the table has thrown. The failures become defects too: the log needs them, and the error type no
+      // longer has them.
       return Effect.failCause(causeOf([{ _tag: "Die", value: fault }, ...asDefects(leavesOf(cause))]))
     }
   }

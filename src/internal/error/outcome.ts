@@ -16,7 +16,7 @@ export interface OutcomeError {
   readonly data?: { readonly [name: string]: unknown }
 }
 
-/** For the OpenAPI document. */
+/** The descriptions that the schema of `Outcome` has in an OpenAPI document. */
 export const descriptions = {
   succeeded: "The item succeeded.",
   failed: "The item failed.",
@@ -27,7 +27,7 @@ export const descriptions = {
   data: "The error's own fields, which depend on its code."
 }
 
-/** `answer` is what the fold gave, so nothing of it is another service's. */
+/** `answer` must come from the fold, which has replaced another service's error by a 502. */
 export const toOutcomeError = (answer: ApiError): OutcomeError => {
   const { status, code, message, details } = answer
   const shown = details.slice(0, defaultLimits.maxDetails).map((detail) => toJsonDetail(detail, defaultLimits))

@@ -3,7 +3,7 @@ import { once } from "../wire/cached.js"
 import { descriptions, type OutcomeError } from "./outcome.js"
 import { DetailSchema } from "./schema.js"
 
-// Made on first use, so that a bundle without `Outcome` leaves it out.
+// This schema is made on first use, so that a bundle without `Outcome` leaves it out.
 const failed = /* @__PURE__ */ once(() => {
   const error = Schema.Struct({
     status: Schema.Number.pipe(

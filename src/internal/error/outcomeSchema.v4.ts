@@ -2,7 +2,7 @@ import * as Schema from "effect/Schema"
 import { once } from "../wire/cached.js"
 import { descriptions, type OutcomeError } from "./outcome.js"
 
-// Made on first use, so that a bundle without `Outcome` leaves it out.
+// This schema is made on first use, so that a bundle without `Outcome` leaves it out.
 const failed = /* @__PURE__ */ once(() => {
   const text = Schema.optionalKey(Schema.String)
   const object = Schema.Record(Schema.String, Schema.Unknown)

@@ -1,4 +1,5 @@
-// What a class that extends one of ours may replace. It is worked out once for each class.
+// What a class that extends one of ours may replace. It may compute its message in a getter, but not its status or its
+// code, which OpenAPI and clients take from the definition. Each class is checked once, on first use.
 
 import { attempt } from "../wire/attempt.js"
 import { asText, getKey } from "../wire/json.js"
@@ -35,10 +36,12 @@ const refuse = ({ tag }: Spec, name: string, form: string): never => {
 }
 
 /** The classes from `Class` up to `Base`, without it. */
-const lineageOf = (Class: Constructor, Base: Constructor): ReadonlyArray<Constructor> =>
-  Class === Base || !(Class.prototype instanceof Base) ? [] : [Class, ...lineageOf(Object.getPrototypeOf(Class), Base)]
+const subclassesBetween = (Class: Constructor, Base: Constructor): ReadonlyArray<Constructor> =>
+  Class === Base || !(Class.prototype instanceof Base)
+    ? []
+    : [Class, ...subclassesBetween(Object.getPrototypeOf(Class), Base)]
 
-const memberOf = (classes: ReadonlyArray<Constructor>, name: string): PropertyDescriptor | undefined =>
+const descriptorOf = (classes: ReadonlyArray<Constructor>, name: string): PropertyDescriptor | undefined =>
   classes.map((Class) => Object.getOwnPropertyDescriptor(Class.prototype, name)).find((member) => member)
 
 const assignedNames = (spec: Spec) => ["message", ...spec.fields.map((field) => field.name)]
@@ -47,9 +50,9 @@ const guardedNames = (spec: Spec) => [...Object.keys(fixedMembers), ...assignedN
 
 /** Refuses getters, methods and static members that cannot work, and gives the getters that can. */
 const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters => {
-  const classes = lineageOf(Class, Base)
+  const classes = subclassesBetween(Class, Base)
   for (const name of guardedNames(spec)) {
-    const member = memberOf(classes, name)
+    const member = descriptorOf(classes, name)
     if (member && !(name === "message" && member.get)) {
       refuse(spec, name, member.get ? "a getter" : member.set ? "a setter" : "a method")
     }
@@ -57,7 +60,7 @@ const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters =
   for (const name of ["_tag", "kind", "status", "code"]) {
     if (Reflect.get(Class, name) !== Reflect.get(Base, name)) refuse(spec, name, "a static member")
   }
-  return { message: memberOf(classes, "message")?.get }
+  return { message: descriptorOf(classes, "message")?.get }
 }
 
 /**
@@ -67,12 +70,13 @@ const gettersOf = (Class: Constructor, Base: Constructor, spec: Spec): Getters =
 const mayHaveClashingField = (Class: Constructor, Base: Constructor, spec: Spec): boolean => {
   const names = guardedNames(spec).map((name) => name.replace(/\W/g, "\\$&"))
   const name = `(${names.join("|")})`
-  // As JavaScript has a class field, and as compilers rewrite one.
+  // This matches a class field as it is written, and as compilers rewrite it: `this.name = …` or `define(this,
+  // "name")`.
   const field = new RegExp(`[\\s;{}]${name}\\s*(=[^=>]|;|\\n|})|this\\.${name}\\s*=[^=]|this, ?["']${name}["']`)
-  return lineageOf(Class, Base).some((each) => field.test(Function.prototype.toString.call(each)))
+  return subclassesBetween(Class, Base).some((each) => field.test(Function.prototype.toString.call(each)))
 }
 
-/** The stack is left out, as trimming it in a constructor is harmless. */
+/** The values of the members that a class must not replace. The stack is left out, as a constructor may trim it. */
 const fixedValuesOf = (error: object): ReadonlyMap<string, unknown> =>
   new Map(Object.keys(fixedMembers).flatMap((name) => (name === "stack" ? [] : [[name, Reflect.get(error, name)]])))
 
@@ -108,19 +112,19 @@ export const overridesOf = (
     const trial = attempt(() => new Class((args ?? {}) as never))
     known.delete(Class)
     if (trial) refuseClashingFields(trial, before, spec)
-    // The constructor would not do without arguments, so the first real error decides.
+    // The constructor has thrown for want of arguments, so the trial is repeated with those of the first real error.
     else if (args === undefined) return getters
   }
   known.set(Class, getters)
   return getters
 }
 
-/** Gives an error a member of its own, past any getter of its class. */
+/** Gives an error an enumerable member of its own, even if its class has a getter of that name. */
 export const setPublic = (target: object, key: string, value: unknown): void => {
   Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
 }
 
-const computed = (error: object, key: string, enumerable: boolean, get: () => unknown): void => {
+const defineComputed = (error: object, key: string, enumerable: boolean, get: () => unknown): void => {
   const set = (value: unknown) => Object.defineProperty(error, key, { value, writable: true })
   Object.defineProperty(error, key, { get, set, enumerable, configurable: true })
 }
@@ -138,7 +142,7 @@ export const useMessageGetter = (
   const lineEnd = stack.indexOf(`: ${defaultMessage}`)
   // Only V8 starts a stack with the message.
   const frames = lineEnd < 0 ? `\n${stack}` : stack.slice(lineEnd + defaultMessage.length + 2)
-  computed(error, "message", true, () => {
+  defineComputed(error, "message", true, () => {
     try {
       return asText(getter.call(error)) ?? defaultMessage
     } catch (cause) {
@@ -149,5 +153,5 @@ export const useMessageGetter = (
       return defaultMessage
     }
   })
-  computed(error, "stack", false, () => `${tag}: ${error.message}${frames}`)
+  defineComputed(error, "stack", false, () => `${tag}: ${error.message}${frames}`)
 }

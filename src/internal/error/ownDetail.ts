@@ -6,7 +6,7 @@ import { type Json, setKey } from "../wire/json.js"
 import { defaultLimits } from "../wire/limits.js"
 import { isBodyField } from "../wire/spec.js"
 import { toSafeJson } from "../wire/writing/safeJson.js"
-import { gravest, unheardOf } from "./algebra.js"
+import { gravest, errorsWithoutDetails } from "./algebra.js"
 import { copyError, historyOf, isUpstream } from "./history.js"
 import { type ApiError, isApiError, specOf } from "./model.js"
 import { flatten } from "./rope.js"
@@ -22,18 +22,18 @@ export const bodyFieldsOf = (error: ApiError): Record<string, Json> | undefined 
 }
 
 /** Whether this is our own 4xx error, and so says what is wrong with the caller's input. */
-export const isVerdict = (u: unknown): u is ApiError => isApiError(u) && u.status < 500 && !isUpstream(u)
+export const isOwn4xx = (u: unknown): u is ApiError => isApiError(u) && u.status < 500 && !isUpstream(u)
 
 const ownDetail = (error: ApiError): Detail => ({ code: error.code, reason: error.message, meta: bodyFieldsOf(error) })
 
 /**
- * Gives its own detail to an error that has none, and to a combined error that of each such error in it. `isBare` says
- * that the details which it has are not its own.
+ * Gives an error without details its own detail. A combined error gets one for each of its operands that had none. With
+ * `hasOnlyShared`, the error counts as having none, because its details belong to a whole combined error.
  */
-export const withOwnDetails = <E extends ApiError>(error: E, isBare = false): E => {
-  const unheard = flatten(isBare ? (historyOf(error).unheard ?? [error]) : unheardOf(error))
-  if (unheard.length === 0 || !isVerdict(error)) return error
-  return copyError(error, { details: [...toDetails(unheard.map(ownDetail)), ...error.details], unheard: undefined })
+export const withOwnDetails = <E extends ApiError>(error: E, hasOnlyShared = false): E => {
+  const lacking = flatten(hasOnlyShared ? (historyOf(error).unheard ?? [error]) : errorsWithoutDetails(error))
+  if (lacking.length === 0 || !isOwn4xx(error)) return error
+  return copyError(error, { details: [...toDetails(lacking.map(ownDetail)), ...error.details], unheard: undefined })
 }
 
 /** Gives own details to the errors that have the answering status, if there are several. */

@@ -10,7 +10,7 @@ const RefusedInputId = Symbol.for("effect-errdetail/RefusedInput")
 
 export const noteRefusedInput = (error: object, details: ReadonlyArray<Detail>): void => {
   setPrivate(error, RefusedInputId, details)
-  // Where `fieldErrors` and `formErrors` look.
+  // `fieldErrors` and `formErrors` read the member `details`.
   setPrivate(error, "details", details)
 }
 

@@ -14,7 +14,7 @@ import * as Errors from "./ready.js"
 import type { Fields } from "./schema.js"
 import { withoutStack } from "./stack.js"
 
-/** It is also the `format` in the `remote` of an error that has crossed it. */
+/** What an error crosses. It is also the `format` in the `remote` of the error that arrives. */
 export type Channel = "sse" | "rpc"
 
 interface Sent {
@@ -25,7 +25,7 @@ interface Sent {
 
 const RequestId = Symbol.for("effect-errdetail/RequestId")
 
-/** For an error that nobody else has seen yet. */
+/** Sets the request id that is sent with an error. That happens in place, so the error must be a fresh copy. */
 export const setRequestId = (error: ApiError, requestId: string | undefined): void =>
   setPrivate(error, RequestId, requestId)
 
@@ -66,8 +66,11 @@ const sentCodec = (Class: AnyClass, fields: Fields, channel: Channel, classFor =
   } satisfies ClassCodec<Fields>
 }
 
-/** An event never has the fields that are headers or cookies. An RPC has no other place for them. */
-const schemaOfClass = (Class: AnyClass, channel: Channel): AnySchema => {
+/**
+ * In an event stream, the fields that are headers or cookies are left out. An RPC sends them with the other fields,
+ * since it has no headers.
+ */
+const sentSchemaOf = (Class: AnyClass, channel: Channel): AnySchema => {
   const inBody = specOf(Class)
     .fields.filter(isBodyField)
     .map(({ name }) => name)
@@ -94,12 +97,15 @@ const anyError = (channel: Channel): AnySchema => {
 const made = new WeakMap<AnyClass, Partial<Record<Channel, AnySchema>>>()
 const anyErrors: Partial<Record<Channel, AnySchema>> = {}
 
-/** In the order in which to try them. Each is made once, so that an OpenAPI document has it once. */
+/**
+ * The schemas of these classes, and after them one for any other error of ours. Each is made once, so that an OpenAPI
+ * document has it once.
+ */
 export const sentSchemas = (classes: ReadonlyArray<AnyClass>, channel: Channel): ReadonlyArray<AnySchema> => [
   ...classes.map((Class) => {
     const schemas = made.get(Class) ?? {}
     made.set(Class, schemas)
-    return (schemas[channel] ??= schemaOfClass(Class, channel))
+    return (schemas[channel] ??= sentSchemaOf(Class, channel))
   }),
   (anyErrors[channel] ??= anyError(channel))
 ]

@@ -1,3 +1,5 @@
+// Capturing a stack is most of the cost of making an Error, so an expected error goes without. `Error.stackTraceLimit`
+// is unset while such an error is made: https://v8.dev/docs/stack-trace-api
 let captureAll = false
 
 export const setCaptureAll = (enabled: boolean): void => {
@@ -31,7 +33,7 @@ export const restoreStacks = (limit: number | undefined): void => {
   if (limit !== undefined) engine.stackTraceLimit = limit
 }
 
-/** For errors that the library makes: their stack would show only its own frames. */
+/** Makes errors without a stack. That of an error which the library makes would show only the library's frames. */
 export const withoutStack = <A>(make: () => A): A => {
   const wasSuspended = suspended
   const limit = suspendStacks()
@@ -50,7 +52,10 @@ export const escapeControls = (text: string): string =>
     char === "\n" ? "\\n" : `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`
   )
 
-/** Puts contexts under the heading of a stack. At its end, `Cause.pretty` would cut them off with Effect's frames. */
+/**
+ * Puts the contexts under the first line of a stack. At its end they would be lost, since `Cause.pretty` cuts a stack
+ * off at Effect's own frames.
+ */
 export const withContexts = (stack: string, { name, message }: Error, contexts: ReadonlyArray<string>): string => {
   const heading = `${name}: ${message}`
   const end = `${stack}\n`.indexOf("\n", stack.startsWith(heading) ? heading.length : 0)

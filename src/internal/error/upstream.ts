@@ -1,4 +1,4 @@
-// Giving and taking the mark of another service's error, which the fold answers with a 502.
+// Marking an error as another service's, which the fold answers with a 502, and removing that mark in `forward`.
 import { withoutSpan } from "../compat/cause.js"
 import { copyError, isForeignUpstream, markForeignUpstream, operandsOf, wrapsForeign } from "./history.js"
 import { type ApiError, isApiError } from "./model.js"
@@ -13,7 +13,10 @@ const copyForeign = (error: object): object => {
   return Object.defineProperties(blank, Object.getOwnPropertyDescriptors(error))
 }
 
-/** Marks an error that is not ours. Every response without content may decode to one constant, so that is copied. */
+/**
+ * Marks a foreign error as another service's. One with no member but its tag is copied first, because the platform may
+ * decode every empty response to the same object.
+ */
 export const asUpstream = (decoded: unknown): unknown => {
   const error = withoutSpan(decoded)
   if (typeof error !== "object" || error === null) return error
@@ -24,9 +27,9 @@ export const asUpstream = (decoded: unknown): unknown => {
 
 export const forward = (error: unknown): unknown => {
   if (!isApiError(error)) return isForeignUpstream(error) ? copyForeign(withoutSpan(error) as object) : error
-  const parts = operandsOf(error)
-  const errors = parts?.errors.map(forward) as ReadonlyArray<ApiError>
-  const forwarded = copyError(error, { upstream: false, parts: parts && { ...parts, errors } })
+  const operands = operandsOf(error)
+  const errors = operands?.errors.map(forward) as ReadonlyArray<ApiError>
+  const forwarded = copyError(error, { upstream: false, parts: operands && { ...operands, errors } })
   if (wrapsForeign(error)) setPrivate(forwarded, "cause", forward(error.cause))
   return forwarded
 }

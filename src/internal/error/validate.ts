@@ -45,7 +45,10 @@ const validateAll = (checks: Checks, options: ValidateOptions | undefined): Chec
     )
   })
 
-/** A record of checks may have one that is called `paths`, and an empty record has no checks. */
+/**
+ * Tells the options of the pipeable form from a record of checks. A check may be called `paths`, but is then an Effect,
+ * and an empty record counts as checks.
+ */
 const isOptions = (first: Checks | ValidateOptions): first is ValidateOptions => {
   const entries = Symbol.iterator in first ? [] : Object.entries(first)
   const isOption = ([name, value]: [string, unknown]) =>

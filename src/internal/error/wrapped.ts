@@ -1,5 +1,6 @@
-// `wrap`, `withContext` and `validate` put an `Unknown` around an error that is not ours. The server answers for what
-// is inside.
+// `wrap`, `withContext` and `validate` put an `Unknown` around a foreign error, and the fold answers for the error
+// inside. Its status is not known until then, since it may be declared or mapped. So where such an `Unknown` has won a
+// `combine`, the fold splits the result into its operands, answers each, and combines the answers.
 import { withoutSpan } from "../compat/cause.js"
 import type { Leaf } from "../compat/leaf.js"
 import type { Detail } from "../wire/detail.js"
@@ -26,19 +27,22 @@ export const openRejected = (leaf: Leaf): ReadonlyArray<Leaf> => {
   )
 }
 
-/** Details that `wrap` added to a combined error. Each part carries them, since any part may answer. */
+/** The details that `wrap` has added to a combined error. Each operand carries them, since any operand may answer. */
 const sharedDetails = new WeakSet<Detail>()
 
 export const isShared = (detail: Detail): boolean => sharedDetails.has(detail)
 
-/** The answers to the parts of a combined error. `validate` could not know which of them would share a status. */
+/**
+ * The answers to the operands of a combined error. They get their own details only here, because `validate` could not
+ * know which of them would share a status.
+ */
 const answersToOperands = new WeakSet<ApiError>()
 
 export const noteAnswerToOperand = (answer: ApiError): void => void answersToOperands.add(answer)
 
 export const isCombined = ({ value }: Leaf): boolean => isApiError(value) && operandsOf(value) !== undefined
 
-/** A leaf for each part of an error that was combined from wrapped ones. Any other leaf stays. */
+/** Gives a leaf for each operand of an error that was combined from wrapped ones. Any other leaf stays. */
 export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
   const { _tag, value } = leaf
   if (_tag === "Interrupt" || !isApiError(value) || !isCombined(leaf)) return [leaf]
@@ -46,21 +50,21 @@ export const splitCombined = (leaf: Leaf): ReadonlyArray<Leaf> => {
   const pending: Array<[ApiError, Rope<string>, Rope<Detail>]> = [[value, [], []]]
   for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     const [error, contexts, details] = next
-    const parts = operandsOf(error)
-    if (parts === undefined) {
+    const operands = operandsOf(error)
+    if (operands === undefined) {
       const own = historyOf(error)
       const changes = { contexts: join(own.contexts, contexts), details: join(own.details, details) }
       leaves.push({ _tag, value: copyError(error, changes), splitFrom: leaf })
       continue
     }
-    for (const detail of flatten(parts.details)) sharedDetails.add(detail)
-    for (const part of parts.errors.toReversed())
-      pending.push([part, join(parts.contexts, contexts), join(parts.details, details)])
+    for (const detail of flatten(operands.details)) sharedDetails.add(detail)
+    for (const operand of operands.errors.toReversed())
+      pending.push([operand, join(operands.contexts, contexts), join(operands.details, details)])
   }
   return leaves
 }
 
-/** Combines the answers to a Cause's leaves. A detail that several parts carry comes once, after the last. */
+/** Combines the answers to a Cause's leaves. A detail that several operands carry is kept only in its last place. */
 export const combineAnswers = (answers: ReadonlyArray<ApiError>): ApiError => {
   if (answers.length === 1) return combineAll(answers)
   const combined = combineAll(
