@@ -28,6 +28,9 @@ const serving = (headers) => {
 
 const isKey = (key) => key === "sesame"
 
+const decodedTo = (result, decode) =>
+  Schema.String.pipe(Schema.decodeTo(result, { decode, encode: effect.SchemaGetter.transform(() => "") }))
+
 const keys = {
   "a filter": S.filter(Schema.String, isKey),
   "an effectful check": M.lookUp(isKey),
@@ -42,6 +45,18 @@ const keys = {
           isKey(key) ? Effect.succeed(Redacted.make(key)) : Effect.fail(new effect.ParseResult.Type(ast, key)),
         encode: (key) => Effect.succeed(Redacted.value(key))
       }
+    )
+  }),
+  ...(version === 4 && {
+    "a transformation that checks it and gives a date": decodedTo(
+      Schema.Date,
+      effect.SchemaGetter.transformEffect((key) =>
+        isKey(key) ? Effect.succeed(new Date(0)) : Effect.fail(new effect.SchemaIssue.InvalidValue())
+      )
+    ),
+    "a look-up in a table": decodedTo(
+      Schema.Struct({ tenant: Schema.String }),
+      effect.SchemaGetter.transform((key) => (isKey(key) ? { tenant: "a" } : undefined))
     )
   })
 }
@@ -94,8 +109,37 @@ it.each([
   ["a UUID", S.uuid, "x"],
   ["a number", S.numberFromString, "x"],
   ["a date", M.dateTime, "x"],
-  ["one of some words", S.literals("a", "b"), "x"]
+  ["one of some words", S.literals("a", "b"), "x"],
+  ["a URL", version === 3 ? Schema.URL : Schema.URLFromString, "x"],
+  ["a boolean", version === 3 ? Schema.BooleanFromString : Schema.Boolean, "x"],
+  [
+    "an integer",
+    version === 3
+      ? Schema.optionalWith(Schema.compose(Schema.NumberFromString, Schema.Int), { default: () => 1 })
+      : Schema.Int,
+    "x"
+  ],
+  [
+    "an optional date",
+    version === 3 ? Schema.optionalWith(Schema.Date, { default: () => new Date(0) }) : Schema.optional(Schema.Date),
+    "x"
+  ]
 ])("a header that is only %s does not end the search", async (_, schema, value) => {
   const { fields } = await serving({ "x-plain": schema })(value ? { "x-plain": value } : {}, { id: "x", age: 1 })
   expect(fields).toEqual(everyField.toSpliced(2, 0, "x-plain"))
+})
+
+it.runIf(version === 3).each([
+  ["a filter", S.filter(Schema.String, isKey)],
+  ["an effectful check", M.lookUp(isKey)]
+])("a key that gets a default and then %s ends the search until it has passed", async (_, check) => {
+  const key = Schema.optionalToRequired(Schema.String, check, {
+    decode: effect.Option.getOrElse(() => ""),
+    encode: effect.Option.some
+  })
+  const post = serving({ "x-key": key, "x-count": Schema.optional(S.numberFromString) })
+  expect(await post({ "x-key": "guess" }, { id: "x" })).toEqual({ fields: ["id", "x-key"], lookUps: [] })
+  const unchecked = await post({ "x-key": "guess", "x-count": "x" }, { id: "x" })
+  expect(unchecked).toEqual({ fields: ["id", "x-count"], lookUps: [] })
+  expect((await post({ "x-key": "sesame" }, { id: "x", age: 1 })).fields).toEqual(everyField)
 })

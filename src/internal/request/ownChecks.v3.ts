@@ -17,6 +17,22 @@ const isRedacting = ({ to, transformation }: AST.Transformation): boolean => {
   return cannotFail && result.kind === "opaque" && result.isRedacted === true
 }
 
+const isOwnFilter = (ast: AST.Refinement): boolean => (builtInOf(ast)?.name ?? "Brand") === "Brand"
+
+/** Like {@link hasOwnCheck}, but a declaration such as `DateFromSelf` only names the type of a decoded value. */
+const checksDecoded = (ast: AST.AST): boolean =>
+  ast._tag === "Refinement"
+    ? isOwnFilter(ast) || checksDecoded(ast.from)
+    : ast._tag === "Transformation" && hasOwnCheck(ast)
+
+/** `Schema.optionalToRequired` and its like check a field with a second schema, once the whole struct has passed. */
+const checksAfterwards = ({ from, to }: AST.Transformation, fields: AST.TypeLiteralTransformation): boolean =>
+  fields.propertySignatureTransformations.some(
+    (field) =>
+      !hasOwnCheck(from, field.from) &&
+      AST.getPropertySignatures(to).some(({ name, type }) => name === field.to && checksDecoded(type))
+  )
+
 /**
  * Whether a schema has a check of the service's own. Given a field, it looks only at the checks that cannot pass once
  * that field has failed: the field's, and those around the whole struct.
@@ -33,10 +49,11 @@ export const hasOwnCheck = (ast: AST.AST, field?: PropertyKey): boolean => {
     case "Union":
       return ast.types.some((member) => hasOwnCheck(member))
     case "Refinement":
-      return (builtInOf(ast)?.name ?? "Brand") === "Brand" || hasOwnCheck(ast.from, field)
+      return isOwnFilter(ast) || hasOwnCheck(ast.from, field)
     case "Transformation":
-      if (ast.transformation._tag === "TypeLiteralTransformation" || isClass(ast) || isRedacting(ast))
-        return hasOwnCheck(ast.from, field)
+      if (ast.transformation._tag === "TypeLiteralTransformation")
+        return hasOwnCheck(ast.from, field) || checksAfterwards(ast, ast.transformation)
+      if (isClass(ast) || isRedacting(ast)) return hasOwnCheck(ast.from, field)
       return ast.transformation._tag === "ComposeTransformation"
         ? hasOwnCheck(ast.from, field) || hasOwnCheck(ast.to)
         : !isBuiltIn(ast)

@@ -7,10 +7,20 @@ import { cached } from "../wire/cached.js"
 const isOwnFilter = (check: AST.Check<never>): boolean =>
   builtInName(check.annotations) === "" && (check._tag === "Filter" || check.checks.some(isOwnFilter))
 
-/** Effect's own transformations look like the service's. One that gives a date or a URL is taken for Effect's. */
+/**
+ * Effect's own transformations look like the service's, but they say what string they expect. One that cannot fail by
+ * itself is still a check if its result can be refused, as when a key is looked up in a table.
+ */
 const isOwnTransformation = (ast: AST.AST): boolean => {
+  if (ast.encoding === undefined) return false
+  const [{ to, transformation }] = ast.encoding
+  const isDescribed = to.annotations?.expected !== undefined
+  if (ast.encoding.every(isPureLink)) {
+    const changesValue = transformation._tag === "Transformation" && transformation.decode._tag === "Transform"
+    return changesValue && to._tag === "String" && !isDescribed && !to.checks && ast._tag !== "Declaration"
+  }
   const isBuiltInType = ast._tag === "Declaration" && ast.typeParameters.length === 0 && !isOwnDeclaration(ast)
-  return ast.encoding?.every(isPureLink) === false && !(isBuiltInType && ast.encoding.length === 1)
+  return !(isBuiltInType && isDescribed && ast.encoding.length === 1)
 }
 
 const isOwn = (ast: AST.AST): boolean =>
