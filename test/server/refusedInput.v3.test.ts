@@ -117,12 +117,23 @@ describe.each(modes)("served by %s, a handler's HttpApiDecodeError", (mode) => {
     ["a class", Untagged],
     ["a union", Schema.Union(Untagged, Schema.Int)],
     ["a schema with a message", Schema.Int.annotations({ message: () => ({ message: "Not so", override: true }) })],
-    ["a schema with a title", Schema.Struct({ id: Schema.Int }).annotations({ parseIssueTitle: () => "Order" })]
+    ["a schema with a title", Schema.Struct({ id: Schema.Int }).annotations({ parseIssueTitle: () => "Order" })],
+    ["a tagged union", Schema.Union(Schema.TaggedStruct("A", {}), Schema.TaggedStruct("B", {}))]
   ])("is not what a response that fails %s becomes", async (_, success) => {
-    const server = await serve(mode, {}, Effect.succeed({ id: secret }), { success })
-    const { status, body } = await server.call("/run")
-    expect([status, body.details, errorLines(server).length]).toEqual([500, [], 1])
+    for (const result of [{ id: secret }, secret, undefined]) {
+      const server = await serve(mode, {}, Effect.succeed(result), { success })
+      const { status, body } = await server.call("/run")
+      expect([status, body.details, errorLines(server).length]).toEqual([500, [], 1])
+    }
   })
+
+  it.each(["The order is wrong", "items: Is sold out"])(
+    "that is made by hand is sent after orDie: %s",
+    async (message) => {
+      const server = await serve(mode, {}, Effect.orDie(byHand(message, [issue])))
+      expect(await server.call("/run")).toMatchObject({ status: 400, body: { message, issues: [issue] } })
+    }
+  )
 
   it.each([
     ["after orDie", Effect.orDie(refail)],

@@ -11,7 +11,6 @@ import * as Effect from "effect/Effect"
 import type { AnyApi } from "../../api/api.js"
 import { type Binding, copyWith } from "../../api/binding.js"
 import { isAmong } from "../../api/endpoint.js"
-import { isSchemaFailure } from "../../compat/platformErrors.js"
 import { unionMembers, schemaOf } from "../../error/errorSchemas.js"
 import { isApiError } from "../../error/model.js"
 import { schemaThatEncodes } from "../../report/encodingFailures.js"
@@ -20,7 +19,7 @@ import type { Declarations } from "../failure/declared.js"
 import { endpointOf } from "../failure/exchange.js"
 import { answeredWith } from "../failure/foreign.js"
 import { answerToOwnError, mayBeDeclared, type OwnErrors } from "../failure/ownErrors.js"
-import { hasIssues } from "./refusedInput.js"
+import { hasIssues, isFromParseError } from "./refusedInput.js"
 
 /** `context` is the layer's. A schema may need its services, or those that were provided to `HttpApiBuilder.api`. */
 const ownErrorsOf = ({ withoutOurs, endpoints }: Binding<AnyApi>, context: Context.Context<never>): OwnErrors => {
@@ -60,7 +59,7 @@ export const declarationsOf = (binding: Binding<AnyApi>): Effect.Effect<Declarat
         // If a schema has refused the request already, an HttpApiDecodeError that is made by hand comes from middleware
         // which has caught that refusal. It is then sent as the service wrote it.
         const refusesInput = leaf._tag === "Fail" && hasIssues(value) && exchange.decoding?.refusal === undefined
-        if (refusesInput || isSchemaFailure(value)) return Effect.succeed(undefined)
+        if (refusesInput || isFromParseError(value)) return Effect.succeed(undefined)
         const all = ownErrors()
         if (!mayBeDeclared(leaf, wasWrapped, all)) return Effect.succeed(undefined)
         const adopted = all.adopted.length === 0 ? [] : [...(endpointOf(exchange)?.adopted ?? []), ...all.adopted]

@@ -16,15 +16,18 @@ type Issue = HttpApiDecodeError["issues"][number]
 export const hasIssues = (u: unknown): u is HttpApiDecodeError =>
   isTagged(u, "HttpApiDecodeError") && hasProperty(u, "issues") && Array.isArray(u.issues) && u.issues.length > 0
 
-/** The title of the schema that `makeSuccessSchema` puts around a success. No annotation of the service's replaces it. */
-const responseTitle = "(<declaration schema> <-> "
+/**
+ * The title of the schema that `makeSuccessSchema` puts around a success. No annotation of the service's replaces it.
+ * "Expected" comes first if the successes are told apart by a tag and the handler's result is no object.
+ */
+const responseTitle = /^(Expected )?\(<declaration schema> <-> /
 
 /**
  * Whether the error was made from a ParseError and not by hand. Its message then comes from
  * `ParseResult.TreeFormatter`, which draws `└─` for each step of a path.
  */
-const isFromParseError = (error: HttpApiDecodeError): boolean =>
-  isSchemaFailure(error) && (error.message.includes("└─") || error.issues.every(({ path }) => path.length === 0))
+export const isFromParseError = (u: unknown): boolean =>
+  hasIssues(u) && isSchemaFailure(u) && (u.message.includes("└─") || u.issues.every(({ path }) => path.length === 0))
 
 const verdictOf = ({ _tag, message }: Issue): Verdict => {
   if (_tag === "Missing") return required
@@ -36,7 +39,7 @@ const verdictOf = ({ _tag, message }: Issue): Verdict => {
 
 /** A ParseError may quote what the handler has decoded, so only texts that were written by hand are sent. */
 export const refusalOfInput = (error: unknown): Refusal | undefined => {
-  if (!hasIssues(error) || error.message.startsWith(responseTitle)) return undefined
+  if (!hasIssues(error) || responseTitle.test(error.message)) return undefined
   const isByHand = !isFromParseError(error)
   const byField = new Map<string, Detail>()
   for (const issue of error.issues) {
