@@ -15,8 +15,8 @@ import type { AnySchema } from "../../error/errorSchemas.js"
 import { setPrivate } from "../../error/privateMember.js"
 import { followsSchema } from "../../wire/formats/tagged.js"
 import { negotiate } from "../../wire/mediaType.js"
-import { configOf, type Exchange } from "./exchange.js"
-import type { ForeignAnswer } from "./foreign.js"
+import { configOf, endpointOf, type Exchange } from "./exchange.js"
+import { type ForeignAnswer, respondableAnswer } from "./foreign.js"
 
 /** The errors that are not ours, of an endpoint or of an API. */
 export interface OwnErrors {
@@ -36,12 +36,25 @@ export const mayBeDeclared = ({ _tag, value }: Leaf, wasWrapped: boolean, { sche
   !(_tag === "Die" || (wasWrapped && value instanceof Error) || refusalOf(value) === noRoute) ||
   [...schemas, ...adopted.map(({ schema }) => schema)].some(({ ast }) => hasTagOrClassOf(ast, value))
 
+const getsTagged = (exchange: Exchange): boolean =>
+  followsSchema(negotiate(configOf(exchange).formats, exchange.request.headers["accept"]))
+
+/**
+ * The answer of a Respondable that has left its endpoint. On Effect 4 a declared error does so after `orDie`, and under
+ * `Format.tagged` its response then stays as it is too.
+ */
+export const answerOutsideEndpoint = (leaf: Leaf, exchange: Exchange): Effect.Effect<ForeignAnswer | undefined> =>
+  Effect.map(respondableAnswer(leaf), (answer) => {
+    const isLeaf = ({ schema }: Adopted) => hasTagOrClassOf(schema.ast, leaf.value)
+    return answer && { ...answer, isKept: getsTagged(exchange) && endpointOf(exchange)?.adopted.some(isLeaf) }
+  })
+
 export const answerToOwnError = /* @__PURE__ */ Effect.fnUntraced(function* (
   value: unknown,
   exchange: Exchange,
   { adopted, onStock }: OwnErrors
 ): Effect.fn.Return<ForeignAnswer | undefined> {
-  const isKept = followsSchema(negotiate(configOf(exchange).formats, exchange.request.headers["accept"]))
+  const isKept = getsTagged(exchange)
   const stock = isKept ? yield* onStock(value) : undefined
   if (stock === undefined) {
     const found = yield* adoptValue(adopted, value)

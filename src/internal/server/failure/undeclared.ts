@@ -14,7 +14,8 @@ import { attempt } from "../../wire/attempt.js"
 import type { App, Exchange } from "./exchange.js"
 import { failWithResponse, type FailWithResponse, replaceEmpty } from "./failWithResponse.js"
 import { finish } from "./finish.js"
-import { findForeignAnswers, isEmptyError, respondableAnswer } from "./foreign.js"
+import { findForeignAnswers, isEmptyError } from "./foreign.js"
+import { answerOutsideEndpoint } from "./ownErrors.js"
 import { type Failed, respondWithoutFailure } from "./respond.js"
 import { respondToCause } from "./respondToCause.js"
 
@@ -102,8 +103,9 @@ const failWithAnswer = ({ exchange, fiber, cause, leaves }: Failed, options: Und
     )
   }
   const mayRespond = failed.leaves.filter((leaf) => !mayNotRespond.includes(leaf.splitFrom ?? leaf))
-  const responded = Effect.flatMap(findForeignAnswers(mayRespond, respondableAnswer), (foreign) =>
-    respondToCause(failed, foreign)
+  const responded = Effect.flatMap(
+    findForeignAnswers(mayRespond, (leaf) => answerOutsideEndpoint(leaf, exchange)),
+    (foreign) => respondToCause(failed, foreign)
   )
   return Effect.flatMap(responded, (response) => Effect.flatMap(finish(exchange, fiber, response), travelOn))
 }
