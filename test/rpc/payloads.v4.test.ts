@@ -31,6 +31,25 @@ describe.runIf(platformHas.exitsForBadRpcResults)("a bad payload in the binary s
     expect(await fieldsFor({ on: Schema.Boolean }, { on: Schema.String }, { on: "yes" })).toEqual(["on"])
   })
 
+  const expressionOf = (width, name) => {
+    const Expression = Schema.Union(
+      Array.from({ length: width }, (_, op) =>
+        Schema.Struct({ op: Schema.Literal(`op${op}`), name, of: Schema.NullOr(Schema.suspend(() => Expression)) })
+      )
+    )
+    return { filter: Expression }
+  }
+
+  // With 20 members, the fingerprint of this schema would never be ready.
+  it.each([
+    [3, { fingerprintPayloads: true }],
+    [20, {}]
+  ])("has each field of a recursive union of %i, with %j", async (width, options) => {
+    const payload = { filter: { op: "op0", name: "", of: { op: "op1", name: "", of: null } } }
+    const fields = await fieldsFor(expressionOf(width, long), expressionOf(width, Schema.String), payload, options)
+    expect(fields).toEqual(["filter.name", "filter.of.name"])
+  })
+
   it("has each field that fails a check, with fingerprints", async () => {
     const [sender, options] = [{ a: Schema.String, b: Schema.String }, { fingerprintPayloads: true }]
     expect(await fieldsFor({ a: long, b: long }, sender, { a: "", b: "" }, options)).toEqual(["a", "b"])

@@ -10,6 +10,7 @@ import * as SchemaIssue from "effect/SchemaIssue"
 import * as SchemaParser from "effect/SchemaParser"
 import { type AnySchema, schemaOf } from "../error/errorSchemas.js"
 import { beforeDeadline, type SearchBudget } from "../validation/budget.js"
+import { someSchema } from "../validation/effectful.js"
 import type { RefusedValue } from "../validation/search.js"
 import { attempt } from "../wire/attempt.js"
 import { cached, once } from "../wire/cached.js"
@@ -68,7 +69,22 @@ const binary = (fingerprintPayloads: boolean): Serialization => {
   return { codecFor, searchable }
 }
 
-const serializations = /* @__PURE__ */ once(() => [json, binary(false), binary(true)])
+const binaries = /* @__PURE__ */ once(() => ({ plain: binary(false), fingerprinted: binary(true) }))
+
+const maxRecursionPoints = 6
+
+/**
+ * `layoutFingerprint` in SchemaBinary follows every path through a recursive schema, so its work grows with the factorial
+ * of the places that can lead back. Twelve of them would hold up the start for an hour, whichever serialization is used.
+ */
+const isSlowToFingerprint = (root: AST.AST): boolean => {
+  const points = new Set<AST.AST>()
+  return someSchema(root, (ast) => {
+    if (ast._tag === "Suspend") points.add(ast.thunk())
+    if (ast._tag === "Union" && ast.types.some(({ _tag }) => _tag === "Suspend")) points.add(ast)
+    return points.size > maxRecursionPoints
+  })
+}
 
 const install = ({ codecFor, searchable }: Serialization, { tag, ...schemas }: Payload): void => {
   const { source, copy } = schemas as Record<"source" | "copy", AnySchema>
@@ -90,6 +106,9 @@ const install = ({ codecFor, searchable }: Serialization, { tag, ...schemas }: P
 }
 
 export const installDecoders = (payload: Payload): void => {
+  const { plain, fingerprinted } = binaries()
   // A schema need not have a codec in a serialization that it is not served with.
-  for (const each of serializations()) attempt(() => install(each, payload))
+  attempt(() => install(json, payload))
+  attempt(() => install(plain, payload))
+  attempt(() => isSlowToFingerprint(payload.source.ast) || install(fingerprinted, payload))
 }
