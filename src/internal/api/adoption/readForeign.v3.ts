@@ -42,11 +42,15 @@ export const hasTagOrClassOf = (ast: AST.AST, value: unknown): boolean => {
 
 const withoutChecks = (ast: AST.AST): AST.AST => (ast._tag === "Refinement" ? withoutChecks(ast.from) : ast)
 
+/** What `Schema.optionalWith` makes with `exact`. That function's other options would add 0.6 kB to a client's bundle. */
+const exactlyOptional = (type: AST.AST) =>
+  Schema.makePropertySignature(new Schema.PropertySignatureDeclaration(type, true, true, {}, undefined))
+
 const fieldsOf = ({ propertySignatures }: AST.TypeLiteral): Fields =>
   Object.fromEntries(
     propertySignatures.map(({ name, type, isOptional }) => [
       name,
-      isOptional ? Schema.optionalWith(Schema.make(type), { exact: true }) : Schema.make(type)
+      isOptional ? exactlyOptional(type) : Schema.make(type)
     ])
   )
 
