@@ -76,7 +76,7 @@ export const requestLocal = <A>(name: string) => {
 
 /** What has interrupted this fiber, if anything has. A handler's own Cause may no longer say so. */
 export const interruptionOfFiber: Effect.Effect<ReadonlyArray<Leaf>> = /* @__PURE__ */ Effect.map(
-  FiberRef.get(FiberRef.interruptedCause),
+  /* @__PURE__ */ FiberRef.get(FiberRef.interruptedCause),
   leavesOf
 )
 
