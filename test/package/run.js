@@ -98,7 +98,8 @@ if (existsSync(conformance))
 
 await check("/plain bundles to under 8.5 kB, with no Effect", async () => {
   const code = await bundle(projects.v3, browserPrograms["/plain"])
-  assert.doesNotMatch(code, /effect\//)
+  // Effect's modules are full of ids such as "effect/Option". The one that /plain looks for is spelt out in wire/rejection.ts.
+  assert.deepEqual(code.match(/effect\/[\w/]*/g), ["effect/Runtime/FiberFailure/Cause"])
   assert.ok(gzippedSize(code) < 8500, `${gzippedSize(code)} bytes`)
 })
 

@@ -1,7 +1,5 @@
 // What redact.ts has to know of Effect 3: how to copy a leaf, how to recognise HttpClient's requests and responses, and
 // how to read a schema's error without the values in it.
-import { TypeId as RequestId } from "@effect/platform/HttpClientRequest"
-import { TypeId as ResponseId } from "@effect/platform/HttpClientResponse"
 import * as Cause from "effect/Cause"
 import * as ParseResult from "effect/ParseResult"
 import { hasProperty, isObject } from "effect/Predicate"
@@ -12,6 +10,10 @@ import { isSchemaFailure } from "../compat/platformErrors.js"
 import { attempt } from "../wire/attempt.js"
 import { once } from "../wire/cached.js"
 import { parseIssueOf, type SchemaIssue, someIssue } from "./schemaIssue.js"
+
+// The ids are repeated, because `ApiError.logFailure` must work in a project that has no @effect/platform.
+const RequestId = Symbol.for("@effect/platform/HttpClientRequest")
+const ResponseId = Symbol.for("@effect/platform/HttpClientResponse")
 
 export const isHttpClientRequest = (u: unknown): boolean => hasProperty(u, RequestId)
 
