@@ -4,14 +4,18 @@ import { mkdirSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { browserPrograms, bundle, gzippedSize } from "../test/package/bundle.js"
 import { root } from "../test/package/project.js"
+import { folderFor } from "./load.js"
 import { compare } from "./measure.js"
 
 const node = (...args) => execFileSync(process.execPath, args, { cwd: root, encoding: "utf8" })
 
 export const bundleSize = async () => {
-  console.log("\nA browser bundle on Effect 3, minified and gzipped")
-  for (const [name, program] of Object.entries(browserPrograms)) {
-    console.log(`  ${name.padEnd(44)} ${(gzippedSize(await bundle(root, program)) / 1000).toFixed(1).padStart(7)} kB`)
+  for (const effect of [3, 4]) {
+    console.log(`\nA browser bundle on Effect ${effect}, minified and gzipped`)
+    for (const [name, program] of Object.entries(browserPrograms(`v${effect}`))) {
+      const size = gzippedSize(await bundle(folderFor(effect), program))
+      console.log(`  ${name.padEnd(44)} ${(size / 1000).toFixed(2).padStart(7)} kB`)
+    }
   }
 }
 

@@ -19,7 +19,7 @@ export const folderFor = (effect) => {
   if (copyBesideEffect4 === undefined) {
     copyBesideEffect4 = join(root, "effect4/dist")
     rmSync(copyBesideEffect4, { recursive: true, force: true })
-    for (const name of ["package.json", "dist/node", "bench"])
+    for (const name of ["package.json", "dist", "bench"])
       cpSync(join(root, name), join(copyBesideEffect4, name), { recursive: true })
   }
   return copyBesideEffect4

@@ -17,7 +17,8 @@ import { checkNodeBundle } from "./nodeBundle.js"
 import { checkDeclarations, compilePrograms, copyPrograms } from "./programs.js"
 import { checkMessagesOfOthers, checkOurMessages } from "./troubleshooting.js"
 import { checkWrongVersion } from "./wrongVersion.js"
-import { browserPrograms, bundle, gzippedSize } from "./bundle.js"
+import { bundle } from "./bundle.js"
+import { checkBundleSizes } from "./bundleSizes.js"
 import { importsOf, install, node, pack, pinned, root, run, scratch, start, subpathsOf } from "./project.js"
 import { checkResultHovers, withoutHover } from "./hover.js"
 import { checkCompilerMessages } from "./compilerMessages.js"
@@ -96,29 +97,7 @@ const conformance = join(root, "../shared/conformance/run")
 if (existsSync(conformance))
   await check("v4: conformance", () => run(projects.v4, conformance, [], { ENTRY: "effect-errdetail/v4" }))
 
-await check("/plain bundles to under 8.5 kB, with no Effect", async () => {
-  const code = await bundle(projects.v3, browserPrograms["/plain"])
-  // Effect's modules are full of ids such as "effect/Option". The one that /plain looks for is spelt out in wire/rejection.ts.
-  assert.deepEqual(code.match(/effect\/[\w/]*/g), ["effect/Runtime/FiberFailure/Cause"])
-  assert.ok(gzippedSize(code) < 8500, `${gzippedSize(code)} bytes`)
-})
-
-await check("a defined error adds under 8.6 kB to the stock client", async () => {
-  const stock = await bundle(projects.v3, browserPrograms["the stock client"])
-  const ours = await bundle(projects.v3, browserPrograms["the stock client, with a defined error"])
-  const added = gzippedSize(ours) - gzippedSize(stock)
-  assert.ok(added < 8600, `${added} bytes`)
-})
-
-await check("the client by module adds under 56 kB, with nothing of the server or the reference", async () => {
-  const stock = await bundle(projects.v3, browserPrograms["the stock client"])
-  const ours = await bundle(projects.v3, browserPrograms["our client, imported by module"])
-  const everything = await bundle(projects.v3, browserPrograms["our client, imported from the root"])
-  for (const text of ["http_server_errors_total", "Wait until the lock is lifted"])
-    assert.deepEqual([text, ours.includes(text), everything.includes(text)], [text, false, true])
-  const added = gzippedSize(ours) - gzippedSize(stock)
-  assert.ok(added < 56_000, `${added} bytes`)
-})
+await checkBundleSizes(projects)
 
 await check("publint and Are The Types Wrong", async () => {
   await run(root, "npx", ["publint", "run", "--strict", tarball])
