@@ -42,6 +42,21 @@ const echoesOf = (name: string, value: string): ReadonlyArray<string> => {
     .filter((text) => text.length >= minHiddenLength)
 }
 
+/** The start of a credential is hidden from this length up. A shorter one may well be an ordinary word. */
+const minStartLength = 12
+
+/** Hides a credential that a service has cut short, as an excerpt in a message is. */
+const withoutStartsOf = (secret: string, variable: string, text: string): string => {
+  if (secret.length <= minStartLength || /\s/.test(secret)) return text
+  const [before = "", ...afterStarts] = text.split(secret.slice(0, minStartLength))
+  const rests = afterStarts.map((after) => {
+    let length = 0
+    while (length < after.length && after[length] === secret[minStartLength + length]) length++
+    return after.slice(length)
+  })
+  return [before, ...rests].join(variable)
+}
+
 const pairsOf = (given: HeadersInit): Pairs => {
   const pairs = Symbol.iterator in given ? Array.from(given) : Object.entries(given)
   return pairs.map(([name = "", value]) => {
@@ -76,6 +91,10 @@ export const makeCredentials = (
     headers,
     queryFor,
     isSecret: (value) => typeof value === "string" && secrets.some(({ text }) => value.includes(text)),
-    hide: (whole) => hidden.reduce((rest, { name, text }) => rest.split(text).join(variableFor(name)), whole)
+    hide: (whole) =>
+      secrets.reduce(
+        (rest, { name, text }) => withoutStartsOf(text, variableFor(name), rest),
+        hidden.reduce((rest, { name, text }) => rest.split(text).join(variableFor(name)), whole)
+      )
   }
 }

@@ -68,6 +68,14 @@ export type Experience = Map<Model, { failures: number; found: Array<unknown> }>
 const isContainer = (model: Model): boolean =>
   model.kind === "encoded" ? isContainer(model.wire) : model.kind === "object" || model.kind === "array"
 
+const isAbsence = (model: Model): boolean =>
+  model.kind === "encoded" ? isAbsence(model.decoded) : model.kind === "constants" && model.values[0] == null
+
+const isNullable = (model: Model): boolean =>
+  model.kind === "encoded"
+    ? isNullable(model.wire)
+    : model.kind === "union" && model.options.some((option) => isAbsence(option) || isNullable(option))
+
 export interface Generator {
   /** A value, or `Stuck`. */
   readonly generate: (model: Model, carrier: Carrier) => unknown
@@ -158,7 +166,11 @@ export const generator = (random: Random, memory: Memory, experience: Experience
     path: [...place.path, step],
     ...(typeof step === "string" && {
       key: step,
-      name: { own: wordsInName(step), owner: place.path.length === 0 ? place.carrier.ownerOf(step) : place.name.own }
+      // An Option is `{ _tag: "Some", value }` on the wire, and the id in it keeps the name of the field.
+      name:
+        step === "value" && isIdName(place.name)
+          ? place.name
+          : { own: wordsInName(step), owner: place.path.length === 0 ? place.carrier.ownerOf(step) : place.name.own }
     })
   })
 
@@ -218,9 +230,6 @@ export const generator = (random: Random, memory: Memory, experience: Experience
     }
     return last.map(add).find((stuck) => stuck) ?? items
   }
-
-  const isAbsence = (model: Model): boolean =>
-    model.kind === "encoded" ? isAbsence(model.decoded) : model.kind === "constants" && model.values[0] == null
 
   function* unionProposals(options: ReadonlyArray<Model>, place: Place): Iterable<unknown> {
     // A union chooses null about as often as an optional member is left out.
@@ -285,6 +294,9 @@ export const generator = (random: Random, memory: Memory, experience: Experience
   }
 
   const valueFor = (model: Model, place: Place): unknown => {
+    // Null is chosen before the memory is asked, which has some id for any name. Otherwise the first account, which can
+    // have no `parentAccountId`, would never be made.
+    if (place.isOnWire && isNullable(model) && !random.chance(style.optional) && takes(model, place)(null)) return null
     const found = place.isOnWire ? remembered(model, place) : undefined
     if (found) return found.value
     const value = build(model, place)

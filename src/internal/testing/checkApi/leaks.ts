@@ -18,7 +18,7 @@ const patterns = (): ReadonlyArray<readonly [what: string, pattern: RegExp]> => 
   ["a stack trace", /\n\s+at \S[^\n]{0,300}:\d+(?::\d+)?\)|Traceback \(most recent call last\)/g],
   [
     "an SQL statement",
-    /\b(?:SELECT\s[^]{1,500}?\sFROM|INSERT\s+INTO|DELETE\s+FROM|(?:CREATE|ALTER|DROP)\s+TABLE)\s+["`a-z_]\S*/g
+    /\b(?:SELECT\s[^]{1,500}?\sFROM|INSERT\s+INTO|DELETE\s+FROM|(?:CREATE|ALTER|DROP)\s+TABLE)\s+["`a-z_](?:[\w"`.]*\w)?/g
   ],
   [
     "an SQL statement",
@@ -61,11 +61,16 @@ const textsIn = (text: string): ReadonlyArray<string> => {
 /** Gives the function that says what a body leaks. `held` has what was sent, which a service may well repeat. */
 export const leakFinder = (): ((body: string, held: () => ReadonlyArray<string>) => string | undefined) => {
   const all = patterns()
+  const isSuspect = (text: string) => all.some(([, pattern]) => text.slice(0, maxSearched).search(pattern) >= 0)
   return (body, held) => {
-    for (const text of textsIn(body)) {
+    for (const text of textsIn(body).filter(isSuspect)) {
+      // A message may quote what was sent, as Schema's do. A match may also run on into the words around it, so the
+      // suspect texts of the request are taken out first.
+      const echoes = held().flatMap((sent) => [sent, JSON.stringify(sent).slice(1, -1)])
+      const own = echoes.filter(isSuspect).reduce((rest, echo) => rest.replaceAll(echo, "…"), text)
       for (const [what, pattern] of all) {
-        for (const [found] of text.slice(0, maxSearched).matchAll(pattern))
-          if (!held().some((sent) => sent.includes(found))) return `The body holds ${what}: ${found.trim()}`
+        for (const [found] of own.slice(0, maxSearched).matchAll(pattern))
+          if (!echoes.some((echo) => echo.includes(found))) return `The body holds ${what}: ${found.trim()}`
       }
     }
     return undefined

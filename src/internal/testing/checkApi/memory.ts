@@ -115,8 +115,16 @@ export const makeMemory = (
 
   const recall: Memory["recall"] = (random, first = new Map()) => {
     const chosen = new Map<string, unknown>(Array.from(first, ([key, { values }]) => [key, values[0]]))
+    // The values that this request has taken, by the key that each was found under.
+    const takenUnder = new Map<string, ReadonlyArray<string>>()
+    const isTaken = (key: string, value: unknown) => takenUnder.get(key)?.includes(`${value}`) === true
+    const take = (key: string, found: { readonly value: unknown }) => {
+      takenUnder.set(key, [...(takenUnder.get(key) ?? []), `${found.value}`])
+      return found
+    }
     const agreeingIn = (sightings: ReadonlyArray<Sighting>, own: string) => {
-      const ids = [...chosen].filter(([key]) => key !== own && key.endsWith(" id"))
+      // A second account must agree with the first one's company, but not with its id under any other name.
+      const ids = [...chosen].filter(([key, id]) => key !== own && key.endsWith(" id") && !isTaken(own, id))
       // The same id may have been seen as a number and as a text.
       return sightings.filter(({ beside }) =>
         ids.every(([key, id]) => !beside.has(key) || `${beside.get(key)}` === `${id}`)
@@ -155,24 +163,30 @@ export const makeMemory = (
       more: ReadonlyArray<string> = []
     ) => {
       const [exact = ""] = keys
-      // A second place of the same name, as in a list of lines, gets a value of its own.
+      // A second place for the same kind of thing gets a value of its own, as in a list of lines, or in `toAccountId`
+      // after `fromAccountId`.
       const companion = used.has(exact) ? undefined : keys.find((key) => chosen.has(key))
       used.add(exact)
-      const found = companion && firstTaken([{ value: chosen.get(companion), beside: new Map() }], takes)
-      if (found) return found
+      if (companion !== undefined && !takenUnder.has(companion)) {
+        const found = firstTaken([{ value: chosen.get(companion), beside: new Map() }], takes)
+        if (found) return take(companion, found)
+      }
       // The most exact name is sometimes skipped, since it may match values of another kind of thing.
       const tried = [...keys, ...more]
       for (const key of tried.length > 1 && random.chance(0.05) ? tried.slice(1) : tried) {
         for (const store of random.chance(0.85) ? [owned, mentioned] : [mentioned, owned]) {
           const all = store.get(key) ?? []
           const agreeing = all.length > 1 ? agreeingIn(all, key) : all
-          const pool = agreeing.length > 0 ? agreeing : all
+          // The same id twice is still tried, since some requests need it and some handlers fail on it.
+          const wantsOther = key.endsWith(" id") && takenUnder.has(key) && random.chance(0.6)
+          const others = wantsOther ? agreeing.filter(({ value }) => !isTaken(key, value)) : []
+          const pool = others.length > 0 ? others : agreeing.length > 0 ? agreeing : all
           if (pool.length === 0) continue
           // The oldest value is preferred half of the time, so that one parent collects all the children that deeper
           // endpoints need.
           const oldest = random.chance(0.5) ? pool.slice(0, 1) : []
           const taken = firstTaken([...oldest, random.pick(pool), random.pick(pool), random.pick(pool)], takes)
-          if (taken) return taken
+          if (taken) return take(key, taken)
         }
       }
       return undefined
@@ -180,9 +194,11 @@ export const makeMemory = (
     return {
       given: fromGiven,
       exact: (name, takes) => learnedUnder(lookupKeysOf(name).slice(0, 1), takes),
-      // A field called `customer` may hold the id of a customer.
-      learned: (name, takes) =>
-        learnedUnder(lookupKeysOf(name), takes, isIdName(name) ? [] : [[...name.own, "id"].join(" ")])
+      // A field called `account` or `debitAccount` may hold the id of an account.
+      learned: (name, takes) => {
+        const asIds = isIdName(name) ? [] : lookupKeysOf(name).map((key) => `${key} id`)
+        return learnedUnder(lookupKeysOf(name), takes, asIds)
+      }
     }
   }
 

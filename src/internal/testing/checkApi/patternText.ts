@@ -32,8 +32,11 @@ const repeatsOf = (token: string): readonly [min: number, max: number] | undefin
   return /^[*+]/.test(token) ? [token.startsWith("+") ? 1 : 0, Infinity] : undefined
 }
 
-/** A text that a regular expression is likely to match. No repeat goes more than `extra` past its least count. */
-export const textForPattern = (pattern: string, random: Random, extra: number): string => {
+/**
+ * A text that a regular expression is likely to match. No repeat goes more than `extra` past its least count. With a
+ * `digit`, that stands wherever it may and repeats go as far as they can, which gives the bounds of a decimal text.
+ */
+export const textForPattern = (pattern: string, random: Random, extra: number, digit?: "0" | "9"): string => {
   const pending = Array.from(pattern.match(tokens) ?? []).reverse()
   let left = maxCharacters
   const repeated =
@@ -41,9 +44,11 @@ export const textForPattern = (pattern: string, random: Random, extra: number): 
     () => {
       const [least, most] = [Math.min(min, maxCharacters), Math.min(max, min + extra, maxCharacters)]
       // The longer of two, since a short text is soon one that the service has already.
-      const length = Math.max(random.int(least, most), random.int(least, most))
+      const length = digit && most > 1 ? most : Math.max(random.int(least, most), random.int(least, most))
       return Array.from({ length }, () => (left-- > 0 ? piece() : "")).join("")
     }
+  const characterFor = (atom: string) =>
+    digit && charactersFor(atom).includes(digit) ? digit : random.pick(charactersFor(atom))
   const group = (): Piece => {
     const alternatives: Array<Array<Piece>> = [[]]
     for (let token = pending.pop(); token !== undefined && token !== ")"; token = pending.pop()) {
@@ -52,7 +57,7 @@ export const textForPattern = (pattern: string, random: Random, extra: number): 
       else if (/^\(\?<?[=!]/.test(token)) group()
       else if (token.startsWith("(")) pieces.push(group())
       else if (repeats) pieces.push(repeated(pieces.pop() ?? (() => ""), repeats))
-      else if (!/^(\^|\$|\\[bB])$/.test(token)) pieces.push(() => random.pick(charactersFor(atom)))
+      else if (!/^(\^|\$|\\[bB])$/.test(token)) pieces.push(() => characterFor(atom))
     }
     return () =>
       random

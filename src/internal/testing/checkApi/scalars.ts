@@ -115,20 +115,23 @@ export function* typicalTexts(random: Random, bounds: Bounds, name: string): Ite
 const oddTexts: Partial<Record<Edge, ReadonlyArray<string>>> = {
   nul: ["a\0b"],
   script: ["Zoë 日本語 مرحبا 😀", "é😀", "İß中"],
-  syntax: [`a'b"c\\(%_[*<&`, "%", "'", "__proto__", "constructor", "null"],
+  syntax: [`a'b"c\\(%_[*<&`, `a'b"c(_*`, "%", "'", "__proto__", "constructor", "null"],
   blank: [" ", " a ", "a\nb", "a\tb"],
   plain: ["a", "0", "-1", "1.5", "A-b_c", "NaN"]
 }
 
 /** Proposals at an edge, with the oddest first unless they are varied. A schema may take none of them. */
 export const edgeTexts = (random: Random, bounds: Bounds, edge: Edge, isVaried: boolean): ReadonlyArray<string> => {
-  const matching = (extra: number) => (bounds.patterns ?? []).map((each) => textForPattern(each, random, extra))
-  if (edge === "empty" || edge === "least") return [ofLength(random, bounds, 0), "0001-01-01", ...matching(0)]
+  const matching = (extra: number, digit: "0" | "9") =>
+    (isVaried ? random.shuffled([digit, undefined]) : [digit, undefined]).flatMap((each) =>
+      (bounds.patterns ?? []).map((pattern) => textForPattern(pattern, random, extra, each))
+    )
+  if (edge === "empty" || edge === "least") return [ofLength(random, bounds, 0), "0001-01-01", ...matching(0, "0")]
   if (edge === "most") {
     // A pattern may take for ever to refuse a long text that was not made for it.
     const lengths = bounds.patterns ? [] : [bounds.maxLength ?? random.pick([300, 300, 5000]), 300, 80]
     const longest = lengths.map((length) => ofLength(random, bounds, length))
-    return [...longest, ...matching(bounds.maxLength ?? 300), "9999-12-31"]
+    return [...longest, ...matching(bounds.maxLength ?? 300, "9"), "9999-12-31"]
   }
   const odd = oddTexts[edge] ?? []
   const texts = isVaried ? random.shuffled(odd) : odd

@@ -1,7 +1,7 @@
 // Which request comes next for an endpoint. Typical requests get it to succeed. Each edge is then tried in all places
 // at once, with the ids that have worked, so that few requests miss none. Where the service refuses that, one place may
 // hide the fault of another, so the edge is tried again in fewer places, and in one place of a request that succeeded.
-import { type Draft, isRecord, isValidAt, type DraftPath, placesIn, valueAt, withValueAt } from "./draft.js"
+import { type Draft, isKnownIn, isRecord, isValidAt, type DraftPath, placesIn, valueAt, withValueAt } from "./draft.js"
 import { freshDrafts, type Supplies } from "./freshDraft.js"
 import type { Style } from "./generate.js"
 import { isIdName, wordsInName } from "./names.js"
@@ -55,7 +55,7 @@ const laterTurns: ReadonlyArray<Turn> = [
  * The edges that each id is tried with. `most` comes first, since it gives both a text that is no UUID and a number too
  * large for its column.
  */
-const edgesOfIds: ReadonlyArray<Edge> = ["most", "nul", "plain", "least"]
+const edgesOfIds: ReadonlyArray<Edge> = ["most", "nul", "plain", "least", "syntax", "script"]
 
 const isId = (path: DraftPath): boolean =>
   path[0] === "params" ||
@@ -104,7 +104,10 @@ export const strategyFor = (target: Target, random: Random, supplies: Supplies):
     isWanted: (path: DraftPath) => boolean
   ): Draft | undefined => {
     if (typeof other === "string" || other.payload !== base.payload) return undefined
-    const leaves = placesIn(other.inputs).filter(([path, value]) => isWanted(path) && placesIn(value).length === 0)
+    // A known id is no edge, and would use up its place's turn at this one.
+    const leaves = placesIn(other.inputs).filter(
+      ([path, value]) => isWanted(path) && placesIn(value).length === 0 && !(isId(path) && isKnownIn(other, value))
+    )
     for (const [path, value] of random.shuffled(leaves).slice(0, 20)) {
       const [holder, key] = [valueAt(base.inputs, path.slice(0, -1)), `${other.edge} ${path.join(".")}`]
       const hasPlace = isRecord(holder) || (Array.isArray(holder) && Number(path.at(-1)) < holder.length)
