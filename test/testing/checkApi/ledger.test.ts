@@ -77,6 +77,17 @@ it.each(seeds)("tries the bounds of a decimal text, and a quote in a path (seed 
   expect(found).toEqual(["zero server_error", "top server_error", "quote server_error"])
 })
 
+it.each(seeds)("tries the bounds in one member of a union (seed %i)", async (seed) => {
+  const plain = ["a", "b", "c", "d", "e"].map((kind) => Schema.Struct({ kind: S.literals(kind) }))
+  const term = S.union(...plain, Schema.Struct({ kind: S.literals("days"), days: S.between(-30, 366) }))
+  const faultAt = (name, days) =>
+    route(name, `POST /${name}`, { payload: Schema.Struct({ term }) }, ({ payload }) =>
+      crashIf(payload.term.days === days)
+    )
+  const { found } = await checked([faultAt("top", 366), faultAt("bottom", -30)], { seed })
+  expect(found).toEqual(["top server_error", "bottom server_error"])
+})
+
 it("takes no quoted text of the request for a leak, but sees a leak beside it", async () => {
   const parts = { payload: Schema.Struct({ text: Schema.String }), errors }
   const saying = (name, say) =>

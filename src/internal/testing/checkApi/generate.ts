@@ -76,6 +76,14 @@ const isNullable = (model: Model): boolean =>
     ? isNullable(model.wire)
     : model.kind === "union" && model.options.some((option) => isAbsence(option) || isNullable(option))
 
+/** Whether a model, or a member of it, has a bound that an edge aims at. Any number has those of its column. */
+const hasBoundAt = (edge: "most" | "least", model: Model): boolean => {
+  if (model.kind === "encoded") return hasBoundAt(edge, model.wire) || hasBoundAt(edge, model.decoded)
+  if (model.kind === "object") return model.members.some((member) => hasBoundAt(edge, member.model))
+  if (model.kind === "union") return model.options.some((option) => hasBoundAt(edge, option))
+  return model.kind === "number" || model.kind === "bigint" || (edge === "most" && model.bounds.maxLength !== undefined)
+}
+
 export interface Generator {
   /** A value, or `Stuck`. */
   readonly generate: (model: Model, carrier: Carrier) => unknown
@@ -234,7 +242,10 @@ export const generator = (random: Random, memory: Memory, experience: Experience
   function* unionProposals(options: ReadonlyArray<Model>, place: Place): Iterable<unknown> {
     // A union chooses null about as often as an optional member is left out.
     const wantsAbsence = isCramped(place) || !random.chance(Math.max(style.optional, 0.1)) || edgeHere() === "blank"
-    const rank = (option: Model) => Number(isAbsence(option) !== wantsAbsence)
+    // Few requests are at each edge, so those that have it in all places choose a member with a bound to try.
+    const edge = style.edge?.rate === 1 ? style.edge.kind : undefined
+    const lacksBound = (option: Model) => (edge === "most" || edge === "least") && !hasBoundAt(edge, option)
+    const rank = (option: Model) => 2 * Number(isAbsence(option) !== wantsAbsence) + Number(lacksBound(option))
     for (const option of random.shuffled(options).toSorted((a, b) => rank(a) - rank(b))) yield build(option, place)
   }
 
