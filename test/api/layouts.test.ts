@@ -12,7 +12,7 @@ import {
   OpenApi,
   Router,
   routesOf,
-  S,
+  Schemas,
   security,
   start,
   version
@@ -23,8 +23,8 @@ import { describe, expect, it } from "vitest"
 import { platformHas } from "../harness/platformFeatures.js"
 import { EmailTaken, secret, using } from "../harness/support.js"
 
-const NoNote = S.foreignError("NoNote", 404, { id: Schema.String })
-const Denied = S.foreignError("Denied", 401)
+const NoNote = Schemas.foreignError("NoNote", 404, { id: Schema.String })
+const Denied = Schemas.foreignError("Denied", 401)
 
 const failures = {
   theirs: Effect.fail(new NoNote({ id: "7" })),

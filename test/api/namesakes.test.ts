@@ -1,10 +1,10 @@
-import { apiOf, endpoint, OpenApi, S } from "#harness"
+import { apiOf, endpoint, OpenApi, Schemas } from "#harness"
 import { Validator } from "@seriousme/openapi-schema-validator"
 import { Schema } from "effect"
 import { ApiError, HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
 
-const item = (member, name = "Item") => S.named(Schema.Struct({ [member]: Schema.String }), name)
+const item = (member, name = "Item") => Schemas.named(Schema.Struct({ [member]: Schema.String }), name)
 const errorWith = (tag, fields, more = {}) => ApiError.define()(tag, { kind: "Conflict", fields, ...more })
 
 const describeApi = async (options) => {
@@ -52,7 +52,7 @@ it("the fields of two errors, two fields of one, and two members of one field ke
 })
 
 it("schemas that differ only in what they refer to are kept apart, once", async () => {
-  const box = (member) => S.named(Schema.Struct({ item: item(member) }), "Box")
+  const box = (member) => Schemas.named(Schema.Struct({ item: item(member) }), "Box")
   const { members, names } = await describeApi({
     success: box("title"),
     errors: [errorWith("A", { box: box("sku") }), errorWith("B", { box: box("sku") })]
@@ -66,7 +66,7 @@ it("schemas that differ only in what they refer to are kept apart, once", async 
 
 it("a recursive schema refers to itself under its new name", async () => {
   const tree = (member) => {
-    const Tree = S.named(
+    const Tree = Schemas.named(
       Schema.Struct({ [member]: Schema.String, next: Schema.Array(Schema.suspend(() => Tree)) }),
       "Tree"
     )
@@ -88,7 +88,7 @@ it("a field's schema does not take the shape of an error, or of a detail, that h
 })
 
 it("a header's schema gets its own name too", async () => {
-  const level = (...values) => S.named(S.literals(...values), "Level")
+  const level = (...values) => Schemas.named(Schemas.literals(...values), "Level")
   const { document, follow } = await describeApi({
     success: level("a", "b"),
     errors: [errorWith("A", { level: level("c", "d") }, { headers: { level: "X-Level" } })]
@@ -97,8 +97,8 @@ it("a header's schema gets its own name too", async () => {
 })
 
 it("one schema stays one component", async () => {
-  class Price extends Schema.Class("Price")({ cents: Schema.Int, at: S.date, extra: Schema.Unknown }) {}
-  const Item = S.named(Schema.Struct({ price: Price, note: Schema.optional(Schema.String) }), "Item")
+  class Price extends Schema.Class("Price")({ cents: Schema.Int, at: Schemas.date, extra: Schema.Unknown }) {}
+  const Item = Schemas.named(Schema.Struct({ price: Price, note: Schema.optional(Schema.String) }), "Item")
   const { names } = await describeApi({
     success: Item,
     errors: [

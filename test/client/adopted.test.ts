@@ -1,5 +1,5 @@
 // What the clients of a service get for its own errors, compared with the same service on stock.
-import { apiOf, endpoint, FetchHttpClient, HttpApiClient, S, start, version } from "#harness"
+import { apiOf, endpoint, FetchHttpClient, HttpApiClient, Schemas, start, version } from "#harness"
 import { Effect, Equal, Layer, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
@@ -29,12 +29,12 @@ const fromProxy = (make, api, status, name = "run") => {
   )
 }
 
-const NoUser = S.foreignError("NoUser", 404, { id: Schema.String })
+const NoUser = Schemas.foreignError("NoUser", 404, { id: Schema.String })
 
 describe.each([
   ["with fields", NoUser, new NoUser({ id: "7" })],
-  ["without content", S.emptyNotFound.schema, S.emptyNotFound.make()],
-  ["that is a struct", S.withStatus(Schema.Struct({ id: Schema.String }), 404), { id: "7" }]
+  ["without content", Schemas.emptyNotFound.schema, Schemas.emptyNotFound.make()],
+  ["that is a struct", Schemas.withStatus(Schema.Struct({ id: Schema.String }), 404), { id: "7" }]
 ])("an error %s", (_, schema, sent) => {
   describe.each([
     ["adopted", { adopt: true }],
@@ -69,7 +69,7 @@ describe.each([
 })
 
 describe.each(formatNames)("in the format %s, an error that is only a status", (name) => {
-  const source = sourceWith(S.withStatus(Schema.Void, 410))
+  const source = sourceWith(Schemas.withStatus(Schema.Void, 410))
   const gone = Effect.fail(undefined)
   const summary = (error) => error && [error._tag, error.reason, error.response.status]
 
@@ -88,22 +88,24 @@ describe.each(formatNames)("in the format %s, an error that is only a status", (
 })
 
 it.each(clients)("%s reads an error without content from a server that does not adopt yet", async (_, make) => {
-  const source = sourceWith(S.emptyNotFound.schema)
-  const { url } = await serve(source, Effect.fail(S.emptyNotFound.make()), { withoutLayer: true })
-  expect(await failureOf(make, HttpErrors.api(source, { adopt: true }), url)).toStrictEqual(S.emptyNotFound.make())
+  const source = sourceWith(Schemas.emptyNotFound.schema)
+  const { url } = await serve(source, Effect.fail(Schemas.emptyNotFound.make()), { withoutLayer: true })
+  expect(await failureOf(make, HttpErrors.api(source, { adopt: true }), url)).toStrictEqual(
+    Schemas.emptyNotFound.make()
+  )
 })
 
 describe.each(clients)("with %s, an error of the service that has the tag of a class in Errors", (_, make) => {
-  const WithId = S.foreignError("NotFound", 404, { id: Schema.String })
-  const WithMessage = S.foreignError("NotFound", 404, { message: Schema.String })
-  const Bare = S.foreignError("NotFound", 404)
+  const WithId = Schemas.foreignError("NotFound", 404, { id: Schema.String })
+  const WithMessage = Schemas.foreignError("NotFound", 404, { message: Schema.String })
+  const Bare = Schemas.foreignError("NotFound", 404)
   class Defined extends ApiError.define()("NotFound", { kind: "NotFound", code: "NO_NOTE" }) {}
 
   describe.each([
     ["an id", WithId, new WithId({ id: "7" })],
     ["a message", WithMessage, new WithMessage({ message: "No note" })],
     ["no field", Bare, new Bare()],
-    ["no content", S.emptyNotFound.schema, S.emptyNotFound.make()],
+    ["no content", Schemas.emptyNotFound.schema, Schemas.emptyNotFound.make()],
     ["a code of its own", Defined, new Defined()]
   ])("and %s", (_, schema, sent) => {
     it.each(
@@ -121,7 +123,7 @@ describe.each(clients)("with %s, an error of the service that has the tag of a c
       }
     })
 
-    it.skipIf(version === 3 && schema === S.emptyNotFound.schema)(
+    it.skipIf(version === 3 && schema === Schemas.emptyNotFound.schema)(
       "is not what an old client makes of a wrong URL",
       async () => {
         const api = HttpErrors.api(sourceWith(schema), { format: Format.tagged() })
@@ -132,8 +134,8 @@ describe.each(clients)("with %s, an error of the service that has the tag of a c
   })
 
   it("is not what a proxy's 503 or a bad request becomes", async () => {
-    const Unavailable = S.foreignError("Unavailable", 503, { until: Schema.String })
-    const Invalid = S.foreignError("InvalidArgument", 400)
+    const Unavailable = Schemas.foreignError("Unavailable", 503, { until: Schema.String })
+    const Invalid = Schemas.foreignError("InvalidArgument", 400)
     const source = (query) => apiOf([endpoint("run", "GET", "/run", { query, errors: [Unavailable, Invalid] })])
     const api = HttpErrors.api(source({ q: Schema.optional(Schema.String) }), { adopt: true })
     const call = async (served) => {

@@ -1,4 +1,4 @@
-import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, HttpClient, S, start, version } from "#harness"
+import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, HttpClient, Schemas, start, version } from "#harness"
 import { createServer } from "node:http"
 import { Duration, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
@@ -8,7 +8,7 @@ import { EmailTaken, formatNames, secret, using } from "../harness/support.js"
 
 class OutOfStock extends ApiError.define()("OutOfStock", {
   kind: "Conflict",
-  fields: { sku: Schema.String, left: Schema.Int, until: S.date }
+  fields: { sku: Schema.String, left: Schema.Int, until: Schemas.date }
 }) {}
 class UserNotFound extends ApiError.define()("UserNotFound", { kind: "NotFound", message: "No such user" }) {}
 class SlowDown extends ApiError.define()("SlowDown", {
@@ -17,7 +17,7 @@ class SlowDown extends ApiError.define()("SlowDown", {
   headers: { remaining: "X-RateLimit-Remaining", note: "X-Note" },
   cookies: { session: { name: "sid", httpOnly: true, maxAge: "1 hour", sameSite: "lax" }, theme: "theme" }
 }) {}
-const Legacy = S.foreignError("Legacy", 409, { hint: Schema.String })
+const Legacy = Schemas.foreignError("Legacy", 409, { hint: Schema.String })
 
 const until = new Date("2030-01-02T03:04:05.000Z")
 const slowDown = { remaining: 0, note: "später\r\nX-Evil: 1", session: "a b;c", theme: "dark" }
@@ -29,7 +29,7 @@ const failures = {
   undeclared: new Errors.Locked(),
   crash: Effect.die(secret),
   legacy: new Legacy({ hint: "old" }),
-  empty: S.emptyNotFound.make(),
+  empty: Schemas.emptyNotFound.make(),
   fine: Effect.succeed("fine")
 }
 
@@ -65,7 +65,10 @@ const stranger = async (respond) => {
 
 describe.each(Object.keys(clients))("the %s client", (kind) => {
   it.each(formatNames.filter((name) => name !== "text"))("fails with the handler's own classes in %s", async (name) => {
-    const failureOf = await connect(apiWith([EmailTaken, S.union(OutOfStock, UserNotFound)], Format[name]()), kind)
+    const failureOf = await connect(
+      apiWith([EmailTaken, Schemas.union(OutOfStock, UserNotFound)], Format[name]()),
+      kind
+    )
     const [email, stock, user, crash] = await Promise.all(["email", "stock", "user", "crash"].map(failureOf))
     expect([email, stock, user, crash].map((error) => error.constructor)).toEqual([
       EmailTaken,
@@ -93,7 +96,7 @@ describe.each(Object.keys(clients))("the %s client", (kind) => {
   })
 
   it("tells our errors from others that share their status", async () => {
-    const failureOf = await connect(apiWith([Legacy, EmailTaken, S.emptyNotFound.schema, UserNotFound]), kind)
+    const failureOf = await connect(apiWith([Legacy, EmailTaken, Schemas.emptyNotFound.schema, UserNotFound]), kind)
     const errors = await Promise.all(["legacy", "email", "empty", "user"].map(failureOf))
     expect(errors.map((error) => [error._tag, ApiError.isApiError(error)])).toEqual([
       ["Legacy", false],

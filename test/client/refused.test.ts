@@ -1,19 +1,19 @@
 // A request that HttpErrors.client refuses before it is sent.
-import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, S, start } from "#harness"
+import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, Schemas, start } from "#harness"
 import { Effect, Schema } from "effect"
 import { ApiError, HttpErrors } from "effect-errdetail"
 import { fieldErrors, formErrors } from "effect-errdetail/plain"
 import { beforeEach, expect, it } from "vitest"
 import { secret, unknownBody, using } from "../harness/support.js"
 
-const Row = Schema.Struct({ sku: S.minLength(3), count: S.between(1, 9), at: S.date })
+const Row = Schema.Struct({ sku: Schemas.minLength(3), count: Schemas.between(1, 9), at: Schemas.date })
 const api = HttpErrors.api(
   apiOf([
     endpoint("add", "POST", "/shops/:shop", {
-      params: { shop: S.minLength(2) },
-      query: { note: Schema.optional(S.minLength(2)) },
-      payload: Schema.Struct({ password: S.minLength(30), rows: Schema.Array(Row) }),
-      success: S.minLength(5)
+      params: { shop: Schemas.minLength(2) },
+      query: { note: Schema.optional(Schemas.minLength(2)) },
+      payload: Schema.Struct({ password: Schemas.minLength(30), rows: Schema.Array(Row) }),
+      success: Schemas.minLength(5)
     })
   ])
 )

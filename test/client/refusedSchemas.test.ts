@@ -1,10 +1,10 @@
 // Which fields HttpErrors.client names when it refuses a request, and which checks it runs to find them.
-import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, S, version } from "#harness"
+import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, Schemas, version } from "#harness"
 import { Effect, Schema } from "effect"
 import * as effect from "effect"
 import { ApiError, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { M } from "../validation/schemas.js"
+import { MoreSchemas } from "../validation/schemas.js"
 
 const failureOf = (parts, request, make = HttpErrors.client) => {
   const api = HttpErrors.api(apiOf([endpoint("it", "POST", "/", parts)]))
@@ -15,7 +15,7 @@ const failureOf = (parts, request, make = HttpErrors.client) => {
 const fieldsOf = async (payload, value) =>
   ApiError.details(await failureOf({ payload }, { payload: value })).map(({ field, code }) => field ?? code)
 
-const Text = S.minLength(2)
+const Text = Schemas.minLength(2)
 const Pair = Schema.Struct({ a: Text, b: Text })
 const bad = { a: "", b: "" }
 
@@ -23,7 +23,7 @@ class Named extends Schema.Class("Named")({ a: Text, b: Text }) {}
 
 const tagged = (type) => Schema.Struct({ type: Schema.Literal(type), [type]: Text, note: Text })
 
-const Tree = S.named(Schema.Struct({ name: Text, kids: Schema.Array(Schema.suspend(() => Tree)) }), "Tree")
+const Tree = Schemas.named(Schema.Struct({ name: Text, kids: Schema.Array(Schema.suspend(() => Tree)) }), "Tree")
 
 it.each([
   ["missing fields", Pair, {}, ["a", "b"]],
@@ -34,20 +34,26 @@ it.each([
     ["it.a", "it.b"]
   ],
   ["a nullable struct", Schema.NullOr(Pair), bad, ["a", "b"]],
-  ["a tagged union", S.union(tagged("x"), tagged("y")), { type: "y", y: "", note: "" }, ["y", "note"]],
-  ["an unknown tag", S.union(tagged("x"), tagged("y")), { type: "z", note: "" }, ["type"]],
-  ["a union without tags", S.union(Schema.Struct({ c: Text }), Pair), bad, ["a", "b"]],
-  ["a record", S.record(Pair), { k: bad, l: { ...bad, a: "ok" } }, ["k.a", "k.b", "l.b"]],
-  ["a tuple", M.tuple(Text, Schema.Boolean, Pair), ["", true, bad], ["[0]", "[2].a", "[2].b"]],
+  ["a tagged union", Schemas.union(tagged("x"), tagged("y")), { type: "y", y: "", note: "" }, ["y", "note"]],
+  ["an unknown tag", Schemas.union(tagged("x"), tagged("y")), { type: "z", note: "" }, ["type"]],
+  ["a union without tags", Schemas.union(Schema.Struct({ c: Text }), Pair), bad, ["a", "b"]],
+  ["a record", Schemas.record(Pair), { k: bad, l: { ...bad, a: "ok" } }, ["k.a", "k.b", "l.b"]],
+  ["a tuple", MoreSchemas.tuple(Text, Schema.Boolean, Pair), ["", true, bad], ["[0]", "[2].a", "[2].b"]],
   ["a set", Schema.ReadonlySet(Pair), new Set([{ a: "ok", b: "" }, bad]), ["[0].b", "[1].a", "[1].b"]],
-  ["a list with a filter", S.nonEmpty(Text), ["", "ok", ""], ["[0]", "[2]"]],
+  ["a list with a filter", Schemas.nonEmpty(Text), ["", "ok", ""], ["[0]", "[2]"]],
   ["a recursive struct", Tree, { name: "", kids: [{ name: "", kids: 1 }] }, ["name", "kids[0].name", "kids[0].kids"]],
-  ["renamed keys", M.renaming(["a", "the_a", Text], ["b", "the_b", Text]), bad, ["the_a", "the_b"]],
-  ["JSON in a text", Schema.Struct({ it: M.json(Pair) }), { it: bad }, ["it.a", "it.b"]],
+  ["renamed keys", MoreSchemas.renaming(["a", "the_a", Text], ["b", "the_b", Text]), bad, ["the_a", "the_b"]],
+  ["JSON in a text", Schema.Struct({ it: MoreSchemas.json(Pair) }), { it: bad }, ["it.a", "it.b"]],
   ["an instance of a class", Named, Object.assign(new Named({ a: "ok", b: "ok" }), bad), ["a", "b"]],
   [
     "Effect's own transformations",
-    Schema.Struct({ at: M.dateTime, url: M.url, n: S.numberFromString, big: S.bigint, good: M.url }),
+    Schema.Struct({
+      at: MoreSchemas.dateTime,
+      url: MoreSchemas.url,
+      n: Schemas.numberFromString,
+      big: Schemas.bigint,
+      good: MoreSchemas.url
+    }),
     { at: "x", url: "x", n: "x", big: "x", good: new URL("http://a.example") },
     ["at", "url", "n", "big"]
   ]
@@ -57,8 +63,8 @@ it.each([
 
 it("runs no check behind one that has failed, and ignores one that throws", async () => {
   const seen = []
-  const Guarded = S.filter(Text, (text) => seen.push(text) > 0)
-  const Throwing = S.filter(Schema.String, (text) => Boolean(new URL(text)))
+  const Guarded = Schemas.filter(Text, (text) => seen.push(text) > 0)
+  const Throwing = Schemas.filter(Schema.String, (text) => Boolean(new URL(text)))
   const payload = Schema.Struct({ a: Text, b: Guarded, c: Throwing, d: Text })
   expect([await fieldsOf(payload, { a: "", b: "", c: "", d: "" }), seen]).toEqual([["a", "b", "d"], []])
 })

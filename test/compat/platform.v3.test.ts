@@ -5,7 +5,7 @@ import { Effect, Layer, Schema } from "effect"
 import { Detail, Errors, HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
 import { secret, unknownBody, using } from "../harness/support.js"
-import { apiOf, endpoint, handlersOf, listen, S, start } from "../harness/v3/harness.js"
+import { apiOf, endpoint, handlersOf, listen, Schemas, start } from "../harness/v3/harness.js"
 
 const { HttpApiBuilder, HttpApiEndpoint, HttpApiSchema, HttpMiddleware, HttpRouter, HttpServer, HttpServerRequest } =
   Platform
@@ -54,13 +54,13 @@ it.each([
   Schema.Trimmed,
   Schema.ULID,
   Schema.BooleanFromString,
-  Schema.Redacted(S.minLength(99)),
+  Schema.Redacted(Schemas.minLength(99)),
   Schema.TemplateLiteral("id-", Schema.Number),
   Schema.TemplateLiteralParser("id-", Schema.Number),
   Schema.Enums({ A: "a" }),
   Schema.Char
 ])("none of Effect's own schemas echoes the value (%#)", (schema) => {
-  const details = Detail.fromParseError(S.failureOf(schema, ` S3CR3T€${secret}`))
+  const details = Detail.fromParseError(Schemas.failureOf(schema, ` S3CR3T€${secret}`))
   expect(details).toHaveLength(1)
   expect(details[0].reason).toMatch(/^(Must|The value is not in the expected format)/)
   expect(details[0].reason).not.toMatch(/s3cr|€/i)

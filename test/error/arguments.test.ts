@@ -1,5 +1,5 @@
 import { runInNewContext } from "node:vm"
-import { apiOf, endpoint, FetchHttpClient, S, start } from "#harness"
+import { apiOf, endpoint, FetchHttpClient, Schemas, start } from "#harness"
 import { Data, Duration, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
@@ -29,7 +29,7 @@ describe("a string", () => {
   })
 
   it("is not read for fields, leaves them their defaults, and wins over a getter", () => {
-    const fields = { length: Schema.optional(Schema.Number), tries: S.withDefault(Schema.Number, 3) }
+    const fields = { length: Schema.optional(Schema.Number), tries: Schemas.withDefault(Schema.Number, 3) }
     class Short extends ApiError.define()("Short", { kind: "OutOfRange", fields }) {
       get message() {
         return "computed"
@@ -50,7 +50,7 @@ describe("an Error", () => {
       "of another realm, without a stack": () => runInNewContext(`const e = new Error("${secret}"); delete e.stack; e`),
       "of the DOM": () => new DOMException(secret, "AbortError"),
       "copied into a plain object": () => ({ name: "Error", message: secret, stack: secret }),
-      "of a schema": () => S.failureOf(Schema.Literal(secret), 1),
+      "of a schema": () => Schemas.failureOf(Schema.Literal(secret), 1),
       "whose getters throw": () =>
         Object.defineProperties(new Error(), { message: { get: fail }, details: { get: fail } }),
       "that throws on every access": () => revoked.proxy,
@@ -90,7 +90,7 @@ describe("an Error", () => {
   it.each([false, true])(
     "that a client has decoded stays private, also as a plain struct (adopt: %s)",
     async (adopt) => {
-      const Busy = S.withStatus(Schema.Struct({ _tag: Schema.Literal("Busy"), message: Schema.String }), 409)
+      const Busy = Schemas.withStatus(Schema.Struct({ _tag: Schema.Literal("Busy"), message: Schema.String }), 409)
       const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run", { errors: [Busy] })]), { adopt })
       const { url } = await using(
         start({ api, handlers: { run: () => Effect.fail({ _tag: "Busy", message: secret }) } })

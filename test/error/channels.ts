@@ -1,5 +1,5 @@
 // Runs one effect as the handler of each channel, and gives what the caller and the log got.
-import { apiOf, endpoint, S, start } from "#harness"
+import { apiOf, endpoint, Schemas, start } from "#harness"
 import { Rpc, RpcGroup } from "#harness-rpc"
 import { Effect, Schema, Stream } from "effect"
 import { HttpErrors } from "effect-errdetail"
@@ -12,7 +12,7 @@ const after = (effect) => Stream.concat(Stream.make(1), Stream.fromEffect(effect
 const linesOf = (logs) => logs.map(({ message }) => message).filter((message) => message.includes(" failed with "))
 
 const overHttp = (adopt, isStream) => async (errors, effect) => {
-  const success = isStream ? S.events(Schema.Int, S.union(...errors)) : undefined
+  const success = isStream ? Schemas.events(Schema.Int, Schemas.union(...errors)) : undefined
   const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run", { success, errors })]), { adopt })
   const run = () => (isStream ? Effect.succeed(after(effect)) : effect)
   const { call, logs } = await using(start({ api, handlers: { run }, options: { requestId: false } }))
@@ -25,7 +25,7 @@ const overHttp = (adopt, isStream) => async (errors, effect) => {
 
 const overRpc = (protocol, stream) => async (errors, effect) => {
   const group = RpcErrors.group(
-    RpcGroup.make(Rpc.make("run", { success: Schema.Int, error: S.union(...errors), stream }))
+    RpcGroup.make(Rpc.make("run", { success: Schema.Int, error: Schemas.union(...errors), stream }))
   )
   const { run, logs } = await serveRpc(group, { run: () => (stream ? after(effect) : effect) }, { protocol })
   const ask = async () =>
@@ -41,7 +41,7 @@ export const responses = Object.entries({
 export const channels = [
   ...responses,
   ...Object.entries({
-    ...(S.events && { "an event stream": overHttp(false, true) }),
+    ...(Schemas.events && { "an event stream": overHttp(false, true) }),
     "an RPC over HTTP": overRpc("http", false),
     "a stream RPC over WebSocket": overRpc("websocket", true)
   })

@@ -1,5 +1,5 @@
 // `validate`, `at`, `match`, `catchKind` and `mapTags`, by example. laws.ts has what holds for all inputs.
-import { apiOf, causes, endpoint, FetchHttpClient, S, start } from "#harness"
+import { apiOf, causes, endpoint, FetchHttpClient, Schemas, start } from "#harness"
 import { Cause, Data, Duration, Effect, pipe, Schema } from "effect"
 import { ApiError, Detail, Errors, Format, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
@@ -11,7 +11,7 @@ class NoRow extends Data.TaggedError("NoRow") {}
 
 class Limited extends ApiError.define()("Limited", {
   kind: "ResourceExhausted",
-  fields: { limit: S.bigint, why: Schema.optional(Schema.String), ticket: Schema.String },
+  fields: { limit: Schemas.bigint, why: Schema.optional(Schema.String), ticket: Schema.String },
   wireNames: { limit: "max" },
   headers: { ticket: "X-Ticket" }
 }) {}
@@ -114,7 +114,7 @@ describe("at", () => {
 
   it("keeps a detail's broken rule for the translations", async () => {
     const run = () =>
-      at(new Errors.Required({ details: Detail.fromParseError(S.failureOf(S.minLength(3), "")) }), "name")
+      at(new Errors.Required({ details: Detail.fromParseError(Schemas.failureOf(Schemas.minLength(3), "")) }), "name")
     const api = HttpErrors.api(apiOf([endpoint("run", "GET", "/run")]))
     const options = { languages: { de: { reason: ({ meta }) => `Mindestens ${meta.minLength}` } } }
     const { call } = await using(start({ api, handlers: { run }, options }))
@@ -218,13 +218,13 @@ describe("mapTags", () => {
   })
 
   it("takes a class whose required field has a default", () => {
-    const fields = { tries: S.withDefault(Schema.Int, 3) }
+    const fields = { tries: Schemas.withDefault(Schema.Int, 3) }
     class Busy extends ApiError.define()("Busy", { kind: "Locked", fields }) {}
     expect(failureOf(mapTags(Effect.fail(noRow), { NoRow: Busy })).tries).toBe(3)
   })
 
   it("is the boundary to another service", async () => {
-    const Missing = S.foreignError("Missing", 404)
+    const Missing = Schemas.foreignError("Missing", 404)
     const failures = {
       taken: new EmailTaken({ email: "a" }),
       missing: new Missing(),

@@ -1,4 +1,4 @@
-import { S, version } from "#harness"
+import { Schemas, version } from "#harness"
 import { Data, Duration, Effect, Equal, Match, Redacted, Schema } from "effect"
 import { ApiError, Errors, Format, Wire } from "effect-errdetail"
 import { expect, it, onTestFinished, vi } from "vitest"
@@ -104,7 +104,7 @@ it("the constructor never throws, applies defaults and keeps only its fields", (
   for (const args of [null, { message: 1, details: "x", retryAfter: "soon" }, { details: [null, 1, { code: 2 }] }]) {
     expect({ ...new Errors.NotFound(args) }).toEqual({ _tag: "NotFound", message: "Not Found", details: [] })
   }
-  const Named = define("Named", { fields: { name: Schema.String, plan: S.withDefault(Schema.String, "free") } })
+  const Named = define("Named", { fields: { name: Schema.String, plan: Schemas.withDefault(Schema.String, "free") } })
   expect(JSON.parse(Wire.encode(new Named({ name: "n", password: secret })).body).error.data).toEqual({
     name: "n",
     plan: "free"

@@ -1,4 +1,4 @@
-import { apiOf, causes, endpoint, FetchHttpClient, HttpApiClient, OpenApi, S, start } from "#harness"
+import { apiOf, causes, endpoint, FetchHttpClient, HttpApiClient, OpenApi, Schemas, start } from "#harness"
 import Ajv from "ajv/dist/2020.js"
 import { Cause, Effect, Exit, Schema } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
@@ -8,13 +8,16 @@ import { secret, using } from "../harness/support.js"
 class Late extends ApiError.define()("Late", {
   kind: "Conflict",
   message: "Too late",
-  fields: { since: S.date, ticket: Schema.String },
+  fields: { since: Schemas.date, ticket: Schema.String },
   wireNames: { since: "closedAt" },
   cookies: { ticket: "ticket" }
 }) {}
 
 const unbound = apiOf([
-  endpoint("run", "GET", "/run", { success: Schema.Array(ApiError.Outcome(S.bigint)), errors: [Errors.Required] }),
+  endpoint("run", "GET", "/run", {
+    success: Schema.Array(ApiError.Outcome(Schemas.bigint)),
+    errors: [Errors.Required]
+  }),
   endpoint("other", "GET", "/other", { success: ApiError.Outcome(Schema.Void) })
 ])
 const api = HttpErrors.api(unbound)

@@ -1,4 +1,4 @@
-import { causes, S } from "#harness"
+import { causes, Schemas } from "#harness"
 import { Cause, Schema } from "effect"
 import { ApiError, Format, Wire } from "effect-errdetail"
 import { arbitraryCause, arbitraryError, checkFormat } from "effect-errdetail/testing"
@@ -26,8 +26,8 @@ class Rich extends ApiError.define()("Rich", {
     type: Schema.String,
     errors: Schema.Array(Schema.String),
     data: Schema.Boolean,
-    big: S.bigint,
-    head: S.pattern(/^[ -~é\n]*$/),
+    big: Schemas.bigint,
+    head: Schemas.pattern(/^[ -~é\n]*$/),
     crumb: Schema.Int
   },
   headers: { head: "X-Head" },
@@ -79,7 +79,7 @@ it("a marker in causes, defects, contexts, foreign failures and upstream errors 
     secret,
     new Error(secret),
     { message: secret, status: 404, details: [{ reason: secret }] },
-    S.failureOf(Schema.Int, secret)
+    Schemas.failureOf(Schema.Int, secret)
   )
   const upstream = fc
     .tuple(format, arbitraryError())

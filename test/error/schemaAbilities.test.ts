@@ -1,5 +1,5 @@
 // A class does what a `Schema.TaggedError` class does. Where a test can, it asks both.
-import { apiOf, endpoint, FetchHttpClient, S, start, version } from "#harness"
+import { apiOf, endpoint, FetchHttpClient, Schemas, start, version } from "#harness"
 import * as All from "effect"
 import { Effect, Option, Schema } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
@@ -7,8 +7,8 @@ import { describe, expect, it } from "vitest"
 import { secret, using } from "../harness/support.js"
 
 const caseless = (self, that) => self.toLowerCase() === that.toLowerCase()
-const Name = S.named(Schema.String, "Name", { [version === 3 ? "equivalence" : "toEquivalence"]: () => caseless })
-const fields = { n: Schema.Int, who: Name, tries: S.withDefault(Schema.Int, 3) }
+const Name = Schemas.named(Schema.String, "Name", { [version === 3 ? "equivalence" : "toEquivalence"]: () => caseless })
+const fields = { n: Schema.Int, who: Name, tries: Schemas.withDefault(Schema.Int, 3) }
 const values = { n: 1, who: "ada" }
 
 class Ours extends ApiError.define()("Taken", { kind: "Conflict", fields }) {}
@@ -62,7 +62,7 @@ describe.each([
   })
 
   it("extends to a subclass with the same tag and more fields", () => {
-    class Longer extends Class.extend("Longer")({ until: S.date }) {}
+    class Longer extends Class.extend("Longer")({ until: Schemas.date }) {}
     const [short, long] = [new Class(values), new Longer({ ...values, until: new Date(0) })]
     expect([long instanceof Class, long._tag, Longer.identifier]).toEqual([true, "Taken", "Longer"])
     expect([Schema.is(Class)(long), Schema.is(Longer)(long), Schema.is(Longer)(short)]).toEqual([true, true, false])

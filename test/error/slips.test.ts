@@ -1,4 +1,4 @@
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
 import { expect, it } from "vitest"
@@ -30,7 +30,7 @@ it.each(channels)("logs what a Cause holds that is an error's cause, for %s", as
 })
 
 it("keeps the data that a schema refused out of the line for such a Cause", async () => {
-  const cause = Cause.fail(S.failureOf(Schema.Struct({ pin: Schema.Int }), { pin: secret }))
+  const cause = Cause.fail(Schemas.failureOf(Schema.Struct({ pin: Schema.Int }), { pin: secret }))
   const { ask, lines } = await channels[0][1]([Errors.Internal], Effect.fail(new Errors.Internal({ cause })))
   await ask()
   expect(lines()[0]).toContain("pin")

@@ -1,11 +1,11 @@
 // What a release has encoded must decode in every later one. Add cases here; never change one.
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Cause, Duration, Effect, Schema } from "effect"
 import { ApiError, Errors, Wire } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { EmailTaken, secret } from "../harness/support.js"
 
-const Stored = S.union(EmailTaken, Errors.NotFound, Errors.Internal)
+const Stored = Schemas.union(EmailTaken, Errors.NotFound, Errors.Internal)
 
 it.each([
   ['{"_tag":"NotFound","message":"Not Found","details":[]}', new Errors.NotFound()],
@@ -31,7 +31,7 @@ class Quota extends ApiError.define()("Quota", {
   message: "Over the quota",
   fields: {
     limit: Schema.Number,
-    resets: S.date,
+    resets: Schemas.date,
     plan: Schema.optional(Schema.String),
     left: Schema.Number,
     ticket: Schema.String
@@ -52,8 +52,8 @@ const quota = new Quota({
   ]
 })
 
-const open = (Class, text) => Schema.decodeUnknownSync(S.toJson(Class))(JSON.parse(text))
-const store = (Class, error) => JSON.stringify(Schema.encodeSync(S.toJson(Class))(error))
+const open = (Class, text) => Schema.decodeUnknownSync(Schemas.toJson(Class))(JSON.parse(text))
+const store = (Class, error) => JSON.stringify(Schema.encodeSync(Schemas.toJson(Class))(error))
 const answerTo = (effect) =>
   Effect.runPromise(Effect.map(Effect.exit(effect), ({ cause }) => ApiError.fromCause(cause)))
 

@@ -2,7 +2,7 @@
 import { Console as NodeConsole } from "node:console"
 import { Writable } from "node:stream"
 import { inspect } from "node:util"
-import { causes, S, version } from "#harness"
+import { causes, Schemas, version } from "#harness"
 import * as All from "effect"
 import { Cause, Console, Effect, Equal, Exit, Fiber, Hash, HashSet, Logger, Option, Schema } from "effect"
 import { ApiError, Errors, Format, Wire } from "effect-errdetail"
@@ -218,7 +218,7 @@ it("gives a logger of the user's nothing that logFailure has redacted", async ()
 })
 
 describe("Equal", () => {
-  const fields = { at: S.date, tags: Schema.Array(Schema.String), bytes: Schema.Uint8ArrayFromBase64 }
+  const fields = { at: Schemas.date, tags: Schema.Array(Schema.String), bytes: Schema.Uint8ArrayFromBase64 }
   class Late extends ApiError.define()("Late", { kind: "Unavailable", fields }) {}
   const args = () => ({
     at: new Date(5),

@@ -1,4 +1,4 @@
-import { apiOf, causes, endpoint, FetchHttpClient, HttpServerResponse, modes, S, start } from "#harness"
+import { apiOf, causes, endpoint, FetchHttpClient, HttpServerResponse, modes, Schemas, start } from "#harness"
 import { respondableKey } from "#internal/compat/response.js"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
@@ -7,8 +7,8 @@ import { platformHas } from "../harness/platformFeatures.js"
 import { secret, using } from "../harness/support.js"
 import { channels, responses } from "./channels.js"
 
-const Missing = S.foreignError("Missing", 404, { id: Schema.Int })
-const Denied = S.foreignError("Denied", 403)
+const Missing = Schemas.foreignError("Missing", 404, { id: Schema.Int })
+const Denied = Schemas.foreignError("Denied", 403)
 const errors = [Missing, Denied, Errors.Required, Errors.Unauthenticated]
 
 const missing = Effect.fail(new Missing({ id: 7 }))

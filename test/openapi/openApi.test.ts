@@ -1,4 +1,4 @@
-import { apiOf, endpoint, group, OpenApi, S, start } from "#harness"
+import { apiOf, endpoint, group, OpenApi, Schemas, start } from "#harness"
 import { Validator } from "@seriousme/openapi-schema-validator"
 import Ajv from "ajv/dist/2020.js"
 import { Effect, Schema } from "effect"
@@ -6,16 +6,19 @@ import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { EmailTaken, formatNames, using } from "../harness/support.js"
 
-const Money = S.named(Schema.Struct({ cents: S.between(100, 200), currency: S.pattern(/^[A-Z]{3}$/) }), "Money")
+const Money = Schemas.named(
+  Schema.Struct({ cents: Schemas.between(100, 200), currency: Schemas.pattern(/^[A-Z]{3}$/) }),
+  "Money"
+)
 class PriceChanged extends ApiError.define()("PriceChanged", {
   kind: "Conflict",
   description: "The price is no longer the quoted one.",
   fields: {
     price: Money,
-    sku: S.pattern(/^(?:SKU|X)-\d{4}$/),
-    at: S.date,
-    id: S.uuid,
-    type: S.nonEmpty(S.literals("a", "b")),
+    sku: Schemas.pattern(/^(?:SKU|X)-\d{4}$/),
+    at: Schemas.date,
+    id: Schemas.uuid,
+    type: Schemas.nonEmpty(Schemas.literals("a", "b")),
     extra: Schema.Unknown
   }
 }) {}
@@ -25,10 +28,10 @@ class SlowDown extends ApiError.define()("SlowDown", {
   headers: { remaining: "X-RateLimit-Remaining" },
   cookies: { session: "sid" }
 }) {}
-const Legacy = S.foreignError("Legacy", 409, { hint: Schema.String })
-const NewUser = S.named(Schema.Struct({ name: S.minLength(2) }), "NewUser", { description: "Who signs up" })
+const Legacy = Schemas.foreignError("Legacy", 409, { hint: Schema.String })
+const NewUser = Schemas.named(Schema.Struct({ name: Schemas.minLength(2) }), "NewUser", { description: "Who signs up" })
 // A schema of the user's that has the name of one of ours.
-const Unknown = S.named(Schema.Struct({ mine: Schema.Boolean }), "Unknown")
+const Unknown = Schemas.named(Schema.Struct({ mine: Schema.Boolean }), "Unknown")
 
 const endpoints = [
   endpoint("create", "POST", "/users", {

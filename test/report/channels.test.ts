@@ -1,5 +1,15 @@
 // One law for every channel: whatever a Cause holds, nothing private reaches the wire, and it is reported once.
-import { apiOf, causes, endpoint, FetchHttpClient, HttpClient, HttpServerResponse, S, start, version } from "#harness"
+import {
+  apiOf,
+  causes,
+  endpoint,
+  FetchHttpClient,
+  HttpClient,
+  HttpServerResponse,
+  Schemas,
+  start,
+  version
+} from "#harness"
 import { Rpc, RpcGroup } from "#harness-rpc"
 import { Cause, Effect, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
@@ -13,7 +23,7 @@ import { failuresIn, printed } from "./printed.js"
 /** Stands for what must not even be logged. `secret` stands for what only the log may have. */
 const unlogged = "unl0gged-marker"
 
-const Declared = S.foreignError("Declared", 409, { id: Schema.Int })
+const Declared = Schemas.foreignError("Declared", 409, { id: Schema.Int })
 
 // It has no host, so it fails before anything is sent.
 const clientError = await Effect.flatMap(HttpClient.HttpClient, (client) =>
@@ -28,7 +38,7 @@ const upstream = (status) =>
   })
 
 const stored = (error) => {
-  const Class = S.toJson(error.constructor)
+  const Class = Schemas.toJson(error.constructor)
   return Schema.decodeUnknownSync(Class)(JSON.parse(JSON.stringify(Schema.encodeSync(Class)(error))))
 }
 
@@ -47,7 +57,7 @@ const { value: values } = fc.letrec((tie) => {
           () => Object.assign(new Error(secret), { name: secret, stack: secret, status: 404, secret }),
           () => new Error(`${secret} at https://ann:${unlogged}@a.example/?key=${unlogged}`),
           () => clientError,
-          () => S.failureOf(Schema.Struct({ [secret]: Schema.Int }), { [secret]: unlogged })
+          () => Schemas.failureOf(Schema.Struct({ [secret]: Schema.Int }), { [secret]: unlogged })
         )
         .map((make) => make()),
       statuses.map(upstream),
@@ -92,7 +102,7 @@ const overHttp = (success, handle) => async (current) => {
 
 const overRpc = (protocol, stream) => async (current) => {
   const group = RpcErrors.group(
-    RpcGroup.make(Rpc.make("run", { success: Schema.Int, error: S.union(...errors), stream }))
+    RpcGroup.make(Rpc.make("run", { success: Schema.Int, error: Schemas.union(...errors), stream }))
   )
   const server = await serveRpc(
     group,
@@ -112,8 +122,10 @@ const channels = {
   "a stream of bytes": overHttp(undefined, (cause) =>
     Effect.succeed(HttpServerResponse.stream(after(new Uint8Array(1), cause)))
   ),
-  ...(S.events && {
-    "an event stream": overHttp(S.events(Schema.Int, S.union(...errors)), (cause) => Effect.succeed(after(1, cause)))
+  ...(Schemas.events && {
+    "an event stream": overHttp(Schemas.events(Schema.Int, Schemas.union(...errors)), (cause) =>
+      Effect.succeed(after(1, cause))
+    )
   }),
   "an RPC over HTTP": overRpc("http", false),
   "an RPC over WebSocket": overRpc("websocket", false),

@@ -12,7 +12,7 @@ import {
   listen,
   Router,
   routesOf,
-  S,
+  Schemas,
   start,
   version
 } from "#harness"
@@ -73,7 +73,7 @@ const failWith = (error) => (error._tag === "ParseError" ? Cause.die(error) : Ca
 const after = (first, cause) => Stream.concat(Stream.make(first), Stream.failCause(cause))
 
 describe("each 5xx reaches the span, the log and the reporters once, as what really happened", () => {
-  const Down = S.foreignError("Down", 503, { message: Schema.String })
+  const Down = Schemas.foreignError("Down", 503, { message: Schema.String })
   const errors = [Errors.Unavailable, Down]
 
   /** Each makes a value that is known by its name wherever it is printed. */
@@ -82,7 +82,7 @@ describe("each 5xx reaches the span, the log and the reporters once, as what rea
     (name) => ({ name: "Plain", message: name }),
     (name) => new RangeError(name),
     (name) => new Error(`${name} at https://a.example/?key=${secret}`),
-    (name) => S.failureOf(Schema.Struct({ [name]: Schema.Int }), { [name]: secret }),
+    (name) => Schemas.failureOf(Schema.Struct({ [name]: Schema.Int }), { [name]: secret }),
     (name) => new Errors.Unavailable(name),
     (name) => new Errors.Internal(name),
     (name) => new Down({ message: name }),
@@ -115,7 +115,9 @@ describe("each 5xx reaches the span, the log and the reporters once, as what rea
     ...(version === 4 && {
       "an endpoint whose layer has another router": (current) => handlersAlone(() => Effect.failCause(current())),
       "an event stream": (current) =>
-        bound({ success: S.events(Schema.Int, S.union(...errors)) }, () => Effect.succeed(after(1, current())))
+        bound({ success: Schemas.events(Schema.Int, Schemas.union(...errors)) }, () =>
+          Effect.succeed(after(1, current()))
+        )
     })
   }
 
@@ -197,7 +199,7 @@ describe("a finalizer that dies when the client leaves is seen once, and without
         Effect.as(Effect.sleep(50), true)
       )
     )
-    const payload = Schema.Struct({ pin: Schema.RedactedFromValue(S.minLength(99)), name: leaving })
+    const payload = Schema.Struct({ pin: Schema.RedactedFromValue(Schemas.minLength(99)), name: leaving })
     const auth = endpointMiddleware((app) => Effect.ensuring(Effect.uninterruptible(app), dying))
     const source = apiOf([endpoint("run", "POST", "/run", { payload })], auth)
     const api = HttpErrors.api(source.annotate(HttpApi.ParseOptions, { reportInput: true }))
@@ -251,7 +253,7 @@ describe.runIf(version === 4)("on Effect 4", () => {
   })
 
   it("a declared error that skips its checks is still sent", async () => {
-    const errors = [S.withStatus(Schema.Struct({ why: S.minLength(9) }), 409)]
+    const errors = [Schemas.withStatus(Schema.Struct({ why: Schemas.minLength(9) }), 409)]
     const source = apiOf([endpoint("run", "GET", "/run", { errors })]).annotate(HttpApi.ErrorParseOptions, {
       disableChecks: true
     })
@@ -265,15 +267,15 @@ describe.runIf(version === 4)("on Effect 4", () => {
 describe("no observer gets a value that a schema has refused", () => {
   const Pin = Schema.Struct({ pin: Schema.Number })
   const bad = { pin: secret }
-  const quoting = S.filter(Schema.String, (value) => `${value} is too weak`)
-  const redacted = (version === 3 ? Schema.Redacted : Schema.RedactedFromValue)(S.minLength(99))
+  const quoting = Schemas.filter(Schema.String, (value) => `${value} is too weak`)
+  const redacted = (version === 3 ? Schema.Redacted : Schema.RedactedFromValue)(Schemas.minLength(99))
   const json = { "content-type": "application/json" }
 
   it.each([
     ["a wrong type", { payload: Pin }, "/run", { json: bad }],
     ["a Redacted password", { payload: Schema.Struct({ pin: redacted }) }, "/run", { json: bad }],
     ["a check that quotes it", { payload: Schema.Struct({ pin: quoting }) }, "/run", { json: bad }],
-    ["a transformation", { payload: Schema.Struct({ pin: S.bigint }) }, "/run", { json: bad }],
+    ["a transformation", { payload: Schema.Struct({ pin: Schemas.bigint }) }, "/run", { json: bad }],
     ["a header", { headers: { pin: quoting } }, "/run", { headers: bad }],
     ["a body that is no JSON", { payload: Pin }, "/run", { method: "POST", headers: json, body: secret }]
   ])("of a request: %s", async (_, declaration, path, init) => {
@@ -298,7 +300,7 @@ describe("no observer gets a value that a schema has refused", () => {
     ).not.toContain(secret)
   })
 
-  const failure = () => S.failureOf(Pin, bad)
+  const failure = () => Schemas.failureOf(Pin, bad)
   class Account extends Schema.Class("Account")({ pin: quoting }) {}
 
   it.each([
@@ -313,8 +315,14 @@ describe("no observer gets a value that a schema has refused", () => {
       () => Effect.die(new Error(`bad row: ${failure().message}`, { cause: failure() }))
     ],
     ["a rejected promise", {}, () => Effect.promise(() => Effect.runPromise(Effect.fail(failure())))],
-    ...(S.events
-      ? [["an event", { success: S.events(Schema.Struct({ pin: quoting })) }, () => Effect.succeed(Stream.make(bad))]]
+    ...(Schemas.events
+      ? [
+          [
+            "an event",
+            { success: Schemas.events(Schema.Struct({ pin: quoting })) },
+            () => Effect.succeed(Stream.make(bad))
+          ]
+        ]
       : [])
   ])("of %s", async (_, declaration, run) => {
     const { logs, reported, all } = await (await observing(bound(declaration, run)))()

@@ -1,5 +1,15 @@
 import { createServer } from "node:http"
-import { apiOf, causes, endpoint, FetchHttpClient, HttpClient, HttpServerResponse, S, start, version } from "#harness"
+import {
+  apiOf,
+  causes,
+  endpoint,
+  FetchHttpClient,
+  HttpClient,
+  HttpServerResponse,
+  Schemas,
+  start,
+  version
+} from "#harness"
 import { Cause, Effect, Logger, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
@@ -144,7 +154,7 @@ describe("data that fails its schema", () => {
     ["a response", Account, bad, /id: Expected number/],
     ["a member of a union", Schema.NullOr(Account), bad, /id: Expected number/],
     ["an item", Schema.Array(Account), [{ id: 1, token: secret }, bad], /\[1\]\.id: Expected number/],
-    ["a filter", Schema.Struct({ token: S.minLength(99) }), bad, /token: Expected .*99/],
+    ["a filter", Schema.Struct({ token: Schemas.minLength(99) }), bad, /token: Expected .*99/],
     ["a missing field", Account, { token: secret }, /id: (is missing|Missing key)/]
   ])("is logged as a path and what was expected: %s", async (_, success, value, expected) => {
     const { status, line, all } = await logsOf(Effect.succeed(value), { success })
@@ -153,7 +163,7 @@ describe("data that fails its schema", () => {
   })
 
   it.each([false, true])("is left out of a declared error (adopt: %s)", async (adopt) => {
-    const Refused = S.foreignError("Refused", 409, Account.fields)
+    const Refused = Schemas.foreignError("Refused", 409, Account.fields)
     const error = Object.assign(new Refused({ id: 1, token: secret }), bad)
     const { status, line, all } = await logsOf(Effect.fail(error), { errors: [Refused] }, { adopt })
     expect([status, line.message]).toEqual([500, expect.stringMatching(/id: Expected number/)])
@@ -163,20 +173,20 @@ describe("data that fails its schema", () => {
 
   it.runIf(version === 3)("is left out of an error whose message cannot be had at once", async () => {
     const Late = Schema.Number.annotations({ message: () => Effect.delay(Effect.succeed("late"), 1) })
-    const { all } = await logsOf(Effect.die(S.failureOf(Late, secret)))
+    const { all } = await logsOf(Effect.die(Schemas.failureOf(Late, secret)))
     expect(all).toContain("ParseError: Expected a valid value")
     expect(all).not.toContain(secret)
   })
 
   it("is left out where the text of a filter quotes it", async () => {
-    const success = Schema.Struct({ token: S.filter(Schema.String, (token) => `${token} has expired`) })
+    const success = Schema.Struct({ token: Schemas.filter(Schema.String, (token) => `${token} has expired`) })
     const { line, all } = await logsOf(Effect.succeed(bad), { success })
     expect(line.message).toMatch(/token: Expected/)
     expect(all).not.toContain(secret)
   })
 
   it("is left out of the failure of a handler's own schema, also as a cause", async () => {
-    const cause = S.failureOf(Schema.Struct({ ...Account.fields, token: S.numberFromString }), bad)
+    const cause = Schemas.failureOf(Schema.Struct({ ...Account.fields, token: Schemas.numberFromString }), bad)
     const { line, all } = await logsOf(new Errors.BadGateway({ cause }))
     expect(line.message).toMatch(/id: Expected number; token: Expected/)
     expect(all).not.toContain(secret)

@@ -1,18 +1,18 @@
 // A header that a check of the service's own refuses may be a credential, and ends the search.
-import { apiOf, endpoint, S, version, webHandler } from "#harness"
+import { apiOf, endpoint, Schemas, version, webHandler } from "#harness"
 import { effectfulCheck } from "#harness-differential"
 import { Effect, Redacted, Schema } from "effect"
 import * as effect from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { call } from "../harness/support.js"
-import { M } from "../validation/schemas.js"
+import { MoreSchemas } from "../validation/schemas.js"
 
 const serving = (headers) => {
   const lookUps = []
-  const Email = M.lookUp((email) => (lookUps.push(email), !email.startsWith("member")))
+  const Email = MoreSchemas.lookUp((email) => (lookUps.push(email), !email.startsWith("member")))
   const parts = {
-    params: { id: S.numberFromString },
+    params: { id: Schemas.numberFromString },
     query: { by: Email },
     headers,
     payload: Schema.Struct({ age: Schema.Boolean, invite: Schema.Array(Email) })
@@ -32,10 +32,10 @@ const decodedTo = (result, decode) =>
   Schema.String.pipe(Schema.decodeTo(result, { decode, encode: effect.SchemaGetter.transform(() => "") }))
 
 const keys = {
-  "a filter": S.filter(Schema.String, isKey),
-  "an effectful check": M.lookUp(isKey),
-  "a check behind one of Effect's": effectfulCheck(S.minLength(3), (key) => Effect.sync(() => isKey(key))),
-  "a check inside a Redacted": M.redacted(M.lookUp(isKey)),
+  "a filter": Schemas.filter(Schema.String, isKey),
+  "an effectful check": MoreSchemas.lookUp(isKey),
+  "a check behind one of Effect's": effectfulCheck(Schemas.minLength(3), (key) => Effect.sync(() => isKey(key))),
+  "a check inside a Redacted": MoreSchemas.redacted(MoreSchemas.lookUp(isKey)),
   ...(version === 3 && {
     "a transformation that checks it and gives a Redacted": Schema.transformOrFail(
       Schema.String,
@@ -64,7 +64,7 @@ const keys = {
 const everyField = ["id", "by", "age", "invite[0]", "invite[1]"]
 
 describe.each(Object.keys(keys))("with a key that has %s", (name) => {
-  const headers = { "x-key": keys[name], "x-count": Schema.optional(S.numberFromString) }
+  const headers = { "x-key": keys[name], "x-count": Schema.optional(Schemas.numberFromString) }
 
   it.each([
     ["wrong", { "x-key": "guess" }],
@@ -105,11 +105,11 @@ it.each([
 
 it.each([
   ["a string", Schema.String, undefined],
-  ["a Redacted", M.redacted(S.minLength(5)), "x"],
-  ["a UUID", S.uuid, "x"],
-  ["a number", S.numberFromString, "x"],
-  ["a date", M.dateTime, "x"],
-  ["one of some words", S.literals("a", "b"), "x"],
+  ["a Redacted", MoreSchemas.redacted(Schemas.minLength(5)), "x"],
+  ["a UUID", Schemas.uuid, "x"],
+  ["a number", Schemas.numberFromString, "x"],
+  ["a date", MoreSchemas.dateTime, "x"],
+  ["one of some words", Schemas.literals("a", "b"), "x"],
   ["a URL", version === 3 ? Schema.URL : Schema.URLFromString, "x"],
   ["a boolean", version === 3 ? Schema.BooleanFromString : Schema.Boolean, "x"],
   [
@@ -130,14 +130,14 @@ it.each([
 })
 
 it.runIf(version === 3).each([
-  ["a filter", S.filter(Schema.String, isKey)],
-  ["an effectful check", M.lookUp(isKey)]
+  ["a filter", Schemas.filter(Schema.String, isKey)],
+  ["an effectful check", MoreSchemas.lookUp(isKey)]
 ])("a key that gets a default and then %s ends the search until it has passed", async (_, check) => {
   const key = Schema.optionalToRequired(Schema.String, check, {
     decode: effect.Option.getOrElse(() => ""),
     encode: effect.Option.some
   })
-  const post = serving({ "x-key": key, "x-count": Schema.optional(S.numberFromString) })
+  const post = serving({ "x-key": key, "x-count": Schema.optional(Schemas.numberFromString) })
   expect(await post({ "x-key": "guess" }, { id: "x" })).toEqual({ fields: ["id", "x-key"], lookUps: [] })
   const unchecked = await post({ "x-key": "guess", "x-count": "x" }, { id: "x" })
   expect(unchecked).toEqual({ fields: ["id", "x-count"], lookUps: [] })

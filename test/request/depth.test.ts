@@ -1,4 +1,4 @@
-import { apiOf, endpoint, S, version, webHandler } from "#harness"
+import { apiOf, endpoint, Schemas, version, webHandler } from "#harness"
 import { Effect, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
@@ -29,9 +29,9 @@ describe("the limit on depth", () => {
 
   it.each([
     ["an unknown field", () => Schema.Struct({ more: Schema.Unknown })],
-    ["a record of anything", () => S.record(Schema.Any)],
+    ["a record of anything", () => Schemas.record(Schema.Any)],
     ["a struct without fields", () => Schema.Struct({})],
-    ["a union with an unknown part", () => S.union(Named, Schema.Struct({ more: Schema.Array(Schema.Unknown) }))],
+    ["a union with an unknown part", () => Schemas.union(Named, Schema.Struct({ more: Schema.Array(Schema.Unknown) }))],
     ...(version === 3
       ? [["kept excess keys", () => Named.annotations({ parseOptions: { onExcessProperty: "preserve" } })]]
       : [])

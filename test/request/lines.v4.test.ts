@@ -1,16 +1,21 @@
 // An NDJSON line is decoded wherever the handler pulls it, so the search of a bad line runs no effect of the service's.
-import { apiOf, endpoint, S, start } from "#harness"
+import { apiOf, endpoint, Schemas, start } from "#harness"
 import { Effect, Schema, Stream } from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
 import { HttpApiSchema } from "effect/http-api"
 import { expect, it } from "vitest"
 import { using } from "../harness/support.js"
-import { M } from "../validation/schemas.js"
+import { MoreSchemas } from "../validation/schemas.js"
 
 it.runIf(HttpApiSchema.StreamNdjson)("a bad line gets the details of every pure check, and no look-up", async () => {
   const lookUps = []
-  const Email = M.lookUp((email) => (lookUps.push(email), false))
-  const pure = { n: S.numberFromString, at: M.dateTime, big: S.bigint, links: Schema.Array(Schema.NullOr(M.url)) }
+  const Email = MoreSchemas.lookUp((email) => (lookUps.push(email), false))
+  const pure = {
+    n: Schemas.numberFromString,
+    at: MoreSchemas.dateTime,
+    big: Schemas.bigint,
+    links: Schema.Array(Schema.NullOr(MoreSchemas.url))
+  }
   const schema = Schema.Struct({ first: Schema.Boolean, email: Email, more: Schema.Array(Email), ...pure })
   const payload = HttpApiSchema.StreamNdjson({ schema })
   const api = HttpErrors.api(apiOf([endpoint("it", "POST", "/", { payload })]))

@@ -1,17 +1,19 @@
 // Where Effect 3 has no hook inside the service's middleware, the search runs no effect of the service's.
-import { apiOf, endpoint, modes, S, start } from "#harness"
+import { apiOf, endpoint, modes, Schemas, start } from "#harness"
 import { Effect, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { secret, unknownBody, using } from "../harness/support.js"
-import { M } from "../validation/schemas.js"
+import { MoreSchemas } from "../validation/schemas.js"
 
 describe.each(modes)("served by %s", (mode) => {
   const serve = async (isUnbound, handler = () => Effect.succeed("ok")) => {
     const lookUps = []
-    const Email = M.lookUp((email) => (lookUps.push(email), email === "taken" ? "Already a member" : email !== secret))
-    const payload = Schema.Struct({ age: Schema.Boolean, email: Email, name: S.minLength(2) })
-    const stock = apiOf([endpoint("it", "POST", "/", { payload, query: { by: Email, n: S.numberFromString } })])
+    const Email = MoreSchemas.lookUp(
+      (email) => (lookUps.push(email), email === "taken" ? "Already a member" : email !== secret)
+    )
+    const payload = Schema.Struct({ age: Schema.Boolean, email: Email, name: Schemas.minLength(2) })
+    const stock = apiOf([endpoint("it", "POST", "/", { payload, query: { by: Email, n: Schemas.numberFromString } })])
     const api = HttpErrors.api(stock)
     const { call } = await using(start({ api, mode, handlersFrom: isUnbound ? stock : api, handlers: { it: handler } }))
     return { call, lookUps }

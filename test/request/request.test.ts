@@ -1,5 +1,5 @@
 import { gzipSync } from "node:zlib"
-import { apiOf, endpoint, modes, S, security, start, webHandler } from "#harness"
+import { apiOf, endpoint, modes, Schemas, security, start, webHandler } from "#harness"
 import { Effect, Redacted, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
 import fc from "fast-check"
@@ -7,19 +7,19 @@ import { describe, expect, it, onTestFinished } from "vitest"
 import { platformHas } from "../harness/platformFeatures.js"
 import { call, secret, using } from "../harness/support.js"
 
-const Tree = S.named(Schema.Struct({ children: Schema.Array(Schema.suspend(() => Tree)) }), "Tree")
+const Tree = Schemas.named(Schema.Struct({ children: Schema.Array(Schema.suspend(() => Tree)) }), "Tree")
 
 const endpoints = [
   endpoint("all", "POST", "/all/:id", {
-    params: { id: S.numberFromString },
-    query: { sort: S.literals("asc", "desc"), tags: Schema.optional(Schema.Array(S.minLength(2))) },
+    params: { id: Schemas.numberFromString },
+    query: { sort: Schemas.literals("asc", "desc"), tags: Schema.optional(Schema.Array(Schemas.minLength(2))) },
     headers: { "x-tenant": Schema.String },
     payload: Schema.Struct({ name: Schema.String })
   }),
   endpoint("name", "POST", "/name", { payload: Schema.Struct({ name: Schema.String }) }),
   endpoint("list", "POST", "/list", { payload: Schema.Array(Schema.Struct({ n: Schema.Int })) }),
   endpoint("tree", "POST", "/tree", { payload: Tree }),
-  endpoint("upload", "POST", "/upload", { payload: S.upload({ maxFileSize: 1000 }) })
+  endpoint("upload", "POST", "/upload", { payload: Schemas.upload({ maxFileSize: 1000 }) })
 ]
 const api = HttpErrors.api(apiOf(endpoints))
 const handlers = Object.fromEntries(

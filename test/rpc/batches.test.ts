@@ -1,6 +1,6 @@
 // Bad payloads among other calls: what they may cost together, where they are searched, and whom they hold up.
 import { once } from "node:events"
-import { S, version } from "#harness"
+import { Schemas, version } from "#harness"
 import { Rpc, RpcGroup, RpcSerialization, serializations, watchedMiddleware, withCheck } from "#harness-rpc"
 import { Effect, Schema } from "effect"
 import { RpcErrors } from "effect-errdetail/rpc"
@@ -68,7 +68,7 @@ describe.each([false, true])("with middleware: %s", (hasMiddleware) => {
     "the calls of one %s message in %s share 100 details, and the next has its own",
     async (protocol, format) => {
       const { send } = await serve(
-        { ids: Schema.Array(S.minLength(2)) },
+        { ids: Schema.Array(Schemas.minLength(2)) },
         { ids: Schema.Array(Schema.String) },
         { protocol, format }
       )
@@ -84,7 +84,7 @@ describe.each([false, true])("with middleware: %s", (hasMiddleware) => {
 
   it("each of many messages on one socket has all its details", async () => {
     const { send } = await serve(
-      { ids: Schema.Array(S.minLength(2)) },
+      { ids: Schema.Array(Schemas.minLength(2)) },
       { ids: Schema.Array(Schema.String) },
       { protocol: "websocket" }
     )

@@ -1,4 +1,4 @@
-import { causes, counted, S, version } from "#harness"
+import { causes, counted, Schemas, version } from "#harness"
 import { decodeEffect, Rpc, RpcGroup, RpcTest, serializations, watchedMiddleware, withCheck } from "#harness-rpc"
 import { Cause, Context, Effect, Layer, PrimaryKey, Schema, Stream } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
@@ -14,8 +14,8 @@ const hasDefectSchemas = Rpc.make("any").defectSchema !== undefined
 
 const fields = {
   name: Schema.String,
-  password: S.minLength(40),
-  address: Schema.Struct({ zip: S.minLength(5), city: Schema.String })
+  password: Schemas.minLength(40),
+  address: Schema.Struct({ zip: Schemas.minLength(5), city: Schema.String })
 }
 const good = { name: "Ann", password: "p".repeat(40), address: { zip: "12345", city: "Ulm" } }
 
@@ -146,7 +146,7 @@ describe.runIf(exitsForBadRpcResults && hasDefectSchemas)("a bad payload", () =>
     })
 
     it("has at most a hundred details, and one that says so", async () => {
-      const server = await serve(groupOf({ ids: Schema.Array(S.minLength(2)) }))
+      const server = await serve(groupOf({ ids: Schema.Array(Schemas.minLength(2)) }))
       const { details } = await server.run(
         (client) => Effect.flip(client.join({ ids: Array(500).fill("") })),
         bound({ ids: Schema.Array(Schema.String) })
@@ -165,7 +165,7 @@ describe.runIf(exitsForBadRpcResults && hasDefectSchemas)("a bad payload", () =>
     })
 
     it.each([
-      ["throws", S.filter(Schema.String, () => BigInt(secret))],
+      ["throws", Schemas.filter(Schema.String, () => BigInt(secret))],
       ["dies", withCheck(Schema.String, () => Effect.andThen(Effect.sleep(1), Effect.die(new SyntaxError(secret))))]
     ])("is the server's fault if a check %s", async (_, name) => {
       const server = await serve(groupOf({ name }), { protocol: "websocket" })
@@ -237,7 +237,7 @@ it.each(["no middleware", "middleware on the group"])(
   }
 )
 
-class Member extends Schema.Class("Member")({ ...fields, role: S.withDefault(Schema.String, "guest") }) {
+class Member extends Schema.Class("Member")({ ...fields, role: Schemas.withDefault(Schema.String, "guest") }) {
   get initial() {
     return this.name[0]
   }
@@ -285,8 +285,8 @@ describe.each(Object.keys(declarations))("a payload with %s", (kind) => {
 describe("a good payload", () => {
   it.each(["ndjson", "binary"])("in %s is decoded by the checks that run without the library", async (format) => {
     const runs = []
-    const counting = S.filter(Schema.String, (value) => runs.at(-1).push(value) > 0)
-    const source = groupOf({ name: counting, since: S.date, visits: Schema.Number })
+    const counting = Schemas.filter(Schema.String, (value) => runs.at(-1).push(value) > 0)
+    const source = groupOf({ name: counting, since: Schemas.date, visits: Schema.Number })
     const payload = { name: "Ann", since: new Date(0), visits: 2 }
     const calls = []
     for (const served of [source, RpcErrors.group(source)]) {

@@ -1,4 +1,4 @@
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Rpc, RpcGroup, rpcMiddleware } from "#harness-rpc"
 import { Cause, Effect, Schema, Stream } from "effect"
 import { ApiError, Errors } from "effect-errdetail"
@@ -41,7 +41,7 @@ const failureOfRun = (client) => {
 describe.each(Object.keys(places))("an error that is declared on %s", (place) => {
   it.each([
     ["one of ours", Errors.Unauthenticated, ours],
-    ["one of ours in a union", S.union(Denied, Errors.Unauthenticated), ours],
+    ["one of ours in a union", Schemas.union(Denied, Errors.Unauthenticated), ours],
     ["a class that is not ours", Denied, new Denied({ why: secret })],
     ["a tagged struct", Revoked, Revoked.make({ why: secret })]
   ])("is another service's for the client of the bound group: %s", async (_, schema, failure) => {
@@ -59,7 +59,9 @@ describe.each(Object.keys(places))("an error that is declared on %s", (place) =>
 })
 
 it("the error schema of a bound procedure can be declared on another", async () => {
-  const first = RpcErrors.group(RpcGroup.make(Rpc.make("first", { error: S.union(Denied, Errors.Unauthenticated) })))
+  const first = RpcErrors.group(
+    RpcGroup.make(Rpc.make("first", { error: Schemas.union(Denied, Errors.Unauthenticated) }))
+  )
   const group = RpcErrors.group(RpcGroup.make(Rpc.make("run", { error: first.requests.get("first").errorSchema })))
   const received = await (await serveRpc(group, { run: () => Effect.fail(ours) })).run(failureOfRun)
   expect([received._tag, ApiError.fromCause(Cause.fail(received)).status]).toEqual(["Unauthenticated", 502])

@@ -1,5 +1,5 @@
 // What an operator sees of a failed call: the span, the log and, on Effect 4, the error reporters.
-import { causes, S, version } from "#harness"
+import { causes, Schemas, version } from "#harness"
 import { Rpc, RpcGroup, serializations, watchedMiddleware, withCheck } from "#harness-rpc"
 import * as EffectModules from "effect"
 import { Cause, Effect, Layer, Schema, Stream } from "effect"
@@ -11,12 +11,12 @@ import { secret } from "../harness/support.js"
 import { failuresIn, printed } from "../report/printed.js"
 import { serveRpc } from "./serving.js"
 
-const Refused = S.foreignError("Refused", 409, { message: Schema.String })
-const Down = S.foreignError("Down", 503, { message: Schema.String })
+const Refused = Schemas.foreignError("Refused", 409, { message: Schema.String })
+const Down = Schemas.foreignError("Down", 503, { message: Schema.String })
 
 /** Serves one RPC whose handler runs the effect that `call` is given. */
 const serve = async (success, { stream = false, ...options } = {}) => {
-  const error = S.union(Refused, Down, Schema.String)
+  const error = Schemas.union(Refused, Down, Schema.String)
   const group = RpcErrors.group(RpcGroup.make(Rpc.make("run", { success, error, stream })))
   const reports = []
   // Unlike one from `ErrorReporter.make`, this one does not drop what it has seen before.
@@ -109,7 +109,7 @@ describe.each(ways)("over %s (stream: %s)", (protocol, stream) => {
       const crash = () => {
         throw thrown
       }
-      const { call, wire } = await serve(Schema.Struct({ id: S.filter(Schema.String, crash) }), options)
+      const { call, wire } = await serve(Schema.Struct({ id: Schemas.filter(Schema.String, crash) }), options)
       const { reports, logs, span } = await call(Effect.succeed({ id: "a" }))
       expect(failuresIn(logs).map(({ cause }) => causes.valuesOf(cause))).toEqual([[thrown]])
       expect([causes.valuesOf(span.cause), reports]).toEqual([[thrown], version === 4 ? [thrown] : []])
@@ -118,14 +118,18 @@ describe.each(ways)("over %s (stream: %s)", (protocol, stream) => {
 
     it.each([
       ["has another type", Schema.Number, "Expected"],
-      ["fails a built-in check", S.minLength(99), "99"],
-      ["fails a check whose message quotes it", S.filter(Schema.String, (id) => `${id} is no id`), "Expected a"],
-      ["is quoted on several lines", S.filter(Schema.String, (id) => `Expected string\n${id}\n${id}`), "Expected"],
+      ["fails a built-in check", Schemas.minLength(99), "99"],
+      ["fails a check whose message quotes it", Schemas.filter(Schema.String, (id) => `${id} is no id`), "Expected a"],
+      [
+        "is quoted on several lines",
+        Schemas.filter(Schema.String, (id) => `Expected string\n${id}\n${id}`),
+        "Expected"
+      ],
       [
         "fits no member of a union",
-        S.union(
+        Schemas.union(
           Schema.Boolean,
-          S.filter(Schema.String, (id) => id)
+          Schemas.filter(Schema.String, (id) => id)
         ),
         "Expected"
       ]
@@ -161,9 +165,9 @@ describe.each([false, true])("with middleware: %s", (hasMiddleware) => {
 
   it.each([
     ["has another type", Schema.Number],
-    ["fails a built-in check", S.minLength(99)],
-    ["fails a transformation", S.bigint],
-    ["fails a check whose message quotes it", S.filter(Schema.String, (id) => `${id} is no id`)],
+    ["fails a built-in check", Schemas.minLength(99)],
+    ["fails a transformation", Schemas.bigint],
+    ["fails a check whose message quotes it", Schemas.filter(Schema.String, (id) => `${id} is no id`)],
     ["fails an effectful check", withCheck(Schema.String, (id) => Effect.succeed(`${id} is taken`))]
   ])("a payload that %s is in no line of the log", async (_, id) => {
     const server = await serveJoin({ id })

@@ -1,4 +1,4 @@
-import { apiOf, causes, counted, endpoint, fork, S, start, version } from "#harness"
+import { apiOf, causes, counted, endpoint, fork, Schemas, start, version } from "#harness"
 import { binary, clientProtocol, onCause, Rpc, RpcClient, RpcGroup, rpcMiddleware, RpcTest } from "#harness-rpc"
 import { Cause, Deferred, Effect, Fiber, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
@@ -24,7 +24,7 @@ class Missing extends Schema.TaggedError()("NotFound", { id: Schema.Number }) {}
 
 const Row = Schema.Struct({ id: Schema.Number, token: Schema.String })
 const row = { id: 1, token: "t" }
-const error = S.union(Missing, EmailTaken, Queued)
+const error = Schemas.union(Missing, EmailTaken, Queued)
 const source = RpcGroup.make(
   Rpc.make("one", { success: Row, error }),
   Rpc.make("many", { success: Row, error, stream: true }),
@@ -207,7 +207,7 @@ describe("a bound group", () => {
 
   it("encodes a result once", async () => {
     let checks = 0
-    const counting = RpcGroup.make(Rpc.make("one", { success: S.filter(Schema.String, () => ++checks > 0) }))
+    const counting = RpcGroup.make(Rpc.make("one", { success: Schemas.filter(Schema.String, () => ++checks > 0) }))
     const totals = []
     for (const served of [counting, RpcErrors.group(counting)]) {
       checks = 0
@@ -289,7 +289,7 @@ describe.each([
 ])("the service's own middleware, added %s,", (_, bind) => {
   class Denied extends Schema.TaggedError()("Denied", {}) {}
   const serve = (around, effect) => {
-    const { tag, layer } = rpcMiddleware("Own", S.union(Denied, Errors.Unauthenticated), around)
+    const { tag, layer } = rpcMiddleware("Own", Schemas.union(Denied, Errors.Unauthenticated), around)
     return serveRpc(bind(tag), handlersOf(effect), { layers: [layer] })
   }
 

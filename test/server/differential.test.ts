@@ -1,22 +1,22 @@
 // The first rule: a service that is bound behaves as it did. differential.ts has the differences that are allowed.
 import { gzipSync } from "node:zlib"
-import { endpoint, HttpServerResponse, S, version } from "#harness"
+import { endpoint, HttpServerResponse, Schemas, version } from "#harness"
 import { catchDefect, handMadeDecodeError, payloads, respondable, ways } from "#harness-differential"
 import { Effect, Schema, Stream } from "effect"
 import { describe, expect, it } from "vitest"
 import { Errors, Wire } from "effect-errdetail"
 import { isUnanswered, startBoth } from "./differential.js"
 
-const Taken = S.foreignError("Taken", 409, { by: Schema.String })
-const Denied = S.foreignError("Denied", 401)
-const Person = Schema.Struct({ name: S.minLength(2), city: S.minLength(2) })
+const Taken = Schemas.foreignError("Taken", 409, { by: Schema.String })
+const Denied = Schemas.foreignError("Denied", 401)
+const Person = Schema.Struct({ name: Schemas.minLength(2), city: Schemas.minLength(2) })
 const own = (status, headers = {}) => HttpServerResponse.empty({ status, headers: { "x-own": "yes", ...headers } })
 
 const schemas = {
   json: payloads.json(Person),
   form: payloads.form(Person),
   multipart: payloads.multipart(Person),
-  text: payloads.text(S.minLength(3)),
+  text: payloads.text(Schemas.minLength(3)),
   bytes: payloads.bytes((bytes) => bytes.length > 2)
 }
 
@@ -83,8 +83,8 @@ const readers = { json: "json", form: "text", multipart: "text", text: "text", b
 const endpoints = Object.entries(schemas).flatMap(([name, payload]) =>
   [name, `${name}Raw`].map((each) =>
     endpoint(each, "POST", `/${each}/:id`, {
-      params: { id: S.minLength(2) },
-      headers: { "x-n": Schema.optional(S.minLength(2)) },
+      params: { id: Schemas.minLength(2) },
+      headers: { "x-n": Schema.optional(Schemas.minLength(2)) },
       payload,
       errors: [Taken]
     })

@@ -1,5 +1,5 @@
 // The first rule for effectful checks: one that the search runs sees what it would have seen on stock.
-import { endpoint, HttpServerRequest, S } from "#harness"
+import { endpoint, HttpServerRequest, Schemas } from "#harness"
 import { effectfulCheck, fiberLocal, startService, ways } from "#harness-differential"
 import { libsql } from "#harness-sql"
 import { Effect, Schema } from "effect"
@@ -29,7 +29,7 @@ describe.each(ways.filter((way) => way !== "plain"))("served by %s", (way) => {
     let seen = []
     const Own = checked((value) => Effect.map(tenant.get, (name) => (seen.push(name), value === name)))
     const parts = {
-      params: { id: S.numberFromString },
+      params: { id: Schemas.numberFromString },
       query: { q: Own },
       headers: { "x-own": Own },
       payload: Schema.Struct({ age: Schema.Boolean, a: Own, b: Own })
@@ -53,7 +53,7 @@ describe.each(ways.filter((way) => way !== "plain"))("served by %s", (way) => {
     const note = (event) => Effect.sync(() => events.push(event))
     const slowToStop = Effect.andThen(Effect.sleep(20), note("check stopped"))
     const Hanging = checked(() => Effect.onInterrupt(Effect.andThen(note("check"), Effect.never), () => slowToStop))
-    const payload = Schema.Struct({ age: Schema.Boolean, a: Hanging, b: Hanging, name: S.minLength(2) })
+    const payload = Schema.Struct({ age: Schema.Boolean, a: Hanging, b: Hanging, name: Schemas.minLength(2) })
     const inside = (app) => Effect.ensuring(Effect.timeout(app, "1 minute"), note("middleware ended"))
     const ask = await startBoth({ way, ...serviceOf({ payload }), inside })
     const { bound } = await ask("/", json({ age: 1, a: "", b: "", name: "" }), () => events.splice(0))

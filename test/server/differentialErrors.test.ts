@@ -1,6 +1,6 @@
 // Generates services with errors of their own, and compares stock with `Format.tagged()`: the status, every header,
 // the body, the OpenAPI document, and what each client makes of the response.
-import { endpoint, FetchHttpClient, HttpApiClient, modes, OpenApi, S, security, start } from "#harness"
+import { endpoint, FetchHttpClient, HttpApiClient, modes, OpenApi, Schemas, security, start } from "#harness"
 import { apiWith, componentsOfRefusals, errorsOfThisVersion } from "#harness-errors"
 import { Effect, Redacted, Schema } from "effect"
 import { Format, HttpErrors } from "effect-errdetail"
@@ -8,27 +8,32 @@ import fc from "fast-check"
 import { describe, expect, it } from "vitest"
 import { call } from "../harness/support.js"
 
-const Place = S.named(Schema.Struct({ row: Schema.Int, since: Schema.optional(S.date) }), "Place")
+const Place = Schemas.named(Schema.Struct({ row: Schema.Int, since: Schema.optional(Schemas.date) }), "Place")
 
 const ofClass = (fields, values) => (name, status) => {
-  const Class = S.foreignError(name, status, fields)
+  const Class = Schemas.foreignError(name, status, fields)
   return [Class, new Class(values)]
 }
 
 const kinds = {
   bare: ofClass({}, {}),
-  fields: ofClass({ place: Place, n: S.bigint }, { place: { row: 4, since: new Date(0) }, n: 3n }),
+  fields: ofClass({ place: Place, n: Schemas.bigint }, { place: { row: 4, since: new Date(0) }, n: 3n }),
   likeOurs: ofClass({ message: Schema.String, details: Schema.Array(Schema.String) }, { message: "No", details: [] }),
   taggedStruct: (name, status) => [
-    S.withStatus(Schema.TaggedStruct(name, { place: Place }), status),
+    Schemas.withStatus(Schema.TaggedStruct(name, { place: Place }), status),
     { _tag: name, place: { row: 1 } }
   ],
-  untagged: (name, status) => [S.withStatus(Schema.Struct({ message: Schema.String }), status), { message: name }],
+  untagged: (name, status) => [
+    Schemas.withStatus(Schema.Struct({ message: Schema.String }), status),
+    { message: name }
+  ],
   named: (name, status) => [
-    S.named(S.withStatus(Schema.Struct({ code: Schema.String }), status), name, { description: `About ${name}` }),
+    Schemas.named(Schemas.withStatus(Schema.Struct({ code: Schema.String }), status), name, {
+      description: `About ${name}`
+    }),
     { code: name }
   ],
-  list: (name, status) => [S.withStatus(Schema.Array(Schema.String), status), [name]],
+  list: (name, status) => [Schemas.withStatus(Schema.Array(Schema.String), status), [name]],
   ...errorsOfThisVersion
 }
 
@@ -56,10 +61,10 @@ const build = (service) => {
   const errors = service.errors.map(({ kind, status }, at) => kinds[kind](names[at], status))
   const declare = ({ members, status }) => {
     const schemas = members.map((at) => errors[at][0])
-    const schema = schemas.length === 1 ? schemas[0] : S.union(...schemas)
+    const schema = schemas.length === 1 ? schemas[0] : Schemas.union(...schemas)
     // Effect documents another status for this one than it sends.
     const keepsStatus = members.length === 1 && service.errors[members[0]].kind === "dateInHeader"
-    return status === undefined || keepsStatus ? schema : S.withStatus(schema, status)
+    return status === undefined || keepsStatus ? schema : Schemas.withStatus(schema, status)
   }
   const [denial, denied] = errors[service.ofSecurity]
   const isBad = (credential) => (credential.username ?? Redacted.value(credential)) === "bad"

@@ -1,10 +1,10 @@
 // The first rule for request schemas: bound accepts exactly what stock accepts, and runs no check twice or out of turn.
-import { endpoint, S } from "#harness"
+import { endpoint, Schemas } from "#harness"
 import { effectfulCheck, strictly, tuple, ways } from "#harness-differential"
 import { Effect, Schema } from "effect"
 import fc from "fast-check"
 import { expect, it } from "vitest"
-import { M } from "../validation/schemas.js"
+import { MoreSchemas } from "../validation/schemas.js"
 import { startBoth } from "./differential.js"
 
 const [way] = ways
@@ -46,14 +46,14 @@ const sample = (schema, values) => ({
 const mostly = (good, bad) => fc.oneof({ weight: 8, arbitrary: good }, { weight: 1, arbitrary: bad })
 
 const leaves = [
-  () => sample(S.between(1, 5), mostly(fc.integer({ min: 1, max: 5 }), fc.constant(6))),
-  () => sample(S.literals("a", "b"), mostly(fc.constantFrom("a", "b"), fc.constant("c"))),
-  () => sample(S.numberFromString, mostly(text(""), text("x"))),
+  () => sample(Schemas.between(1, 5), mostly(fc.integer({ min: 1, max: 5 }), fc.constant(6))),
+  () => sample(Schemas.literals("a", "b"), mostly(fc.constantFrom("a", "b"), fc.constant("c"))),
+  () => sample(Schemas.numberFromString, mostly(text(""), text("x"))),
   // The second check throws on what the first refuses.
   () =>
     sample(
-      S.filter(
-        S.filter(
+      Schemas.filter(
+        Schemas.filter(
           Schema.String,
           counted((value) => value.startsWith("ok"))
         ),
@@ -64,7 +64,7 @@ const leaves = [
   // The only check throws on a bad value, which HttpApiBuilder may never get to.
   () =>
     sample(
-      S.filter(
+      Schemas.filter(
         Schema.String,
         counted((value) => new URL(value).protocol === "https:")
       ),
@@ -95,11 +95,11 @@ const structOf = (members, tag?) => {
 }
 
 const unionOf = (members) =>
-  sample(S.union(...members.map(({ schema }) => schema)), fc.oneof(...members.map(({ values }) => values)))
+  sample(Schemas.union(...members.map(({ schema }) => schema)), fc.oneof(...members.map(({ values }) => values)))
 
 const renamedOf = (members) =>
   sample(
-    M.renaming(...members.map(({ schema }, index) => [`n${index}`, `wire_${index}`, schema])),
+    MoreSchemas.renaming(...members.map(({ schema }, index) => [`n${index}`, `wire_${index}`, schema])),
     fc.record(Object.fromEntries(members.map(({ values }, index) => [`wire_${index}`, values])), {
       noNullPrototype: true
     })
@@ -109,9 +109,12 @@ const renamedOf = (members) =>
 const treeOf = (leaf, isTagged) => {
   const args = Schema.Array(Schema.suspend(() => Tree))
   const branches = isTagged
-    ? [Schema.Struct({ op: S.literals("and", "or"), args }), Schema.Struct({ op: S.literals("not", "nor"), args })]
+    ? [
+        Schema.Struct({ op: Schemas.literals("and", "or"), args }),
+        Schema.Struct({ op: Schemas.literals("not", "nor"), args })
+      ]
     : [Schema.Struct({ all: Schema.Boolean, args }), Schema.Struct({ any: Schema.Boolean, args })]
-  const Tree = S.named(S.union(...branches, Schema.Struct({ leaf: leaf.schema })), `Tree${checks++}`)
+  const Tree = Schemas.named(Schemas.union(...branches, Schema.Struct({ leaf: leaf.schema })), `Tree${checks++}`)
   const heads = isTagged ? fc.constantFrom({ op: "or" }, { op: "not" }) : fc.constantFrom({ all: true }, { any: true })
   const valuesAt = (depth) =>
     depth === 0
@@ -134,7 +137,7 @@ const samplesOf = (leaves, isPlain) =>
         several.map(unionOf),
         fc.tuple(several, several).map(([a, b]) => unionOf([structOf(a, "a"), structOf(b, "b")])),
         tie("node").map(({ schema, values }) =>
-          sample(S.record(schema), fc.record({ x: values, y: values }, { noNullPrototype: true }))
+          sample(Schemas.record(schema), fc.record({ x: values, y: values }, { noNullPrototype: true }))
         ),
         ...(isPlain
           ? []
@@ -144,13 +147,13 @@ const samplesOf = (leaves, isPlain) =>
                 const { schema, values } = renamedOf(members)
                 const blame = (value) =>
                   JSON.stringify(value.n0).length % 5 > 0 || { path: ["n0"], message: "No", issue: "No" }
-                return sample(S.filter(schema, blame), values)
+                return sample(Schemas.filter(schema, blame), values)
               }),
               fc
-                .tuple(fc.constantFrom(M.sets.Set, M.sets.Chunk), tie("node"))
+                .tuple(fc.constantFrom(MoreSchemas.sets.Set, MoreSchemas.sets.Chunk), tie("node"))
                 .map(([make, { schema, values }]) => sample(make(schema), fc.array(values, { maxLength: 3 }))),
               fc
-                .tuple(fc.constantFrom(...Object.values(M.maps)), tie("node"))
+                .tuple(fc.constantFrom(...Object.values(MoreSchemas.maps)), tie("node"))
                 .map(([make, { schema, values }]) =>
                   sample(make(Schema.String, schema), fc.array(fc.tuple(text("key"), values), { maxLength: 2 }))
                 )
@@ -159,7 +162,7 @@ const samplesOf = (leaves, isPlain) =>
         // The check throws on an empty list.
         tie("node").map(({ schema, values }) =>
           sample(
-            S.filter(S.nonEmpty(schema), (items) => items.reduce((first) => first) !== undefined),
+            Schemas.filter(Schemas.nonEmpty(schema), (items) => items.reduce((first) => first) !== undefined),
             fc.array(values, { maxLength: 3 })
           )
         )
@@ -207,11 +210,15 @@ const serveOne = (made) => startBoth({ way, endpoints: [made], handlers: { it: e
 it("every bad field is named, before and after one with an effectful check, and each check runs once", async () => {
   const isFree = counted(() => false)
   const name = effectfulCheck(Schema.String, (value) => Effect.map(Effect.sleep(1), () => isFree(value)))
-  const age = S.filter(
+  const age = Schemas.filter(
     Schema.Number,
     counted((value) => value > 0)
   )
-  const payload = Schema.Struct({ name, age, more: Schema.Struct({ pair: tuple(age, age), byKey: S.record(age) }) })
+  const payload = Schema.Struct({
+    name,
+    age,
+    more: Schema.Struct({ pair: tuple(age, age), byKey: Schemas.record(age) })
+  })
   const compare = await serveOne(endpoint("it", "POST", "/", { payload }))
   const value = { name: "kim", age: -1, more: { pair: [-2, -3], byKey: { a: -4, b: 5, c: -6 } } }
   const { bound } = await compare("/", asJson(value), () => (calls = []))
@@ -227,8 +234,8 @@ it("every field that is not allowed is named, and those that are wrong too", asy
 
 it("a recursive union without tags takes no more work than its depth", async () => {
   let visits = 0
-  const Next = Schema.suspend(() => S.filter(Node, () => ++visits > 0))
-  const Node = S.union(
+  const Next = Schema.suspend(() => Schemas.filter(Node, () => ++visits > 0))
+  const Node = Schemas.union(
     Schema.Struct({ a: Schema.Boolean, next: Schema.optional(Next) }),
     Schema.Struct({ b: Schema.Boolean, next: Schema.optional(Next) })
   )

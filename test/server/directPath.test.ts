@@ -1,6 +1,6 @@
 // A Cause with one leaf takes a direct path. An interruption beside that leaf has no say in the answer, but sends the
 // Cause down the general path, so the two must agree in all that a caller or an operator can see.
-import { apiOf, causes, counted, endpoint, endpointMiddleware, modes, S, start, version } from "#harness"
+import { apiOf, causes, counted, endpoint, endpointMiddleware, modes, Schemas, start, version } from "#harness"
 import { Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import fc from "fast-check"
@@ -56,7 +56,7 @@ describe.each(modes)("in %s mode", (mode) => {
     const widening = (app) =>
       catchCause(app, (cause) => Effect.failCause(isGeneral ? causes.both(cause, causes.interrupt) : cause))
     const inner = endpointMiddleware(widening)
-    const payload = Schema.Struct({ name: S.minLength(2), age: Schema.Int })
+    const payload = Schema.Struct({ name: Schemas.minLength(2), age: Schema.Int })
     const source = apiOf([endpoint("run", "POST", "/run", { payload, errors: declared })], inner)
     const [told, reported] = [[], []]
     const onError = (error, { cause, route }) =>

@@ -6,7 +6,7 @@ import {
   HttpClient,
   HttpServerResponse,
   modes,
-  S,
+  Schemas,
   start,
   version,
   webHandler
@@ -18,8 +18,12 @@ import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { call, EmailTaken, secret, unknownBody, using } from "../harness/support.js"
 
-const Legacy = S.foreignError("Legacy", 418, { hint: Schema.String })
-const NewUser = Schema.Struct({ email: S.pattern(/@/), password: S.minLength(20), age: S.between(18, 130) })
+const Legacy = Schemas.foreignError("Legacy", 418, { hint: Schema.String })
+const NewUser = Schema.Struct({
+  email: Schemas.pattern(/@/),
+  password: Schemas.minLength(20),
+  age: Schemas.between(18, 130)
+})
 const upstream = () =>
   Wire.decode({ status: 401, headers: { "set-cookie": `sid=${secret}` }, body: `{"message":"${secret}"}` })
 const both = (a, b) => Effect.failCause(causes.both(a, b))
@@ -37,7 +41,7 @@ const cases = {
   wrappedTimeout: () => ApiError.withContext(Effect.timeout(Effect.never, 1), secret),
   badResponse: () => Effect.succeed({ passwordHash: secret }),
   // Effect 3 makes of a failure the HttpApiDecodeError with which a handler refuses input.
-  parseError: () => (version === 3 ? Effect.die : Effect.fail)(S.failureOf(Schema.Number, secret)),
+  parseError: () => (version === 3 ? Effect.die : Effect.fail)(Schemas.failureOf(Schema.Number, secret)),
   parallel: () =>
     both(
       Cause.fail(new Errors.Required({ details: [{ field: "a" }] })),
@@ -203,7 +207,7 @@ describe.each([...modes, "web"])("the fold, served by %s", (mode) => {
 })
 
 it("a declared error that is a redirect is answered as before, and is no failure for the log", async () => {
-  const Moved = S.foreignError("Moved", 303)
+  const Moved = Schemas.foreignError("Moved", 303)
   const moving = HttpErrors.api(apiOf([endpoint("run", "GET", "/", { errors: [Moved] })]), { adopt: true })
   const server = await using(start({ api: moving, handlers: { run: () => new Moved() } }))
   expect(await server.call("/", { redirect: "manual" })).toMatchObject({ status: 303, body: { _tag: "Moved" } })

@@ -1,4 +1,4 @@
-import { apiOf, causes, counted, endpoint, S, start } from "#harness"
+import { apiOf, causes, counted, endpoint, Schemas, start } from "#harness"
 import { Cause, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
@@ -122,7 +122,7 @@ describe("the log", () => {
   })
 
   it("says when a field could not be sent", async () => {
-    class Odd extends ApiError.define()("Odd", { kind: "Conflict", fields: { n: S.between(1, 2) } }) {}
+    class Odd extends ApiError.define()("Odd", { kind: "Conflict", fields: { n: Schemas.between(1, 2) } }) {}
     const server = await serve(new Odd({ n: 3 }), {}, { logLevel: "Info" })
     expect((await server.run()).body).toEqual({ error: { status: 409, title: "conflict", code: "ODD" } })
     expect(server.logs).toMatchObject([{ level: "Warn", message: expect.stringContaining("Odd was sent without n") }])

@@ -1,6 +1,6 @@
 // What a handler on Effect 3 fails or dies with, in an API where one endpoint declares an error that any Error fits.
 import { HttpApiError } from "@effect/platform"
-import { apiOf, endpoint, modes, S, start } from "#harness"
+import { apiOf, endpoint, modes, Schemas, start } from "#harness"
 import { Data, Effect, ParseResult, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
@@ -8,11 +8,11 @@ import { secret, using } from "../harness/support.js"
 
 const { HttpApiDecodeError } = HttpApiError
 
-const Said = S.withStatus(Schema.Struct({ message: Schema.String }), 404)
-const Taken = S.foreignError("Taken", 409, { message: Schema.String })
+const Said = Schemas.withStatus(Schema.Struct({ message: Schema.String }), 404)
+const Taken = Schemas.foreignError("Taken", 409, { message: Schema.String })
 class Untagged extends Schema.Class("Untagged")({ id: Schema.Int }) {}
 class TakenElsewhere extends Data.TaggedError("Taken") {}
-const Either = Schema.Struct({ _tag: S.literals("Left", "Right") })
+const Either = Schema.Struct({ _tag: Schemas.literals("Left", "Right") })
 
 const serve = (mode, options, run, { success, query, errors = [Said] } = {}) => {
   const source = apiOf([
@@ -32,7 +32,7 @@ describe.each(modes.flatMap((mode) => [true, false].map((adopt) => [mode, adopt]
     ["an error with another tag", Effect.die(new (Data.TaggedError("SqlError"))({ message: secret }))],
     ["an Error that has been given a context", ApiError.withContext(Effect.fail(new Error(secret)), "saving")]
   ])("%s that merely fits a declared schema is a crash", async (_, run) => {
-    const loose = [Said, S.withStatus(Schema.Unknown, 402), S.withStatus(Schema.Void, 410)]
+    const loose = [Said, Schemas.withStatus(Schema.Unknown, 402), Schemas.withStatus(Schema.Void, 410)]
     const server = await serve(mode, { adopt }, run, { errors: loose })
     const { status, text } = await server.call("/run")
     expect([status, text.includes(secret)]).toEqual([500, false])
@@ -45,7 +45,7 @@ describe.each(modes.flatMap((mode) => [true, false].map((adopt) => [mode, adopt]
     ["class", new Untagged({ id: 1 }), 410],
     ["tag, which is one of several", { _tag: "Right" }, 422]
   ])("a defect with the %s of a declared error is answered as that", async (_, defect, status) => {
-    const errors = [Taken, S.withStatus(Untagged, 410), S.withStatus(Either, 422), Said]
+    const errors = [Taken, Schemas.withStatus(Untagged, 410), Schemas.withStatus(Either, 422), Said]
     expect((await (await serve(mode, { adopt }, Effect.die(defect), { errors })).call("/run")).status).toBe(status)
   })
 
@@ -100,7 +100,7 @@ describe.each(modes)("served by %s, a handler's HttpApiDecodeError", (mode) => {
 
   it("that is made by hand of a ParseError's issues shows no value", async () => {
     const { own: _, ...fields } = Cursor.fields
-    const issues = ParseResult.ArrayFormatter.formatErrorSync(S.failureOf(Schema.Struct(fields), bad))
+    const issues = ParseResult.ArrayFormatter.formatErrorSync(Schemas.failureOf(Schema.Struct(fields), bad))
     const { status, text } = await (await serve(mode, {}, byHand("Bad cursor", issues))).call("/run")
     expect([status, text.includes("page.size"), text.includes(secret)]).toEqual([400, true, false])
   })

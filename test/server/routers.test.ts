@@ -1,5 +1,5 @@
 // Arrangements of routers and layers that services have, beside the usual one.
-import { apiOf, endpoint, handlersOf, HttpServerResponse, listen, Router, routesOf, S, version } from "#harness"
+import { apiOf, endpoint, handlersOf, HttpServerResponse, listen, Router, routesOf, Schemas, version } from "#harness"
 import { Effect, Layer, Schema } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
@@ -7,7 +7,7 @@ import { secret, unknownBody, using } from "../harness/support.js"
 
 const source = apiOf([
   endpoint("run", "POST", "/run/:name", {
-    params: { name: S.minLength(2) },
+    params: { name: Schemas.minLength(2) },
     payload: Schema.Struct({ a: Schema.String, b: Schema.String }),
     errors: [Errors.Locked]
   })

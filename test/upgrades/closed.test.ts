@@ -9,7 +9,7 @@ import {
   HttpClient,
   HttpServerResponse,
   modes,
-  S,
+  Schemas,
   start,
   version
 } from "#harness"
@@ -19,15 +19,15 @@ import { describe, expect, it, onTestFinished } from "vitest"
 import { respondableKey } from "#internal/compat/response.js"
 import { markForeignUpstream } from "#internal/error/history.js"
 import { printed } from "../report/printed.js"
-import { M } from "../validation/schemas.js"
+import { MoreSchemas } from "../validation/schemas.js"
 import { EmailTaken, secret, using } from "../harness/support.js"
 import { unlessRefused } from "./refusal.js"
 
 /** For the log, and never for the caller. `secret` is for neither. */
 const internal = "row 7 of ledger"
 
-const Account = Schema.Struct({ id: Schema.Number, token: S.minLength(99) })
-const Refused = S.foreignError("Refused", 409, { id: Schema.Number })
+const Account = Schema.Struct({ id: Schema.Number, token: Schemas.minLength(99) })
+const Refused = Schemas.foreignError("Refused", 409, { id: Schema.Number })
 
 const callUpstream = async () => {
   const server = createServer((_, response) => response.writeHead(500, { "x-token": secret }).end(secret))
@@ -60,7 +60,7 @@ const failuresWith = (upstream) => ({
   misfit: [Effect.fail(Object.assign(new Refused({ id: 1 }), { id: secret })), "id: "],
   ownSchema: [
     Effect.die(
-      S.failureOf(
+      Schemas.failureOf(
         Schema.Struct({ id: Schema.Number, at: version === 3 ? Schema.DateTimeUtc : Schema.DateTimeUtcFromString }),
         { id: secret, at: secret, more: secret },
         { onExcessProperty: "error" }
@@ -104,15 +104,15 @@ describe.each(modes)("served by %s", (mode) => {
     unlessRefused(async () => {
       const seen = []
       const handle = ({ payload }) => Effect.sync(() => (seen.push(payload.name), "saved"))
-      const payload = Schema.Struct({ name: Schema.String, password: M.redacted(S.minLength(30)) })
+      const payload = Schema.Struct({ name: Schema.String, password: MoreSchemas.redacted(Schemas.minLength(30)) })
       const server = await serve(
         [
           endpoint("save", "POST", "/users/:id", {
-            params: { id: S.numberFromString },
-            query: { tags: Schema.optional(Schema.Array(S.minLength(2))) },
+            params: { id: Schemas.numberFromString },
+            query: { tags: Schema.optional(Schema.Array(Schemas.minLength(2))) },
             payload
           }),
-          endpoint("upload", "POST", "/upload", { payload: S.upload({ maxFileSize: 10 }) })
+          endpoint("upload", "POST", "/upload", { payload: Schemas.upload({ maxFileSize: 10 }) })
         ],
         { save: handle, upload: handle },
         { maxBodySize: 1000, options: { echoValues: true } }

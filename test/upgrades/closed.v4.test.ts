@@ -1,5 +1,5 @@
 // As closed.test.ts, for what only Effect 4 has.
-import { apiOf, endpoint, FetchHttpClient, handlersOf, listen, S, start } from "#harness"
+import { apiOf, endpoint, FetchHttpClient, handlersOf, listen, Schemas, start } from "#harness"
 import { Effect, Layer, Schema, Stream } from "effect"
 import { Errors, HttpErrors } from "effect-errdetail/v4"
 import { HttpRouter } from "effect/http"
@@ -50,10 +50,13 @@ for (const [[kind, stream], hasHeaders] of streams.flatMap((each) => [
 it(
   "an adopted error's header stays a header",
   unlessRefused(async () => {
-    const Expired = S.foreignError("Expired", 401, { user: Schema.String, token: Schema.String })
+    const Expired = Schemas.foreignError("Expired", 401, { user: Schema.String, token: Schema.String })
     const declared = Expired.pipe(
       HttpApiSchema.encodeToWithHeaders(
-        { body: S.withStatus(Schema.Struct({ user: Schema.String }), 401), headers: { "x-token": Schema.String } },
+        {
+          body: Schemas.withStatus(Schema.Struct({ user: Schema.String }), 401),
+          headers: { "x-token": Schema.String }
+        },
         {
           decode: ({ body, headers }) => new Expired({ user: body.user, token: headers["x-token"] }),
           encode: ({ user, token }) => ({ body: { user }, headers: { "x-token": token } })

@@ -1,5 +1,5 @@
 // The trials at a layer's start refuse no sound service, and run none of its code.
-import { apiOf, endpoint, S, start } from "#harness"
+import { apiOf, endpoint, Schemas, start } from "#harness"
 import { Effect, Predicate, Schema, Stream } from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
 import { HttpApiSchema } from "effect/http-api"
@@ -28,7 +28,7 @@ it.each([false, true])("a declaration that admits a stream is no stream (with he
 })
 
 it("a stream with a status, a keep-alive and required headers is served", async () => {
-  const events = S.withStatus(HttpApiSchema.StreamSse({ data: Schema.Int, keepAlive: "1 minute" }), 201)
+  const events = Schemas.withStatus(HttpApiSchema.StreamSse({ data: Schema.Int, keepAlive: "1 minute" }), 201)
   const server = await serve(withPage(events), HttpApiSchema.withHeaders({ body: Stream.make(1), headers }))
   expect(await server.call("/")).toMatchObject({ status: 201, headers, text: "data: 1\n\n" })
 })

@@ -2,7 +2,7 @@
 import { makeBudget } from "#internal/validation/budget.js"
 import { findBadFields } from "#internal/validation/search.js"
 import { defaultLimits } from "#internal/wire/limits.js"
-import { S, testClock, version } from "#harness"
+import { Schemas, testClock, version } from "#harness"
 import { effectfulCheck } from "#harness-differential"
 import { Effect, Schema } from "effect"
 import { expect, it } from "vitest"
@@ -10,7 +10,11 @@ import { serving } from "./served.js"
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index))
 
-const refused = (schema, value) => ({ schema, value, issue: S.failureOf(schema, value, { errors: "first" }).issue })
+const refused = (schema, value) => ({
+  schema,
+  value,
+  issue: Schemas.failureOf(schema, value, { errors: "first" }).issue
+})
 
 const countsOf = (found) => found.map(({ findings, isPartial }) => [findings.length, isPartial])
 
@@ -26,7 +30,7 @@ it("the details are shared, and each search still gives the parser's own issue",
 
 it("the steps are shared, and explaining a union costs more of them the wider it is", async () => {
   const explained = async (width) => {
-    const Event = S.union(...times(width, (index) => Schema.Struct({ type: Schema.Literal(`t${index}`) })))
+    const Event = Schemas.union(...times(width, (index) => Schema.Struct({ type: Schema.Literal(`t${index}`) })))
     const budget = makeBudget({ ...defaultLimits, maxDetails: Infinity })
     const each = findBadFields(
       refused(
@@ -51,15 +55,15 @@ it("the time is shared, and a test clock does not hold it up", async () => {
 
 it.runIf(version === 4)("a struct that is checked in one pass has the details that the search gives", async () => {
   const fields = {
-    name: S.minLength(2),
+    name: Schemas.minLength(2),
     age: Schema.Int,
     size: Schema.Number,
-    role: S.literals("a", "b"),
-    note: Schema.optional(S.pattern(/^a/)),
+    role: Schemas.literals("a", "b"),
+    note: Schema.optional(Schemas.pattern(/^a/)),
     home: Schema.Struct({ city: Schema.NullOr(Schema.String), open: Schema.Boolean })
   }
   // A filter of the service's own rules the fast path out.
-  const searched = Schema.Struct({ ...fields, own: Schema.optional(S.filter(Schema.String, () => true)) })
+  const searched = Schema.Struct({ ...fields, own: Schema.optional(Schemas.filter(Schema.String, () => true)) })
   const [fast, general] = [Schema.Struct(fields), searched].map((schema) =>
     serving(schema, { constraints: true, echoValues: true })
   )

@@ -1,21 +1,21 @@
 // Every schema that Effect exports, and those that its functions make: a detail says what is wanted, never what came.
-import { S, version } from "#harness"
+import { Schemas, version } from "#harness"
 import { Schema } from "effect"
 import { Detail } from "effect-errdetail"
 import { expect, it } from "vitest"
-import { M } from "./schemas.js"
+import { MoreSchemas } from "./schemas.js"
 
 const exported = Object.entries(Schema).filter(([, each]) => Schema.isSchema(each))
 
 const made = {
-  json: M.json(Schema.Struct({ a: Schema.Boolean })),
-  redacted: M.redacted(S.numberFromString),
+  json: MoreSchemas.json(Schema.Struct({ a: Schema.Boolean })),
+  redacted: MoreSchemas.redacted(Schemas.numberFromString),
   ...(version === 3 && {
     anyJson: Schema.parseJson(),
     template: Schema.TemplateLiteralParser("id-", Schema.NumberFromString),
     head: Schema.headOrElse(Schema.Array(Schema.Number)),
     list: Schema.compose(Schema.split(","), Schema.Array(Schema.NumberFromString)),
-    checkedInput: Schema.compose(S.minLength(1), Schema.DateTimeUtc)
+    checkedInput: Schema.compose(Schemas.minLength(1), Schema.DateTimeUtc)
   })
 }
 
@@ -25,13 +25,13 @@ const inputs = [...values, [], ["Ж7391"], [7391], { Ж: "7391" }, new Date(Numb
 
 const ways = {
   "as it is": (schema) => schema,
-  "with a description of the user's": (schema) => M.documented(schema, "Something of ours"),
-  "with a name of the user's": (schema) => S.named(schema, "Ours")
+  "with a description of the user's": (schema) => MoreSchemas.documented(schema, "Something of ours"),
+  "with a name of the user's": (schema) => Schemas.named(schema, "Ours")
 }
 
 const failureOf = (schema, input) => {
   try {
-    return S.failureOf(Schema.Struct({ it: schema }), { it: input })
+    return Schemas.failureOf(Schema.Struct({ it: schema }), { it: input })
   } catch {
     // Some of Effect's own messages cannot be written for a symbol or a bigint.
     return undefined
@@ -74,6 +74,6 @@ it.runIf(version === 3).each([
 it.each(["Unable to decode that into a booking", "Not a number we know", "Expected one of ours"])(
   "the user's own %j is sent as written",
   (message) => {
-    expect(Detail.fromParseError(failureOf(M.refusing(message), "x"))).toMatchObject([{ reason: message }])
+    expect(Detail.fromParseError(failureOf(MoreSchemas.refusing(message), "x"))).toMatchObject([{ reason: message }])
   }
 )

@@ -1,4 +1,4 @@
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Schema } from "effect"
 import { Detail } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
@@ -6,7 +6,7 @@ import { z } from "zod"
 import { secret } from "../harness/support.js"
 
 const rows = (details) => details.map(({ field, code, reason }) => [field, code, reason])
-const check = (schema, input, options?) => rows(Detail.fromParseError(S.failureOf(schema, input, options)))
+const check = (schema, input, options?) => rows(Detail.fromParseError(Schemas.failureOf(schema, input, options)))
 
 const Card = Schema.Struct({ type: Schema.Literal("card"), number: Schema.String, cvc: Schema.String })
 const Bank = Schema.Struct({ type: Schema.Literal("bank"), iban: Schema.String })
@@ -15,43 +15,43 @@ describe("Detail.fromParseError", () => {
   it.each([
     [Schema.String, 1, "invalid_type", "Must be a string"],
     [Schema.optional(Schema.String), 1, "invalid_type", "Must be a string"],
-    [Schema.optional(S.minLength(30)), secret, "out_of_range", "Must be at least 30 characters long"],
+    [Schema.optional(Schemas.minLength(30)), secret, "out_of_range", "Must be at least 30 characters long"],
     [Schema.optional(Schema.NullOr(Schema.Boolean)), secret, "invalid_type", "Must be a boolean or null"],
-    [Schema.optional(S.literals("a", "b")), secret, "invalid_value", 'Must be one of "a", "b"'],
-    [S.union(Schema.String, Schema.Number), [secret], "invalid_type", "Must be a string or a number"],
+    [Schema.optional(Schemas.literals("a", "b")), secret, "invalid_value", 'Must be one of "a", "b"'],
+    [Schemas.union(Schema.String, Schema.Number), [secret], "invalid_type", "Must be a string or a number"],
     [Schema.Literal(true), secret, "invalid_value", "Must be true"],
     [Schema.Int, 1.5, "invalid_type", "Must be an integer"],
-    [S.between(1, 9), 10, "out_of_range", "Must be at least 1 and at most 9"],
-    [S.nonEmpty(Schema.String), [], "out_of_range", "Must have at least 1 item"],
-    [S.uuid, secret, "invalid_format", "Must be a UUID"],
-    [S.numberFromString, secret, "invalid_format", "Must be a number"],
-    [S.date, secret, "invalid_format", "Must be a valid Date"],
-    [S.minLength(30, "Pick a longer one"), secret, "out_of_range", "Pick a longer one"],
-    [S.filter(Schema.String, () => "Too common"), secret, "invalid_value", "Too common"],
-    [S.filter(Schema.String, () => false), secret, "invalid_value", "The value is not valid"],
-    [S.union(Card, Bank), secret, "invalid_type", "Must be an object"]
+    [Schemas.between(1, 9), 10, "out_of_range", "Must be at least 1 and at most 9"],
+    [Schemas.nonEmpty(Schema.String), [], "out_of_range", "Must have at least 1 item"],
+    [Schemas.uuid, secret, "invalid_format", "Must be a UUID"],
+    [Schemas.numberFromString, secret, "invalid_format", "Must be a number"],
+    [Schemas.date, secret, "invalid_format", "Must be a valid Date"],
+    [Schemas.minLength(30, "Pick a longer one"), secret, "out_of_range", "Pick a longer one"],
+    [Schemas.filter(Schema.String, () => "Too common"), secret, "invalid_value", "Too common"],
+    [Schemas.filter(Schema.String, () => false), secret, "invalid_value", "The value is not valid"],
+    [Schemas.union(Card, Bank), secret, "invalid_type", "Must be an object"]
   ])("gives one detail for a field (%#)", (schema, value, code, reason) => {
     expect(check(Schema.Struct({ a: schema }), { a: value })).toEqual([["a", code, reason]])
   })
 
   it("reports only the member of a union that the tag picks", () => {
     const Payment = Schema.Struct({
-      pay: Schema.optional(S.union(Card, Bank, Schema.Struct({ voucher: Schema.String })))
+      pay: Schema.optional(Schemas.union(Card, Bank, Schema.Struct({ voucher: Schema.String })))
     })
     expect(check(Payment, { pay: { type: "card" } })).toEqual([
       ["pay.number", "required", "A value is required"],
       ["pay.cvc", "required", "A value is required"]
     ])
-    expect(check(S.union(Card, Bank), { type: secret })).toEqual([
+    expect(check(Schemas.union(Card, Bank), { type: secret })).toEqual([
       ["type", "invalid_value", 'Must be one of "card", "bank"']
     ])
-    expect(check(S.union(Card, Bank), {})).toEqual([["type", "required", "A value is required"]])
+    expect(check(Schemas.union(Card, Bank), {})).toEqual([["type", "required", "A value is required"]])
   })
 
   it("writes paths in our notation", () => {
     const schema = Schema.Struct({
       items: Schema.Array(Schema.Struct({ sku: Schema.String })),
-      labels: S.record(Schema.String)
+      labels: Schemas.record(Schema.String)
     })
     const fields = check(
       schema,
@@ -68,7 +68,7 @@ describe("Detail.fromParseError", () => {
   })
 
   it("takes a domain, and echoes values only when asked", () => {
-    const failure = S.failureOf(Schema.Struct({ a: Schema.Number }), { a: secret })
+    const failure = Schemas.failureOf(Schema.Struct({ a: Schema.Number }), { a: secret })
     expect(JSON.stringify(Detail.fromParseError(failure))).not.toContain(secret)
     expect(Detail.fromParseError(failure, { domain: "import", echoValues: true })).toMatchObject([
       { domain: "import", meta: { received: secret } }

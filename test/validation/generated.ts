@@ -1,7 +1,7 @@
 // Generates a schema together with values for it, damaged in known places. `pick(n)` gives a number below n.
-import { S, version } from "#harness"
+import { Schemas, version } from "#harness"
 import { Schema } from "effect"
-import { M } from "./schemas.js"
+import { MoreSchemas } from "./schemas.js"
 
 /** Every damaged value holds one of these. */
 export const markers = /zqzq|987654/
@@ -36,30 +36,30 @@ export const generate = (pick, isServed = false) => {
     () => leaf(Schema.String, "", [number, "invalid_type"], [{ text }, "invalid_type"]),
     () => leaf(Schema.Boolean, true, [text, "invalid_type"]),
     () => leaf(Schema.Number, 1, [text, "invalid_type"], [[number], "invalid_type"]),
-    () => leaf(S.minLength(6), "abcdef", [text, "out_of_range"], [number, "invalid_type"]),
-    () => leaf(S.between(1, 9), 5, [number, "out_of_range"], [number + 0.5, "invalid_type"]),
-    () => leaf(S.pattern(/^a$/), "a", [text, "invalid_format"]),
-    () => leaf(S.literals("a", "b"), "b", [text, "invalid_value"], [number, "invalid_value"]),
-    () => leaf(S.numberFromString, "1", [text, "invalid_format"], [number, "invalid_type"]),
-    () => leaf(S.date, "2020-01-01", [text, "invalid_format"]),
-    () => leaf(S.bigint, "1", [text, "invalid_format"]),
-    () => leaf(M.redacted(S.minLength(6)), "abcdef", [text, "out_of_range"]),
+    () => leaf(Schemas.minLength(6), "abcdef", [text, "out_of_range"], [number, "invalid_type"]),
+    () => leaf(Schemas.between(1, 9), 5, [number, "out_of_range"], [number + 0.5, "invalid_type"]),
+    () => leaf(Schemas.pattern(/^a$/), "a", [text, "invalid_format"]),
+    () => leaf(Schemas.literals("a", "b"), "b", [text, "invalid_value"], [number, "invalid_value"]),
+    () => leaf(Schemas.numberFromString, "1", [text, "invalid_format"], [number, "invalid_type"]),
+    () => leaf(Schemas.date, "2020-01-01", [text, "invalid_format"]),
+    () => leaf(Schemas.bigint, "1", [text, "invalid_format"]),
+    () => leaf(MoreSchemas.redacted(Schemas.minLength(6)), "abcdef", [text, "out_of_range"]),
     // The second check throws on what the first refuses.
     () =>
       leaf(
-        S.filter(S.pattern(/^a./), (value) => /^a(.)/.exec(value)[1] === "b"),
+        Schemas.filter(Schemas.pattern(/^a./), (value) => /^a(.)/.exec(value)[1] === "b"),
         "ab",
         ...(isServed ? [[text, "invalid_format"]] : []),
         ["azqzq", "invalid_value"]
       ),
     () =>
       leaf(
-        M.lookUp((value) => value !== text),
+        MoreSchemas.lookUp((value) => value !== text),
         "free",
         [text, "invalid_value"]
       ),
     () => leaf(Schema.NonEmptyArray(Schema.Boolean), [true], [[], "out_of_range"]),
-    () => leaf(S.union(Schema.Boolean, Schema.Number), 1, [text, "invalid_type"])
+    () => leaf(Schemas.union(Schema.Boolean, Schema.Number), 1, [text, "invalid_type"])
   ]
 
   const fieldsOf = (depth) => some(1, 3, () => ({ key: name(), isOptional: pick(4) === 0, ...any(depth - 1) }))
@@ -79,7 +79,9 @@ export const generate = (pick, isServed = false) => {
   }
   /** Nests some members in a union of their own. */
   const unionOf = ([first, ...rest]) =>
-    rest.length > 1 && pick(2) ? S.union(first, S.named(S.union(...rest), name())) : S.union(first, ...rest)
+    rest.length > 1 && pick(2)
+      ? Schemas.union(first, Schemas.named(Schemas.union(...rest), name()))
+      : Schemas.union(first, ...rest)
 
   const branches = [
     (depth) => {
@@ -101,14 +103,17 @@ export const generate = (pick, isServed = false) => {
     (depth) => {
       const item = any(depth - 1)
       const entries = (at, noted) => some(0, 2, (_, index) => [`k${index}`, item.value(`${at}.k${index}`, noted)])
-      return node(S.record(item.schema), (at, noted) => Object.fromEntries(entries(at, noted)), notObject)
+      return node(Schemas.record(item.schema), (at, noted) => Object.fromEntries(entries(at, noted)), notObject)
     },
     (depth) => {
       const [tag, shared] = [name(), pick(2) ? { version: 1 } : {}]
       const literals = shared.version ? { version: Schema.Literal(1) } : {}
       const members = some(2, 4, () => ({ tags: some(1, 3, name), fields: fieldsOf(depth) }))
       const schemas = members.map(({ tags, fields }) =>
-        structOf(fields, { ...literals, [tag]: tags.length === 1 ? Schema.Literal(tags[0]) : S.literals(...tags) })
+        structOf(fields, {
+          ...literals,
+          [tag]: tags.length === 1 ? Schema.Literal(tags[0]) : Schemas.literals(...tags)
+        })
       )
       const value = (at, noted) => {
         const { tags, fields } = oneOf(members)
@@ -132,7 +137,7 @@ export const generate = (pick, isServed = false) => {
   ]
 
   const recursive = (members, value) => {
-    const Tree = S.named(S.union(...members(Schema.Array(Schema.suspend(() => Tree)))), name())
+    const Tree = Schemas.named(Schemas.union(...members(Schema.Array(Schema.suspend(() => Tree)))), name())
     const valueAt = (depth) => (at, noted) =>
       value(depth, at, noted, (key) => some(1, 2, (_, index) => valueAt(depth - 1)(`${at}.${key}[${index}]`, noted)))
     return node(Tree, valueAt(pick(4)), notObject)
@@ -143,42 +148,45 @@ export const generate = (pick, isServed = false) => {
       const fields = some(1, 3, () => ({ key: name(), ...any(depth - 1) }))
       // On Effect 4, a name in the program may be another field's name on the wire.
       const inner = pick(3) === 0 && version === 4 ? fields.map(({ key }) => key).reverse() : fields.map(name)
-      const schema = M.renaming(...fields.map(({ key, schema }, index) => [inner[index], key, schema]))
+      const schema = MoreSchemas.renaming(...fields.map(({ key, schema }, index) => [inner[index], key, schema]))
       return node(schema, (at, noted) => objectOf(fields, at, noted), notObject)
     },
     () => {
       const [inner, key] = [name(), name()]
-      const struct = M.renaming([inner, key, S.numberFromString])
-      const schema = S.filter(struct, (value) => value[inner] > 0 || { path: [inner], message: "No", issue: "No" })
+      const struct = MoreSchemas.renaming([inner, key, Schemas.numberFromString])
+      const schema = Schemas.filter(
+        struct,
+        (value) => value[inner] > 0 || { path: [inner], message: "No", issue: "No" }
+      )
       const field = leaf(undefined, "1", ["-987654", "invalid_value"], [text, "invalid_format"])
       return node(schema, (at, noted) => ({ [key]: field.value(`${at}.${key}`, noted) }), notObject)
     },
     (depth) => {
       const item = any(depth - 1)
       const items = (at, noted) => some(0, 3, (_, index) => item.value(`${at}[${index}]`, noted))
-      return node(oneOf(Object.values(M.sets))(item.schema), items, notObject)
+      return node(oneOf(Object.values(MoreSchemas.sets))(item.schema), items, notObject)
     },
     (depth) => {
-      const [key, item] = [leaf(S.minLength(6), "abcdef", [text, "out_of_range"]), any(depth - 1)]
+      const [key, item] = [leaf(Schemas.minLength(6), "abcdef", [text, "out_of_range"]), any(depth - 1)]
       const entries = (at, noted) =>
         some(0, 2, (_, index) => [
           key.value(`${at}[${index}][0]`, noted) + index,
           item.value(`${at}[${index}][1]`, noted)
         ])
-      return node(oneOf(Object.values(M.maps))(key.schema, item.schema), entries, notObject)
+      return node(oneOf(Object.values(MoreSchemas.maps))(key.schema, item.schema), entries, notObject)
     },
     () => {
       const fields = fieldsOf(1)
       const value = (at, noted) => JSON.stringify(objectOf(fields, at, noted))
-      return node(M.json(structOf(fields)), value, [[number, "invalid_type"]])
+      return node(MoreSchemas.json(structOf(fields)), value, [[number, "invalid_type"]])
     },
     () => {
       const item = any(0)
       return recursive(
         (args) => [
-          Schema.Struct({ op: S.literals("and", "or"), args }),
+          Schema.Struct({ op: Schemas.literals("and", "or"), args }),
           Schema.Struct({ op: Schema.Literal("not"), args }),
-          Schema.Struct({ op: S.literals("eq", "ne"), value: item.schema })
+          Schema.Struct({ op: Schemas.literals("eq", "ne"), value: item.schema })
         ],
         (depth, at, noted, children) =>
           depth > 0

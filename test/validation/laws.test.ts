@@ -1,6 +1,6 @@
 // The generator knows each fault that it makes, and is the same on both versions. So where the details are exactly
 // those faults, each names a wrong field, no wrong field is missed, and both versions give the same codes and fields.
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Detail } from "effect-errdetail"
 import fc from "fast-check"
 import { expect, it } from "vitest"
@@ -15,14 +15,14 @@ const faultsIn = (details) => details.map(({ field, code }) => `${field} ${code}
 
 it.each([
   ["as they are", (schema) => schema],
-  ["as JSON", S.toJson]
+  ["as JSON", Schemas.toJson]
 ])("names exactly the damaged fields, and no value, for generated schemas decoded %s", (_, prepare) => {
   let refused = 0
   const law = fc.property(schemas, ({ schema, damaged }) => {
     const prepared = prepare(schema)
     for (let round = 0; round < 4; round++) {
       const { value, faults } = damaged()
-      const failure = S.failureOf(prepared, value)
+      const failure = Schemas.failureOf(prepared, value)
       const details = failure ? Detail.fromParseError(failure, { constraints: true }) : []
       expect(faultsIn(details), JSON.stringify(value)).toEqual(faults)
       expect(JSON.stringify(details)).not.toMatch(markers)

@@ -1,8 +1,8 @@
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Schema } from "effect"
 import { Detail } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
-import { advice, detailsOf, M } from "./schemas.js"
+import { advice, detailsOf, MoreSchemas } from "./schemas.js"
 
 const reasonFor = (schema, value) => detailsOf(Schema.Struct({ a: schema }), { a: value })[0].reason
 
@@ -11,42 +11,44 @@ describe("a message of the user's", () => {
     "is sent as written: %s",
     (message) => {
       const schemas = [
-        M.checkEffect(Schema.String, message),
-        M.refusing(message),
-        S.filter(Schema.String, () => message),
-        S.minLength(5, message),
-        M.withMessage(Schema.Boolean, message),
-        Schema.optional(M.withMessage(Schema.Boolean, message)),
-        M.withMessage(S.literals("x", "y"), message)
+        MoreSchemas.checkEffect(Schema.String, message),
+        MoreSchemas.refusing(message),
+        Schemas.filter(Schema.String, () => message),
+        Schemas.minLength(5, message),
+        MoreSchemas.withMessage(Schema.Boolean, message),
+        Schema.optional(MoreSchemas.withMessage(Schema.Boolean, message)),
+        MoreSchemas.withMessage(Schemas.literals("x", "y"), message)
       ]
       expect(schemas.map((schema) => reasonFor(schema, "al"))).toEqual(schemas.map(() => message))
     }
   )
 
   it("is kept on a tag that the parser skipped its member for", () => {
-    const Consent = Schema.NullOr(Schema.Struct({ terms: M.withMessage(Schema.Literal(true), "Accept the terms") }))
+    const Consent = Schema.NullOr(
+      Schema.Struct({ terms: MoreSchemas.withMessage(Schema.Literal(true), "Accept the terms") })
+    )
     expect(advice(Consent, { terms: false })).toEqual(["terms: Accept the terms"])
   })
 
   it("is for its filter alone", () => {
-    expect(reasonFor(Schema.optional(S.minLength(5, "Too short")), 1)).toBe("Must be a string")
+    expect(reasonFor(Schema.optional(Schemas.minLength(5, "Too short")), 1)).toBe("Must be a string")
   })
 })
 
 describe("our own sentence", () => {
   it("does not ask for the type that a checked value already has", () => {
-    expect(reasonFor(M.checkEffect(Schema.String, false), "al")).toBe("The value is not valid")
-    expect(reasonFor(M.checkEffect(S.numberFromString, false), "1")).toBe("The value is not valid")
+    expect(reasonFor(MoreSchemas.checkEffect(Schema.String, false), "al")).toBe("The value is not valid")
+    expect(reasonFor(MoreSchemas.checkEffect(Schemas.numberFromString, false), "1")).toBe("The value is not valid")
   })
 
   it("stands in for every message of Effect's that quotes the value", () => {
-    const schemas = Object.entries({ ...Schema, json: M.json(Schema.Number) }).filter(([, each]) =>
+    const schemas = Object.entries({ ...Schema, json: MoreSchemas.json(Schema.Number) }).filter(([, each]) =>
       Schema.isSchema(each)
     )
     expect(schemas.length).toBeGreaterThan(50)
     for (const [name, schema] of schemas) {
       for (const value of ["§§§ %§", -987654.25]) {
-        const failure = S.failureOf(S.toJson(schema), value)
+        const failure = Schemas.failureOf(Schemas.toJson(schema), value)
         if (failure) expect(JSON.stringify(Detail.fromParseError(failure)), name).not.toMatch(/§§|character §|987654/)
       }
     }
@@ -55,25 +57,25 @@ describe("our own sentence", () => {
 
 describe("constraints", () => {
   it.each([
-    [S.minLength(8), "a", { minLength: 8 }],
-    [S.minLength(8, "Longer, please"), "a", { minLength: 8 }],
-    [M.maxLength(2), "abc", { maxLength: 2 }],
-    [M.greaterThan(3), 1, { exclusiveMinimum: 3 }],
-    [S.between(1, 9), 10, { minimum: 1, maximum: 9 }],
+    [Schemas.minLength(8), "a", { minLength: 8 }],
+    [Schemas.minLength(8, "Longer, please"), "a", { minLength: 8 }],
+    [MoreSchemas.maxLength(2), "abc", { maxLength: 2 }],
+    [MoreSchemas.greaterThan(3), 1, { exclusiveMinimum: 3 }],
+    [Schemas.between(1, 9), 10, { minimum: 1, maximum: 9 }],
     [Schema.Int, 1.5, { type: "integer" }],
-    [S.nonEmpty(Schema.String), [], { minItems: 1 }],
-    [S.pattern(/^a+$/), "b", { pattern: "^a+$" }],
-    [S.uuid, "b", { format: "uuid" }],
-    [S.date, "b", { format: "date-time" }],
-    [M.after(new Date(0)), "1960-01-01", { formatExclusiveMinimum: "1970-01-01T00:00:00.000Z" }],
-    [M.bigintBelow(5n), "7", { exclusiveMaximum: 5 }],
-    [S.numberFromString, "b", { type: "number" }],
-    [S.literals("a", "b"), "c", { enum: ["a", "b"] }],
+    [Schemas.nonEmpty(Schema.String), [], { minItems: 1 }],
+    [Schemas.pattern(/^a+$/), "b", { pattern: "^a+$" }],
+    [Schemas.uuid, "b", { format: "uuid" }],
+    [Schemas.date, "b", { format: "date-time" }],
+    [MoreSchemas.after(new Date(0)), "1960-01-01", { formatExclusiveMinimum: "1970-01-01T00:00:00.000Z" }],
+    [MoreSchemas.bigintBelow(5n), "7", { exclusiveMaximum: 5 }],
+    [Schemas.numberFromString, "b", { type: "number" }],
+    [Schemas.literals("a", "b"), "c", { enum: ["a", "b"] }],
     [Schema.Literal(true), "c", { enum: [true] }],
     [Schema.String, 1, { type: "string" }],
     [Schema.NullOr(Schema.String), 1, { type: ["string", "null"] }],
-    [S.union(Schema.Boolean, Schema.Literal("auto")), 1, { anyOf: [{ type: "boolean" }, { enum: ["auto"] }] }],
-    [S.filter(Schema.String, () => "No"), "a", undefined]
+    [Schemas.union(Schema.Boolean, Schema.Literal("auto")), 1, { anyOf: [{ type: "boolean" }, { enum: ["auto"] }] }],
+    [Schemas.filter(Schema.String, () => "No"), "a", undefined]
   ])("puts the broken rule in meta, only when asked (%#)", (schema, a, rule) => {
     const meta = (options) => detailsOf(Schema.Struct({ a: schema }), { a }, options).map((detail) => detail.meta)
     expect(meta({ constraints: true })).toEqual([rule])

@@ -1,5 +1,5 @@
 // Schemas that the two versions of Effect spell differently, beyond those of the harness.
-import { S, version } from "#harness"
+import { Schemas, version } from "#harness"
 import { Effect, Schema } from "effect"
 import * as effect from "effect"
 import { Detail } from "effect-errdetail"
@@ -93,9 +93,9 @@ const v4 = {
   bigintBelow: (bound) => Schema.BigIntFromString.check(Schema.isLessThanBigInt(bound))
 }
 
-export const M = version === 3 ? v3 : v4
+export const MoreSchemas = version === 3 ? v3 : v4
 
-export const detailsOf = (schema, input, options?) => Detail.fromParseError(S.failureOf(schema, input), options)
+export const detailsOf = (schema, input, options?) => Detail.fromParseError(Schemas.failureOf(schema, input), options)
 
 /** Each detail as `field: reason`. */
 export const advice = (schema, input) => detailsOf(schema, input).map(({ field = "", reason }) => `${field}: ${reason}`)

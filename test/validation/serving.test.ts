@@ -1,13 +1,13 @@
-import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, modes, OpenApi, S, start } from "#harness"
+import { apiOf, args, endpoint, FetchHttpClient, HttpApiClient, modes, OpenApi, Schemas, start } from "#harness"
 import { Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import fc from "fast-check"
 import { describe, expect, it } from "vitest"
 import { formats, secret, using } from "../harness/support.js"
 import { generate, markers } from "./generated.js"
-import { M } from "./schemas.js"
+import { MoreSchemas } from "./schemas.js"
 
-const NewUser = Schema.Struct({ name: S.minLength(3) })
+const NewUser = Schema.Struct({ name: Schemas.minLength(3) })
 const create = endpoint("create", "POST", "/users", { payload: NewUser })
 
 const serve = (endpoints, apiOptions = {}, service = {}) => {
@@ -43,10 +43,10 @@ describe.each(modes)("served by the %s", (mode) => {
 it("tells a repeated query parameter that it may appear once", async () => {
   const query = {
     name: Schema.String,
-    page: Schema.optional(S.numberFromString),
-    sort: S.literals("up", "down"),
-    own: M.withMessage(Schema.String, "Just one"),
-    ids: Schema.Array(S.numberFromString)
+    page: Schema.optional(Schemas.numberFromString),
+    sort: Schemas.literals("up", "down"),
+    own: MoreSchemas.withMessage(Schema.String, "Just one"),
+    ids: Schema.Array(Schemas.numberFromString)
   }
   const { call } = await serve([endpoint("find", "GET", "/users", { query })], {}, { options: { constraints: true } })
   const details = await detailsOf(call("/users?name=a&name=b&page=1&page=2&sort=up&sort=up&own=&own=&ids=1&ids=x"))
@@ -62,11 +62,15 @@ it("tells a repeated query parameter that it may appear once", async () => {
 
 it.each([
   ["Redacted", Schema.Redacted],
-  ["made Redacted from a value", M.redacted]
+  ["made Redacted from a value", MoreSchemas.redacted]
 ])("never echoes a field that is %s, in any part of a request", async (_, redacted) => {
-  const key = redacted(S.minLength(30))
+  const key = redacted(Schemas.minLength(30))
   const Login = Schema.Struct({ name: Schema.String, password: redacted(Schema.String) })
-  const payload = Schema.Struct({ key, maybe: Schema.optional(key), logins: S.filter(Schema.Array(Login), () => "No") })
+  const payload = Schema.Struct({
+    key,
+    maybe: Schema.optional(key),
+    logins: Schemas.filter(Schema.Array(Login), () => "No")
+  })
   const parts = { params: { key }, query: { key, keys: Schema.Array(key) }, headers: { "x-key": key }, payload }
   const { call, logs } = await serve([endpoint("all", "POST", "/:key", parts)], {}, { options: { echoValues: true } })
   const { text, body } = await call(`/${secret}?key=${secret}&key=${secret}&keys=${secret}`, {

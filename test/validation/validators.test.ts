@@ -1,4 +1,4 @@
-import { S, version } from "#harness"
+import { Schemas, version } from "#harness"
 import { type as ark3 } from "arktype"
 import { type as ark2 } from "arktype2"
 import { Schema } from "effect"
@@ -8,7 +8,7 @@ import { describe, expect, it } from "vitest"
 import { z as z4 } from "zod"
 import { z as z3 } from "zod/v3"
 import { secret } from "../harness/support.js"
-import { M } from "./schemas.js"
+import { MoreSchemas } from "./schemas.js"
 
 const detailsOf = (validator, input, options?) =>
   Detail.fromIssues(validator["~standard"].validate(input).issues, options)
@@ -112,7 +112,7 @@ const standard = (schema) =>
     : Schema.toStandardSchemaV1(schema, { parseOptions: { reportInput: true } })
 
 it("names all that a union of Effect's Standard Schema takes", () => {
-  expect(reasons(standard(S.literals("a", "b")), secret)[0]).toMatch(/"a".*"b"/)
+  expect(reasons(standard(Schemas.literals("a", "b")), secret)[0]).toMatch(/"a".*"b"/)
 })
 
 it.each(
@@ -134,9 +134,14 @@ it.each(
       type("string.json.parse"),
       type("string").pipe.try(BigInt)
     ]),
-    ...[S.numberFromString, S.bigint, S.minLength(99), S.literals("a", "b"), M.json(Schema.Number), Schema.Number].map(
-      standard
-    )
+    ...[
+      Schemas.numberFromString,
+      Schemas.bigint,
+      Schemas.minLength(99),
+      Schemas.literals("a", "b"),
+      MoreSchemas.json(Schema.Number),
+      Schema.Number
+    ].map(standard)
   ].map((validator) => [validator])
 )("leaves the value out of a validator's own message (%#)", (validator) => {
   for (const value of [secret, `"', actual (was ${secret}\n${secret}`]) {

@@ -1,4 +1,4 @@
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Schema } from "effect"
 import { ApiError, Errors, Wire } from "effect-errdetail"
 import { fieldErrors, formErrors, parseError } from "effect-errdetail/plain"
@@ -73,7 +73,7 @@ it("both take any value", () => {
 
 it("the class of an adopted error gives its list of field errors", () => {
   const Entry = Schema.Struct({ field: Schema.String, message: Schema.String })
-  const BadForm = S.foreignError("BadForm", 422, { details: Schema.Array(Entry) })
+  const BadForm = Schemas.foreignError("BadForm", 422, { details: Schema.Array(Entry) })
   expect(fieldErrors(new BadForm({ details: [{ field: "iban", message: "Is odd" }] }))).toEqual({ iban: ["Is odd"] })
 })
 

@@ -8,7 +8,7 @@ import {
   HttpServerResponse,
   modes,
   OpenApi,
-  S,
+  Schemas,
   security,
   start,
   version
@@ -20,25 +20,28 @@ import { describe, expect, it } from "vitest"
 import { platformHas } from "../../harness/platformFeatures.js"
 import { EmailTaken, formatNames, secret, using } from "../../harness/support.js"
 
-class NoShelf extends S.foreignError("NoShelf", 404, { shelf: Schema.Int, since: Schema.optional(S.date) }) {
+class NoShelf extends Schemas.foreignError("NoShelf", 404, {
+  shelf: Schema.Int,
+  since: Schema.optional(Schemas.date)
+}) {
   get message() {
     return secret
   }
 }
-const Clash = S.foreignError("Clash", 409, {
+const Clash = Schemas.foreignError("Clash", 409, {
   code: Schema.Int,
   status: Schema.String,
   details: Schema.Array(Schema.String),
   title: Schema.NullOr(Schema.String),
   type: Schema.String
 })
-const NoUser = S.foreignError("NoUser", 403, { message: Schema.String })
-const NoTeam = S.foreignError("NoTeam", 403, { message: Schema.String })
-const Said = S.foreignError("Said", 422, { message: Schema.String })
-const Teapot = S.foreignError("Teapot", 418)
-const Denied = S.foreignError("Denied", 401)
-const Busy = S.withStatus(Schema.TaggedStruct("Busy", { queue: S.bigint }), 503)
-const Words = S.withStatus(Schema.String, 402)
+const NoUser = Schemas.foreignError("NoUser", 403, { message: Schema.String })
+const NoTeam = Schemas.foreignError("NoTeam", 403, { message: Schema.String })
+const Said = Schemas.foreignError("Said", 422, { message: Schema.String })
+const Teapot = Schemas.foreignError("Teapot", 418)
+const Denied = Schemas.foreignError("Denied", 401)
+const Busy = Schemas.withStatus(Schema.TaggedStruct("Busy", { queue: Schemas.bigint }), 503)
+const Words = Schemas.withStatus(Schema.String, 402)
 
 const errors = {
   noShelf: new NoShelf({ shelf: 4, since: new Date(0) }),
@@ -49,7 +52,7 @@ const errors = {
   teapot: new Teapot(),
   busy: { _tag: "Busy", queue: 3n },
   words: "pay first",
-  empty: S.emptyGone.make()
+  empty: Schemas.emptyGone.make()
 }
 const others = {
   ours: Effect.fail(new EmailTaken({ email: "a@b.c" })),
@@ -64,7 +67,17 @@ const source = apiOf(
   [
     endpoint("run", "GET", "/run/:name", {
       params: { name: Schema.String },
-      errors: [NoShelf, Clash, S.union(NoUser, NoTeam), Said, Teapot, Busy, Words, S.emptyGone.schema, EmailTaken]
+      errors: [
+        NoShelf,
+        Clash,
+        Schemas.union(NoUser, NoTeam),
+        Said,
+        Teapot,
+        Busy,
+        Words,
+        Schemas.emptyGone.schema,
+        EmailTaken
+      ]
     }),
     endpoint("other", "GET", "/other", { errors: [NoShelf] })
   ],

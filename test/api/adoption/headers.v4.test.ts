@@ -1,11 +1,11 @@
-import { apiOf, endpoint, FetchHttpClient, S, start } from "#harness"
+import { apiOf, endpoint, FetchHttpClient, Schemas, start } from "#harness"
 import { Effect, Schema } from "effect"
 import { HttpErrors } from "effect-errdetail/v4"
 import { HttpApiSchema } from "effect/http-api"
 import { expect, it } from "vitest"
 import { using } from "../../harness/support.js"
 
-const Limited = S.foreignError("Limited", 429, { plan: Schema.String, left: Schema.Int })
+const Limited = Schemas.foreignError("Limited", 429, { plan: Schema.String, left: Schema.Int })
 const body = Schema.Struct({ plan: Schema.String }).pipe(HttpApiSchema.status(429))
 const headers = { "x-left": Schema.Int }
 

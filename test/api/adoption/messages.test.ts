@@ -1,5 +1,5 @@
 // What the readers find in an adopted error is what they find in its stock body.
-import { apiOf, endpoint, S, start } from "#harness"
+import { apiOf, endpoint, Schemas, start } from "#harness"
 import { Effect, Schema } from "effect"
 import { HttpErrors, Wire } from "effect-errdetail"
 import { fieldErrors, formErrors, parseError } from "effect-errdetail/plain"
@@ -16,7 +16,7 @@ const byField = { iban: ["Is not known"], "owner.name": ["Is empty"] }
 const message = "It ran out in May"
 
 const error = (name, status, fields, values) => {
-  const Class = S.foreignError(name, status, fields)
+  const Class = Schemas.foreignError(name, status, fields)
   return [name, { Class, value: new Class(values) }]
 }
 const list = (name, key, schema, value) =>
@@ -30,7 +30,7 @@ const errors = Object.fromEntries([
   error("Quiet", 409, { message: Schema.optional(Schema.String) }, {}),
   error("One", 400, { errors: Schema.Array(Entry) }, { errors: entries.slice(0, 1) }),
   ...["errors", "details", "violations", "problems"].map((key) => list(key, key, Schema.Array(Entry), entries)),
-  list("map", "fieldErrors", S.record(Schema.Array(Schema.String)), byField)
+  list("map", "fieldErrors", Schemas.record(Schema.Array(Schema.String)), byField)
 ])
 const names = Object.keys(errors)
 const source = apiOf(names.map((name) => endpoint(name, "GET", `/${name}`, { errors: [errors[name].Class] })))

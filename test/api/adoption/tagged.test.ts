@@ -1,4 +1,4 @@
-import { apiOf, endpoint, HttpApiClient, HttpServerResponse, modes, OpenApi, S, start, version } from "#harness"
+import { apiOf, endpoint, HttpApiClient, HttpServerResponse, modes, OpenApi, Schemas, start, version } from "#harness"
 import { Duration, Effect, Schema } from "effect"
 import { ApiError, Errors, Format, HttpErrors, Wire } from "effect-errdetail"
 import { parseError } from "effect-errdetail/plain"
@@ -9,18 +9,21 @@ import { describeKeptBodies, failureOf } from "./keptBodies.js"
 
 const format = Format.tagged()
 
-class NoShelf extends S.foreignError("NoShelf", 404, { shelf: Schema.Int, since: Schema.optional(S.date) }) {
+class NoShelf extends Schemas.foreignError("NoShelf", 404, {
+  shelf: Schema.Int,
+  since: Schema.optional(Schemas.date)
+}) {
   get message() {
     return secret
   }
 }
-const Teapot = S.foreignError("Teapot", 418)
-const LikeOurs = S.foreignError("LikeOurs", 409, { message: Schema.String, details: Schema.Array(Schema.String) })
-const JustLikeOurs = S.foreignError("JustLikeOurs", 409, {
+const Teapot = Schemas.foreignError("Teapot", 418)
+const LikeOurs = Schemas.foreignError("LikeOurs", 409, { message: Schema.String, details: Schema.Array(Schema.String) })
+const JustLikeOurs = Schemas.foreignError("JustLikeOurs", 409, {
   message: Schema.String,
   details: Schema.Array(Schema.Struct({ field: Schema.String }))
 })
-const Large = S.foreignError("Large", 422, { text: Schema.String, tree: Schema.Unknown })
+const Large = Schemas.foreignError("Large", 422, { text: Schema.String, tree: Schema.Unknown })
 const tree = Array.from({ length: 40 }).reduce((inner) => ({ inner }), 1)
 
 describeKeptBodies([
@@ -29,19 +32,23 @@ describeKeptBodies([
   ["named like ours", LikeOurs, new LikeOurs({ message: "", details: ["a"] })],
   ["shaped like ours", JustLikeOurs, new JustLikeOurs({ message: "No", details: [{ field: "a" }] })],
   ["past the limits", Large, new Large({ text: "x".repeat(300_000), tree })],
-  ["without a tag", S.withStatus(Schema.Struct({ error: Schema.String, n: S.bigint }), 402), { error: "No", n: 3n }],
-  ["one of several tags", S.withStatus(Schema.Struct({ _tag: S.literals("A", "B") }), 409), { _tag: "B" }],
-  ["a string", S.withStatus(Schema.String, 402), "pay first"],
-  ["a number", S.withStatus(Schema.Int, 402), 0],
-  ["a list", S.withStatus(Schema.Array(Schema.String), 422), ["a", "b"]],
-  ["a record", S.withStatus(S.record(Schema.String), 422), { name: "Is taken" }],
-  ["without content", S.emptyGone.schema, S.emptyGone.make()]
+  [
+    "without a tag",
+    Schemas.withStatus(Schema.Struct({ error: Schema.String, n: Schemas.bigint }), 402),
+    { error: "No", n: 3n }
+  ],
+  ["one of several tags", Schemas.withStatus(Schema.Struct({ _tag: Schemas.literals("A", "B") }), 409), { _tag: "B" }],
+  ["a string", Schemas.withStatus(Schema.String, 402), "pay first"],
+  ["a number", Schemas.withStatus(Schema.Int, 402), 0],
+  ["a list", Schemas.withStatus(Schema.Array(Schema.String), 422), ["a", "b"]],
+  ["a record", Schemas.withStatus(Schemas.record(Schema.String), 422), { name: "Is taken" }],
+  ["without content", Schemas.emptyGone.schema, Schemas.emptyGone.make()]
 ])
 
 class Sold extends ApiError.define()("Sold", {
   kind: "Conflict",
   message: "It is sold",
-  fields: { at: S.date, state: Schema.String, error: Schema.Int, left: Schema.optional(Schema.Int) },
+  fields: { at: Schemas.date, state: Schema.String, error: Schema.Int, left: Schema.optional(Schema.Int) },
   wireNames: { state: "status" },
   headers: { left: "X-Left" }
 }) {}
@@ -52,7 +59,7 @@ const sold = new Sold({ ...members, left: 2, cause: new Error(secret) })
 
 it("the body is what the error's Schema encodes, less the header fields", () => {
   const { body, headers } = Wire.encode(ApiError.wrap(sold, secret), { format })
-  expect(JSON.parse(body)).toEqual(Schema.encodeSync(S.toJson(Sold))(new Sold(members)))
+  expect(JSON.parse(body)).toEqual(Schema.encodeSync(Schemas.toJson(Sold))(new Sold(members)))
   expect(headers).toMatchObject({ "x-left": "2", "retry-after": "2" })
 })
 

@@ -1,5 +1,5 @@
 import { HttpApiSchema, HttpServerResponse } from "@effect/platform"
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Schema } from "effect"
 import { ApiError, Format, Wire } from "effect-errdetail"
 import { expect, it } from "vitest"
@@ -7,7 +7,7 @@ import { describeKeptBodies } from "./keptBodies.js"
 
 const contentType = "application/x.why+json"
 
-const encoded = (schema, encoding) => S.withStatus(HttpApiSchema.withEncoding(schema, encoding), 409)
+const encoded = (schema, encoding) => Schemas.withStatus(HttpApiSchema.withEncoding(schema, encoding), 409)
 const Why = Schema.Struct({ why: Schema.String })
 
 describeKeptBodies([

@@ -1,15 +1,15 @@
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Schema } from "effect"
 import { HttpApiError, HttpApiSchema } from "effect/http-api"
 import { describeKeptBodies } from "./keptBodies.js"
 
-const encoded = (schema, encoding) => S.withStatus(encoding(schema), 409)
+const encoded = (schema, encoding) => Schemas.withStatus(encoding(schema), 409)
 const Why = Schema.Struct({ why: Schema.String })
 
 class Slow extends Schema.TaggedError()("Slow", { wait: Schema.Int, why: Schema.String }) {}
 const slowWith = (body, toBody, whyOf) =>
   HttpApiSchema.encodeToWithHeaders(
-    { body: S.withStatus(body, 429), headers: { "x-wait": Schema.Int } },
+    { body: Schemas.withStatus(body, 429), headers: { "x-wait": Schema.Int } },
     {
       decode: ({ body, headers }) => new Slow({ wait: headers["x-wait"], why: whyOf(body) }),
       encode: ({ wait, why }) => ({ body: toBody(why), headers: { "x-wait": wait } })

@@ -9,7 +9,7 @@ import {
   OpenApi,
   Router,
   routesOf,
-  S,
+  Schemas,
   security,
   start,
   version
@@ -19,20 +19,20 @@ import { ApiError, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { EmailTaken, secret, using } from "../../harness/support.js"
 
-const Expired = S.foreignError("KeptExpired", 409, { message: Schema.String, since: S.date })
-const SignIn = S.foreignError("SignIn", 401)
-const Plain = S.withStatus(Schema.Struct({ error: Schema.String }), 402)
+const Expired = Schemas.foreignError("KeptExpired", 409, { message: Schema.String, since: Schemas.date })
+const SignIn = Schemas.foreignError("SignIn", 401)
+const Plain = Schemas.withStatus(Schema.Struct({ error: Schema.String }), 402)
 const errors = {
   expired: new Expired({ message: "It ran out", since: new Date(0) }),
   signIn: new SignIn(),
-  empty: S.emptyGone.make()
+  empty: Schemas.emptyGone.make()
 }
 const auth = security("basic", SignIn, () => Effect.void)
 const source = apiOf(
   [
     endpoint("run", "GET", "/:name", {
       params: { name: Schema.String },
-      errors: [Expired, Plain, S.emptyGone.schema]
+      errors: [Expired, Plain, Schemas.emptyGone.schema]
     })
   ],
   auth
@@ -126,7 +126,7 @@ describe.runIf(version === 4)("a union that also holds one of ours", () => {
     ["tagged", Expired, errors.expired],
     ["errdetail", Schema.Struct({ error: Schema.String }), { error: "No" }]
   ])("gives its status to the rest, as on stock (%s)", async (name, schema, error) => {
-    const union = S.withStatus(S.union(EmailTaken, schema), 422)
+    const union = Schemas.withStatus(Schemas.union(EmailTaken, schema), 422)
     const mixed = HttpErrors.api(apiOf([endpoint("run", "GET", "/", { errors: [union] })]), { format: Format[name]() })
     const server = await using(start({ api: mixed, handlers: { run: () => Effect.fail(error) } }))
     expect((await server.call("/")).status).toBe(422)
@@ -134,7 +134,7 @@ describe.runIf(version === 4)("a union that also holds one of ours", () => {
 })
 
 it("an Error that has been given a context is not sent for fitting a declared struct", async () => {
-  const Said = S.withStatus(Schema.Struct({ message: Schema.String }), 404)
+  const Said = Schemas.withStatus(Schema.Struct({ message: Schema.String }), 404)
   const loose = HttpErrors.api(apiOf([endpoint("run", "GET", "/", { errors: [Said] })]), { format: Format.tagged() })
   const run = () => ApiError.withContext(Effect.fail(new Error(secret)), "saving")
   const { status, text } = await (await using(start({ api: loose, handlers: { run } }))).call("/")

@@ -1,9 +1,9 @@
 // The ways in which a service on Effect 3 declares errors of its own.
 import { HttpApi, HttpApiError, HttpApiSchema } from "@effect/platform"
 import { Schema } from "effect"
-import { group, S } from "./harness.js"
+import { group, Schemas } from "./harness.js"
 
-const encoded = (schema, status, encoding) => S.withStatus(HttpApiSchema.withEncoding(schema, encoding), status)
+const encoded = (schema, status, encoding) => Schemas.withStatus(HttpApiSchema.withEncoding(schema, encoding), status)
 
 /** Each gives a schema and a value of it. Effect 3 cannot send bytes, since a failure in a span becomes a Proxy. */
 export const errorsOfThisVersion = {
@@ -22,7 +22,7 @@ export const errorsOfThisVersion = {
   },
   ofThePlatform: () => [HttpApiError.Unauthorized, new HttpApiError.Unauthorized()],
   withDefault: (name, status) => {
-    const Class = S.foreignError(name, status, { tries: Schema.optionalWith(Schema.Int, { default: () => 1 }) })
+    const Class = Schemas.foreignError(name, status, { tries: Schema.optionalWith(Schema.Int, { default: () => 1 }) })
     return [Class, new Class({})]
   }
 }

@@ -30,7 +30,8 @@ export const testClock = TestContext.TestContext
 
 export const version = 3
 
-export const S = {
+/** Schemas that the two versions of Effect spell differently, under one name. */
+export const Schemas = {
   union: (...members) => Schema.Union(...members),
   literals: (...values) => Schema.Literal(...values),
   record: (value) => Schema.Record({ key: Schema.String, value }),

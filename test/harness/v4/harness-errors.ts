@@ -1,9 +1,9 @@
 // The ways in which a service on Effect 4 declares errors of its own.
 import { Layer, Schema } from "effect"
 import { HttpApi, HttpApiError, HttpApiMiddleware, HttpApiSchema } from "effect/http-api"
-import { group, S } from "./harness.js"
+import { group, Schemas } from "./harness.js"
 
-const encoded = (schema, status, encoding) => S.withStatus(encoding(schema), status)
+const encoded = (schema, status, encoding) => Schemas.withStatus(encoding(schema), status)
 
 const headers = { "x-until": Schema.Date, "x-left": Schema.Int }
 const sentHeaders = { "x-until": new Date(0), "x-left": 3 }
@@ -21,7 +21,7 @@ export const errorsOfThisVersion = {
     { _tag: name }
   ],
   empty: (name, status) => {
-    const Class = S.foreignError(name, status)
+    const Class = Schemas.foreignError(name, status)
     return [
       Class.pipe(HttpApiSchema.asNoContent({ decode: () => new Class() }), HttpApiSchema.status(status)),
       new Class()
@@ -29,9 +29,9 @@ export const errorsOfThisVersion = {
   },
   ofThePlatform: () => [HttpApiError.UnauthorizedNoContent, new HttpApiError.Unauthorized()],
   dateInHeader: (name, status) => {
-    const Class = S.foreignError(name, status, { message: Schema.String, until: Schema.Date })
+    const Class = Schemas.foreignError(name, status, { message: Schema.String, until: Schema.Date })
     const schema = HttpApiSchema.encodeToWithHeaders(
-      { body: S.withStatus(Schema.Struct({ message: Schema.String }), status), headers },
+      { body: Schemas.withStatus(Schema.Struct({ message: Schema.String }), status), headers },
       {
         decode: ({ body, headers }) => new Class({ message: body.message, until: headers["x-until"] }),
         encode: ({ message, until }) => ({ body: { message }, headers: { ...sentHeaders, "x-until": until } })
@@ -40,7 +40,7 @@ export const errorsOfThisVersion = {
     return [schema, new Class({ message: "Later", until: new Date(0) })]
   },
   withHeaders: (name, status) => [
-    HttpApiSchema.WithHeaders(S.withStatus(Schema.TaggedStruct(name, {}), status), headers),
+    HttpApiSchema.WithHeaders(Schemas.withStatus(Schema.TaggedStruct(name, {}), status), headers),
     HttpApiSchema.withHeaders({ body: { _tag: name }, headers: sentHeaders })
   ]
 }

@@ -31,7 +31,8 @@ export const testClock = TestClock.layer()
 
 export const version = 4
 
-export const S = {
+/** Schemas that the two versions of Effect spell differently, under one name. */
+export const Schemas = {
   union: (...members) => Schema.Union(members),
   literals: (...values) => Schema.Literals(values),
   record: (value) => Schema.Record(Schema.String, value),

@@ -1,4 +1,4 @@
-import { apiOf, endpoint, S, start } from "#harness"
+import { apiOf, endpoint, Schemas, start } from "#harness"
 import { Effect, Schema, Stream } from "effect"
 import { Errors, Format, HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
@@ -47,10 +47,10 @@ it.each(
   expect(logs.filter((line) => line.text.includes("no session")).length).toBe(name === "throws" ? 1 : 0)
 })
 
-it.runIf(S.events)("chooses for an event stream too", async () => {
+it.runIf(Schemas.events)("chooses for an event stream too", async () => {
   const { call } = await serve(
     () => "pt",
-    S.events(Schema.Int, Errors.NotFound),
+    Schemas.events(Schema.Int, Errors.NotFound),
     () => Effect.succeed(Stream.fail(new Errors.NotFound()))
   )
   expect((await call("/run", inFrench)).text).toContain("Não encontrado")

@@ -1,10 +1,10 @@
-import { apiOf, endpoint, modes, S, start, startRouter } from "#harness"
+import { apiOf, endpoint, modes, Schemas, start, startRouter } from "#harness"
 import { Effect, Schema } from "effect"
 import { ApiError, Detail, Errors, Format, HttpErrors } from "effect-errdetail"
 import { describe, expect, it } from "vitest"
 import { formats, using } from "../../harness/support.js"
 
-const NewUser = Schema.Struct({ name: Schema.String, password: S.minLength(8) })
+const NewUser = Schema.Struct({ name: Schema.String, password: Schemas.minLength(8) })
 const bad = { password: "short" }
 
 const de = {
@@ -23,7 +23,7 @@ const serve = (options, { format = Format.errdetail({ message: true }), ...servi
       handlers: {
         create: () => Effect.succeed("made"),
         own: () => {
-          const details = Detail.fromParseError(S.failureOf(NewUser, bad))
+          const details = Detail.fromParseError(Schemas.failureOf(NewUser, bad))
           return Effect.fail(ApiError.wrap(new Errors.InvalidArgument({ details }), "importing"))
         }
       },

@@ -8,7 +8,7 @@ import {
   modes,
   Router,
   routesOf,
-  S,
+  Schemas,
   security,
   start,
   startRouter,
@@ -21,7 +21,7 @@ import { describe, expect, it } from "vitest"
 import { secret, unknownBody, using } from "../../harness/support.js"
 import { failuresIn } from "../../report/printed.js"
 
-const Theirs = S.foreignError("Theirs", 409)
+const Theirs = Schemas.foreignError("Theirs", 409)
 
 class Slow extends ApiError.define()("Slow", {
   kind: "ResourceExhausted",

@@ -1,4 +1,4 @@
-import { apiOf, causes, counted, endpoint, S, start } from "#harness"
+import { apiOf, causes, counted, endpoint, Schemas, start } from "#harness"
 import { Validator } from "@seriousme/openapi-schema-validator"
 import { Cause, Deferred, Effect, Schema, Stream } from "effect"
 import { ApiError, Errors, HttpErrors, Wire } from "effect-errdetail/v4"
@@ -16,10 +16,10 @@ class Queued extends ApiError.define()("Queued", {
 }) {}
 
 // It has the tag of one of ours on purpose.
-const Gone = S.foreignError("NotFound", 410, { since: S.date })
+const Gone = Schemas.foreignError("NotFound", 410, { since: Schemas.date })
 const gone = new Gone({ since: new Date(0) })
 
-const feed = HttpApiSchema.StreamSse({ data: Schema.Int, error: S.union(Gone, EmailTaken, Queued) })
+const feed = HttpApiSchema.StreamSse({ data: Schema.Int, error: Schemas.union(Gone, EmailTaken, Queued) })
 const apiWith = (success) => apiOf([endpoint("feed", "GET", "/feed", { success })])
 
 const serve = async (result, { success = feed, bound = true, ...options } = {}) => {

@@ -1,4 +1,4 @@
-import { apiOf, endpoint, HttpServerResponse, S, start, version } from "#harness"
+import { apiOf, endpoint, HttpServerResponse, Schemas, start, version } from "#harness"
 import { Effect, Schema, Stream } from "effect"
 import { HttpErrors } from "effect-errdetail"
 import { expect, it } from "vitest"
@@ -8,7 +8,7 @@ const endless = (first) => Stream.concat(Stream.make(first), Stream.never)
 
 it.each([
   ["bytes", undefined, HttpServerResponse.stream(endless(Buffer.from("1\n"))), "1\n"],
-  ...(version === 4 ? [["typed events", S.events(Schema.Int), endless(1), "data: 1\n\n"]] : [])
+  ...(version === 4 ? [["typed events", Schemas.events(Schema.Int), endless(1), "data: 1\n\n"]] : [])
 ])("a stopping server cuts a stream of %s, without a last event or a report", async (_, success, result, sent) => {
   const api = HttpErrors.api(apiOf([endpoint("feed", "GET", "/feed", { success })]))
   const server = await start({ api, handlers: { feed: () => Effect.succeed(result) }, options: { shutdownGrace: 50 } })

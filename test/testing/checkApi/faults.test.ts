@@ -2,7 +2,7 @@ import { execFile } from "node:child_process"
 import { createServer } from "node:http"
 import { text } from "node:stream/consumers"
 import { promisify } from "node:util"
-import { HttpServerResponse, S } from "#harness"
+import { HttpServerResponse, Schemas } from "#harness"
 import { bodies, guard } from "#harness-check"
 import { Effect, Schema } from "effect"
 import { Errors, Format, Wire } from "effect-errdetail"
@@ -15,7 +15,11 @@ const raw = (status, body, contentType = "application/json") =>
     HttpServerResponse.text(typeof body === "string" ? body : JSON.stringify(body), { status, contentType })
   )
 
-const others = { name: S.minLength(1), email: S.pattern(/^\w+@\w+\.\w+$/), note: Schema.optional(Schema.String) }
+const others = {
+  name: Schemas.minLength(1),
+  email: Schemas.pattern(/^\w+@\w+\.\w+$/),
+  note: Schema.optional(Schema.String)
+}
 const faultAt = (name, value, isFaulty) =>
   route(name, `POST /${name}`, { payload: Schema.Struct({ ...others, value }) }, ({ payload }) =>
     crashIf(isFaulty(payload.value))
@@ -27,12 +31,12 @@ it.each(seeds)("finds a crash at each edge, and shrinks it (seed %i)", async (se
       faultAt("empty", Schema.Array(Schema.Int), (list) => list.length === 0),
       faultAt("long", Schema.String, (value) => value.length > 255),
       faultAt("large", Schema.Int, (value) => value >= 2 ** 31),
-      faultAt("top", S.between(3, 7000), (value) => value === 7000),
-      faultAt("bottom", S.between(-70, 7000), (value) => value === -70),
+      faultAt("top", Schemas.between(3, 7000), (value) => value === 7000),
+      faultAt("bottom", Schemas.between(-70, 7000), (value) => value === -70),
       faultAt("zero", Schema.Int, (value) => value === 0),
       faultAt("nul", Schema.String, (value) => value.includes("\0")),
       faultAt("script", Schema.String, (value) => /\p{Script=Han}/u.test(value)),
-      faultAt("member", S.literals("a", "b", "c", "d"), (value) => value === "c"),
+      faultAt("member", Schemas.literals("a", "b", "c", "d"), (value) => value === "c"),
       faultAt("nothing", Schema.NullOr(Schema.Int), (value) => value === null),
       faultAt("inner", Schema.Array(Schema.Struct({ tags: Schema.Array(Schema.String) })), (list) =>
         list.some(({ tags }) => !tags.length)
@@ -64,7 +68,7 @@ const everyInput = [
   route("path", "GET /path/:id", { params: { id: Schema.String } }, ({ params }) =>
     crashIf(!/^[\da-f-]{36}$/.test(params.id))
   ),
-  route("query", "GET /query", { query: { limit: S.numberFromString } }, ({ query }) => crashIf(query.limit < 0)),
+  route("query", "GET /query", { query: { limit: Schemas.numberFromString } }, ({ query }) => crashIf(query.limit < 0)),
   route("header", "GET /header", { headers: { "x-note": Schema.String } }, ({ headers }) =>
     crashIf(headers["x-note"] === "")
   ),
@@ -101,8 +105,8 @@ it("finds a crash through each input, and each curl line sends its request", asy
   expect(message).toMatch(/seed: 1$/)
 })
 
-const Missing = S.foreignError("Missing", 404, { id: Schema.String })
-const Other = S.foreignError("Other", 404)
+const Missing = Schemas.foreignError("Missing", 404, { id: Schema.String })
+const Other = Schemas.foreignError("Other", 404)
 
 it.each([
   [{}],

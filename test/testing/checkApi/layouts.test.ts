@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs"
-import { apiOf, endpoint, group, HttpApi, HttpServerResponse, S, start } from "#harness"
+import { apiOf, endpoint, group, HttpApi, HttpServerResponse, Schemas, start } from "#harness"
 import { bodies, guard } from "#harness-check"
 import { Effect, Schema } from "effect"
 import { Errors, Format, HttpErrors } from "effect-errdetail"
@@ -9,7 +9,7 @@ import { EmailTaken, using } from "../../harness/support.js"
 import { checked, crashIf, route, seeds } from "./checked.js"
 
 it("uploads files to a real server", async () => {
-  const payload = bodies.multipart({ title: S.minLength(1), note: Schema.optional(Schema.String) })
+  const payload = bodies.multipart({ title: Schemas.minLength(1), note: Schema.optional(Schema.String) })
   const api = HttpErrors.api(apiOf(["sound", "faulty"].map((name) => endpoint(name, "POST", `/${name}`, { payload }))))
   const handlers = {
     sound: () => Effect.succeed("ok"),
@@ -26,7 +26,7 @@ it("uploads files to a real server", async () => {
 it.each([{}, { adopt: true }, false])("knows the errors of middleware on the whole API (%#)", async (binding) => {
   const auth = guard(
     ({ bearer }) => bearer,
-    S.foreignError("NoEntry", 401),
+    Schemas.foreignError("NoEntry", 401),
     (token) => token === "sesame"
   )
   const change = (api) => api.middleware(auth.tag)
@@ -62,7 +62,7 @@ it.each(seeds)("learns numbers, slugs, a Location and what it has sent (seed %i)
       route("register", "POST /users", { payload: Login, errors }, ({ payload }) =>
         users.has(payload.email) ? new Errors.Conflict() : users.set(payload.email, payload.password) && "ok"
       ),
-      route("byId", "GET /posts/:id", { params: { id: S.numberFromString }, errors }, ({ params }) =>
+      route("byId", "GET /posts/:id", { params: { id: Schemas.numberFromString }, errors }, ({ params }) =>
         found(isSignedIn && posts.has(params.id))
       ),
       route("bySlug", "GET /read/:slug", { params: { slug: Schema.String }, errors }, ({ params }) =>
@@ -71,7 +71,7 @@ it.each(seeds)("learns numbers, slugs, a Location and what it has sent (seed %i)
       route(
         "pin",
         "PUT /pins",
-        { payload: Schema.Struct({ postIds: S.nonEmpty(Schema.Int) }), errors },
+        { payload: Schema.Struct({ postIds: Schemas.nonEmpty(Schema.Int) }), errors },
         ({ payload }) => found(payload.postIds.every((id) => posts.has(id)))
       ),
       route("publish", "POST /posts", { success: Post }, () => {
@@ -81,7 +81,7 @@ it.each(seeds)("learns numbers, slugs, a Location and what it has sent (seed %i)
       route("note", "GET /notes/:noteId", { params: { noteId: Schema.String }, errors }, ({ params }) =>
         found(notes.has(params.noteId))
       ),
-      route("jot", "POST /notes", { success: S.withStatus(Schema.Void, 201) }, () => {
+      route("jot", "POST /notes", { success: Schemas.withStatus(Schema.Void, 201) }, () => {
         const location = `/notes/${[...notes.add(`n${notes.size}x`)].at(-1)}`
         return Effect.succeed(HttpServerResponse.empty({ status: 201, headers: { location } }))
       })
@@ -94,7 +94,7 @@ it.each(seeds)("learns numbers, slugs, a Location and what it has sent (seed %i)
 
 it.each(seeds)("tries each id at an edge while the others exist (seed %i)", async (seed) => {
   const Made = Schema.Struct({ id: Schema.Int })
-  const params = { teamId: S.numberFromString, boardId: S.numberFromString, id: S.numberFromString }
+  const params = { teamId: Schemas.numberFromString, boardId: Schemas.numberFromString, id: Schemas.numberFromString }
   const reading = (name) =>
     route(name, `GET /${name}/:teamId/:boardId/cards/:id`, { params, errors: [Errors.NotFound] }, ({ params: ids }) => {
       for (const [key, id] of Object.entries({ teamId: 501, boardId: 502, id: 503 }))

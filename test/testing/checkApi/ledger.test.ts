@@ -1,4 +1,4 @@
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Option, Schema } from "effect"
 import { Errors, Format } from "effect-errdetail"
 import { expect, it } from "vitest"
@@ -65,7 +65,7 @@ it.each(seeds)("leaves a nullable id out, and finds two accounts of one ledger (
 })
 
 it.each(seeds)("tries the bounds of a decimal text, and a quote in a path (seed %i)", async (seed) => {
-  const payload = Schema.Struct({ amount: S.pattern(/^\d{1,12}\.\d{2}$/) })
+  const payload = Schema.Struct({ amount: Schemas.pattern(/^\d{1,12}\.\d{2}$/) })
   const { found } = await checked(
     [
       route("zero", "POST /zero", { payload }, (request) => crashIf(Number(request.payload.amount) === 0)),
@@ -78,8 +78,11 @@ it.each(seeds)("tries the bounds of a decimal text, and a quote in a path (seed 
 })
 
 it.each(seeds)("tries the bounds in one member of a union (seed %i)", async (seed) => {
-  const plain = ["a", "b", "c", "d", "e"].map((kind) => Schema.Struct({ kind: S.literals(kind) }))
-  const term = S.union(...plain, Schema.Struct({ kind: S.literals("days"), days: S.between(-30, 366) }))
+  const plain = ["a", "b", "c", "d", "e"].map((kind) => Schema.Struct({ kind: Schemas.literals(kind) }))
+  const term = Schemas.union(
+    ...plain,
+    Schema.Struct({ kind: Schemas.literals("days"), days: Schemas.between(-30, 366) })
+  )
   const faultAt = (name, days) =>
     route(name, `POST /${name}`, { payload: Schema.Struct({ term }) }, ({ payload }) =>
       crashIf(payload.term.days === days)

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto"
-import { HttpServerRequest, HttpServerResponse, S } from "#harness"
+import { HttpServerRequest, HttpServerResponse, Schemas } from "#harness"
 import { bodies, guard, schemas } from "#harness-check"
 import { Context, Effect, Schema, Stream } from "effect"
 import { Errors, Format } from "effect-errdetail"
@@ -7,8 +7,8 @@ import { expect, it } from "vitest"
 import { EmailTaken } from "../../harness/support.js"
 import { checked, crashIf, route, seeds } from "./checked.js"
 
-const Missing = S.foreignError("Missing", 404, { id: Schema.String })
-const Rare = S.foreignError("Rare", 409)
+const Missing = Schemas.foreignError("Missing", 404, { id: Schema.String })
+const Rare = Schemas.foreignError("Rare", 409)
 
 const failing = [
   route(
@@ -23,8 +23,8 @@ const failing = [
   route(
     "empty",
     "DELETE /empty",
-    { query: { n: S.numberFromString }, errors: [S.emptyGone.schema], success: Schema.Void },
-    ({ query }) => (query.n > 0 ? undefined : S.emptyGone.make())
+    { query: { n: Schemas.numberFromString }, errors: [Schemas.emptyGone.schema], success: Schema.Void },
+    ({ query }) => (query.n > 0 ? undefined : Schemas.emptyGone.make())
   )
 ]
 
@@ -58,11 +58,11 @@ it.each(bindings)("raises no alarm with %s, and knows which errors never came", 
 })
 
 class Address extends Schema.Class("Address")({
-  zip: S.pattern(/^\d{5}(-\d{4})?$/),
-  lines: S.nonEmpty(S.minLength(2))
+  zip: Schemas.pattern(/^\d{5}(-\d{4})?$/),
+  lines: Schemas.nonEmpty(Schemas.minLength(2))
 }) {}
 const Tree = Schema.Struct({ name: Schema.String, children: Schema.Array(Schema.suspend(() => Tree)) })
-const Expression = S.union(
+const Expression = Schemas.union(
   ...["add", "times", "minus"].map((op) =>
     Schema.Struct({
       op: Schema.Literal(op),
@@ -73,28 +73,28 @@ const Expression = S.union(
   Schema.Int
 )
 const sum = (lines, side) => lines.reduce((total, line) => total + (line[side] ?? 0), 0)
-const Line = S.filter(
-  Schema.Struct({ debit: Schema.optional(S.between(1, 1e6)), credit: Schema.optional(S.between(1, 1e6)) }),
+const Line = Schemas.filter(
+  Schema.Struct({ debit: Schema.optional(Schemas.between(1, 1e6)), credit: Schema.optional(Schemas.between(1, 1e6)) }),
   (line) => "debit" in line !== "credit" in line
 )
 
 const hard = {
   ...schemas.builtIn,
   renamed: schemas.renamed,
-  branded: S.uuid.pipe(Schema.brand("Id")),
+  branded: Schemas.uuid.pipe(Schema.brand("Id")),
   address: Address,
   tree: Tree,
   expression: Expression,
-  record: S.record(S.between(1, 2)),
-  password: S.pattern(/^(?=.*[A-Z])(?=.*\d)(?=.*[^\w]).{10,}$/),
-  foreignLetters: S.pattern(/^[^ -~]{2,}$/),
-  backtracking: S.pattern(/^\w+([.-]?\w+)*@\w+([.-]?\w+)*(\.\w{2,3})+$/),
-  hiddenBacktracking: S.filter(Schema.String, (text) => /^\w+([.-]?\w+)*@\w+\.\w+$/.test(text)),
-  ordered: S.filter(Schema.Struct({ low: Schema.Int, high: Schema.Int }), ({ low, high }) => low < high),
-  email: S.filter(Schema.String, (text) => text.includes("@")),
-  checkDigit: S.filter(S.pattern(/^\d{8}$/), (text) => Number(text) % 3 === 0),
-  range: S.filter(Schema.Struct({ start: S.date, end: S.date }), ({ start, end }) => start < end),
-  balanced: S.filter(S.nonEmpty(Line), (lines) => sum(lines, "debit") === sum(lines, "credit"))
+  record: Schemas.record(Schemas.between(1, 2)),
+  password: Schemas.pattern(/^(?=.*[A-Z])(?=.*\d)(?=.*[^\w]).{10,}$/),
+  foreignLetters: Schemas.pattern(/^[^ -~]{2,}$/),
+  backtracking: Schemas.pattern(/^\w+([.-]?\w+)*@\w+([.-]?\w+)*(\.\w{2,3})+$/),
+  hiddenBacktracking: Schemas.filter(Schema.String, (text) => /^\w+([.-]?\w+)*@\w+\.\w+$/.test(text)),
+  ordered: Schemas.filter(Schema.Struct({ low: Schema.Int, high: Schema.Int }), ({ low, high }) => low < high),
+  email: Schemas.filter(Schema.String, (text) => text.includes("@")),
+  checkDigit: Schemas.filter(Schemas.pattern(/^\d{8}$/), (text) => Number(text) % 3 === 0),
+  range: Schemas.filter(Schema.Struct({ start: Schemas.date, end: Schemas.date }), ({ start, end }) => start < end),
+  balanced: Schemas.filter(Schemas.nonEmpty(Line), (lines) => sum(lines, "debit") === sum(lines, "credit"))
 }
 
 it.each(seeds)("satisfies hard schemas (seed %i)", async (seed) => {
@@ -129,10 +129,10 @@ it.each(seeds)("sends nothing that changes the route or that a header cannot car
 })
 
 it("names an endpoint that cannot be generated, and goes on", async () => {
-  const Never = S.filter(Schema.String, (text) => text === "open sesame")
+  const Never = Schemas.filter(Schema.String, (text) => text === "open sesame")
   const Endless = Schema.Struct({ next: Schema.suspend(() => Endless) })
   const routes = [
-    route("never", "POST /never", { payload: Schema.Struct({ words: S.nonEmpty(Never) }) }),
+    route("never", "POST /never", { payload: Schema.Struct({ words: Schemas.nonEmpty(Never) }) }),
     route("endless", "POST /endless", { payload: Endless }),
     route("declared", "POST /declared", { payload: Schema.Struct({ cache: Schema.instanceOf(WeakMap) }) }),
     route("optional", "POST /optional", { payload: Schema.Struct({ word: Schema.optional(Never) }) })
@@ -197,7 +197,9 @@ const ledger = (newId) => {
   const inCompany = (ids) => inOrg(ids) && has("company", ids.companyId, ids.orgId)
   const isEntry = (ids) => inCompany(ids) && has("entry", ids.id, ids.companyId)
   const company = "/orgs/:orgId/companies/:companyId"
-  const lines = Schema.Struct({ lines: S.nonEmpty(Schema.Struct({ account_id: Schema.String, amount: Schema.Int })) })
+  const lines = Schema.Struct({
+    lines: Schemas.nonEmpty(Schema.Struct({ account_id: Schema.String, amount: Schema.Int }))
+  })
   return [
     at("removeOrg", "DELETE /orgs/:orgId", {}, inOrg, ({ orgId }) => things.delete(orgId) && { id: orgId }),
     at("removeEntry", `DELETE ${company}/journal-entries/:id`, {}, isEntry, ({ id }) => things.delete(id) && { id }),

@@ -1,5 +1,5 @@
 // The kinds of request and response that only Effect 4 can declare.
-import { S } from "#harness"
+import { Schemas } from "#harness"
 import { Effect, Schema, Stream } from "effect"
 import { Errors } from "effect-errdetail"
 import { HttpApiSchema } from "effect/http-api"
@@ -29,7 +29,7 @@ it.runIf(HttpApiSchema.Upgrade && HttpApiSchema.StreamNdjson).each([{}, { adopt:
     const drain = ({ payload }) => Effect.as(Effect.ignore(Stream.runDrain(payload)), "ok")
     const { message, warnings, statuses, endpoints } = await checked(
       [
-        route("events", "GET /events", { success: S.events(Tick, Errors.NotFound) }, ticks),
+        route("events", "GET /events", { success: Schemas.events(Tick, Errors.NotFound) }, ticks),
         route("lines", "GET /lines", { success: HttpApiSchema.StreamNdjson({ schema: Tick }) }, ticks),
         route("linesIn", "POST /lines", { payload: HttpApiSchema.StreamNdjson({ schema: Tick }) }, drain),
         route("bytesIn", "POST /bytes", { payload: HttpApiSchema.StreamUint8Array() }, drain),
