@@ -21,5 +21,7 @@ export const platformHas = {
   // The oldest releases drop a JSON-RPC batch (3), or hang on a request with more than 16 early answers (4).
   rpcBatches: since("3.22.0", "4.2.0"),
   exitsForBadRpcResults: since("4.1.0"),
+  // It may have come earlier. 4.0.0 can name a class's only component `Taken_1`, by the order in which it meets schemas.
+  steadyComponentNames: since("4.2.0"),
   problemErrors: since("4.1.0")
 }

@@ -13,13 +13,13 @@ export const root = fileURLToPath(new URL("../..", import.meta.url))
 export const scratch = mkdtempSync(join(tmpdir(), "effect-errdetail-"))
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }))
 
-/** Gives what the command printed, and rejects with that if it fails. */
+/** Gives what the command printed, and rejects with that if it fails. The longest is a run of nearly all tests. */
 export const run = (cwd, command, args, env = {}) =>
   new Promise((resolve, reject) =>
     execFile(
       command,
       args,
-      { cwd, env: { ...process.env, NO_COLOR: "1", ...env }, timeout: 600_000 },
+      { cwd, env: { ...process.env, NO_COLOR: "1", ...env }, timeout: 1_800_000 },
       (error, stdout) => (error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout))
     )
   )
