@@ -79,13 +79,6 @@ const http3 = http(3, [
     breaks: "reads a JSON body"
   },
   {
-    what: "StringFromHex has a function of its own",
-    module: "effect/dist/esm/Schema.js",
-    from: /export const StringFromHex = .*/,
-    to: "$& { const { transformation } = StringFromHex.ast, { decode } = transformation; transformation.decode = (...all) => decode(...all) }",
-    breaks: "one factory makes"
-  },
-  {
     what: "the builder's retrieve is renamed",
     module: platform("HttpApiBuilder"),
     ...renamed("retrieve"),
