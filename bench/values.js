@@ -50,7 +50,7 @@ export const create = async () => {
     { rounds: 21 }
   )
   for (const peer of Object.keys(peers)) ratio(peer, "ours", "3 or more")
-  ratio("ours", "JSON.stringify alone", "1.65 or less")
+  ratio("ours", "JSON.stringify alone", "1.6 or less")
 }
 
 export const read = async () => {
