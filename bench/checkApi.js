@@ -1,7 +1,9 @@
 // What checkApi costs by itself: 100 endpoints with the default `runs`, and a handler that does no work.
 import assert from "node:assert/strict"
 import { execFileSync } from "node:child_process"
+import { join } from "node:path"
 import { fileURLToPath } from "node:url"
+import { folderFor } from "./load.js"
 import { compare, cpuMicros } from "./measure.js"
 
 const file = fileURLToPath(import.meta.url)
@@ -89,10 +91,11 @@ const secondsOfRun = async (version) => {
 }
 
 export const checkApi = async () => {
-  const on = (version, flags) => () =>
-    Number(execFileSync(process.execPath, [...flags, file, version], { encoding: "utf8" }))
-  const onEffect4 = ["--import", new URL("../effect4/resolve.js", import.meta.url).href]
-  const contenders = { "Effect 3": on("3", []), "Effect 4": on("4", onEffect4) }
+  const on = (effect) => () => {
+    const program = join(folderFor(effect), "bench/checkApi.js")
+    return Number(execFileSync(process.execPath, [program, String(effect)], { encoding: "utf8" }))
+  }
+  const contenders = { "Effect 3": on(3), "Effect 4": on(4) }
   const title = "checkApi's own work for 100 endpoints, 5,000 requests (target: under 10 s)"
   await compare(title, contenders, { rounds: 3, warmUp: 0, unit: "s" })
 }
